@@ -1,0 +1,33 @@
+"""Keep boom-and-bust populations from crashing or breaking out, with small interventions.
+
+Public names load on first use, so that importing the package compiles nothing and costs nothing.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "BoombustWarning": "errors",
+    "InputError": "errors",
+    "Census": "census.census",
+    "Estimate": "estimate",
+    "read_census": "census.read",
+    "diagnose": "inference.diagnosis",
+    "safe_set": "design.safe_set",
+}
+_MODULES = ("models", "noise", "rules")
+__all__ = [*_HOMES, *_MODULES]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'boombust' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

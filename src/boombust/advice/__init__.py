@@ -1,0 +1,1 @@
+"""Trial the candidate rules and make a plan."""

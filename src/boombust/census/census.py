@@ -1,0 +1,77 @@
+"""A census: counts on an even time axis, with an account of how they were read."""
+
+import hashlib
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boombust.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Replicate:
+    """One population, with a row for every step from its first census to its last."""
+
+    name: str
+    times: np.ndarray  # numbers, or datetime64 when the file has dates
+    counts: Floats  # [step, column], before any action; NaN is a gap
+    changes: Floats  # [step, column], animals added less animals removed after each count
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    """Counts of one population, or of replicates of it. `read_census` makes one."""
+
+    columns: tuple[str, ...]
+    replicates: tuple[Replicate, ...]
+    time_name: str = "step"
+    step: float = 1.0  # time between censuses, in `unit`
+    unit: str = "step"  # singular: "year", "month", "week", "day", or "step" when unknown
+    source: str = ""  # the file as it was named; empty for data in memory
+    options: dict[str, Any] = field(default_factory=dict)  # what `read_census` was given
+    notes: tuple[str, ...] = ()  # guesses made and irregularities tolerated
+    left_out: tuple[tuple[int, str], ...] = ()  # each row not used, and why
+
+    @property
+    def counts(self) -> Floats:
+        """The counts of all replicates, one after another: [step, column], NaN in gaps."""
+        return np.concatenate([replicate.counts for replicate in self.replicates])
+
+    @property
+    def whole_numbers(self) -> bool:
+        """Whether every count is a whole number."""
+        counted = self.counts[~np.isnan(self.counts)]
+        return bool(np.all(counted == np.rint(counted)))
+
+    @property
+    def digest(self) -> str:
+        """SHA-256 of the counts and actions, which does not depend on the file's dialect."""
+        digest = hashlib.sha256()
+        for replicate in self.replicates:
+            digest.update(repr(replicate.counts.shape).encode())
+            for values in (replicate.counts, replicate.changes):
+                digest.update((np.nan_to_num(values, nan=-1.0) + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()
+
+    def stretches(self, columns: list[int] | None = None) -> list[tuple[Floats, Floats]]:
+        """Counts and changes of each unbroken stretch. Lags are taken within one, never across."""
+        chosen = slice(None) if columns is None else columns
+        stretches = []
+        for replicate in self.replicates:
+            counts, changes = replicate.counts[:, chosen], replicate.changes[:, chosen]
+            counted = ~np.isnan(counts).any(axis=1)
+            edges = np.flatnonzero(np.diff(counted, prepend=False, append=False))
+            stretches += [(counts[a:b], changes[a:b]) for a, b in edges.reshape(-1, 2)]
+        return stretches
+
+    def to_frame(self) -> pd.DataFrame:
+        """Columns `replicate`, `time`, then the counts under their own names. A gap is NaN."""
+        frame = pd.DataFrame(self.counts, columns=list(self.columns))
+        lengths = [len(replicate.times) for replicate in self.replicates]
+        times = np.concatenate([replicate.times for replicate in self.replicates])
+        names = np.repeat([replicate.name for replicate in self.replicates], lengths)
+        frame.insert(0, "time", times, allow_duplicates=True)
+        frame.insert(0, "replicate", names, allow_duplicates=True)
+        return frame

@@ -1,0 +1,52 @@
+"""The `boombust` command: its subcommands, and how it ends on bad input."""
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from boombust import __version__
+from boombust.cli.terminal import tell, warn
+from boombust.errors import InputError
+
+# Plain help: Rich's would triple the time that `--help` takes.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"boombust {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Keep boom-and-bust populations from crashing or breaking out."""
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    warn(str(message))
+
+
+def main() -> None:
+    warnings.showwarning = _show_warning
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # A site's name must not crash a terminal that cannot show it.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="boombust")
+    except InputError as error:
+        tell(f"Error: {error}")
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The one loop that runs any model, noise and rule."""

@@ -1,0 +1,41 @@
+"""What boombust raises and warns, and the checks of arguments that many modules share."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the cure."""
+
+
+class BoombustWarning(UserWarning):
+    """A result that is valid, but may not be what was intended."""
+
+
+def check_number(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> None:
+    """Require a finite number from `low` (or strictly `above` it) to `high`."""
+    numeric = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    if numeric and low <= value <= high and not (above and value == low):
+        return
+    limits = []
+    if low > -math.inf:
+        limits.append(f"above {low:g}" if above else f"at least {low:g}")
+    if high < math.inf:
+        limits.append(f"at most {high:g}")
+    wanted = f" that is {' and '.join(limits)}" if limits else ""
+    raise InputError(f"{name} is {value!r}. Give a finite number{wanted}.")
+
+
+def check_whole(name: str, value: Any, low: int = 0) -> None:
+    """Require a whole number of at least `low`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise InputError(f"{name} is {value!r}. Give a whole number that is at least {low}.")
+
+
+def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
+    """Require one of `choices`."""
+    if value not in choices:
+        raise InputError(f"{name} is {value!r}. Choose from: {', '.join(choices)}.")

@@ -1,0 +1,23 @@
+"""A figure with its uncertainty."""
+
+import msgspec
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Estimate(msgspec.Struct, frozen=True):
+    """A best estimate and the ends of its 90% interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+    def __str__(self) -> str:
+        return f"{self.estimate:.3g} (90%: {self.low:.3g} to {self.high:.3g})"
+
+
+def summarise(draws: ArrayLike, estimate: float | None = None) -> Estimate:
+    """The central 90% of `draws`, around their median or widened to hold a given `estimate`."""
+    low, median, high = np.quantile(np.asarray(draws, dtype=float), [0.05, 0.5, 0.95]).tolist()
+    best = median if estimate is None else float(estimate)
+    return Estimate(best, min(low, best), max(high, best))

@@ -1,0 +1,1 @@
+"""Fit models to a census, and diagnose it."""
