@@ -1,0 +1,100 @@
+"""The flags that say how to read a census file, for every command that reads one.
+
+A command declares each flag under the name that it has in `FLAGS`, with None as its default (False
+for `wide`), and then calls `read_census(file, **census_keywords(context.params))`.
+"""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import typer
+
+from boombust.errors import InputError
+
+FLAGS = (
+    *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
+    *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
+)
+
+
+def _flag(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(f"--{name}", metavar=metavar, help=text, show_default=False)
+
+
+File = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="FILE",
+        help="The census: CSV, TSV, text, xlsx, xls or ods; - for standard input.",
+        show_default=False,
+    ),
+]
+Time = Annotated[str | None, _flag("time", "COLUMN", "The column of years, dates or steps.")]
+Count = Annotated[
+    list[str] | None,
+    _flag("count", "COLUMN", "The column of counts. Repeat it for stages or species."),
+]
+Replicate = Annotated[
+    str | None, _flag("replicate", "COLUMN", "The column that tells populations apart.")
+]
+Where = Annotated[
+    list[str] | None, _flag("where", "COLUMN=VALUE", "Read only the rows that match. Repeatable.")
+]
+Sheet = Annotated[str | None, _flag("sheet", "NAME", "The workbook's sheet, by name or number.")]
+Watch = Annotated[
+    str | None, _flag("watch", "COLUMN", "Of several count columns, the one that matters.")
+]
+Added = Annotated[
+    list[str] | None,
+    _flag("added", "COLUMN", "Animals added after each count. With several counts, COUNT=COLUMN."),
+]
+Removed = Annotated[
+    list[str] | None, _flag("removed", "COLUMN", "Animals removed after each count, likewise.")
+]
+Wide = Annotated[
+    bool, typer.Option("--wide", help="Each column of counts is a site, read as a replicate.")
+]
+Missing = Annotated[
+    list[str] | None, _flag("missing", "CODE", "A further code for no count. Repeatable.")
+]
+Decimal = Annotated[str | None, _flag("decimal", "point|comma", "The decimal mark.")]
+Dates = Annotated[str | None, _flag("dates", "dmy|mdy|ymd", "The order of day, month and year.")]
+Step = Annotated[
+    str | None,
+    _flag("step", "LENGTH", "Put uneven times on this step: 2, year, month, '2 weeks'."),
+]
+Repeats = Annotated[
+    str | None, _flag("repeats", "sum|mean|max", "How to combine counts made at one time.")
+]
+Header = Annotated[int | None, _flag("header", "ROW", "The row of column names; 0 for none.")]
+Separator = Annotated[
+    str | None, _flag("separator", "MARK", "What parts the columns: a character, tab or space.")
+]
+Encoding = Annotated[str | None, _flag("encoding", "NAME", "The text's encoding, such as cp1250.")]
+
+
+def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords for `read_census`, from a command's flags. Other entries are passed over."""
+    keywords: dict[str, Any] = {}
+    for name in FLAGS:
+        value = flags.get(name)
+        value = list(value) if isinstance(value, tuple) else value
+        if value is not None and value is not False and value != []:
+            keywords[name] = value
+    if "where" in keywords:
+        keywords["where"] = _conditions(keywords["where"])
+    for name in ("count", "added", "removed"):
+        if len(keywords.get(name, ())) == 1:
+            keywords[name] = keywords[name][0]
+    return keywords
+
+
+def _conditions(pairs: list[str]) -> dict[str, Any]:
+    """A column named twice keeps the rows that have either value."""
+    values: dict[str, list[str]] = {}
+    for pair in pairs:
+        column, equals, value = pair.partition("=")
+        if not equals or not column.strip():
+            raise InputError(f"--where is {pair!r}. Write it as COLUMN=VALUE, such as site=North.")
+        values.setdefault(column, []).append(value)
+    return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
