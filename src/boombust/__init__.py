@@ -13,9 +13,17 @@ _HOMES = {
     "InputError": "errors",
     "Census": "census.census",
     "Estimate": "estimate",
+    "Run": "engine.simulate",
+    "simulate": "engine.simulate",
+    "compare": "engine.compare",
     "read_census": "census.read",
     "diagnose": "inference.diagnosis",
     "safe_set": "design.safe_set",
+    "NoSafeSet": "design.bounds",
+    "target_set": "design.target_set",
+    "simulate_flow": "engine.flow_loop",
+    "transient_lifetimes": "analysis.transients",
+    "boundary_crisis": "analysis.transients",
 }
 _MODULES = ("models", "noise", "rules")
 __all__ = [*_HOMES, *_MODULES]

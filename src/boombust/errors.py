@@ -29,6 +29,15 @@ def check_number(
     raise InputError(f"{name} is {value!r}. Give a finite number{wanted}.")
 
 
+def check_numbers(
+    name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> None:
+    """As `check_number`, but also allow a NumPy array with a number for each replicate."""
+    is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "flat") and len(value) > 0
+    for end in (value.min().item(), value.max().item()) if is_array else (value,):
+        check_number(name, end, low, high, above=above)
+
+
 def check_whole(name: str, value: Any, low: int = 0) -> None:
     """Require a whole number of at least `low`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:

@@ -1,0 +1,255 @@
+"""A case is a model and a rule. Here each is checked and reduced to kernels and numbers."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boombust import models, rules
+from boombust.arrays import Floats
+from boombust.engine import weather
+from boombust.engine.layout import REMEMBERS
+from boombust.engine.weather import Stream
+from boombust.errors import InputError, check_number, check_whole
+from boombust.kernels import Kernel
+from boombust.models import Metapopulation, Model
+from boombust.noise import Uniform
+from boombust.rules import Rule
+from boombust.rules.base import position
+
+Population = Model | Metapopulation
+AnyModel = Population | Callable[..., Any]
+AnyRule = Rule | Callable[..., Any] | None
+Places = tuple[tuple[int, int], ...]
+
+
+class Case(NamedTuple):
+    model: Population
+    rule: Rule | None
+
+
+def as_model(model: AnyModel) -> Population:
+    if isinstance(model, Model | Metapopulation):
+        return model
+    if callable(model) and not isinstance(model, type):
+        return models.Custom(model)
+    raise InputError(f"model is {model!r}. Give one such as models.Ricker(r=3), or a function.")
+
+
+def as_rule(rule: AnyRule) -> Rule | None:
+    if rule is None or isinstance(rule, Rule):
+        return rule
+    if callable(rule) and not isinstance(rule, type):
+        return rules.Custom(rule)
+    raise InputError(f"rule is {rule!r}. Give one such as rules.Limiter(high=2), or a function.")
+
+
+def members(model: Population) -> tuple[Model, ...]:
+    return model.members if isinstance(model, Metapopulation) else (model,)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What all the cases of one run share."""
+
+    steps: int
+    start: Any
+    replicates: int = 1
+    seed: int = 0
+    discard: int = 0  # first steps left out of the tally and the record
+    crash_below: float | None = None
+    outbreak_above: float | None = None
+    watch: str | int | None = None
+    record: bool = False
+    detailed: bool = False  # also tally variances and fluctuations
+    extinct_at: float = 0.0
+    ceiling: float = math.inf
+    count_error: Floats | None = None  # one for each replicate, in place of the rules' own
+
+    def __post_init__(self) -> None:
+        check_whole("steps", self.steps, 1)
+        check_whole("replicates", self.replicates, 1)
+        check_whole("seed", self.seed)
+        check_whole("discard", self.discard)
+        if self.discard >= self.steps:
+            raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
+        if self.crash_below is not None:
+            check_number("crash_below", self.crash_below)
+        if self.outbreak_above is not None:
+            check_number("outbreak_above", self.outbreak_above, self.crash_below or 0)
+
+
+class ModelShape(NamedTuple):
+    """Models with the same shape can run side by side."""
+
+    grow: Kernel
+    perturb: Kernel
+    stages: tuple[str, ...]
+    patches: int
+    dimension: int
+    parameters: int
+    weather: Stream | None
+    noisy_parameter: int
+    whole_numbers: bool
+    extinction: bool
+    routes: Places
+
+
+class PackedModel(NamedTuple):
+    """The last axis of each array has one entry, or one for each replicate."""
+
+    shape: ModelShape
+    state: Floats
+    growth: Floats
+    noise: Floats
+    options: Floats
+    migration: Floats
+
+
+class RuleShape(NamedTuple):
+    decide: Kernel
+    parameters: int
+    table: tuple[float, ...]
+    managed: Places
+    distribution: str | None
+    remembers: int
+    whole_numbers: bool
+    miscounts: bool
+    fumbles: bool
+
+
+class PackedRule(NamedTuple):
+    shape: RuleShape
+    numbers: tuple[float, ...]  # the parameters, then the options
+
+
+def pack_model(model: Population, settings: Settings) -> PackedModel:
+    patches = members(model)
+    moves = model._moves() if isinstance(model, Metapopulation) else np.zeros((1, 1))
+    routes = tuple((int(a), int(b)) for a, b in np.argwhere(moves))
+    distinct = {id(patch): patch for patch in patches}.values()
+    shapes = {(_shape(patch, len(patches), routes), patch.extinction) for patch in distinct}
+    if len(shapes) > 1:
+        raise InputError(
+            "The patches differ in more than their parameters and noise levels. "
+            "Give them the same kind of model, noise and extinction."
+        )
+    shape, extinction = shapes.pop()
+    noisy = shape.weather.stages if shape.weather else 0
+    noise = [p.noise._parameters(noisy) if p.noise else np.zeros((0, 1)) for p in patches]
+    growth = _stack([patch._parameters() for patch in patches], settings.replicates)
+    counts = _starting_counts(settings.start, shape, settings.replicates)
+    counts = np.broadcast_to(counts, (*counts.shape[:2], max(counts.shape[2], growth.shape[2])))
+    state = [np.vstack([x, patch._hidden(x)]) for patch, x in zip(patches, counts, strict=True)]
+    options = (extinction.below, extinction.chance, extinction.reset) if extinction else (0, 0, 0)
+    return PackedModel(
+        shape,
+        np.array(state),
+        growth,
+        _stack(noise, settings.replicates),
+        np.array(options, dtype=float)[:, None],
+        moves[moves > 0][:, None],
+    )
+
+
+def _shape(model: Model, patches: int, routes: Places) -> ModelShape:
+    noise, stream, noisy_parameter = model.noise, None, -1
+    if noise:
+        if noise.on is not None:
+            noisy_parameter = list(model.parameters).index(noise.on)
+        rows = len(model.stages) if noise.on is None else 1
+        correlation: Any = noise.correlation
+        stream = Stream(weather.WEATHER, noise._distribution, patches, rows, correlation)
+    return ModelShape(
+        model._growth(),
+        (noise or Uniform)._kernel,
+        model.stages,
+        patches,
+        model.dimension,
+        len(model._parameters()),
+        stream,
+        noisy_parameter,
+        bool(model.whole_numbers),
+        model.extinction is not None,
+        routes,
+    )
+
+
+def _stack(rows: list[Floats], replicates: int) -> Floats:
+    for values in rows:
+        if values.shape[1] not in (1, replicates):
+            raise InputError(
+                f"A parameter has {values.shape[1]} values, but replicates is {replicates}. "
+                "Give one value, or one for each replicate."
+            )
+    return np.array(np.broadcast_arrays(*rows)) if len(rows) > 1 else rows[0][None]
+
+
+def _starting_counts(start: Any, shape: ModelShape, replicates: int) -> Floats:
+    """[patch, stage, replicate or 1]"""
+    patches, stages = shape.patches, len(shape.stages)
+    try:
+        named = isinstance(start, Mapping)
+        values = np.array([start[s] for s in shape.stages] if named else start, dtype=float)
+    except (KeyError, ValueError, TypeError):
+        values = np.array(np.nan)
+    # Earlier readings win: one number, one for each stage or patch, then one for each replicate.
+    one = {(): (1, 1), (stages,): (1, stages), (patches, stages): (patches, stages)}
+    one.setdefault((patches,), (patches, 1))
+    forms = {(replicates, *given): (replicates, *meant) for given, meant in one.items()}
+    if patches * stages > 1:
+        del forms[(replicates,)]
+    forms |= {given: (1, *meant) for given, meant in one.items()}
+    if values.shape not in forms or not np.all(np.isfinite(values) & (values >= 0)):
+        names = ", ".join(place_names(shape.stages, patches))
+        raise InputError(
+            f"start is {start!r}. Give a size of zero or more: one for all, or one for each "
+            f"{'patch' if patches > 1 else 'stage'} ({names}), "
+            "or an array with such a row for each replicate."
+        )
+    values = values.reshape(forms[values.shape])
+    return np.broadcast_to(values, (len(values), patches, stages)).transpose(1, 2, 0)
+
+
+def place_names(stages: tuple[str, ...], patches: int) -> list[str]:
+    """A name for each stage of each patch."""
+    if patches == 1:
+        return list(stages)
+    suffixes = [f" {stage}" for stage in stages] if len(stages) > 1 else [""]
+    return [f"patch {patch}{suffix}" for patch in range(patches) for suffix in suffixes]
+
+
+def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
+    """Everything, a stage in all patches, or one of `place_names`."""
+    places = [(p, stage) for p in range(shape.patches) for stage in range(len(shape.stages))]
+    if watch is None:
+        return tuple(places)
+    if watch in shape.stages:
+        return tuple(place for place in places if shape.stages[place[1]] == watch)
+    return (places[position(watch, place_names(shape.stages, shape.patches), "watch")],)
+
+
+def pack_rule(rule: Rule | None, stages: tuple[str, ...], patches: int) -> PackedRule:
+    if rule is None:
+        unused = rules.Limiter._kernel
+        return PackedRule(RuleShape(unused, 0, (), (), None, 0, False, False, False), (0, 0, 0, 0))
+    chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
+    if any(patch >= patches for patch in chosen):
+        raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
+    parameters = rule._parameters(stages)
+    shape = RuleShape(
+        rule._decision(stages),
+        len(parameters),
+        tuple(rule._table(stages)),
+        tuple((patch, stage) for patch in chosen for stage in rule._stages_managed(stages)),
+        rule._distribution(),
+        REMEMBERS[rule._remembers()],
+        bool(rule.whole_numbers),
+        rule.count_error > 0,
+        rule.action_error > 0,
+    )
+    max_move = math.inf if rule.max_move is None else rule.max_move
+    options = rule.start_step, rule.count_error, rule.action_error, max_move
+    return PackedRule(shape, (*parameters, *options))

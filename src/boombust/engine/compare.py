@@ -1,0 +1,74 @@
+"""Run many rules against the same weather, and keep only statistics."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boombust import __version__
+from boombust.arrays import Floats
+from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
+from boombust.engine.runner import run_cases
+from boombust.engine.summary import indices
+from boombust.errors import InputError
+
+
+def compare(
+    model: AnyModel,
+    rules: Iterable[AnyRule] | Mapping[str, AnyRule],
+    steps: int = 2000,
+    start: Any = 0.1,
+    replicates: int = 256,
+    crash_below: float | None = None,
+    seed: int = 0,
+    *,
+    outbreak_above: float | None = None,
+    watch: str | int | None = None,
+    discard: int = 0,
+    detailed: bool = False,
+) -> pd.DataFrame:
+    """Run each rule (None is no rule) on the same random draws.
+
+    Returns one row for each rule, in order, with means over the replicates. An index is taken
+    at the census, before the action, unless its name ends in `_after`.
+
+        event_rate, crash_rate, outbreak_rate   shares of censuses past a threshold
+        event_rate_se                           standard error, from the replicates
+        extinction_frequency                    share of censuses at zero
+        mean, mean_after, mean_total            the watched size; all stages and patches
+        effort = added + removed                animals moved a step
+        scaled_effort                           effort over mean_after
+        action_rate                             share of steps with an action
+
+    rules: a list, or a dict whose keys name the rows.
+    watch: the stage or patch whose size is measured; by default the total.
+    discard: leave this many of the first steps out of the statistics.
+    detailed: add `variance` and `fluctuation`, before and after, which takes a little longer.
+    """
+    population = as_model(model)
+    given = rules.values() if isinstance(rules, Mapping) else rules
+    if not isinstance(given, Iterable) or not (chosen := [as_rule(rule) for rule in given]):
+        raise InputError(f"rules is {rules!r}. Give a list of rules, with None for no rule.")
+    settings = Settings(
+        steps, start, replicates, seed, discard, crash_below, outbreak_above, watch,
+        detailed=detailed,
+    )  # fmt: skip
+    names = list(rules) if isinstance(rules, Mapping) else [str(r or "no rule") for r in chosen]
+    table = summarise_cases([Case(population, rule) for rule in chosen], settings)
+    table.insert(0, "rule", names)
+    return table
+
+
+def summarise_cases(cases: list[Case], settings: Settings) -> pd.DataFrame:
+    """The indices of `compare`, with one row for each case."""
+    found = indices(run_cases(cases, settings).tally, settings)
+    table = pd.DataFrame({name: values.mean(axis=1) for name, values in found.items()})
+    table.insert(1, "event_rate_se", _standard_error(found["event_rate"]))
+    table.attrs = {"version": __version__, "seed": settings.seed, "steps": settings.steps}
+    return table
+
+
+def _standard_error(values: Floats) -> Floats:
+    """Zero for a single replicate, which shows no spread."""
+    return values.std(axis=1) / np.sqrt(max(values.shape[1] - 1, 1))

@@ -1,0 +1,63 @@
+"""The arrays that the compiled loop works on. The last axis of each is the lane."""
+
+from typing import NamedTuple
+
+from boombust.arrays import Floats, Ints
+
+# Rows of `Blocks.options`.
+START_STEP, COUNT_ERROR, ACTION_ERROR, MAX_MOVE, DIES_BELOW, DEATH_CHANCE, RESET = range(7)
+
+# Rows of `Blocks.tally`: sums over the steps, for the watched size unless they say otherwise.
+CRASHES, OUTBREAKS, EXTINCTIONS, BEFORE, ADDED, REMOVED, ACTIONS, AFTER, TOTAL = range(9)
+SQUARES_BEFORE, SWINGS_BEFORE, LAST_BEFORE, SQUARES_AFTER, SWINGS_AFTER, LAST_AFTER = range(9, 15)
+TALLY_ROWS = 15
+
+REMEMBERS = {None: 0, "before": 1, "after": 2}
+REMEMBERS_BEFORE, REMEMBERS_AFTER = 1, 2
+
+
+class Blocks(NamedTuple):
+    """Blocks of lanes that run the same kernels, each lane with its own parameters."""
+
+    state: Floats  # [block, patch, stage or hidden value, lane]
+    growth: Floats  # [block, patch, parameter, lane]
+    noise: Floats  # [block, patch, parameter, lane]
+    memory: Floats  # [block, patch, stage, lane], kept by the noise
+    previous: Floats  # [block, patch, stage, lane], kept for the rule
+    rule: Floats  # [block, parameter, lane]
+    options: Floats  # [block, option, lane]
+    migration: Floats  # [block, route, lane]
+    tally: Floats  # [block, row, lane]
+    table: Floats  # the rule's, the same in every lane
+    routes: Ints  # [route, (from, to)]
+    managed: Ints  # [place, (patch, stage)]
+    watched: Ints  # [place, (patch, stage)]
+    # Scratch space for the block that is running.
+    seen: Floats  # [patch, stage, lane]
+    change: Floats  # [patch, stage, lane]
+    spare: Floats  # [lane]
+
+
+class Draws(NamedTuple):
+    """Random numbers for a stretch of steps, [step, patch, stage, lane]. Unused ones are empty."""
+
+    weather: Floats
+    counting: Floats
+    acting: Floats
+    luck: Floats
+    rule: Floats  # a single step of zeros when unused
+
+
+class Switches(NamedTuple):
+    """What is the same in every lane."""
+
+    noisy_parameter: int  # its row, or -1 when the noise acts on the population
+    remembers: int
+    whole_sizes: bool
+    whole_changes: bool
+    detailed: bool
+    discard: int
+    crash_below: float
+    outbreak_above: float
+    extinct_at: float
+    ceiling: float

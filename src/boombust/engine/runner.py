@@ -1,0 +1,139 @@
+"""Running many cases: dividing the work among threads, and gathering what comes back."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.engine import layout
+from boombust.engine.cases import (
+    Case,
+    PackedModel,
+    PackedRule,
+    Settings,
+    members,
+    pack_model,
+    pack_rule,
+)
+from boombust.engine.group import LANES, Group
+from boombust.engine.resources import check_memory, thread_count
+from boombust.engine.weather import Weather
+from boombust.errors import InputError
+
+_DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
+_MOST_BLOCKS_A_TASK = 64
+_WORTH_THREADS = 1_000_000  # population-steps
+
+
+class Outcome(NamedTuple):
+    tally: Floats  # [row of layout, case, replicate]
+    record: Floats  # [(before, after, change), case, replicate, step, patch, stage], if asked for
+
+
+def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
+    """Run every case against the same random draws. All must have as many stages and patches."""
+    patches = members(cases[0].model)
+    kept_steps = (settings.steps - settings.discard) * settings.record
+    shape = (len(cases), settings.replicates, kept_steps, len(patches), len(patches[0].stages))
+    _check_size(shape, patches[0].dimension)
+    outcome = Outcome(np.empty((layout.TALLY_ROWS, *shape[:2])), np.empty((3, *shape)))
+    packed = _pack(cases, settings)
+    work = len(cases) * settings.replicates * settings.steps * math.prod(shape[3:])
+    threads = thread_count() if work >= _WORTH_THREADS else 1
+    tasks = _divide(len(cases), settings.replicates, threads)
+    stop = Event()
+
+    def run(task: tuple[range, range]) -> None:
+        _run_task(packed, *task, settings, outcome, stop)
+
+    if threads == 1 or len(tasks) == 1:
+        for task in tasks:
+            run(task)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                list(pool.map(run, tasks))
+            finally:
+                stop.set()  # so that an interruption does not wait for the other threads
+    _check_finite(outcome.tally, cases)
+    return outcome
+
+
+def _check_size(shape: tuple[int, ...], dimension: int) -> None:
+    cases, replicates, _, patches, _ = map(int, shape)
+    lanes = min(cases * replicates, LANES * _MOST_BLOCKS_A_TASK * thread_count())
+    working = 2 * lanes * patches * (patches + 8 * dimension) + 20 * patches**2
+    needed = 3 * math.prod(map(int, shape)) + 2 * layout.TALLY_ROWS * cases * replicates + working
+    cure = "Ask for fewer replicates or patches"
+    cure += ", or fewer steps; compare() keeps only statistics." if shape[2] else "."
+    check_memory(8 * needed, cure)
+
+
+def _pack(cases: Sequence[Case], settings: Settings) -> list[tuple[PackedModel, PackedRule]]:
+    """Pack each distinct model and rule once."""
+    models: dict[int, PackedModel] = {}
+    rules: dict[Any, PackedRule] = {}
+    packed = []
+    for model, rule in cases:
+        if id(model) not in models:
+            models[id(model)] = pack_model(model, settings)
+        shape = models[id(model)].shape
+        if (key := (id(rule), shape.stages, shape.patches)) not in rules:
+            rules[key] = pack_rule(rule, shape.stages, shape.patches)
+        packed.append((models[id(model)], rules[key]))
+    return packed
+
+
+def _divide(cases: int, replicates: int, threads: int) -> list[tuple[range, range]]:
+    """Ranges of cases and replicates. Those of replicates fix the draws, so they never vary."""
+    columns = [range(a, min(a + LANES, replicates)) for a in range(0, replicates, LANES)]
+    blocks = math.ceil(cases / (LANES // len(columns[0])))
+    parts = max(math.ceil(blocks / _MOST_BLOCKS_A_TASK), math.ceil(threads / len(columns)))
+    size = math.ceil(cases / min(parts, blocks))
+    rows = [range(a, min(a + size, cases)) for a in range(0, cases, size)]
+    return [(row, column) for column in columns for row in rows]
+
+
+def _run_task(
+    packed: list[tuple[PackedModel, PackedRule]],
+    cases: range,
+    replicates: range,
+    settings: Settings,
+    outcome: Outcome,
+    stop: Event,
+) -> None:
+    alike = defaultdict(list)
+    for case in cases:
+        alike[packed[case][0].shape, packed[case][1].shape].append(case)
+    groups = [(c, Group([packed[i] for i in c], replicates, settings)) for c in alike.values()]
+    weather = Weather(settings.seed, replicates)
+    stretch = max(_DRAWS_AT_ONCE // max(group.width for _, group in groups), 8)
+    columns, step = slice(replicates.start, replicates.stop), 0
+    while step < settings.steps and not stop.is_set():
+        end = min(step + stretch, settings.discard if step < settings.discard else settings.steps)
+        record = settings.record and step >= settings.discard
+        weather.move_on(end - step)
+        for chosen, group in groups:
+            kept = group.advance(weather, step, end - step, record)
+            if record:
+                steps = slice(step - settings.discard, end - settings.discard)
+                outcome.record[:, chosen, columns, steps] = np.moveaxis(kept, 3, 0)
+        step = end
+    for chosen, group in groups:
+        outcome.tally[:, chosen, columns] = np.moveaxis(group.tally(), 2, 0)
+
+
+def _check_finite(tally: Floats, cases: Sequence[Case]) -> None:
+    broken = ~np.isfinite(tally[layout.TOTAL] + tally[layout.AFTER]).all(axis=1)
+    if broken.any():
+        model, rule = cases[int(np.argmax(broken))]
+        raise InputError(
+            f"The population became infinite or not a number, under {model} with "
+            f"{rule or 'no rule'}. Check that growth is bounded, and that the model and the rule "
+            "give a number at every size (previous is NaN at the first step)."
+        )

@@ -1,0 +1,41 @@
+"""From the engine's sums to named indices."""
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.engine import layout as at
+from boombust.engine.cases import Settings
+
+
+def indices(tally: Floats, settings: Settings) -> dict[str, Floats]:
+    """Each index for every case and replicate. See `compare` for their meanings."""
+    steps = settings.steps - settings.discard
+    mean = tally / steps
+    effort = mean[at.ADDED] + mean[at.REMOVED]
+    found = {
+        "event_rate": mean[at.CRASHES] + mean[at.OUTBREAKS],
+        "crash_rate": mean[at.CRASHES],
+        "outbreak_rate": mean[at.OUTBREAKS],
+        "extinction_frequency": mean[at.EXTINCTIONS],
+        "mean": mean[at.BEFORE],
+        "mean_after": mean[at.AFTER],
+        "mean_total": mean[at.TOTAL],
+        "effort": effort,
+        "scaled_effort": _ratio(effort, mean[at.AFTER]),
+        "added": mean[at.ADDED],
+        "removed": mean[at.REMOVED],
+        "action_rate": mean[at.ACTIONS],
+    }
+    if settings.detailed:
+        for suffix, size, squares, swings in (
+            ("", at.BEFORE, at.SQUARES_BEFORE, at.SWINGS_BEFORE),
+            ("_after", at.AFTER, at.SQUARES_AFTER, at.SWINGS_AFTER),
+        ):
+            found[f"variance{suffix}"] = (mean[squares] - mean[size] ** 2).clip(0)
+            found[f"fluctuation{suffix}"] = _ratio(tally[swings] / max(steps - 1, 1), mean[size])
+    return found
+
+
+def _ratio(amount: Floats, mean: Floats) -> Floats:
+    """Zero for a population that is always empty."""
+    return np.divide(amount, mean, out=np.zeros_like(amount), where=mean > 0)

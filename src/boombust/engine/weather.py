@@ -1,0 +1,65 @@
+"""Random draws, made once in NumPy and shared by every case.
+
+Each purpose has its own stream, which depends only on the seed and the group of replicates. So
+every rule meets the same weather, whatever else is run and however the work is divided.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.arrays import Floats
+
+WEATHER, COUNTING, ACTING, LUCK, RULE = range(5)
+
+
+class Stream(NamedTuple):
+    purpose: int
+    distribution: str
+    patches: int
+    stages: int
+    correlation: tuple[tuple[float, ...], ...] | None = None
+
+
+class Weather:
+    """The draws for one group of replicates, a stretch of steps at a time."""
+
+    def __init__(self, seed: int, replicates: range) -> None:
+        self._seed, self._replicates = seed, replicates
+        self._generators: dict[Stream, np.random.Generator] = {}
+        self._drawn: dict[Stream, Floats] = {}
+        self._steps = 0
+
+    def move_on(self, steps: int) -> None:
+        self._steps, self._drawn = steps, {}
+
+    def draws(self, stream: Stream | None, lanes: int) -> Floats:
+        """[step, patch, stage, lane], where the lanes repeat the replicates."""
+        if stream is None:
+            return np.empty((0, 0, 0, 0))
+        if stream not in self._drawn:
+            self._drawn[stream] = self._draw(stream)
+        copies = lanes // len(self._replicates)
+        return np.tile(self._drawn[stream], copies) if copies > 1 else self._drawn[stream]
+
+    def _draw(self, stream: Stream) -> Floats:
+        if stream not in self._generators:
+            entropy = [self._seed, stream.purpose, self._replicates.start]
+            self._generators[stream] = np.random.Generator(np.random.SFC64(entropy))
+        generator = self._generators[stream]
+        shape = (self._steps, stream.patches, stream.stages, len(self._replicates))
+        if stream.distribution == "normal":
+            return _correlate(generator.standard_normal(shape), stream.correlation)
+        unit = generator.random(shape)
+        if stream.distribution == "uniform":
+            return 2 * unit - 1
+        return np.where(unit < 0.5, -1.0, 1.0) if stream.distribution == "extreme" else unit
+
+
+def _correlate(draws: Floats, correlation: tuple[tuple[float, ...], ...] | None) -> Floats:
+    if correlation is None:
+        return draws
+    # The symmetric root exists even when stages are perfectly correlated.
+    values, vectors = np.linalg.eigh(correlation)
+    root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
+    return sum(root[:, [stage]] * draws[:, :, [stage]] for stage in range(len(root)))

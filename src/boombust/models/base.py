@@ -1,0 +1,129 @@
+"""What every growth model shares."""
+
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from boombust.arrays import Floats
+from boombust.errors import InputError, check_number, check_numbers
+from boombust.kernels import Kernel, lanes
+from boombust.noise import Noise
+from boombust.wording import as_call
+
+# A number, or a NumPy array with one for each replicate.
+Parameter = float | Floats
+
+
+@dataclass(frozen=True)
+class Extinction:
+    """A population of fewer than `below` dies out with this `chance` at each step.
+
+    When every patch is still empty after the rule has acted, each is restarted with `reset`.
+    That shows in `after`, and is not counted as effort.
+    """
+
+    below: float = 4
+    chance: float = 0.5
+    reset: float = 0
+
+    def __post_init__(self) -> None:
+        check_number("below", self.below, 0)
+        check_number("chance", self.chance, 0, 1)
+        check_number("reset", self.reset, 0)
+
+
+@dataclass(frozen=True)
+class Model:
+    """Growth from the size after one action to the size at the next census.
+
+    The state is the counted `stages`, followed by any hidden values, such as earlier sizes.
+
+    noise: one of `boombust.noise`.
+    whole_numbers: round each stage after growth.
+    extinction: an `Extinction`.
+    """
+
+    noise: Noise | None = field(default=None, kw_only=True)
+    whole_numbers: bool = field(default=False, kw_only=True)
+    extinction: Extinction | None = field(default=None, kw_only=True)
+
+    _kernel: ClassVar[Kernel]
+    _positive: ClassVar[tuple[str, ...]] = ()  # parameters that must exceed zero
+    _signed: ClassVar[tuple[str, ...]] = ()  # parameters that may be negative
+    _shares: ClassVar[tuple[str, ...]] = ()  # parameters between zero and one
+    _structure: ClassVar[tuple[str, ...]] = ()  # fields that are not the kernel's parameters
+
+    def __post_init__(self) -> None:
+        for name, value in self.parameters.items():
+            low, high = (
+                -np.inf if name in self._signed else 0,
+                1 if name in self._shares else np.inf,
+            )
+            check_numbers(name, value, low, high, above=name in self._positive)
+        self._check_options()
+
+    def __str__(self) -> str:
+        return as_call(self)
+
+    def _check_options(self) -> None:
+        if not isinstance(self.noise, Noise | None):
+            raise InputError(f"noise is {self.noise!r}. Give one such as noise.Lognormal(0.1).")
+        if not isinstance(self.extinction, Extinction | None):
+            raise InputError(f"extinction is {self.extinction!r}. Give a models.Extinction().")
+        if self.noise and self.noise.on is not None:
+            self._check_name(self.noise.on)
+
+    def _check_name(self, name: str) -> None:
+        if name not in self.parameters:
+            raise InputError(
+                f"{type(self).__name__} has no parameter {name!r}. "
+                f"Choose from: {', '.join(self.parameters) or 'none'}."
+            )
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The names of what a census counts."""
+        return ("count",)
+
+    @property
+    def dimension(self) -> int:
+        """The length of the state: stages and hidden values."""
+        return len(self.stages)
+
+    @property
+    def parameters(self) -> dict[str, Parameter]:
+        """The growth parameters, by name."""
+        own = [f.name for f in fields(self) if not f.kw_only and f.name not in self._structure]
+        return {name: getattr(self, name) for name in own}
+
+    def with_parameters(self, **parameters: Any) -> Self:
+        """The same model with some growth parameters changed."""
+        for name in parameters:
+            self._check_name(name)
+        return replace(self, **parameters)
+
+    def grow(self, state: ArrayLike) -> Floats:
+        """One step without noise. With a `dimension` above one, the last axis is the state."""
+        values = np.asarray(state, dtype=float)
+        if self.dimension > 1 and values.shape[-1:] != (self.dimension,):
+            raise InputError(f"The state has shape {values.shape}. End it in {self.dimension}.")
+        x = values.reshape(-1, self.dimension).T.copy()
+        rows = self._parameters()
+        if rows.shape[1] not in (1, x.shape[1]):
+            raise InputError(
+                f"The model has {rows.shape[1]} parameter sets. Give a state for each."
+            )
+        self._growth().compiled(x, np.broadcast_to(rows, (len(rows), x.shape[1])).copy())
+        return x.T.reshape(values.shape)
+
+    def _growth(self) -> Kernel:
+        return self._kernel
+
+    def _parameters(self) -> Floats:
+        return lanes(self.parameters.values())
+
+    def _hidden(self, counts: Floats) -> Floats:
+        """Hidden values [value, replicate] to start from: as if the size had long been steady."""
+        return np.repeat(counts[:1], self.dimension - len(self.stages), axis=0)

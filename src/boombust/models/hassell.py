@@ -1,0 +1,24 @@
+"""Hassell growth: anything from contest to scramble competition."""
+
+from dataclasses import dataclass
+
+from boombust.arrays import Floats
+from boombust.kernels import exp, growth_kernel, log
+from boombust.models.base import Model, Parameter
+
+
+@growth_kernel
+def _hassell(x: Floats, p: Floats) -> None:
+    for i in range(x.shape[1]):
+        x[0, i] *= p[0, i] * exp(-p[2, i] * log(1.0 + p[1, i] * x[0, i]))
+
+
+@dataclass(frozen=True)
+class Hassell(Model):
+    """x' = r x / (1 + a x)^b. Contest at b = 1, scramble as b grows (Hassell et al. 1976)."""
+
+    r: Parameter = 100.0
+    a: Parameter = 1.0
+    b: Parameter = 6.0
+
+    _kernel = _hassell

@@ -1,0 +1,65 @@
+"""Patches joined by migration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from boombust.arrays import Floats
+from boombust.errors import InputError, check_number, check_whole
+from boombust.models.base import Model
+from boombust.wording import as_call
+
+
+@dataclass(frozen=True, eq=False)
+class Metapopulation:
+    """Patches that exchange animals after each census, before the rule acts.
+
+    model: the model of every patch, or a list with one for each. Those in a list may differ in
+        their parameters and noise levels. Each patch has its own weather.
+    patches: how many. By default the list or matrix says, or else two.
+    migration: the share that leaves each patch, split evenly among the others; or a matrix whose
+        entry [i][j] is the share of patch i that moves to patch j (the diagonal is ignored).
+    """
+
+    model: Model | Sequence[Model]
+    patches: int | None = None
+    migration: float | ArrayLike = 0.0
+
+    def __post_init__(self) -> None:
+        if self.patches is not None:
+            check_whole("patches", self.patches, 1)
+        if not self.members or not all(isinstance(model, Model) for model in self.members):
+            raise InputError(f"model is {self.model!r}. Give a model, or a list of models.")
+        if self.patches not in (None, len(self.members)):
+            raise InputError(f"patches is {self.patches}. Give as many models, or a single one.")
+        self._moves()
+
+    def __str__(self) -> str:
+        return as_call(self)
+
+    @property
+    def members(self) -> tuple[Model, ...]:
+        """The model of each patch."""
+        if isinstance(self.model, Sequence):
+            return tuple(self.model)
+        matrix = self.migration if isinstance(self.migration, Sequence | np.ndarray) else ()
+        return (self.model,) * (self.patches or len(matrix) or 2)
+
+    def _moves(self) -> Floats:
+        """The share of each patch that moves to each other patch."""
+        size = len(self.members)
+        if not isinstance(self.migration, Sequence | np.ndarray):
+            check_number("migration", self.migration, 0, 1)
+            return (1 - np.eye(size)) * np.asarray(self.migration) / max(size - 1, 1)
+        try:
+            moves = np.array(self.migration, dtype=float).reshape(size, size) * (1 - np.eye(size))
+        except (ValueError, TypeError):
+            raise InputError(f"migration needs {size} rows of {size} shares. Mend it.") from None
+        if not (np.all(moves >= 0) and np.all(moves.sum(axis=1) <= 1 + 1e-12)):
+            raise InputError(
+                "migration has a negative share, or moves more than all of a patch. "
+                "Make each row's shares add up to at most 1."
+            )
+        return moves

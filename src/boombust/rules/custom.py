@@ -1,0 +1,64 @@
+"""A user's own function as a rule."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from boombust.errors import InputError, check_number
+from boombust.kernels import Kernel
+from boombust.kernels.arguments import plain_function, split_arguments
+from boombust.kernels.kernel import RULE
+from boombust.rules.base import Instruction, Names, Rule
+
+
+@dataclass(frozen=True)
+class Custom(Rule):
+    """A plain function of numbers that returns the signed change, compiled like a built-in rule.
+
+    Its first argument is the count of the stage that it acts on, unless it bears a stage's
+    name. Others are matched by name: a stage's count, `step`, or `previous` (the last size after
+    its action; NaN at the first step). Arguments with a default, or named in `values`, are
+    parameters, which can be swept.
+    """
+
+    function: Callable[..., Any]
+    values: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "function", plain_function(self.function))
+        inputs, parameters = split_arguments(self.function, self.values)
+        for name, value in parameters.items():
+            check_number(name, value)
+        object.__setattr__(self, "values", parameters)
+        object.__setattr__(self, "_inputs", inputs)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        return list(self.values.values())
+
+    def _remembers(self) -> str | None:
+        return "after" if "previous" in vars(self)["_inputs"] else None
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        return [Instruction("", f"change {names.count} as {self.function.__name__} says")]
+
+    def _decision(self, stages: tuple[str, ...]) -> Kernel:
+        from boombust.kernels.user_code import user_kernel
+
+        inputs = vars(self)["_inputs"]
+        known = dict.fromkeys(inputs[:1], "counts[stage, i]")
+        known |= {name: f"counts[{row}, i]" for row, name in enumerate(stages)}
+        known |= {"previous": "previous[stage, i]", "step": "step"}
+        if unknown := [name for name in inputs if name not in known]:
+            raise InputError(
+                f"The rule {self.function.__name__} takes {unknown[0]!r}, which is unknown. Give "
+                f"it a default value, or rename it to one of: previous, step, {', '.join(stages)}."
+            )
+        arguments = [f"{name}={known[name]}" for name in inputs]
+        arguments += [f"{name}=p[{row}, i]" for row, name in enumerate(self.values)]
+        source = (
+            "def kernel(counts, previous, stage, step, p, table, draws, change):\n"
+            "    for i in range(change.size):\n"
+            f"        change[i] = function({', '.join(arguments)})\n"
+        )
+        return user_kernel(self.function, source, RULE)

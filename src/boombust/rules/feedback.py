@@ -1,0 +1,83 @@
+"""Feedback that acts at every census, by a change that is linear in the count."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boombust.arrays import Floats
+from boombust.errors import check_number
+from boombust.kernels import rule_kernel
+from boombust.rules.base import Instruction, Names, Rule
+from boombust.wording import number
+
+
+@rule_kernel
+def _linear(
+    counts: Floats, previous: Floats, stage: int, step: int,
+    p: Floats, table: Floats, draws: Floats, change: Floats,
+) -> None:  # fmt: skip
+    for i in range(change.size):
+        change[i] = p[0, i] + p[1, i] * counts[stage, i]
+
+
+@dataclass(frozen=True)
+class ConstantFeedback(Rule):
+    """Add a fixed `change` at every census; a negative one removes."""
+
+    change: float
+
+    _kernel = _linear
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("change", self.change)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        return self.change, 0.0
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        return [Instruction("", names.move(self.change))]
+
+
+@dataclass(frozen=True)
+class ProportionalFeedback(Rule):
+    """Add a fixed `share` of the count at every census; a negative one removes."""
+
+    share: float
+
+    _kernel = _linear
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("share", self.share, -1)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        return 0.0, self.share
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        amount = f"{number(100 * abs(self.share))}% of {names.count}"
+        return [Instruction("", names.move(self.share, amount))]
+
+
+@dataclass(frozen=True)
+class TargetOriented(Rule):
+    """Close a share `c` of the gap to a `target`: x + c (target - x) (Dattani et al. 2011)."""
+
+    target: float
+    c: float
+
+    _kernel = _linear
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("target", self.target, 0)
+        check_number("c", self.c, 0, 1)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        return self.c * self.target, -self.c
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        target, gap = number(self.target), f"{number(100 * self.c)}% of the difference"
+        return [
+            Instruction(f"{names.count} is below {target}", names.move(1, gap)),
+            Instruction(f"{names.count} is above {target}", names.move(-1, gap)),
+        ]

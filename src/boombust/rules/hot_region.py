@@ -1,0 +1,57 @@
+"""The in-box and out-box rules (Desharnais et al. 2001)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boombust.arrays import Floats
+from boombust.errors import InputError, check_number
+from boombust.kernels import rule_kernel
+from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.box import Box
+
+
+@rule_kernel
+def _nudge(
+    counts: Floats, previous: Floats, stage: int, step: int,
+    p: Floats, table: Floats, draws: Floats, change: Floats,
+) -> None:  # fmt: skip
+    for i in range(change.size):
+        change[i] = p[0, i]
+    for side in range(counts.shape[0]):
+        count, low, high = counts[side], p[2 + 2 * side], p[3 + 2 * side]
+        for i in range(change.size):
+            inside, outside = change[i], p[1, i]
+            change[i] = inside if (count[i] >= low[i]) & (count[i] <= high[i]) else outside
+
+
+@dataclass(frozen=True)
+class HotRegion(Rule):
+    """Make a fixed `change` whenever the counts are inside a `box`.
+
+    inside: False gives the out-box rule, which acts everywhere else.
+    """
+
+    box: Box
+    change: float
+    inside: bool = True
+
+    _kernel = _nudge
+    _needs_stage = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.box, Box):
+            raise InputError(f"box is {self.box!r}. Give a rules.Box(low, high).")
+        check_number("change", self.change)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        changes = (self.change, 0.0) if self.inside else (0.0, self.change)
+        return *changes, *self.box._ends(stages)
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        condition = self.box._condition(names.counts)
+        if not self.inside:
+            if not condition:
+                return []
+            condition = f"it is not true that {condition}"
+        return [Instruction(condition, names.move(self.change))]

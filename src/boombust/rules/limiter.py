@@ -1,0 +1,73 @@
+"""Limiters: a floor, a cap, or both (Hilker & Westerhoff 2005)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boombust.arrays import Floats
+from boombust.errors import InputError, check_number
+from boombust.kernels import rule_kernel
+from boombust.rules.base import Instruction, Names, Rule
+from boombust.wording import number, percent
+
+_NO_CAP = 1e300  # finite, so that a noisy threshold stays a number
+
+
+@rule_kernel
+def _limit(
+    counts: Floats, previous: Floats, stage: int, step: int,
+    p: Floats, table: Floats, draws: Floats, change: Floats,
+) -> None:  # fmt: skip
+    for i in range(change.size):
+        jitter = 1.0 + p[3, i] * draws[i]
+        jitter = jitter if jitter > 0.0 else 0.0
+        count, low, high = counts[stage, i], p[0, i] * jitter, p[1, i]
+        high = high * jitter if high < _NO_CAP else high
+        target = low if count < low else (high if count > high else count)
+        change[i] = p[2, i] * (target - count)
+
+
+@dataclass(frozen=True)
+class Limiter(Rule):
+    """Top the population up to `low`, and cut it down to `high`.
+
+    share: below 1 the limiter is soft, and moves only this share of the shortfall or excess.
+    threshold_noise: each step's thresholds are multiplied by 1 + threshold_noise Z.
+    """
+
+    low: float | None = None
+    high: float | None = None
+    share: float = 1.0
+    threshold_noise: float = 0.0
+
+    _kernel = _limit
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.low is None and self.high is None:
+            raise InputError("A limiter needs a threshold. Give low=, high= or both.")
+        if self.low is not None:
+            check_number("low", self.low, 0)
+        if self.high is not None:
+            check_number("high", self.high, self.low or 0)
+        check_number("share", self.share, 0, 1)
+        check_number("threshold_noise", self.threshold_noise, 0)
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        high = _NO_CAP if self.high is None else self.high
+        return self.low or 0.0, high, self.share, self.threshold_noise
+
+    def _distribution(self) -> str | None:
+        return "normal" if self.threshold_noise else None
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        sides = [(self.low, 1, "below", "shortfall"), (self.high, -1, "above", "excess")]
+        return [
+            Instruction(
+                f"{names.count} is {side} {number(threshold)}",
+                names.bring(direction, threshold)
+                if self.share == 1
+                else names.move(direction, f"{percent(self.share)} of the {difference}"),
+            )
+            for threshold, direction, side, difference in sides
+            if threshold is not None
+        ]

@@ -1,0 +1,120 @@
+"""A policy: a few lines, each of which brings a range of counts to a target."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boombust.arrays import Floats
+from boombust.errors import InputError, check_number
+from boombust.kernels import rule_kernel
+from boombust.rules.base import Instruction, Names, Rule, position
+from boombust.wording import between, listing, number
+
+_ROWS = 5  # of the kernel's parameters for each line
+_PREVIOUS = -1
+
+
+@dataclass(frozen=True)
+class Line:
+    """Bring a count from `low` to `high` to the `target`. None leaves an end open.
+
+    context_low, context_high: only when the policy's context is in this range too.
+    """
+
+    low: float | None
+    high: float | None
+    target: float
+    context_low: float | None = None
+    context_high: float | None = None
+
+    def __post_init__(self) -> None:
+        check_number("target", self.target, 0)
+        for low, high in ((self.low, self.high), (self.context_low, self.context_high)):
+            if low is not None:
+                check_number("A line's low end", low, 0)
+            if high is not None:
+                check_number("A line's high end", high, low or 0)
+
+    @property
+    def _conditional(self) -> bool:
+        return bool(self.context_low) or self.context_high is not None
+
+
+@rule_kernel
+def _follow(
+    counts: Floats, previous: Floats, stage: int, step: int,
+    p: Floats, table: Floats, draws: Floats, change: Floats,
+) -> None:  # fmt: skip
+    count = counts[stage]
+    context = previous[stage] if table[0] == _PREVIOUS else counts[int(table[0])]
+    for i in range(change.size):
+        change[i] = 0.0
+    # Going backwards lets the first line win.
+    for row in range(p.shape[0] - _ROWS, -1, -_ROWS):
+        low, high, target, least, most = p[row], p[row + 1], p[row + 2], p[row + 3], p[row + 4]
+        for i in range(change.size):
+            # An unknown context is NaN. As -1, it passes only the lines that do not ask for it.
+            known = context[i] if context[i] >= 0.0 else -1.0
+            holds = (count[i] >= low[i]) & (count[i] <= high[i])
+            holds &= (known >= least[i]) & (known <= most[i])
+            move, otherwise = target[i] - count[i], change[i]
+            change[i] = move if holds else otherwise
+
+
+@dataclass(frozen=True)
+class Policy(Rule):
+    """Follow the first of the `lines` that holds, and otherwise do nothing.
+
+    context: the stage that the lines' second condition is about. By default it is about the
+        previous size after its action, and those lines are skipped while that is unknown.
+    """
+
+    lines: tuple[Line, ...]
+    context: str | int | None = None
+
+    _kernel = _follow
+    _needs_stage = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.lines, Sequence) or not all(isinstance(x, Line) for x in self.lines):
+            raise InputError(f"lines is {self.lines!r}. Give a list of rules.Line.")
+        object.__setattr__(self, "lines", tuple(self.lines))
+
+    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
+        rows: list[float] = []
+        for line in self.lines:
+            least = (line.context_low or 0.0) if line._conditional else -1.0
+            rows += [line.low or 0.0, _upper(line.high), line.target]
+            rows += [least, _upper(line.context_high)]
+        return rows
+
+    def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
+        return (_PREVIOUS if self.context is None else position(self.context, stages, "context"),)
+
+    def _remembers(self) -> str | None:
+        asks = self.context is None and any(line._conditional for line in self.lines)
+        return "after" if asks else None
+
+    def _instructions(self, names: Names) -> list[Instruction]:
+        context = "the previous size (after any action)"
+        if self.context is not None:
+            context = names.counts[position(self.context, names.stages, "context")]
+        instructions = []
+        for line in self.lines:
+            sides = [
+                between(names.count, line.low, line.high),
+                between(context, line.context_low, line.context_high),
+            ]
+            if line.target >= _upper(line.high):
+                action = names.bring(1, line.target)
+            elif line.target <= (line.low or 0):
+                action = names.bring(-1, line.target)
+            else:
+                action = f"add or remove enough to bring {names.count} to {number(line.target)}"
+            instructions.append(Instruction(listing([side for side in sides if side]), action))
+        return instructions
+
+
+def _upper(end: float | None) -> float:
+    return math.inf if end is None else end
