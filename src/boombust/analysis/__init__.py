@@ -1,0 +1,1 @@
+"""Questions about runs and models: indices, exponents, bifurcations and transients."""
