@@ -1,0 +1,51 @@
+"""A census as the likelihood reads it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from boombust.arrays import Floats, Ints
+from boombust.census.census import Census
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """The unbroken stretches of a census, end to end."""
+
+    counts: Floats  # [census, stage]
+    changes: Floats
+    history: Ints  # how many counts come straight before each
+    names: tuple[str, ...]
+    whole_numbers: bool
+
+    @classmethod
+    def of(cls, census: Census) -> "Observations":
+        stretches = census.stretches() or [(np.empty((0, len(census.columns))),) * 2]
+        counts, changes = (np.concatenate(part) for part in zip(*stretches, strict=True))
+        history = np.concatenate([np.arange(len(stretch[0])) for stretch in stretches])
+        return cls(counts, changes, history, census.columns, census.whole_numbers)
+
+    @cached_property
+    def after(self) -> Floats:
+        return np.maximum(self.counts + self.changes, 0)
+
+    @cached_property
+    def typical(self) -> Floats:
+        """The mean of each stage, which sets the scale of the priors."""
+        mean = self.counts.mean(axis=0)
+        return np.where(mean > 0, mean, 1.0)
+
+    @cached_property
+    def detection_limit(self) -> Floats:
+        """Below this a stage is counted as zero."""
+        smallest = np.where(self.counts > 0, self.counts, self.typical).min(axis=0)
+        return np.full(len(self.names), 0.5) if self.whole_numbers else smallest / 2
+
+    @cached_property
+    def has_zeros(self) -> list[bool]:
+        return [bool(zeros) for zeros in (self.counts == 0).any(axis=0)]
+
+    def rows_with(self, history: int) -> Ints:
+        """The rows that follow at least `history` counts without a break."""
+        return np.flatnonzero(self.history >= history)
