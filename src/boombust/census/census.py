@@ -2,12 +2,16 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from boombust.arrays import Floats
+from boombust.census.cells import listed, plural
+from boombust.census.summary import describe
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,7 @@ class Replicate:
     changes: Floats  # [step, column], animals added less animals removed after each count
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Census:
     """Counts of one population, or of replicates of it. `read_census` makes one."""
 
@@ -33,6 +37,24 @@ class Census:
     options: dict[str, Any] = field(default_factory=dict)  # what `read_census` was given
     notes: tuple[str, ...] = ()  # guesses made and irregularities tolerated
     left_out: tuple[tuple[int, str], ...] = ()  # each row not used, and why
+
+    def __str__(self) -> str:
+        return describe(self)
+
+    def __repr__(self) -> str:
+        counted = int((~np.isnan(self.counts)).any(axis=1).sum())
+        return (
+            f"<Census of {listed(self.columns)}: {plural(counted, 'census')} in "
+            f"{plural(len(self.replicates), 'replicate')}, every {self.interval}>"
+        )
+
+    @property
+    def interval(self) -> str:
+        """The step in words, to follow "every": `year`, `2 days`, `month`."""
+        step, unit = self.step, self.unit
+        if unit == "year" and step < 1 and abs(12 * step - round(12 * step)) < 1e-6:
+            step, unit = round(12 * step), "month"
+        return unit if step == 1 else plural(float(f"{step:.4g}"), unit)
 
     @property
     def counts(self) -> Floats:
@@ -66,8 +88,10 @@ class Census:
             stretches += [(counts[a:b], changes[a:b]) for a, b in edges.reshape(-1, 2)]
         return stretches
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """Columns `replicate`, `time`, then the counts under their own names. A gap is NaN."""
+        import pandas as pd
+
         frame = pd.DataFrame(self.counts, columns=list(self.columns))
         lengths = [len(replicate.times) for replicate in self.replicates]
         times = np.concatenate([replicate.times for replicate in self.replicates])

@@ -1,61 +1,107 @@
 """Files and frames to a `Census`."""
 
 import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
+from boombust.census.assemble import assemble
+from boombust.census.census import Census
+from boombust.census.each import split_series
+from boombust.census.options import check_options, json_safe
+from boombust.census.rows import keep_where
+from boombust.census.source import load_table, source_name
+from boombust.errors import BoombustWarning, InputError
 
-from boombust.census.census import Census, Replicate
-from boombust.errors import InputError
+Source = str | os.PathLike[str] | Iterable[Any]
+Columns = str | int | Sequence[str | int]
 
 
 def read_census(
-    source: Any,
-    time: Any = None,
-    count: Any = None,
-    replicate: Any = None,
-    where: Any = None,
-    sheet: Any = None,
+    source: Source,
+    time: Columns | None = None,
+    count: Columns | None = None,
+    replicate: Columns | None = None,
+    where: Mapping[Any, Any] | None = None,
+    sheet: str | int | None = None,
     *,
-    added: Any = None,
-    removed: Any = None,
+    added: Columns | Mapping[str, str] | None = None,
+    removed: Columns | Mapping[str, str] | None = None,
+    wide: bool = False,
+    missing: str | float | Sequence[str | float] | None = None,
+    decimal: str | None = None,
+    dates: str | None = None,
+    step: str | float | None = None,
+    repeats: str | None = None,
+    header: int | None = None,
+    separator: str | None = None,
+    encoding: str | None = None,
 ) -> Census:
-    """Read a clean table of counts."""
-    given = {"time": time, "count": count, "replicate": replicate, "where": where}
-    given |= {"sheet": sheet, "added": added, "removed": removed}
-    named = isinstance(source, str | os.PathLike)
-    if named:
-        frame = pd.read_csv(source, sep=None, engine="python", comment="#", encoding="utf-8-sig")
-    elif isinstance(source, pd.DataFrame):
-        frame = source
-    else:
-        frame = pd.DataFrame({"count": np.asarray(source, dtype=float)})
-    for column, value in (where or {}).items():
-        frame = frame[frame[column].astype(str) == str(value)]
-    names = {str(name).lower(): name for name in frame}
-    time = time or next((names[n] for n in names if n in ("year", "week", "day", "time")), None)
-    replicate = replicate or names.get("replicate")
-    others = [name for name in frame if name not in (time, replicate, added, removed)]
-    columns = [count] if isinstance(count, str) else list(count or others[:1])
-    if not set(columns) <= set(frame):
-        raise InputError(f"There is no column {count!r}. Choose from: {', '.join(frame)}.")
-    replicates, step = [], 1.0
-    for name, rows in frame.groupby(replicate, sort=False) if replicate else [("1", frame)]:
-        times = rows[time].to_numpy() if time else np.arange(len(rows))
-        step = np.diff(np.sort(times)).min() if len(times) > 1 else 1
-        slots = np.rint((times - times.min()) / step).astype(int)
-        counts = np.full((slots.max() + 1, len(columns)), np.nan)
-        counts[slots] = rows[columns].to_numpy(dtype=float)
-        changes = np.zeros_like(counts)
-        for sign, column in ((1, added), (-1, removed)):
-            if column:
-                changes[slots] += sign * rows[column].fillna(0).to_numpy().reshape(len(rows), -1)
-        axis = times.min() + step * np.arange(len(counts))
-        replicates.append(Replicate(str(name), axis, counts, changes))
-    unit = str(time).lower() if str(time).lower() in ("year", "week", "day") else "step"
-    options = {name: value for name, value in given.items() if value is not None}
-    file = str(source) if named else ""
-    return Census(
-        tuple(columns), tuple(replicates), time or "step", float(step), unit, file, options
-    )
+    """Read counts from a text file, a workbook, "-" (standard input), a frame or a sequence.
+
+    Returns a `Census` on an even time axis, with NaN in its gaps. Its `notes` say what was guessed,
+    and `left_out` why each unused row was. What is ambiguous raises an `InputError` that names the
+    option to settle it.
+
+    Options:
+        time: the column of years, seasons, steps or dates; "year+month" for a date in parts;
+            "row" to take the rows in order.
+        count: the column of counts, or several for stages or species.
+        replicate: the column that tells populations apart; "site+plot" for two; or "none".
+        where: {column: value, or list of values}, to read only the rows that match.
+        sheet: a workbook's sheet, by name or by number from 1.
+        added, removed: the column of animals added or removed after each count. With several
+            counts, one for each, or {count column: column}.
+        wide: each column of counts is a site, to be read as a replicate.
+        missing: further codes that mean no count.
+        decimal: "point" or "comma".
+        dates: "dmy", "mdy" or "ymd".
+        step: put uneven times on a step such as 2, "year" or "2 weeks".
+        repeats: combine counts that share a step by their "sum", "mean" or "max".
+        header: the number of the row of column names, from 1; 0 if there is none.
+        separator: the character between columns, or "tab" or "space".
+        encoding: the text's encoding, such as "cp1250".
+    """
+    given = only_given({name: value for name, value in locals().items() if name != "source"})
+    options = check_options(given)
+    census, doubt = assemble(keep_where(load_table(source, options), options), options)
+    if doubt:
+        warnings.warn(doubt, BoombustWarning, stacklevel=2)
+    return replace(census, source=source_name(source), options=given)
+
+
+def only_given(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords that were set, in a form that JSON can hold."""
+    safe = {name: json_safe(value) for name, value in keywords.items()}
+    return {name: v for name, v in safe.items() if v is not False and v not in (None, [], {})}
+
+
+def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census | InputError]:
+    """One census for each value of the column `each`, in the file's order, from one reading.
+
+    Returns, for a series that cannot be read, its `InputError`. A fault of the whole file is raised.
+    The `options` of each census are those with which `read_census` would read it alone.
+
+    Options are those of `read_census`. Where each site has a column of its own, `each` is "column"
+    or "site", and `count` may choose among them.
+    """
+    given = only_given(keywords)
+    options = check_options(given | {"each": each})
+    table = keep_where(load_table(source, options), options)
+    found: dict[str, Census | InputError] = {}
+    doubts = {}
+    for name, part, own in split_series(table, options, given):
+        try:
+            census, doubt = assemble(part, check_options(own))
+        except InputError as error:
+            found[name] = error
+        else:
+            found[name] = replace(census, source=source_name(source), options=own)
+            doubts[doubt] = None
+    errors = [error for error in found.values() if isinstance(error, InputError)]
+    if len(errors) == len(found) > 1 and len(set(map(str, errors))) == 1:
+        raise errors[0]
+    for doubt in filter(None, doubts):
+        warnings.warn(doubt, BoombustWarning, stacklevel=2)
+    return found

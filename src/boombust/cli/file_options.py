@@ -98,3 +98,13 @@ def _conditions(pairs: list[str]) -> dict[str, Any]:
             raise InputError(f"--where is {pair!r}. Write it as COLUMN=VALUE, such as site=North.")
         values.setdefault(column, []).append(value)
     return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
+
+
+def watched_column(watch: str | None, columns: tuple[str, ...]) -> str | None:
+    """The column that --watch means, in any case or spacing, as --count would find it."""
+    from boombust.census.table import Table
+
+    if watch is None:
+        return None
+    numbered = frozenset(name for name in columns if name.startswith("column "))
+    return Table({name: [] for name in columns}, [], unnamed=numbered).find(watch, "--watch")

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from boombust import __version__
+from boombust.cli.inspect import inspect
 from boombust.cli.terminal import tell, warn
 from boombust.errors import InputError
 
@@ -17,6 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command()(inspect)
 
 
 def _show_version(asked: bool) -> None:

@@ -1,0 +1,1 @@
+"""Text files, workbooks and frames, each brought to rows of cells."""

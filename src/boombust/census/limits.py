@@ -1,0 +1,16 @@
+"""Limits of size, far above any real census. Past them a file is refused before it fills memory."""
+
+from boombust.errors import InputError
+
+FILE_BYTES = 50_000_000
+UNPACKED_BYTES = 200_000_000
+CELLS = 5_000_000  # rows times columns, empty cells included
+STEPS = 2_000_000  # in all replicates, gaps included
+
+
+def check_cells(rows: int, columns: int) -> None:
+    if rows * columns > CELLS:
+        raise InputError(
+            f"The table spans {rows:,} rows by {columns:,} columns, and the limit is {CELLS:,} "
+            "cells. Delete stray cells far from the census, or copy the census to a new file."
+        )

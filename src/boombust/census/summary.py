@@ -1,0 +1,141 @@
+"""An account of what was read, as plain data and as text."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from boombust.census.cells import plural
+
+if TYPE_CHECKING:
+    from boombust.census.census import Census, Replicate
+
+_SHOWN = 12
+
+
+def summarise(census: "Census") -> dict[str, Any]:
+    """Everything that `boombust inspect` shows, in a form that JSON can hold."""
+    counts = census.counts
+    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    return {
+        "source": census.source,
+        "options": census.options,
+        "digest": census.digest,
+        "time": census.time_name,
+        "step": census.step,
+        "unit": census.unit,
+        "steps": len(counts),
+        "columns": [
+            _column(name, counts[:, at], changes[:, at]) for at, name in enumerate(census.columns)
+        ],
+        "replicates": [_replicate(replicate) for replicate in census.replicates],
+        "notes": list(census.notes),
+        "left_out": [{"row": row, "reason": reason} for row, reason in census.left_out],
+    }
+
+
+def _column(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any]:
+    counted = counts[~np.isnan(counts)]
+    figures = {"min": np.min, "median": np.median, "max": np.max, "sum": np.sum}
+    with np.errstate(over="ignore"):
+        return {
+            "name": name,
+            "counted": len(counted),
+            "gaps": len(counts) - len(counted),
+            "zeros": int(np.sum(counted == 0)),
+            **{key: _finite(of(counted)) if counted.size else None for key, of in figures.items()},
+            "added": _finite(changes[changes > 0].sum()),
+            "removed": _finite(np.abs(changes[changes < 0]).sum()),
+        }
+
+
+def _finite(number: float) -> float | None:
+    return float(number) if np.isfinite(number) else None
+
+
+def _replicate(replicate: "Replicate") -> dict[str, Any]:
+    missed = np.isnan(replicate.counts).any(axis=1)
+    edges = np.flatnonzero(np.diff(missed, prepend=False, append=False)).reshape(-1, 2)
+    times = replicate.times
+    return {
+        "name": replicate.name,
+        "first": _time(times[0]),
+        "last": _time(times[-1]),
+        "steps": len(times),
+        "gaps": [{"first": _time(times[a]), "last": _time(times[b - 1])} for a, b in edges],
+    }
+
+
+def _time(time: Any) -> Any:
+    return str(time) if isinstance(time, np.datetime64) else time.item()
+
+
+def describe(census: "Census") -> str:
+    summary = summarise(census)
+    replicates = summary["replicates"]
+    first = min(replicate["first"] for replicate in replicates)
+    last = max(replicate["last"] for replicate in replicates)
+    span = f"{census.time_name}, {_span(first, last)}, every {census.interval}"
+    sections = {
+        "File": ["standard input" if census.source == "-" else census.source] * bool(census.source),
+        "Time": [f"{span} ({plural(summary['steps'], 'step')})"],
+        "Counts": [_column_line(column) for column in summary["columns"]],
+        "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
+        "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),
+        "Left out": _left_out_lines(census.left_out),
+        "Notes": list(census.notes),
+    }
+    return "\n".join(
+        f"{title if at == 0 else '':<12}{line}"
+        for title, lines in sections.items()
+        for at, line in enumerate(lines)
+    )
+
+
+def _number(value: float | None) -> str:
+    if value is None:
+        return "unknown"
+    return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def _column_line(column: dict[str, Any]) -> str:
+    low, middle, high = (_number(column[key]) for key in ("min", "median", "max"))
+    moved = [f"; {_number(column[key])} {key}" for key in ("added", "removed") if column[key]]
+    return (
+        f"{column['name']}: {plural(column['counted'], 'count')} from {low} to {high} (median "
+        f"{middle}), {plural(column['gaps'], 'gap')}, {plural(column['zeros'], 'zero')}"
+    ) + "".join(moved)
+
+
+def _span(first: Any, last: Any) -> str:
+    first, last = (f"{time:.8g}" if isinstance(time, float) else time for time in (first, last))
+    return f"{first}" if first == last else f"{first} to {last}"
+
+
+def _replicate_line(replicate: dict[str, Any]) -> str:
+    span = _span(replicate["first"], replicate["last"])
+    return f"{replicate['name']}: {span} ({plural(replicate['steps'], 'step')})"
+
+
+def _gap_line(replicate: dict[str, Any], replicates: int) -> str:
+    spans = ", ".join(_few([_span(gap["first"], gap["last"]) for gap in replicate["gaps"]]))
+    return f"{replicate['name']}: {spans}" if spans and replicates > 1 else spans
+
+
+def _few(items: list[str]) -> list[str]:
+    extra = len(items) - _SHOWN
+    return items if extra < 2 else [*items[:_SHOWN], f"and {extra:,} more"]
+
+
+def _left_out_lines(left_out: tuple[tuple[int, str], ...]) -> list[str]:
+    runs: dict[str, list[list[int]]] = {}
+    for row, reason in left_out:
+        own = runs.setdefault(reason, [])
+        if own and own[-1][1] == row - 1:
+            own[-1][1] = row
+        else:
+            own.append([row, row])
+    return [
+        f"{'row' if own == [[own[0][0]] * 2] else 'rows'} "
+        f"{', '.join(_few([_span(*run) for run in own]))}: {reason}"
+        for reason, own in runs.items()
+    ]

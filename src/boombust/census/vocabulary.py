@@ -1,0 +1,183 @@
+"""What columns, months and missing values are called, in the languages of field records.
+
+Words are listed folded: in lower case and without accents.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "\u0131": "i", "ð": "d", "đ": "d"})
+
+
+def fold(text: str) -> str:
+    """Lower-case words and numbers, parted by single spaces, without accents."""
+    if not text.isascii():
+        apart = unicodedata.normalize("NFKD", text.casefold())
+        bare = "".join(letter for letter in apart if not unicodedata.combining(letter))
+        text = unicodedata.normalize("NFC", bare).translate(_LETTERS)
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", text.lower()))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(fold(word.replace("_", " ")) for word in text.split())
+
+
+_TIME_WORDS = {
+    "year": _words(
+        "year years yr yrs yyyy an annee annees jahr jahre ano anos anio anno anni any jaar ar aar "
+        "aasta vuosi rok ev leto godina metai gads yil tahun год рік έτος 年 年份 年度 연도 년도"
+    ),
+    "date": _words(
+        "date dates datum fecha data dato datetime timestamp pvm paivamaara tarih дата 日期 日付 날짜"
+    ),
+    "season": _words("season saison temporada stagione seizoen sesong sasong sezon winter сезон"),
+    "quarter": _words("quarter qtr trimestre quartal kwartaal"),
+    "month": _words(
+        "month months mon mois monat mes mese maand maned manad kuukausi miesiac месяц 月 월"
+    ),
+    "week": _words(
+        "week weeks wk semaine woche kw semana settimana uke uge vecka viikko tydzien неделя 周 週"
+    ),
+    "day": _words(
+        "day days doy yday julian jour jours tag tage dia dias giorno dag paiva dzien день 日 일"
+    ),
+    "hour": _words("hour hours hr hrs heure stunde hora"),
+    "generation": _words("generation generations gen generacion generazione"),
+    "step": _words(
+        "step steps timestep time times t period census survey visit occasion session temps zeit "
+        "tiempo tempo tijd tid aika czas periode periodo время 时间"
+    ),
+}
+_OTHER_WORDS = {
+    "added": _words(
+        "added additions released releases stocked restocked introduced ajoutes laches zugesetzt"
+    ),
+    "removed": _words(
+        "removed removal removals cull culled harvest harvested shot retires preleves entnommen"
+    ),
+    "covariate": _words(
+        "temp temperature temperatur temperatura tmax tmin tmean tavg sst degrees celsius rain "
+        "rainfall precip precipitation prcp ppt snow snowdepth snowfall ice wind windspeed nao "
+        "enso soi pdo amo ndvi climate weather humidity rh salinity ph pressure sunshine cloud "
+        "depth discharge elevation altitude lat latitude lon long longitude easting northing "
+        "effort area ha km mm cm traps nights observers duration distance weight mass length "
+        "price cost rate ratio percent pct proportion survival se sd sem cv ci ic lcl ucl lci uci "
+        "stderr variance error lag log ln pluie neige niederschlag regen schnee lluvia nieve "
+        "precipitacion precipitacao chuva pioggia neerslag temperatuur nedbor nederbord lampotila "
+        "opady температура осадки 气温 気温 降水量"
+    ),
+    "id": _words("id ids index row rowid record code key fid objectid uid serial ring unnamed obs"),
+    "count": _words(
+        "count counts counted n abundance population pop popsize number numbers num total density "
+        "individuals animals pairs effectif effectifs nombre nb abondance comptage anzahl bestand "
+        "individuen abundancia conteo recuento numero cantidad poblacion individuos contagem "
+        "populacao conteggio popolazione aantal antal antall lukumaara maara liczba liczebnosc "
+        "pocet численность количество 数量 个体数 個体数 개체수"
+    ),
+    "replicate": _words(
+        "replicate replicates rep repl replica site sites plot box jar vial cage tank bottle pond "
+        "lake island culture colony location locality station transect region set series block "
+        "patch herd standort ort gebiet lieu localite parcelle sitio localidad parcela sito local "
+        "locatie lokalitet lokal omrade alue stanowisko участок место 地点"
+    ),
+    "group": _words(
+        "species sp spp taxon stage sex age class variable treatment espece art especie specie "
+        "soort laji gatunek вид"
+    ),
+}
+_SUMMARIES = _words(
+    "total totals subtotal grand_total sum sums mean average avg median min max minimum maximum sd "
+    "stdev overall totaux somme moyenne summe gesamt insgesamt mittelwert durchschnitt suma "
+    "promedio media soma totale somma totaal gemiddelde totalt summa i_alt yhteensa razem celkem "
+    "итого всего 合计 总计 合計 합계"
+)
+_MISSING = _words(
+    "na n_a nan nat null none missing nd n_d nc n_c ns n_s nr n_r no_data nodata no_count "
+    "no_census no_survey not_counted not_surveyed not_sampled not_recorded not_available unknown "
+    "unk na_yet n_a_yet k_a n_v s_d s_o n_b manquant fehlt sin_datos н_д нет_данных"  # noqa: RUF001
+)
+_SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-ZÄÖÜ¡¿/]{3,}0?[!?])|Err:\d{3}", re.IGNORECASE)
+
+_MONTH_NAMES = (
+    "january jan janvier janv januar janner enero ene gennaio janeiro januari январь января янв",
+    "february feb febr fevrier fevr fev februar febrero febbraio fevereiro februari февраль "
+    "февраля фев",
+    "march mar mars marz maerz mrz marzo marco maart mrt marts март марта мар",  # noqa: RUF001
+    "april apr avril avr abril abr aprile апрель апреля апр",
+    "may mai mayo maggio mag maio mei maj май мая",
+    "june jun juin juni junio giugno giu junho июнь июня июн",
+    "july jul juillet juil juli julio luglio lug julho июль июля июл",
+    "august aug aout agosto ago augustus augusti август августа авг",
+    "september sep sept septembre septiembre settembre set setembro сентябрь сентября сен",
+    "october oct octobre oktober okt octubre ottobre ott outubro out октябрь октября окт",
+    "november nov novembre noviembre novembro ноябрь ноября ноя",
+    "december dec decembre dezember dez diciembre dic dicembre dezembro desember des декабрь "
+    "декабря дек",
+)
+MONTHS = {word: month for month, names in enumerate(_MONTH_NAMES, 1) for word in _words(names)}
+SEASONS = {"winter": 1, "spring": 4, "summer": 7, "autumn": 10, "fall": 10}  # a month in each
+DATE_FILLERS = _words(
+    "st nd rd th of the de del er 年 月 日 년 월 일 mon tue tues wed thu thur thurs fri sat sun "
+    "monday tuesday wednesday thursday friday saturday sunday"
+)
+TIME_ROLES = tuple(_TIME_WORDS)
+_ROLES = _TIME_WORDS | _OTHER_WORDS
+# Short or common words mean a time only when they are the whole name: "winter count" is a count.
+_ALONE = _words("an any ar ev t mon gen data tag winter times census survey visit set local art")
+_WEATHER = _words("mm cm temp temperature precip precipitation rain rainfall")
+_NUMBERING = _words("no nr num number numero id code name")
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> str | None:
+    """What a column of this name is for: a unit of time, `count`, `covariate` and so on."""
+    if len(name) > 200:
+        return None
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    # Brackets hold a unit, which settles "time (days)" but not "count (per ha)".
+    head, *rest = re.split(r"[(\[]|/| per ", spaced, maxsplit=1)
+    role = _role(fold(head).split()) if fold(head) else _role(fold(spaced).split())
+    if role in ("step", None) and rest:
+        unit = _role(fold(rest[0]).split())
+        if role == "step" and unit in TIME_ROLES:
+            return unit
+        if role is None and ("°" in name or not _WEATHER.isdisjoint(fold(rest[0]).split())):
+            return "covariate"
+    return "covariate" if "%" in name or "°" in head else role
+
+
+def _role(words: list[str]) -> str | None:
+    if len(words) > 1:
+        numbered = [word for word in words[:-1] if word not in _ALONE] or words[:-1]
+        if words[-1] in _NUMBERING and len(words) == 2:  # "site number", "census no"
+            role = _role(numbered)
+            if role in (*TIME_ROLES, "replicate", "id", "group"):
+                return role
+        words = [word for word in words if word not in _ALONE]
+    found = [role for role, known in _ROLES.items() if not known.isdisjoint(words)]
+    for role in ("added", "removed", "covariate", "id", "count"):
+        if role in found:
+            return role
+    if "day" in found and "year" in found and "month" not in found:
+        return "day"  # day of year
+    if "week" in found and "year" in found:
+        return "week"
+    return found[0] if found else None
+
+
+def is_summary(cell: str) -> bool:
+    """Whether the cell labels a total, a mean or the like: `Total`, `Mean 1990-99`."""
+    words = fold(cell[:80]).split()
+    return bool(words) and (words[0] in _SUMMARIES or " ".join(words[:2]) in _SUMMARIES)
+
+
+def is_only_summary(cell: str) -> bool:
+    """As `is_summary`, for a site's name, where `Max Patch` is a place."""
+    return fold(cell[:80]) in _SUMMARIES | {"all", "all sites"}
+
+
+def means_missing(cell: str) -> bool:
+    if not cell.strip("-\u2013\u2014\u2212.?*_/…: "):
+        return True
+    return fold(cell) in _MISSING or cell == "\\N" or bool(_SPREADSHEET_ERROR.fullmatch(cell))
