@@ -10,42 +10,39 @@ _LONGEST = 40
 
 
 def delayed_families(observed: Observations) -> list[Family]:
-    """Each form at its best lag above one, if that clearly beats every shorter explanation."""
+    """Each delayed form at its best lags above one, if they add to what recent counts tell."""
     # A lag costs its length at the start of every stretch: keep three quarters of the counts.
     steps = len(observed.rows_with(1))
-    lags = [k for k in range(2, _LONGEST + 1) if len(observed.rows_with(k + 1)) >= 0.75 * steps]
-    lags = [lag for lag in lags if lag <= steps / 8]
-    if not lags:
+    lags = range(2, min(_LONGEST, steps // 8) + 1)
+    usable = [lag for lag in lags if len(observed.rows_with(lag + 2)) >= 0.75 * steps]
+    if not usable:
         return []
-    rows = observed.rows_with(lags[-1] + 1)
+    rows = observed.rows_with(usable[-1] + 2)
     sizes = observed.after[:, 0] / observed.typical[0]
     offset = observed.detection_limit[0] / observed.typical[0]
     following = np.log(observed.counts[rows, 0] / observed.typical[0] + offset)
-    now, last = sizes[rows - 1], sizes[rows - 2]
-    short = [np.ones(len(rows)), now, last, np.log(now + offset), np.log(last + offset)]
-    to_beat = _squared_error(np.column_stack(short), following)
+    recent = [sizes[rows - 1], sizes[rows - 2]]
+    recent += [np.ones(len(rows)), *(np.log(size + offset) for size in recent)]
+
+    def error(*terms: Floats) -> float:
+        matrix = np.column_stack([*recent, *terms])
+        return float(np.mean((following - matrix @ np.linalg.lstsq(matrix, following)[0]) ** 2))
 
     def ricker(lag: int) -> float:
-        terms = np.column_stack([short[0], now, sizes[rows - 1 - lag]])
-        return _squared_error(terms, following - short[3])
+        return error(sizes[rows - 1 - lag])
 
     def recruitment(lag: int) -> float:
-        parents, target = sizes[rows - 1 - lag], np.exp(following)
-        errors = []
-        for crowding in (0.5, 1.0, 2.0, 4.0, 8.0):
-            terms = np.column_stack([now, parents * np.exp(-crowding * parents)])
-            weights = np.linalg.lstsq(terms / target[:, None], np.ones(len(rows)))[0].clip(0)
-            misses = np.log(terms @ weights + offset) - following
-            errors.append(float(misses.var()))
-        return min(errors)
+        parents, scale = sizes[rows - 1 - lag], np.sqrt(recent[0] + offset)
+        return min(error(parents * np.exp(-c * parents) / scale) for c in (0.5, 1, 2, 4, 8))
 
+    # The price, in Akaike's terms, of one more weight and of having picked the best lag.
+    to_beat = error() * np.exp(-(4 + 2 * np.log(len(usable))) / len(rows))
     families = []
-    for error, family in ((ricker, delayed_ricker), (recruitment, delayed_recruitment)):
-        least, lag = min((error(lag), lag) for lag in lags)
-        if least < to_beat:
-            families.append(family(lag))
+    for screen, family in ((ricker, delayed_ricker), (recruitment, delayed_recruitment)):
+        errors = np.array([np.inf, *map(screen, usable), np.inf])
+        dips = np.flatnonzero(errors[1:-1] <= np.minimum(errors[:-2], errors[2:]))
+        # In a cycle the true delay has an echo a period later, so the shortest dip is kept too.
+        clear = [dip for dip in dips if errors[dip + 1] < to_beat]
+        for dip in sorted({*clear[:1], *sorted(clear, key=lambda dip: errors[dip + 1])[:1]}):
+            families += [family(usable[dip]), family(usable[dip]).with_weather()]
     return families
-
-
-def _squared_error(terms: Floats, target: Floats) -> float:
-    return float(np.mean((target - terms @ np.linalg.lstsq(terms, target)[0]) ** 2))

@@ -26,6 +26,7 @@ from boombust.wording import percent
 
 FEWEST_STEPS = 5
 MOST_STAGES = 8
+_TRUSTED_STEPS = 150
 _NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
 _WORTH_THREADS = 150  # counts; with fewer, the time goes in Python, which threads cannot share
 
@@ -135,7 +136,7 @@ def fit(
         of one column, and taken for real change in a census of several.
 
     Replicates are pooled, growth starts from the size after any recorded action, and a lag never
-    crosses a gap. A family's weight is its prior times its evidence.
+    crosses a gap. A family's weight is its prior times its (tempered) evidence.
     """
     observed = checked_observations(census)
     check_whole("seed", seed)
@@ -171,7 +172,7 @@ def checked_observations(census: Census) -> Observations:
     if (steps := len(observed.rows_with(1))) < FEWEST_STEPS:
         raise InputError(
             f"The series is too short: it has {steps} pair(s) of consecutive counts, and at least "
-            f"{FEWEST_STEPS} are needed to fit anything. Add counts; about 25 in a row support advice."
+            f"{FEWEST_STEPS} are needed to fit anything. Add counts; advice needs about 25."
         )
     for name, counts in zip(census.columns, observed.counts.T, strict=True):
         if np.ptp(counts) == 0:
@@ -195,7 +196,10 @@ def _curves(families: list[Family]) -> list[Family]:
 
 
 def _weigh(fitted: list[FittedFamily], observed: Observations) -> Fit:
-    scores = np.array([f.log_evidence + np.log(f.family.prior) for f in fitted])
+    # No family is exactly true, so even a long census must not settle on one by small differences
+    # (the coarsened posterior of Miller & Dunson 2019).
+    power = _TRUSTED_STEPS / (_TRUSTED_STEPS + len(observed.rows_with(1)))
+    scores = np.array([power * f.log_evidence + np.log(f.family.prior) for f in fitted])
     weights = np.exp(scores - scores.max())
     ranked = {fitted[i].name: float(weights[i] / weights.sum()) for i in np.argsort(-scores)}
     return Fit(ranked, {family.name: family for family in fitted}, observed)

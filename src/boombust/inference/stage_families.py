@@ -22,7 +22,7 @@ def _lpa(z: Floats, observed: Observations) -> Model:
 
 
 def _stage_structured(z: Floats, observed: Observations) -> Model:
-    """Most links between stages are absent and a few are strong, so their priors are long-tailed."""
+    """Most links between stages are absent and a few are strong, so their priors are wide."""
     values, names, typical = {}, observed.names, observed.typical
     for stage, own in enumerate(z.reshape(len(names), -1, z.shape[1])):
         values[f"{names[stage]}: survival"] = share(1.6 * own[0] - 1.2)
