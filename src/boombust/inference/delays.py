@@ -10,7 +10,7 @@ _LONGEST = 40
 
 
 def delayed_families(observed: Observations) -> list[Family]:
-    """Each delayed form at its best lags above one, if they add to what recent counts tell."""
+    """Each delayed form at its best lag above one, if that adds to what recent counts tell."""
     # A lag costs its length at the start of every stretch: keep three quarters of the counts.
     steps = len(observed.rows_with(1))
     lags = range(2, min(_LONGEST, steps // 8) + 1)
@@ -24,25 +24,26 @@ def delayed_families(observed: Observations) -> list[Family]:
     recent = [sizes[rows - 1], sizes[rows - 2]]
     recent += [np.ones(len(rows)), *(np.log(size + offset) for size in recent)]
 
-    def error(*terms: Floats) -> float:
-        matrix = np.column_stack([*recent, *terms])
-        return float(np.mean((following - matrix @ np.linalg.lstsq(matrix, following)[0]) ** 2))
+    def error(term: Floats) -> float:
+        """With `term` added, if its effect is positive as the family requires."""
+        matrix = np.column_stack([*recent, term])
+        weights = np.linalg.lstsq(matrix, following)[0]
+        return float(np.mean((following - matrix @ weights) ** 2)) if weights[-1] >= 0 else np.inf
 
     def ricker(lag: int) -> float:
-        return error(sizes[rows - 1 - lag])
+        return error(-sizes[rows - 1 - lag])
 
     def recruitment(lag: int) -> float:
         parents, scale = sizes[rows - 1 - lag], np.sqrt(recent[0] + offset)
-        return min(error(parents * np.exp(-c * parents) / scale) for c in (0.5, 1, 2, 4, 8))
+        return min(error(parents * np.exp(-c * parents) / scale) for c in (2, 3, 5, 8))
 
+    plain = np.column_stack(recent)
+    without = np.mean((following - plain @ np.linalg.lstsq(plain, following)[0]) ** 2)
     # The price, in Akaike's terms, of one more weight and of having picked the best lag.
-    to_beat = error() * np.exp(-(4 + 2 * np.log(len(usable))) / len(rows))
+    to_beat = without * np.exp(-(4 + 2 * np.log(len(usable))) / len(rows))
     families = []
     for screen, family in ((ricker, delayed_ricker), (recruitment, delayed_recruitment)):
-        errors = np.array([np.inf, *map(screen, usable), np.inf])
-        dips = np.flatnonzero(errors[1:-1] <= np.minimum(errors[:-2], errors[2:]))
-        # In a cycle the true delay has an echo a period later, so the shortest dip is kept too.
-        clear = [dip for dip in dips if errors[dip + 1] < to_beat]
-        for dip in sorted({*clear[:1], *sorted(clear, key=lambda dip: errors[dip + 1])[:1]}):
-            families += [family(usable[dip]), family(usable[dip]).with_weather()]
+        least, lag = min((screen(lag), lag) for lag in usable)
+        if least < to_beat:
+            families += [family(lag), family(lag).with_weather()]
     return families

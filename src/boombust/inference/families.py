@@ -87,6 +87,10 @@ def _allee_ricker(z: Floats, observed: Observations) -> Model:
 
 def _recruitment(z: Floats, observed: Observations, lag: int = 0) -> Model:
     rate, survival = _rate(z[0]), 0.999 * share(z[2] + (0.5 if lag > 1 else -0.6))
+    if lag > 1:
+        # A delay drives cycles only if crowded parents leave fewer recruits. Without this, a lag
+        # of one whole period would fit any cycle, as its echo.
+        rate += 1.5
     crowding = rate / _capacity(z[1], observed)
     return Recruitment(survival, (1 - survival) * np.exp(rate), crowding, lag)
 
