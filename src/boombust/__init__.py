@@ -21,6 +21,8 @@ _HOMES = {
     "Fit": "inference.fit",
     "least_squares": "inference.least_squares",
     "diagnose": "inference.diagnosis",
+    "alert_zones": "design.alert_zones",
+    "hot_region": "design.hot_region",
     "safe_set": "design.safe_set",
     "NoSafeSet": "design.bounds",
     "target_set": "design.target_set",

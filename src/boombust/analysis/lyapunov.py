@@ -1,0 +1,87 @@
+"""Lyapunov exponents of a model's deterministic skeleton, with J_t its Jacobian at step t.
+
+global: lim (1/n) ln |J_n ... J_1|, the long-run rate at which nearby orbits part.
+local: ln of the largest modulus among the eigenvalues of J_t (Desharnais et al. 2001).
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boombust.analysis.skeleton import Skeleton
+from boombust.arrays import Floats
+from boombust.engine.cases import AnyModel, AnyRule, members, place_names
+from boombust.engine.resources import check_memory
+from boombust.errors import InputError, check_whole
+
+
+class Attractor(NamedTuple):
+    """Points of an orbit, [step, place], with the one-step exponent at each."""
+
+    states: Floats
+    exponents: Floats
+    places: tuple[str, ...]
+
+
+def lyapunov_exponent(
+    model: AnyModel,
+    rule: AnyRule = None,
+    *,
+    steps: int = 10_000,
+    start: Any = 0.1,
+    discard: int = 500,
+) -> float | Floats:
+    """The largest Lyapunov exponent per step, without noise. Above zero means chaos.
+
+    Returns a number, or one for each value of an array parameter. It is minus infinity when nearby
+    orbits merge exactly, as they do on a hard limiter.
+
+    steps: how many to average over, after the first `discard`.
+    """
+    skeleton = Skeleton(model, rule)
+    products = _along_orbit(skeleton, start, steps, discard)[1]
+    growth = np.zeros(skeleton.lanes)
+    # Multiply neighbours pairwise, taking the scale out each time so that nothing overflows.
+    while True:
+        norms = np.abs(products).max(axis=(2, 3))
+        with np.errstate(divide="ignore"):
+            growth += np.log(norms).sum(axis=0)
+        if len(products) == 1:
+            return growth / steps if skeleton.lanes > 1 else float(growth[0] / steps)
+        products /= np.where(norms > 0, norms, 1.0)[..., None, None]
+        paired = len(products) // 2 * 2
+        products = np.concatenate([products[1:paired:2] @ products[0:paired:2], products[paired:]])
+
+
+def local_exponents(
+    model: AnyModel,
+    rule: AnyRule = None,
+    *,
+    steps: int = 2000,
+    start: Any = 0.1,
+    discard: int = 500,
+) -> Attractor:
+    """One-step exponents on the noiseless attractor. Where they are large, a nudge goes far.
+
+    Returns the `states` at the census, their `exponents`, and the names of the `places`.
+
+    steps: how many points, after the first `discard`.
+    """
+    skeleton = Skeleton(model, rule)
+    if skeleton.lanes > 1:
+        raise InputError("The model has an array of parameters. Give one value for each.")
+    states, jacobians = _along_orbit(skeleton, start, steps, discard)
+    eigenvalues = np.linalg.eigvals(jacobians[:, 0]) if states.shape[1] > 1 else jacobians[:, 0, 0]
+    with np.errstate(divide="ignore"):
+        exponents = np.log(np.abs(eigenvalues).max(axis=1))
+    places = place_names(skeleton.stages, len(members(skeleton.model)))
+    return Attractor(states[:, skeleton.counted, 0], exponents, tuple(places))
+
+
+def _along_orbit(skeleton: Skeleton, start: Any, steps: int, discard: int) -> tuple[Floats, Floats]:
+    check_whole("steps", steps, 1)
+    check_whole("discard", discard)
+    needed = 8 * skeleton.lanes * skeleton.size * (discard + steps * (8 + 4 * skeleton.size))
+    check_memory(needed, "Ask for fewer steps or parameter values.")
+    states = skeleton.orbit(start, steps, discard)
+    return states, skeleton.jacobians(states, discard + steps)

@@ -1,0 +1,249 @@
+"""Learn alert zones from counts alone (Hilker & Westerhoff 2007).
+
+An event is a count in the unwanted region U. Its precursor at lead m is the state m steps earlier,
+and the alert zone Z_m is a union of boxes around the clusters of precursors. A move larger than a
+box's width, the critical size, takes the population out of it.
+"""
+
+import math
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from boombust.arrays import Bools, Floats
+from boombust.design.clusters import separate
+from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
+from boombust.rules import AlertZones, Zone
+from boombust.rules.base import position
+from boombust.wording import number
+
+Stretches = list[tuple[Floats, Floats]]  # sizes before and after the action, [step, stage]
+_MARGIN = 1.25  # the paper's rule of thumb: move slightly more than the critical size
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LearntZones:
+    """Alert zones, and the evidence for each.
+
+    zones: boxes of counts, each with the action that is safe in it.
+    widths: the critical size of each zone, along the stage that is acted on.
+    events, visits: for each zone, how many counts in it led to an event, of how many.
+    precursors: the states `lead` steps before each event, [event, stage].
+    """
+
+    zones: tuple[Zone, ...]
+    widths: tuple[float, ...]
+    events: tuple[int, ...]
+    visits: tuple[int, ...]
+    precursors: Floats
+    lead: int
+    stages: tuple[str, ...]
+    stage: int
+
+    @property
+    def critical_size(self) -> float:
+        """The least move that leaves every zone from anywhere in it."""
+        return max(self.widths)
+
+    def rule(
+        self, size: float | None = None, *, allow: Sequence[str] = ("add", "remove"), **options: Any
+    ) -> AlertZones:
+        """The rule that acts in these zones. `options` are those of `rules.AlertZones`.
+
+        size: by default a quarter more than the critical size.
+        allow: leave out the zones whose action is not listed.
+        """
+        allow = (allow,) if isinstance(allow, str) else allow
+        for action in allow:
+            check_choice("allow", action, ("add", "remove"))
+        kept = [i for i, zone in enumerate(self.zones) if zone.action in allow]
+        if not kept:
+            raise InputError(
+                f"Every zone calls for the action {self.zones[0].action!r}. Allow it, "
+                "or try another lead."
+            )
+        response = options.get("response", "constant")
+        if size is None:
+            size = _MARGIN * max(self.widths[i] for i in kept) if response == "constant" else 0.0
+            if not size and response != "edge":
+                raise InputError("These zones do not suggest a size. Give size=.")
+        options = {"stage": self.stage if len(self.stages) > 1 else None} | options
+        rule = AlertZones(tuple(self.zones[i] for i in kept), size, **options)
+        lows = [zone.low[self.stage] or 0.0 for zone in rule.zones if zone.action == "remove"]
+        if response == "constant" and size >= min(lows, default=math.inf):
+            message = f"Removing {number(size)} leaves none of a count of {number(min(lows))}."
+            warnings.warn(f"{message} Choose a smaller size.", BoombustWarning, stacklevel=2)
+        return rule
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{zone.action} when {zone._condition(self.stages) or 'always'}: critical size "
+            f"{number(width, 3)}; an event followed {events:,} of {visits:,} counts"
+            for zone, width, events, visits in zip(
+                self.zones, self.widths, self.events, self.visits, strict=True
+            )
+        ]
+        return "\n  ".join([f"Alert zones at lead {self.lead}:", *lines])
+
+
+def alert_zones(
+    census: Any,
+    *,
+    crash_below: float | None = None,
+    outbreak_above: float | None = None,
+    watch: str | int | None = None,
+    lead: int = 1,
+    stage: str | int | None = None,
+    open_ended: bool = False,
+) -> LearntZones:
+    """Find the counts that came `lead` steps before a crash or an outbreak.
+
+    Returns the zones with their critical size. Their `rule()` acts in them.
+
+    census: a `Census`, a `Run`, a sequence of counts, or an array [step, stage]. NaN is a gap.
+    watch: the stage whose count defines an event; by default the total.
+    stage: the stage to act on; by default the watched one.
+    open_ended: where no count was seen beyond a zone, let the zone run on for ever.
+
+    Separate clusters of precursors stay separate. A zone removes only if all of it lies above
+    both the mean and the median size, so a small population is never culled. A precursor is a size
+    after any recorded action, with no gap and no further action before its event.
+    """
+    low, high = _unwanted(crash_below, outbreak_above)
+    check_whole("lead", lead, 1)
+    stages, stretches = _read(census)
+    if len(stages) > 1 and stage is None and watch is None:
+        raise InputError(f"Say which stage to act on. Give stage= one of: {', '.join(stages)}.")
+    watched = slice(None) if watch is None else [position(watch, stages, "watch")]
+    acted = position((watch or 0) if stage is None else stage, stages, "stage")
+    states, later = _pairs(stretches, lead)
+    sizes = later[:, watched].sum(axis=1)
+    crashes, outbreaks = sizes < low, sizes > high
+    events = crashes | outbreaks
+    if not events.any():
+        raise _no_event(crash_below, outbreak_above, lead, sizes)
+    counts = states[:, acted]
+    pivot, safe = max(counts.mean(), np.sort(counts)[len(counts) // 2]), states[~events]
+    found = [
+        piece
+        for kind in (crashes, outbreaks)
+        if kind.any()
+        for cluster in separate(states[kind], safe)
+        for piece in _with_action(cluster, safe, acted, pivot, kind is crashes)
+    ]
+    found.sort(key=lambda piece: piece[0][:, acted].min())
+    inside = [_inside(states, points) for points, _ in found]
+    return LearntZones(
+        zones=tuple(_zone(*piece, states if open_ended else None) for piece in found),
+        widths=tuple(float(np.ptp(points[:, acted])) for points, _ in found),
+        events=tuple(int(events[held].sum()) for held in inside),
+        visits=tuple(int(held.sum()) for held in inside),
+        precursors=states[events],
+        lead=lead,
+        stages=stages,
+        stage=acted,
+    )
+
+
+def _unwanted(crash_below: float | None, outbreak_above: float | None) -> tuple[float, float]:
+    if crash_below is None and outbreak_above is None:
+        raise InputError("No event is defined. Give crash_below=, outbreak_above= or both.")
+    if crash_below is not None:
+        check_number("crash_below", crash_below, 0)
+    if outbreak_above is not None:
+        check_number("outbreak_above", outbreak_above, crash_below or 0)
+    return crash_below or -math.inf, math.inf if outbreak_above is None else outbreak_above
+
+
+def _no_event(
+    crash_below: float | None, outbreak_above: float | None, lead: int, sizes: Floats
+) -> InputError:
+    if not len(sizes):
+        return InputError(
+            f"No two counts are {lead} step(s) apart with no gap or action between them, so there "
+            "is no event to learn from. Give a longer series, or a shorter lead."
+        )
+    sides = [(crash_below, "crash below"), (outbreak_above, "outbreak above")]
+    events = " or ".join(f"{name} {number(at)}" for at, name in sides if at is not None)
+    return InputError(
+        f"There is no {events} with a count {lead} step(s) before it, so there is no alert zone. "
+        f"The counts run from {number(sizes.min())} to {number(sizes.max())}: "
+        "move the threshold, or give a longer series."
+    )
+
+
+def _read(source: Any) -> tuple[tuple[str, ...], Stretches]:
+    if hasattr(source, "places"):  # a Run
+        shape = (*source.before.shape[:2], -1)
+        if hasattr(source.model, "members"):
+            raise InputError("This run has patches. Give one of them, as run.before[0, :, patch].")
+        runs = zip(source.before.reshape(shape), source.after.reshape(shape), strict=True)
+        return source.places, list(runs)
+    if isinstance(source, np.ndarray | list | tuple):
+        return _read_array(source)
+    if not hasattr(source, "stretches"):
+        from boombust.census.read import read_census
+
+        source = read_census(source)
+    stretches = [(x, (x + np.nan_to_num(moved)).clip(0)) for x, moved in source.stretches()]
+    return source.columns, stretches
+
+
+def _read_array(source: Any) -> tuple[tuple[str, ...], Stretches]:
+    try:
+        counts = np.array(source, dtype=float)
+    except (ValueError, TypeError):
+        counts = np.array(np.nan)
+    if counts.ndim not in (1, 2) or not counts.size or ((counts < 0) | np.isinf(counts)).any():
+        raise InputError(
+            "The series is not a list of counts. Give sizes of zero or more, with NaN for a gap "
+            "and a column for each stage."
+        )
+    counts = counts.reshape(len(counts), -1)
+    edges = np.flatnonzero(np.diff(~np.isnan(counts).any(axis=1), prepend=False, append=False))
+    names = tuple(f"stage {i}" for i in range(counts.shape[1]))
+    stretches = [(counts[a:b], counts[a:b]) for a, b in edges.reshape(-1, 2)]
+    return names if len(names) > 1 else ("count",), stretches
+
+
+def _pairs(stretches: Stretches, lead: int) -> tuple[Floats, Floats]:
+    """Each size after its action, and the count `lead` undisturbed steps later."""
+    states, later = [], []
+    for before, after in stretches:
+        actions = (before != after).any(axis=1).cumsum()
+        undisturbed = actions[lead - 1 : -1] == actions[:-lead]
+        states.append(after[:-lead][undisturbed])
+        later.append(before[lead:][undisturbed])
+    if not states:
+        raise InputError("The series has no complete count. Give one that has.")
+    return np.concatenate(states), np.concatenate(later)
+
+
+def _with_action(
+    cluster: Floats, safe: Floats, stage: int, pivot: float, crash: bool
+) -> list[tuple[Floats, str]]:
+    large = cluster[:, stage] > pivot
+    if large.all():
+        return [(cluster, "remove")]
+    room_above = (safe[:, stage] > cluster[:, stage].max()).sum() > 0.1 * len(safe)
+    if room_above or not large.any():
+        return [(cluster, "add")]
+    # Adding cannot lift a count out of this cluster, and only its large counts may be culled.
+    return [(cluster[~large], "add")] * crash + [(cluster[large], "remove")]
+
+
+def _inside(states: Floats, points: Floats) -> Bools:
+    return np.asarray(((states >= points.min(0)) & (states <= points.max(0))).all(axis=1))
+
+
+def _zone(points: Floats, action: str, seen: Floats | None) -> Zone:
+    low, high = points.min(0).tolist(), points.max(0).tolist()
+    if seen is not None:
+        # A cull's lower edge is never opened: that is what protects a small population.
+        opens = (points.min(0) <= seen.min(0)) & (action == "add")
+        low = [None if opened else end for end, opened in zip(low, opens, strict=True)]
+        high = [None if end >= most else end for end, most in zip(high, seen.max(0), strict=True)]
+    return Zone(tuple(low), tuple(high), action)
