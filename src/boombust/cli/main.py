@@ -8,6 +8,7 @@ import typer
 
 from boombust import __version__
 from boombust.cli.inspect import inspect
+from boombust.cli.reproduce import reproduce
 from boombust.cli.terminal import tell, warn
 from boombust.errors import InputError
 
@@ -19,6 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(inspect)
+app.command()(reproduce)
 
 
 def _show_version(asked: bool) -> None:
