@@ -41,6 +41,12 @@ def test_a_spoilt_count_does_not_give_way_to_its_neighbour(refusal):
     assert "Several columns" in refusal(spoilt)
 
 
+def test_a_name_with_count_in_it_does_not_win_by_that_alone(read, refusal):
+    assert read(table("year,elk,N sites", YEARS, SHEEP, OTHER)).columns == ("elk",)
+    assert "Several columns" in refusal(table("year,wolves,moose count", YEARS, SHEEP, OTHER))
+    assert "Several columns" in refusal(table("year,n,mean", YEARS, SHEEP, OTHER))
+
+
 def test_a_row_number_is_not_a_count(read):
     assert read(table("no,year,sheep", range(1, 6), YEARS, SHEEP)).columns == ("sheep",)
 
@@ -104,11 +110,14 @@ def test_actions_on_several_counts(read, refusal):
         (pd.Series([3, 0.125, 1e16], index=[2001, 2003, 2004]), "year"),
         (pd.Series([3, np.nan, 0.125, 1e16]).dropna(), "step"),
         ({2001: 3, 2003: 0.125, 2004: 1e16}, "year"),
-        (pd.Series([3, None, 0.125, 1e16], pd.period_range("2001-01", periods=4, freq="M")), "month"),
+        (pd.Series([3, None, 0.125, 1e16], pd.period_range("2001-01", "2001-04", freq="M")),
+         "month"),
         (pd.Series([3, None, 0.125, 1e16], pd.date_range("2001-03-20", periods=4, freq="W",
                                                         tz="Europe/Oslo")), "week"),
-        (pd.DataFrame({"year": [2004, 2001, 2003], "n": [1e16, 3, 0.125]}, index=[7, 2, 4]), "year"),
-        (pd.DataFrame({"year": [2001, 2003, 2004], "n": [3, 0.125, 1e16]}).set_index("year"), "year"),
+        (pd.DataFrame({"year": [2004, 2001, 2003], "n": [1e16, 3, 0.125]}, index=[7, 2, 4]),
+         "year"),
+        (pd.DataFrame({"year": [2001, 2003, 2004], "n": [3, 0.125, 1e16]}).set_index("year"),
+         "year"),
         ([(2001, 3), (2003, 0.125), (2004, 1e16)], "year"),
     ],
 )  # fmt: skip

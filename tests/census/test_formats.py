@@ -8,6 +8,7 @@ from boombust.census import limits
 
 TEXT = "année;site;effectif\n2001;Forêt;120\n2002;Forêt;45\n2003;Forêt;310\n"
 ROWS = [["year", "count"], [2001, 120], [2002, 1.234], [2003, 310]]
+SHEET = "xl/worksheets/sheet1.xml"
 NOTES = [["About these counts"], ["Version", 2], ["Updated", 2024]]
 
 
@@ -128,12 +129,10 @@ def test_a_small_workbook_that_describes_a_huge_sheet(refusal):
     far = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
     book = edited(xlsx({"a": ROWS}), SHEET, lambda xml: xml.replace(b"</sheetData>", far))
     assert "limit is 5,000,000 cells" in refusal(book)
+    assert "65,536 rows" in refusal(xls({"a": [[1], *[[]] * 65_534, [2] * 256]}))
     many = b'<table:table-row table:number-rows-repeated="900000000"'
     book = edited(ods({"a": ROWS}), "content.xml", lambda x: x.replace(b"<table:table-row", many))
     assert "limit" in refusal(book)
-
-
-SHEET = "xl/worksheets/sheet1.xml"
 
 
 def test_limits_of_size(refusal, monkeypatch):

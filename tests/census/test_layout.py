@@ -34,6 +34,8 @@ SAME = {
     "plain units row": "year,sheep\nyyyy,individuals\n" + BODY,
     "header over two rows": "year,Sheep\n,count\n" + BODY,
     "no header": BODY,
+    "spaced title and no header": "Sheep counted on the island\n" + BODY.replace(",", " "),
+    "spaced name of two words": "Year Sheep count\n" + BODY.replace(",", " "),
     "title and no header": "Sheep\n" + BODY,
     "R row names": '"year" "count"\n"1" 2001 120\n"2" 2002 45\n"3" 2003 310\n"4" 2004 88\n',
     "R years as row names": "count\n" + BODY.replace(",", "\t"),
@@ -119,6 +121,8 @@ def test_an_empty_cell_among_aligned_columns_keeps_its_place(counts):
         (CLEAN.replace("2002,", "2002;"), "Row 3"),
         (CLEAN.replace("2004,", "2004 "), "Row 5"),
         ("count\n120\nlost\n310\n", "Row 3, column 'count': 'lost' is not a number"),
+        ("year sheep count rain\n2001 120 800\n2002 45 950\n", "Row 1 has 4 names"),
+        ("year,n,year,n\n2001,5,2003,8\n2002,6,2004,1\n", "Several columns are called 'year'"),
         ("year,count\n", "no rows of numbers"),
         ("", "no table"),
     ],
@@ -147,7 +151,8 @@ REPLICATED = {
     "careless case": (SITES.replace("A,2002", "a ,2002"), {}),
     "total": (SITES + "Total,,198\n", {}),
     "yearly totals": (SITES + "Total,2001,55\nTotal,2002,99\nTotal,2003,44\n", {}),
-    "a column a site": ("year,A,B,Total\n2001,5,50,55\n2002,9,90,99\n2003,4,40,44\n", {"wide": True}),
+    "a column a site": ("year,A,B,Total\n2001,5,50,55\n2002,9,90,99\n2003,4,40,44\n",
+                        {"wide": True}),
     "a column a year": ("Sheep\nisland,2001,2002,2003\nA,5,9,4\nB,50,90,40\nTotal,55,99,44\n", {}),
     "a column a season": (",2001/02,2002/03,2003/04\nA,5,9,4\nB,50,90,40\n", {}),
     "years across, named": ("plot,2001,2002,2003\nA,5,9,4\nB,50,90,40\n",
@@ -170,6 +175,12 @@ def test_sites_that_are_numbered(read):
     census = read("year,1,2,3,4\n2001,5,50,6,7\n2002,9,90,1,1\n2003,4,40,2,8\n", wide=True)
     assert [each.name for each in census.replicates] == ["1", "2", "3", "4"]
     assert len(read(SITES.replace("A,", "#1,").replace("B,", "#2,")).replicates) == 2
+
+
+def test_uneven_headings_and_a_single_row(counts):
+    assert counts("site,1990,1995,2005 (est.)\nA,5,9,4\n") == [5, 9, None, 4]
+    assert counts("jar,0,2,4,8\n1,5,9,4,3\n") == [5, 9, 4, None, 3]
+    assert counts("5,9,14,3,8\n") == [5, 9, 14, 3, 8]
 
 
 def test_months_across_and_years_down(read):

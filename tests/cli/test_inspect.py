@@ -15,7 +15,7 @@ def test_it_shows_what_was_read_and_then_the_diagnosis(boombust):
     done = boombust("inspect", "-", stdin=CENSUS)
     assert (done.returncode, done.stderr) == (0, "")
     expected = ["2001 to 2005, every year", "4 counts from 0 to 310", "1 gap, 1 zero", "2003",
-                "row 1: above the table", "row 7: a total", "Took 'N'", "undecided"]  # fmt: skip
+                "row 1: above the table", "row 7: a total", "Took 'N'", "Verdict"]  # fmt: skip
     places = [done.stdout.index(words) for words in expected]
     assert places == sorted(places)
 

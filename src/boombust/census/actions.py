@@ -91,7 +91,7 @@ def read_changes(
         changes += np.nan_to_num(read_counts(table, added, options))
     if column := actions.removed.get(name):
         removed = np.nan_to_num(read_counts(table, column, options))
-        for at in np.flatnonzero(removed > counts)[:1]:
+        for at in np.flatnonzero(removed > counts)[:1].tolist():
             raise InputError(
                 f"{table.place(at, column)}: {removed[at]:.12g} were removed, but only "
                 f"{counts[at]:.12g} were counted. Counts must be taken before the removal: correct "

@@ -79,9 +79,8 @@ def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
         table = table.without(
             {at: reason for at, c in enumerate(cells) if label_key(c) not in asked}
         )
-    if len(roles.time) > 1 or (roles.time and roles.stage):
-        table = fill_down(table, roles.time[0])
-    elif roles.time and roles.replicate and all(table.columns[roles.replicate[0]]):
+    shared = roles.stage or (roles.replicate and all(table.columns[roles.replicate[0]]))
+    if len(roles.time) > 1 or (roles.time and shared):  # only then may rows share a year
         table = fill_down(table, roles.time[0])
     if roles.time:
         table = drop_timeless(table, roles.time, roles.counts)
@@ -95,7 +94,7 @@ def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
 def _values(
     table: Table, roles: Roles, options: Options
 ) -> tuple[tuple[str, ...], Floats, Floats, np.ndarray]:
-    """The census's columns; counts and changes as [row, column]; and which cells a row speaks for."""
+    """The census's columns; counts and changes as [row, column]; and which each row speaks for."""
     counts = [read_counts(table, name, options) for name in roles.counts]
     changes = []
     for name, values in zip(roles.counts, counts, strict=True):

@@ -225,7 +225,8 @@ def _check_jumps(
                 cure = f"The limit is {limits.STEPS:,} steps in all: --step sets a longer one."
             raise InputError(
                 f"From {describe(rows[at])} to {describe(rows[at + 1])} is "
-                f"{plural(jump, 'step')}, in a census of {total:,.12g}. Correct a wrong time. {cure}"
+                f"{plural(jump, 'step')}, in a census of {total:,.12g}. Correct a wrong time. "
+                f"{cure}"
             )
 
 
@@ -268,7 +269,7 @@ def fill_times(times: Times, axis: Axis, rows: Rows, slots: Rows) -> np.ndarray:
     written, every = times.values[rows[first]], np.arange(slots[-1] + 1)
     values = every * axis.step if times.unit == "row" else np.interp(every, known, written)
     if times.unit != "date":
-        whole = np.all(times.values == np.rint(times.values)) and axis.step.is_integer()
+        whole = np.all(written == np.rint(written)) and axis.step.is_integer()
         return np.rint(values).astype(np.int64) if whole else values.round(9)
     if axis.unit == "hour":
         return np.rint(values * 86400).astype("int64").astype("datetime64[s]")

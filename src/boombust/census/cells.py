@@ -77,6 +77,7 @@ def has_digit(text: str) -> bool:
 
 def label_key(cell: str) -> str:
     """Equal for two spellings of one label: `North` and `north`, `4` and `4.0`."""
+    cell = unicodedata.normalize("NFKC", cell)
     whole = re.fullmatch(r"(\d+)[.,]0{1,2}", cell)
     return whole[1] if whole else cell.casefold()
 

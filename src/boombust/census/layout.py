@@ -5,16 +5,17 @@ from collections import Counter
 from itertools import pairwise, zip_longest
 
 from boombust.census import limits
-from boombust.census.cells import Kind, Row, has_digit, is_value, kind, loose_key, quoted
-from boombust.census.formats.delimited import SPACES, WIDE_SPACES
-from boombust.census.numerals import rough_number
+from boombust.census.cells import Kind, Row, has_digit, is_value, kind, loose_key
+from boombust.census.formats.delimited import SPACES
 from boombust.census.options import Options
 from boombust.census.table import EMPTY, Table
-from boombust.census.vocabulary import TIME_ROLES, is_summary, role_of
+from boombust.census.vocabulary import LABEL_ROLES, TIME_ROLES, is_summary, role_of
 from boombust.census.wide import time_headings
+from boombust.census.widths import check_separators, check_widths, has_row_names, spaced_names
 from boombust.errors import InputError
 
 _SAMPLE = 2000
+_SITE = re.compile(r"[^\W\d_]+([ _]?(name|id|code|no))?", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|units?:?|y{2,4}|[dmy]{1,4}([-/.][dmy]{1,4})+|#|%", re.IGNORECASE)
 
 
@@ -34,7 +35,7 @@ def find_table(rows: list[Row], separator: str | None, options: Options) -> Tabl
             "The file has no rows of numbers. Check that it was saved with its data; if it was, "
             "give --separator or --header."
         )
-    _check_separators(body)
+    check_separators(body)
     between, body = body[:start], body[start:]
     left_out |= {row.number: "above the table" for row in above + between}
     names = []
@@ -44,18 +45,35 @@ def find_table(rows: list[Row], separator: str | None, options: Options) -> Tabl
         names = _names(header, [r for r in above[-1:] if r.number == header.number - 1] + between)
     reasons = _strays(body, header, shape)
     body = [row for row in body if row.number not in reasons]
-    notes = []
-    if header and separator and _has_row_names(names, body):
+    notes = _cautions(between, reasons, body)
+    if header and separator and has_row_names(names, body):
         names = ["", *names]
         notes.append("The header is one name short, so the first column was read as row names.")
+    if header and separator == SPACES:
+        names = spaced_names(names, body, header)
+        left_out |= {} if names else {header.number: "above the table"}
     if separator:
-        _check_widths(names, body, separator)
-    columns = [list(cells) for cells in zip_longest(*(row.cells for row in body), fillvalue="")]
-    columns += [[""] * len(body) for _ in names[len(columns) :]]
-    names += [""] * (len(columns) - len(names))
-    table = Table.named(names, columns, [row.number for row in body])
+        check_widths(names, body, separator)
+    table = _tabulate(names, body)
     table.separator, table.notes, table.left_out = separator, notes, left_out | reasons
     return table
+
+
+def _tabulate(names: list[str], body: list[Row]) -> Table:
+    columns = [list(cells) for cells in zip_longest(*(row.cells for row in body), fillvalue="")]
+    columns += [[""] * len(body) for _ in names[len(columns) :]]
+    names = names + [""] * (len(columns) - len(names))
+    return Table.named(names, columns, [row.number for row in body])
+
+
+def _cautions(between: list[Row], reasons: dict[int, str], body: list[Row]) -> list[str]:
+    """Rows that were left out, but may change what the counts mean."""
+    notes = []
+    if any(re.search(r"(?i)000|thousand|million", " ".join(row.cells)) for row in between):
+        notes.append("A second header row seems to give a scale. Counts were read as they stand.")
+    if any(why == "a note" and body and row < body[-1].number for row, why in reasons.items()):
+        notes.append("There are notes among the counts. The rows around them were read as one.")
+    return notes
 
 
 def _live(row: Row) -> bool:
@@ -98,7 +116,10 @@ class _Shape:
             # Headings can be numbers too: years across the page, or sites called 1, 2 and 3.
             labels = [c for at, c in enumerate(row.cells) if at in self.columns and not is_value(c)]
             timed = any(role_of(cell) in TIME_ROLES and not has_digit(cell) for cell in labels)
-            return timed or bool(time_headings(row.cells))
+            named = any(
+                _SITE.fullmatch(cell) and role_of(cell) in LABEL_ROLES for cell in row.cells
+            )
+            return timed or bool(time_headings(row.cells, headings=named))
         lone = row.cells[0] and not any(row.cells[1:]) and max(self.columns, default=0) > 0
         return bool(texts or self.known(row)) and not lone
 
@@ -132,11 +153,16 @@ def _header(rows: list[Row], live: list[Row], shape: _Shape, options: Options) -
                 "of column names, or 0 if there is none."
             )
         return named
-    candidates, data = [], []
+    candidates: list[Row] = []
+    data: list[Row] = []
     for row, following in pairwise([*live[:_SAMPLE], None]):
         assert row is not None
         late = bool(data) and (following is None or not shape.known(row))
-        if not late and shape.may_head(row) and not (candidates and _is_early_data(row, shape)):
+        # Under a header, counts that happen to run like years are not a second one.
+        beaten = shape.is_data(row) and any(
+            shape.merit(c) >= shape.merit(row) for c in candidates[-3:]
+        )
+        if not late and not beaten and shape.may_head(row):
             candidates.append(row)
         elif shape.is_data(row):
             data.append(row)
@@ -149,12 +175,6 @@ def _header(rows: list[Row], live: list[Row], shape: _Shape, options: Options) -
         return None
     best = max(candidates, key=lambda row: (shape.merit(row), row.number))
     return next(row for row in candidates if row.cells == best.cells)
-
-
-def _is_early_data(row: Row, shape: _Shape) -> bool:
-    """Under a header, counts that happen to run 1, 2, 3 are not a second one."""
-    numbers = [rough_number(cell) for cell in row.cells if kind(cell) is Kind.NUMBER]
-    return shape.is_data(row) and bool(numbers) and min(n or 0 for n in numbers) < 1000
 
 
 def _commented_header(rows: list[Row], first: Row) -> Row | None:
@@ -206,19 +226,6 @@ def _strays(body: list[Row], header: Row | None, shape: _Shape) -> dict[int, str
     return reasons
 
 
-def _check_separators(body: list[Row]) -> None:
-    """A row that was typed with another separator is still data, and must not pass for a note."""
-    for row in body:
-        if not any(map(is_value, row.cells)):
-            words = re.split(r"[;,| ]+", next(filter(None, row.cells))[:80])
-            labels = sum(kind(word) is Kind.TEXT for word in words)
-            if sum(map(is_value, words[:3])) > 1 and labels < 3 and not is_summary(words[0]):
-                raise InputError(
-                    f"Row {row.number}, {quoted(' '.join(row.cells).strip())}, is not parted into "
-                    "columns as the other rows are. Correct it, or begin it with # if it is a note."
-                )
-
-
 def _is_note(row: Row, shape: _Shape, below: bool) -> bool:
     texts = [cell for cell in row.cells if kind(cell) is Kind.TEXT]
     if not texts:
@@ -227,73 +234,3 @@ def _is_note(row: Row, shape: _Shape, below: bool) -> bool:
         return len(texts) == 1 or not all(map(has_digit, texts))
     # With a lone column of values, a word in it may stand for a count.
     return below and (is_summary(texts[0]) or not re.search(r"\d", texts[0]) or len(texts[0]) > 15)
-
-
-def _has_row_names(names: list[str], body: list[Row]) -> bool:
-    """Whether R wrote the table, with a name for each row but none for their column."""
-    if not body or any(len(row.cells) != len(names) + 1 for row in body):
-        return False
-    if len({row.cells[0] for row in body}) < len(body) or not any(r.cells[-1] for r in body):
-        return False
-    for at, name in enumerate(names):
-        if role_of(name) in TIME_ROLES:
-            here, shifted = ([row.cells[at + shift] for row in body] for shift in (0, 1))
-            return _timeliness(shifted) >= max(_timeliness(here), 1)
-    firsts = [row.cells[0] for row in body]
-    return _timeliness(firsts) > 0 or not any(map(is_value, firsts))
-
-
-def _timeliness(cells: list[str]) -> int:
-    """2 for dates or years, 1 for numbers that mostly keep to one step, otherwise 0."""
-    numbers = [rough_number(cell) for cell in cells]
-    if all(
-        kind(cell) is Kind.DATE or 1500 <= (number or 0) <= 2200
-        for cell, number in zip(cells, numbers, strict=True)
-    ):
-        return 2
-    steps = Counter(b - a for a, b in pairwise(sorted({n for n in numbers if n is not None})))
-    ordered = None not in numbers and numbers == sorted(set(numbers), key=lambda n: n or 0)
-    even = len(steps) > 0 and steps.most_common(1)[0][1] > 0.7 * steps.total()
-    return int(ordered or even)
-
-
-def _check_widths(names: list[str], body: list[Row], separator: str) -> None:
-    """A row with too many or too few cells would put its numbers under the wrong names."""
-    if not body:
-        return
-    usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
-    width = len(names) or usual
-    even = [row for row in body if len(row.cells) == width][:200]
-    numeric = {at for row in even for at, cell in enumerate(row.cells) if is_value(cell)}
-    spaced = separator in (SPACES, WIDE_SPACES)
-    for row in body:
-        cells = row.cells
-        if len(cells) == width or is_summary(cells[0]) or (spaced and _is_prose(cells)):
-            continue
-        if len(cells) > width:
-            moved = [
-                at
-                for at in range(1, width + 1)
-                if is_value(cells[at]) and at not in numeric and (even or at == width)
-            ]
-            if moved and cells[moved[0] - 1] != "" or (moved and separator == "\t"):
-                _refuse_width(row, width, separator)
-        elif spaced and 1 < len(cells) <= max(numeric, default=0):
-            _refuse_width(row, width, separator)
-
-
-def _is_prose(cells: list[str]) -> bool:
-    return sum(kind(cell) is Kind.TEXT for cell in cells) > max(1, len(cells) / 2)
-
-
-def _refuse_width(row: Row, width: int, separator: str) -> None:
-    if separator == ",":
-        cure = 'Put quotes round a number or name that holds a comma, as in "1,234"'
-    elif separator in (SPACES, WIDE_SPACES):
-        cure = "Write NA in empty cells, and put quotes round a name that holds a space"
-    else:
-        cure = "Give each row one cell for each column"
-    raise InputError(
-        f"Row {row.number} has {len(row.cells)} cells ({quoted(' | '.join(row.cells))}), but the "
-        f"table has {width} columns. {cure}; or give --header or --separator if they were misjudged."
-    )

@@ -5,12 +5,15 @@ from boombust.errors import InputError
 FILE_BYTES = 50_000_000
 UNPACKED_BYTES = 200_000_000
 CELLS = 5_000_000  # rows times columns, empty cells included
+ROWS = 1_000_000
+COLUMNS = 5_000
 STEPS = 2_000_000  # in all replicates, gaps included
 
 
 def check_cells(rows: int, columns: int) -> None:
-    if rows * columns > CELLS:
+    if rows * columns > CELLS or rows > ROWS or columns > COLUMNS:
         raise InputError(
             f"The table spans {rows:,} rows by {columns:,} columns, and the limit is {CELLS:,} "
-            "cells. Delete stray cells far from the census, or copy the census to a new file."
+            f"cells, {ROWS:,} rows and {COLUMNS:,} columns. Delete stray cells far from the "
+            "census, or copy the census to a new file."
         )

@@ -66,8 +66,9 @@ def _decimal_mark(
             )
         return mark
     unsure = [at for at, (a, b) in both.items() if a != b and None not in (a, b)]
-    if needs[POINT] is not None and needs[COMMA] is not None:
-        return _mixed_marks(table, name, both, needs[POINT], needs[COMMA])
+    with_point, with_comma = needs
+    if with_point is not None and with_comma is not None:
+        return _mixed_marks(table, name, both, with_point, with_comma)
     if not unsure:
         return POINT if needs[COMMA] is None else COMMA
     example = cells[unsure[0]]
@@ -84,10 +85,14 @@ def _decimal_mark(
     plain_decimal = settled == POINT and "," not in example
     if not (plain_decimal and (needs[POINT] is not None or table.separator == ",")):
         table.note(
-            f"In {quoted(name)}, {quoted(example)} was read as {(point, comma)[settled]:.12g}. "
+            f"In {quoted(name)}, {quoted(example)} was read as {_spelt(point, comma, settled)}. "
             f"If that is wrong, give --decimal {_MARKS[1 - settled]}."
         )
     return settled
+
+
+def _spelt(point: float | None, comma: float | None, mark: int) -> str:
+    return f"{(point, comma)[mark]:.12g}, not {(point, comma)[1 - mark]:.12g}"
 
 
 def _mixed_marks(
@@ -130,15 +135,15 @@ def _mark_from_context(
     if thousands:
         return 1 - as_decimal
     whole_neighbours = any(value >= 30 and value > typical for value in plain)
-    usual = as_decimal == POINT and table.separator not in (";", None) and not whole_neighbours
+    usual = as_decimal == POINT and table.separator in (" ", "  ") and not whole_neighbours
     return POINT if usual else None
 
 
 def _mark_elsewhere(table: Table, name: str) -> int | None:
     marks = set()
-    for other in table.names[:200]:
-        if other != name and table.share(other, Kind.NUMBER) > 0.8:
-            pairs = (readings(c) for c in table.sample(other) if not isinstance(c, Exact))
+    for other in table.names[:30]:
+        pairs = [readings(c) for c in table.columns[other][:300] if c and not isinstance(c, Exact)]
+        if other != name and pairs.count((None, None)) < len(pairs) / 2:
             marks |= {COMMA if a is None else POINT for a, b in pairs if (a is None) != (b is None)}
     return marks.pop() if len(marks) == 1 else None
 
@@ -147,7 +152,7 @@ def read_counts(table: Table, name: str, options: Options) -> Floats:
     """As `read_numbers`, for what cannot be negative and may hold a sentinel."""
     values = read_numbers(table, name, options)
     cells = table.columns[name]
-    for at in np.flatnonzero(values < 0):
+    for at in np.flatnonzero(values < 0).tolist():
         if not _NEGATIVE_SENTINEL.fullmatch(f"{values[at]:.12g}"):
             raise InputError(
                 f"{table.place(at, name)}: {quoted(cells[at])} is negative, and a count cannot be. "

@@ -80,7 +80,7 @@ def only_given(keywords: Mapping[str, Any]) -> dict[str, Any]:
 def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census | InputError]:
     """One census for each value of the column `each`, in the file's order, from one reading.
 
-    Returns, for a series that cannot be read, its `InputError`. A fault of the whole file is raised.
+    Returns, for a series that cannot be read, its `InputError`; a fault of the file is raised.
     The `options` of each census are those with which `read_census` would read it alone.
 
     Options are those of `read_census`. Where each site has a column of its own, `each` is "column"
@@ -90,7 +90,7 @@ def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census
     options = check_options(given | {"each": each})
     table = keep_where(load_table(source, options), options)
     found: dict[str, Census | InputError] = {}
-    doubts = {}
+    doubts: dict[str, None] = {}
     for name, part, own in split_series(table, options, given):
         try:
             census, doubt = assemble(part, check_options(own))

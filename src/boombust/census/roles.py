@@ -1,6 +1,7 @@
 """Which columns hold the time, the replicate and the counts. Every guess becomes a note."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from boombust.census.actions import Actions, find_actions
 from boombust.census.cells import Kind, kind, label_key, listed, quoted
@@ -10,7 +11,7 @@ from boombust.census.options import Options
 from boombust.census.rows import fill_down, repeated_share
 from boombust.census.table import Table
 from boombust.census.time_column import REPEATING, guess_time, is_ordered
-from boombust.census.vocabulary import TIME_ROLES, fold, is_only_summary, role_of
+from boombust.census.vocabulary import TIME_ROLES, fold, is_only_summary, only_says_count, role_of
 from boombust.errors import InputError
 
 _NOT_COUNTS = (*TIME_ROLES, "covariate", "id", "added", "removed", "group")
@@ -97,7 +98,7 @@ def _site_columns(table: Table, names: list[str]) -> list[str]:
     sites = []
     for name in names:
         role = role_of(name)
-        labelled = role == "count" and not holds_counts(table, name)  # a "population" of names
+        labelled = fold(name) in ("population", "pop", "area") and not holds_counts(table, name)
         identity = role == "id" and name not in table.unnamed
         if role == "replicate" or labelled or identity:
             values = set(table.columns[name]) - {""}
@@ -123,8 +124,8 @@ def _guess_replicate(
         grouped = any(role_of(name) == "group" for name in free)
         if best and (shares[best] < REPEATING or grouped) and shares[best] < repeats:
             chosen = best if not options.repeats or shares[best] > 0 else ()
-    elif named := [name for name in sites if role_of(name) == "replicate"]:
-        chosen = _in_blocks(table, named[0])
+    elif len(free) > 1 - bool(options.count) and sites and role_of(sites[0]) == "replicate":
+        chosen = _in_blocks(table, sites[0])
     if chosen:
         table.note(
             f"Took each value of {listed(chosen)} for a population of its own. "
@@ -146,7 +147,7 @@ def _repeats_within(table: Table, keys: tuple[str, ...], names: tuple[str, ...])
 def _in_blocks(table: Table, name: str) -> tuple[str, ...]:
     """Sites counted in different years are replicates still; a scatter of places is a remark."""
     cells = [cell for cell in table.columns[name] if cell]
-    moves = sum(a != b for a, b in zip(cells, cells[1:], strict=False))
+    moves = sum(a != b for a, b in pairwise(cells))
     if moves < len(set(cells)) or len(cells) == len(table) >= 3 * len(set(cells)):
         return (name,)
     table.note(f"Rows that differ in {quoted(name)} were read as one series: see --replicate.")
@@ -165,7 +166,7 @@ def _guess_counts(
     table: Table, names: list[str], options: Options
 ) -> tuple[tuple[str, ...], bool, str]:
     """The columns, whether they are sites, and any doubt."""
-    if table.count in names:
+    if table.count is not None and table.count in names:
         return (table.count,), False, ""
     numeric = [name for name in names if holds_counts(table, name)]
     likely = [name for name in numeric if _may_count(table, name)]
@@ -186,10 +187,15 @@ def _guess_counts(
         if role_of(name) == "count" and (not likely or len(set(table.sample(name))) != 1)
         if name not in numeric
     ]
+    rivals = [name for name in likely if name not in called]
+    # Beside a column of means, `n` is the size of the sample.
+    averaged = any(fold(name).startswith(("mean", "average", "estimate")) for name in rivals)
+    if rivals and (averaged or not all(map(only_says_count, called))):
+        called += rivals
     choice = called or likely
     if len(choice) != 1:
         raise _no_clear_count(table, choice or numeric, several=bool(choice))
-    others = [name for name in numeric if name != choice[0]]
+    others = [name for name in numeric if name != choice[0] and name not in table.unnamed]
     note = f"Took {quoted(choice[0])} for the counts"
     note += f", not {listed(others, 5)}. --count names another column." if others else "."
     if others or not called:
@@ -198,6 +204,8 @@ def _guess_counts(
 
 
 def _may_count(table: Table, name: str) -> bool:
+    if fold(name) in ("census", "winter"):  # not the time, or it would have been taken for it
+        return not is_ordered(table, name)
     if role_of(name) in _NOT_COUNTS:
         return False
     if role_of(name) == "count":

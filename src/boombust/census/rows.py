@@ -53,7 +53,7 @@ def _differ_by_case(table: Table, name: str, spellings: set[str]) -> bool:
     if not clocks:
         return False
     seen = {row for row in zip(table.columns[name], *clocks, strict=True) if row[0] in spellings}
-    return len({row[1:] for row in seen}) < len(seen)
+    return len({(label_key(row[0]), *row[1:]) for row in seen}) < len(seen)
 
 
 def labels(table: Table, name: str) -> list[str]:
@@ -61,11 +61,11 @@ def labels(table: Table, name: str) -> list[str]:
     spellings: dict[str, list[str]] = {}
     for cell in dict.fromkeys(table.columns[name]):
         spellings.setdefault(label_key(cell), []).append(cell)
-    usual = {}
-    for same in spellings.values():
-        if len(same) > 1 and not _differ_by_case(table, name, set(same)):
-            table.note(f"In {quoted(name)}, {listed(same)} were taken to be the same.")
-            usual |= dict.fromkeys(same, same[0])
+    doubtful = [same for same in spellings.values() if len(same) > 1]
+    if not doubtful or _differ_by_case(table, name, {cell for same in doubtful for cell in same}):
+        return table.columns[name]
+    table.note(f"In {quoted(name)}, spellings such as {listed(doubtful[0])} were taken as one.")
+    usual = {cell: same[0] for same in doubtful for cell in same}
     return [usual.get(cell, cell) for cell in table.columns[name]]
 
 
@@ -116,11 +116,11 @@ def drop_timeless(table: Table, times: tuple[str, ...], counts: tuple[str, ...])
         numbers = [rough_number(table.columns[count][at]) for count in counts]
         if not any(has_digit(table.columns[count][at]) for count in counts):
             reasons[at] = "no time and no count"
-        elif any(map(is_summary, row)) and (not has_digit(cell) or is_summary(cell)):
+        elif is_summary(cell) or (any(map(is_only_summary, row)) and not has_digit(cell)):
             reasons[at] = SUMMARY
         elif at > last and kind(cell) is Kind.TEXT and (not has_digit(cell) or _is_sentence(cell)):
             reasons[at] = "a note"
-            table.note(f"Row {table.rows[at]}, {quoted(cell)}, was left out as a note.")
+            table.note("Rows with a number but no time, below the table, were left out as notes.")
         elif last < at <= last + _FOOT and _sums_up(
             table.columns[counts[0]][: last + 1], numbers[0]
         ):

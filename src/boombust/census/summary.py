@@ -35,7 +35,7 @@ def summarise(census: "Census") -> dict[str, Any]:
 
 def _column(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any]:
     counted = counts[~np.isnan(counts)]
-    figures = {"min": np.min, "median": np.median, "max": np.max, "sum": np.sum}
+    figures: dict[str, Any] = {"min": np.min, "median": np.median, "max": np.max, "sum": np.sum}
     with np.errstate(over="ignore"):
         return {
             "name": name,

@@ -106,7 +106,8 @@ class Table:
         close = difflib.get_close_matches(asked[:80], [name[:80] for name in self.names[:500]], 1)
         hint = f" Did you mean {quoted(close[0])}?" if close else ""
         raise InputError(
-            f"There is no column {quoted(asked)}.{hint} Give {flag} one of {listed(self.names, 40)}."
+            f"There is no column {quoted(asked)}.{hint} "
+            f"Give {flag} one of {listed(self.names, 40)}."
         )
 
     def sample(self, name: str, size: int = 400) -> list[str]:

@@ -29,6 +29,8 @@ def guess_time(
         elif len(table.names) > 1:
             table.note("No column of times was found, so each row is one step. --time names one.")
         return chosen
+    if twin := next((name for name in table.twins if role_of(name) in TIME_ROLES), None):
+        table.find(twin, "--time")  # tables side by side: which time goes with the counts?
     chosen = choices[0] if len(choices) == 1 else _finest_needed(table, choices, splits, options)
     if len(choices) > 1:
         table.note(f"Took {quoted('+'.join(chosen))} for the time. --time names another column.")
@@ -50,7 +52,7 @@ def _by_name(table: Table, free: list[str]) -> list[tuple[str, ...]]:
     choices += [(name,) for name in dates if name in named]
     choices += [(name,) for name in free if name not in named and _holds_years(table, name)]
     choices += [(name,) for name in dates + timely]
-    spoilt = [(name,) for name in named if role_of(name) in ("year", "date")]
+    spoilt: list[tuple[str, ...]] = [(name,) for name in named if role_of(name) in ("year", "date")]
     return list(dict.fromkeys(choices)) if timely or dates else spoilt[:1]
 
 

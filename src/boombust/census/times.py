@@ -1,4 +1,4 @@
-"""The time of each row: from years, seasons, steps or dates, in one column or spread over several."""
+"""The time of each row: years, seasons, steps or dates, in one column or spread over several."""
 
 import re
 from dataclasses import dataclass, replace
@@ -51,14 +51,15 @@ def read_times(table: Table, names: tuple[str, ...], options: Options) -> Times:
         return _from_parts(table, names, options)
     (name,) = names
     cells = table.columns[name]
-    seasons = [season_start(cell) for cell in cells]
+    seasons = [_season(cell) for cell in cells]
     dated = sum(kind(cell) is Kind.DATE for cell in cells)
     # 2001-02 is February among months, and a season among seasons.
-    if dated and sum(start is not None for start in seasons) > dated / 2 and _not_days(cells):
+    found = [start for start in seasons if start is not None]
+    if len(found) > dated / 2 and (len(set(found)) > 1 or season_start(cells[0]) is not None):
         return _from_seasons(table, name, seasons)
-    if dated > len(cells) / 2 or all(re.fullmatch(r"\d\d?\.\d{4}", cell) for cell in cells[:50]):
-        if dated or role_of(name) in ("month", "date"):
-            return Times(read_dates(table, name, options), "date")
+    dotted = all(re.fullmatch(r"\d\d?\.\d{4}", cell) for cell in cells)  # 03.2001
+    if dated > len(cells) / 2 or (dotted and role_of(name) in ("month", "date")):
+        return Times(read_dates(table, name, options), "date")
     if all(fold(cell[:40]) in MONTHS for cell in cells):
         months = [MONTHS[fold(cell)] for cell in cells]
         years = np.cumsum([0, *(b < a - 6 for a, b in pairwise(months))])
@@ -66,8 +67,15 @@ def read_times(table: Table, names: tuple[str, ...], options: Options) -> Times:
     return _from_numbers(table, name, options)
 
 
-def _not_days(cells: list[str]) -> bool:
-    return not any(len(re.findall(r"\d+", cell)) > 2 for cell in cells)
+def _season(cell: str) -> int | None:
+    """As `season_start`, and also for 2001-02 after a spreadsheet has made it 1 February 2001."""
+    if kind(cell) is not Kind.DATE:
+        return None
+    start, written = season_start(cell), split_date(cell)
+    if start is None and written and written.order:
+        year, month, day = written.parts
+        return year if day == 1 and month == (year + 1) % 100 else None
+    return start
 
 
 def _from_seasons(table: Table, name: str, seasons: list[int | None]) -> Times:
@@ -80,7 +88,8 @@ def _from_seasons(table: Table, name: str, seasons: list[int | None]) -> Times:
                 "column. Write it as two years in a row, such as 2004-05."
             )
         years.append(int(plain[0]) if plain else start or 0)
-    table.note(f"Seasons such as {quoted(table.columns[name][0])} are timed by their first year.")
+    example = next(cell for cell in table.columns[name] if _season(cell) is not None)
+    table.note(f"Seasons such as {quoted(example)} are timed by their first year.")
     return Times(np.array(full_years(years), dtype=float), "year")
 
 
@@ -164,9 +173,9 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
     for at, year in enumerate(full_years([int(min(max(y, 0), 1e4)) for y in years])):
         days.append(_day_from(year, {role: found[at] for role, found in numbers.items()}))
         if np.isnan(days[-1]):
-            cells = " ".join(table.columns[name][at] for name in names)
+            written = " ".join(table.columns[name][at] for name in names)
             raise InputError(
-                f"Row {table.rows[at]}: {quoted(cells)} in {'+'.join(names)} is not in the "
+                f"Row {table.rows[at]}: {quoted(written)} in {'+'.join(names)} is not in the "
                 "calendar. Correct it, or name one column with --time."
             )
     if "season" in parts:

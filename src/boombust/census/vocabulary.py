@@ -29,7 +29,8 @@ _TIME_WORDS = {
         "aasta vuosi rok ev leto godina metai gads yil tahun год рік έτος 年 年份 年度 연도 년도"
     ),
     "date": _words(
-        "date dates datum fecha data dato datetime timestamp pvm paivamaara tarih дата 日期 日付 날짜"
+        "date dates datum fecha data dato datetime timestamp pvm paivamaara tarih "
+        "дата 日期 日付 날짜"
     ),
     "season": _words("season saison temporada stagione seizoen sesong sasong sezon winter сезон"),
     "quarter": _words("quarter qtr trimestre quartal kwartaal"),
@@ -67,7 +68,7 @@ _OTHER_WORDS = {
         "precipitacion precipitacao chuva pioggia neerslag temperatuur nedbor nederbord lampotila "
         "opady температура осадки 气温 気温 降水量"
     ),
-    "id": _words("id ids index row rowid record code key fid objectid uid serial ring unnamed obs"),
+    "id": _words("id ids row rowid record code key fid objectid uid serial ring unnamed obs"),
     "count": _words(
         "count counts counted n abundance population pop popsize number numbers num total density "
         "individuals animals pairs effectif effectifs nombre nb abondance comptage anzahl bestand "
@@ -92,10 +93,11 @@ _SUMMARIES = _words(
     "promedio media soma totale somma totaal gemiddelde totalt summa i_alt yhteensa razem celkem "
     "итого всего 合计 总计 合計 합계"
 )
+_REMARKS = _words("note notes comment comments remark remarks remarques bemerkung notas")
 _MISSING = _words(
-    "na n_a nan nat null none missing nd n_d nc n_c ns n_s nr n_r no_data nodata no_count "
+    "na n_a nan nat null missing nd n_d nc n_c ns n_s nr n_r no_data nodata no_count "
     "no_census no_survey not_counted not_surveyed not_sampled not_recorded not_available unknown "
-    "unk na_yet n_a_yet k_a n_v s_d s_o n_b manquant fehlt sin_datos н_д нет_данных"  # noqa: RUF001
+    "unk na_yet n_a_yet k_a n_v s_d s_o n_b manquant fehlt sin_datos н_д нет_данных"
 )
 _SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[A-ZÄÖÜ¡¿/]{3,}0?[!?])|Err:\d{3}", re.IGNORECASE)
 
@@ -103,7 +105,7 @@ _MONTH_NAMES = (
     "january jan janvier janv januar janner enero ene gennaio janeiro januari январь января янв",
     "february feb febr fevrier fevr fev februar febrero febbraio fevereiro februari февраль "
     "февраля фев",
-    "march mar mars marz maerz mrz marzo marco maart mrt marts март марта мар",  # noqa: RUF001
+    "march mar mars marz maerz mrz marzo marco maart mrt marts март марта мар",
     "april apr avril avr abril abr aprile апрель апреля апр",
     "may mai mayo maggio mag maio mei maj май мая",
     "june jun juin juni junio giugno giu junho июнь июня июн",
@@ -122,10 +124,14 @@ DATE_FILLERS = _words(
     "monday tuesday wednesday thursday friday saturday sunday"
 )
 TIME_ROLES = tuple(_TIME_WORDS)
+LABEL_ROLES = ("replicate", "group", "id")
 _ROLES = _TIME_WORDS | _OTHER_WORDS
 # Short or common words mean a time only when they are the whole name: "winter count" is a count.
 _ALONE = _words("an any ar ev t mon gen data tag winter times census survey visit set local art")
 _WEATHER = _words("mm cm temp temperature precip precipitation rain rainfall")
+_EFFORTS = _words("sites plots surveys visits samples transects days hours counters species")
+_SURELY_COUNTS = _words("count abundance population density individuals")
+_AREAS = _words("ha km area")
 _NUMBERING = _words("no nr num number numero id code name")
 
 
@@ -156,6 +162,10 @@ def _role(words: list[str]) -> str | None:
                 return role
         words = [word for word in words if word not in _ALONE]
     found = [role for role, known in _ROLES.items() if not known.isdisjoint(words)]
+    if "count" in found and not _EFFORTS.isdisjoint(words):
+        return "covariate"  # "number of sites"
+    if not _SURELY_COUNTS.isdisjoint(words) and _AREAS.issuperset(_ROLES["covariate"] & set(words)):
+        found = [role for role in found if role != "covariate"]  # "density km2"
     for role in ("added", "removed", "covariate", "id", "count"):
         if role in found:
             return role
@@ -164,6 +174,16 @@ def _role(words: list[str]) -> str | None:
     if "week" in found and "year" in found:
         return "week"
     return found[0] if found else None
+
+
+def only_says_count(name: str) -> bool:
+    """`N` and `total count` do; `moose count` leaves room for another column to count wolves."""
+    words = fold(re.split(r"[(\[]", name)[0]).split()
+    return all(word in _ROLES["count"] or word in ("size", "of", "estimate") for word in words)
+
+
+def is_remark(name: str) -> bool:
+    return fold(name) in _REMARKS
 
 
 def is_summary(cell: str) -> bool:
@@ -180,4 +200,8 @@ def is_only_summary(cell: str) -> bool:
 def means_missing(cell: str) -> bool:
     if not cell.strip("-\u2013\u2014\u2212.?*_/…: "):
         return True
-    return fold(cell) in _MISSING or cell == "\\N" or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    return (
+        fold(cell) in _MISSING
+        or cell in ("\\N", "None")
+        or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+    )

@@ -36,12 +36,13 @@ def split_text(text: str, options: Options) -> tuple[list[Row], str]:
         separator = _choose_separator(live, options)
     if declared:
         comments[0] = ""
-    limits.check_cells(len(lines), text.count(separator or "\n") // len(lines) // 8)
+    marks = 0 if separator in (*_FIELDS, UNSPLIT) else text.count(separator)
+    limits.check_cells(len(lines), marks // len(lines))
     if separator in (*_FIELDS, UNSPLIT):
-        rows = [
-            Row(at + 1, _split(comments.get(at, line), separator), at in comments)
-            for at, line in enumerate(lines)
-        ]
+        rows = []
+        for at, line in enumerate(lines):
+            rows.append(Row(at + 1, _split(comments.get(at, line), separator), at in comments))
+            limits.check_cells(len(lines), len(rows[-1].cells))
         return (_aligned(rows, lines, separator) if separator else rows), separator
     return list(_records(lines, comments, separator)), separator
 
@@ -69,7 +70,7 @@ def _split(line: str, separator: str) -> list[str]:
         return [clean(_unquoted(line.strip()))]
     if separator in _FIELDS:
         fields = _FIELDS[separator].findall(re.split(r"\s#\s", line, maxsplit=1)[0])
-        return [clean(_unquoted(field)) for field in fields]
+        return [clean(_unquoted(field)) for field in fields[: limits.COLUMNS + 1]]
     try:
         fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     except csv.Error:
@@ -164,7 +165,7 @@ def _records(lines: list[str], comments: dict[int, str], separator: str) -> Iter
 def _check_quotes(lines: list[str], start: int, end: int, separator: str) -> None:
     """A quotation mark left open would swallow the rows after it, as one cell of notes."""
     for line in lines[start + 1 : end]:
-        cells = [cell.strip() for cell in line.split(separator)]
+        cells = [cell.strip() for cell in line.partition('"')[0].split(separator)]
         before = lines[start].partition('"')[0].count(separator)
         if len(cells) > max(before, 1) and sum(map(is_value, cells[: max(before, 2)])) >= 2:
             raise InputError(

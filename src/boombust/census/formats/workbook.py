@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from boombust.census import limits
 from boombust.census.cells import Row, as_cell, clean, listed, quoted
-from boombust.census.formats.archive import check_archive
+from boombust.census.formats.measure import check_archive, check_xls
 from boombust.errors import InputError
 
 
@@ -17,6 +17,8 @@ def read_sheets(data: bytes, sheet: str | None) -> dict[str, list[Row]]:
     with _reading():
         if data.startswith(b"PK"):
             check_archive(data)
+        else:
+            check_xls(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if sheet is None:

@@ -1,12 +1,23 @@
-"""Measure a zipped workbook before it is opened: a small file can describe a huge sheet."""
+"""Measure a workbook before it is opened: a small file can describe a huge sheet."""
 
 import io
 import re
+import struct
 import zipfile
 from xml.parsers import expat
 
 from boombust.census import limits
 from boombust.errors import InputError
+
+_XLS_EXTENT = re.compile(rb"\x00\x02\x0e\x00(.{12})\x00\x00", re.DOTALL)
+
+
+def check_xls(data: bytes) -> None:
+    """Each sheet declares its extent in a DIMENSIONS record."""
+    for record in _XLS_EXTENT.finditer(data):
+        top, bottom, left, right = struct.unpack("<IIHH", record[1])
+        if top < bottom <= 65_536 and left < right <= 256:
+            limits.check_cells(bottom, right)
 
 
 def check_archive(data: bytes) -> None:
