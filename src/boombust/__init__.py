@@ -16,7 +16,13 @@ _HOMES = {
     "Run": "engine.simulate",
     "simulate": "engine.simulate",
     "compare": "engine.compare",
+    "sweep": "engine.sweep",
     "read_census": "census.read",
+    "advise": "advice.advise",
+    "advise_each": "advice.batch",
+    "Plan": "advice.plan",
+    "load_plan": "advice.plan_file",
+    "example": "examples",
     "fit": "inference.fit",
     "Fit": "inference.fit",
     "least_squares": "inference.least_squares",
@@ -24,13 +30,14 @@ _HOMES = {
     "alert_zones": "design.alert_zones",
     "hot_region": "design.hot_region",
     "safe_set": "design.safe_set",
+    "safe_set_from_census": "design.census_safe_set",
     "NoSafeSet": "design.bounds",
     "target_set": "design.target_set",
     "simulate_flow": "engine.flow_loop",
     "transient_lifetimes": "analysis.transients",
     "boundary_crisis": "analysis.transients",
 }
-_MODULES = ("models", "noise", "rules")
+_MODULES = ("analysis", "plot", "models", "noise", "rules")
 __all__ = [*_HOMES, *_MODULES]
 
 

@@ -1,15 +1,18 @@
 """The flags that say how to read a census file, for every command that reads one.
 
 A command declares each flag under the name that it has in `FLAGS`, with None as its default (False
-for `wide`), and then calls `read_census(file, **census_keywords(context.params))`.
+for `wide`), and then calls `named_census(context.params)`.
 """
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from boombust.errors import InputError
+
+if TYPE_CHECKING:
+    from boombust.census.census import Census
 
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
@@ -29,6 +32,7 @@ File = Annotated[
         show_default=False,
     ),
 ]
+Example = Annotated[str | None, _flag("example", "lynx|beetles", "A built-in census, for FILE.")]
 Time = Annotated[str | None, _flag("time", "COLUMN", "The column of years, dates or steps.")]
 Count = Annotated[
     list[str] | None,
@@ -100,11 +104,32 @@ def _conditions(pairs: list[str]) -> dict[str, Any]:
     return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
 
 
-def watched_column(watch: str | None, columns: tuple[str, ...]) -> str | None:
+def named_census(flags: Mapping[str, Any]) -> "Census":
+    """The census of FILE, or of --example."""
+    from boombust.census.read import read_census
+    from boombust.examples import example
+
+    keywords = census_keywords(flags)
+    if flags["example"] is not None:
+        if flags["file"] is not None or keywords:
+            raise InputError(
+                "--example is a census in itself. Drop it, or FILE and the file flags."
+            )
+        return example(flags["example"])
+    if flags["file"] is None:
+        raise InputError(
+            "No census was named. Give a file, - to read standard input, or --example lynx."
+        )
+    return read_census(flags["file"], **keywords)
+
+
+def watched_column(
+    watch: str | None, columns: tuple[str, ...], flag: str = "--watch"
+) -> str | None:
     """The column that --watch means, in any case or spacing, as --count would find it."""
     from boombust.census.table import Table
 
     if watch is None:
         return None
     numbered = frozenset(name for name in columns if name.startswith("column "))
-    return Table({name: [] for name in columns}, [], unnamed=numbered).find(watch, "--watch")
+    return Table({name: [] for name in columns}, [], unnamed=numbered).find(watch, flag)

@@ -6,12 +6,13 @@ import typer
 
 from boombust.cli import file_options as flag
 from boombust.cli.terminal import show, show_json
-from boombust.errors import BoombustWarning, InputError
+from boombust.errors import BoombustWarning
 
 
 def inspect(
     context: typer.Context,
     file: flag.File = None,
+    example: flag.Example = None,
     time: flag.Time = None,
     count: flag.Count = None,
     replicate: flag.Replicate = None,
@@ -32,17 +33,13 @@ def inspect(
     as_json: bool = typer.Option(False, "--json", help="Print one JSON document."),
 ) -> None:
     """Show what was read from a census file, and diagnose its fluctuations."""
-    if file is None:
-        raise InputError("No census was named. Give a file, or - to read standard input.")
-
     import msgspec
 
-    from boombust.census.read import read_census
     from boombust.census.summary import summarise
 
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BoombustWarning)  # the notes say the same
-        census = read_census(file, **flag.census_keywords(context.params))
+        census = flag.named_census(context.params)
     watch = flag.watched_column(watch, census.columns)
     if not as_json:
         show(f"{census}\n")

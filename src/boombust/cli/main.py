@@ -7,8 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from boombust import __version__
+from boombust.cli.advise import advise
 from boombust.cli.inspect import inspect
+from boombust.cli.next import next_action
+from boombust.cli.report import report
 from boombust.cli.reproduce import reproduce
+from boombust.cli.simulate import simulate
+from boombust.cli.sweep import sweep
 from boombust.cli.terminal import tell, warn
 from boombust.errors import InputError
 
@@ -20,6 +25,12 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(inspect)
+app.command()(advise)
+# Unknown options pass, so that a negative count gets a message about counts.
+app.command("next", context_settings={"ignore_unknown_options": True})(next_action)
+app.command()(report)
+app.command()(simulate)
+app.command()(sweep)
 app.command()(reproduce)
 
 

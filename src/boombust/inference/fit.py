@@ -1,6 +1,6 @@
 """Fit many model families to a census, and weigh each by how well it predicts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -18,13 +18,14 @@ from boombust.estimate import summarise
 from boombust.inference.delays import delayed_families
 from boombust.inference.families import Family, curve_families, lagged_families, null_families
 from boombust.inference.fitted_family import DRAWS, FittedFamily
+from boombust.inference.likelihood import NOTHING
 from boombust.inference.observations import Observations
 from boombust.inference.sampler import PARTICLES
 from boombust.inference.stage_families import stage_families
 from boombust.models import Model
 from boombust.wording import percent
 
-FEWEST_STEPS = 5
+FEWEST_STEPS = 8
 MOST_STAGES = 8
 _TRUSTED_STEPS = 150
 _NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
@@ -91,11 +92,11 @@ class Fit:
         check_choice("family", name, tuple(self.weights))
         return self._families[name]
 
-    def _without(self, names: Iterable[str]) -> "Fit":
-        dropped = set(names)
-        return _weigh(
-            [f for name, f in self._families.items() if name not in dropped], self._observed
-        )
+    @property
+    def _weight_with_memory(self) -> float:
+        """Of the families in which the last count alone does not tell the next."""
+        families = [fitted.family for fitted in self._families.values()]
+        return sum(self.weights[f.name] for f in families if f.lag or f.follows != NOTHING)
 
     def _ensemble(self, size: int, *, held_out: bool = False, repeats: int = 1) -> list[Member]:
         """`size` draws shared out by weight, each repeated. Held-out ones are a separate sample."""

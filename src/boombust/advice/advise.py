@@ -1,0 +1,101 @@
+"""From a census and a goal to a plan."""
+
+import platform
+from collections.abc import Sequence
+
+import numba
+import numpy as np
+
+from boombust import __version__
+from boombust.advice import cautions, pictures, refusals
+from boombust.advice.checks import check_models
+from boombust.advice.contest import NO_RULE, Contest, hold_contest
+from boombust.advice.forecast import forecast_from_census
+from boombust.advice.goal import Threshold, make_goal
+from boombust.advice.plan import Option, Plan
+from boombust.census.census import Census
+from boombust.errors import check_whole
+from boombust.inference.diagnosis import diagnose
+from boombust.inference.fit import checked_observations, fit
+
+
+def advise(
+    census: Census,
+    crash_below: Threshold = None,
+    outbreak_above: Threshold = None,
+    watch: str | None = None,
+    allow: str | Sequence[str] = ("add", "remove"),
+    seed: int = 0,
+    *,
+    target_cut: float = 0.9,
+    max_move: float | None = None,
+    add_cost: float = 1.0,
+    remove_cost: float = 1.0,
+    stages: str | Sequence[str] | None = None,
+    count_error: float | None = None,
+    beyond_census: bool = False,
+) -> Plan:
+    """Find the cheapest rule that prevents crashes or outbreaks, or say why there is none.
+
+    Returns a `Plan`. When the data support no rule, its `refusal` says why and its action is zero.
+
+    crash_below, outbreak_above: either or both; a count, or a percentile such as "p10".
+    watch: of several columns, the one that the thresholds are about.
+    allow: "add", "remove" or both.
+    target_cut: the share of events to prevent.
+    max_move: the most that can be moved at one census.
+    add_cost, remove_cost: of one animal; only their ratio matters.
+    stages: the columns that can be touched; by default all.
+    count_error: the relative error of a count; by default it is estimated.
+    beyond_census: allow sizes never seen, and a mean below a third of the unmanaged one.
+
+    Every kind of rule is tuned on one sample of fitted models and judged on another.
+    """
+    checked_observations(census)
+    check_whole("seed", seed)
+    goal = make_goal(
+        census, crash_below, outbreak_above, watch, allow, stages,
+        target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
+        count_error=count_error, beyond_census=beyond_census,
+    )  # fmt: skip
+    summary, seed = pictures.summarise_census(census, goal), int(seed)
+    diagnosis = diagnose(census, watch=goal.watch, seed=seed)
+    fitted = fit(census, count_error=goal.count_error, seed=seed)
+    # Far enough apart that no two seeds, or two steps of the work, share their weather.
+    checks, event_rate = check_models(fitted, goal, 10 * seed)
+    refusal = refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
+    warnings = cautions.census_warnings(census)
+    if refusal:
+        counts = pictures.watched_counts(census, goal)
+        seen = forecast_from_census(counts, goal.is_event(counts))
+        contest = Contest([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
+    else:
+        contest = hold_contest(census, fitted, goal, event_rate, 10 * seed + 1)
+        if contest.recommended:
+            warnings += cautions.model_warnings(summary, goal, fitted, checks)
+        else:
+            best_cut = max(each.cut or 0 for each in contest.comparisons)
+            refusal = refusals.no_rule_works(goal, best_cut)
+    trusted = contest.options[0].forecast.simulated
+    return Plan(
+        goal=goal,
+        census=summary,
+        refusal=refusal,
+        options=contest.options,
+        recommended=contest.recommended,
+        chosen=contest.recommended,
+        comparisons=contest.comparisons,
+        warnings=warnings,
+        diagnosis=diagnosis,
+        models=fitted.weights,
+        checks=checks,
+        curve=pictures.fitted_curve(fitted) if trusted else None,
+        scatter=pictures.next_counts(fitted, goal, 10 * seed + 5) if trusted else None,
+        seed=seed,
+        versions={
+            "boombust": __version__,
+            "python": platform.python_version(),
+            "numpy": np.__version__,
+            "numba": numba.__version__,
+        },
+    )

@@ -1,0 +1,94 @@
+"""What a manager should know besides the answer: side effects of a rule, and limits of the data."""
+
+from boombust.advice.evidence import CensusSummary, Check
+from boombust.advice.goal import Goal
+from boombust.advice.trial import HORIZON, Landmarks, Scores
+from boombust.census.census import Census
+from boombust.inference.families import NULLS
+from boombust.inference.fit import Fit
+from boombust.wording import number, percent
+
+
+def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list[str]:
+    """Of one rule's row of scores. The first row is that of doing nothing."""
+    alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, row))
+    effects = _shifted_mean(alone, managed)
+    for index, name, size, in_goal in (
+        ("crash_rate", "below", marks.low, goal.crash_below),
+        ("outbreak_rate", "above", marks.high, goal.outbreak_above),
+    ):
+        if managed[index] > 1.2 * alone[index] + 0.005:
+            event = "crashes" if name == "below" else "outbreaks"
+            what = (
+                event
+                if in_goal is not None
+                else f"unusually {'low' if name == 'below' else 'high'} counts"
+            )
+            effects.append(
+                f"There are more {what}: {percent(managed[index])} of censuses find the count "
+                f"{name} {number(size)}, up from {percent(alone[index])}."
+            )
+    least, most = sorted((alone["extinction_risk"], managed["extinction_risk"]))
+    if most >= 0.01 and least < 0.9:  # a stage that is often empty anyway is no news
+        level = f"{number(marks.vanished)} or less" if marks.vanished else "zero"
+        effects.append(
+            f"The chance that the count falls to {level} at least once in {HORIZON} censuses is "
+            f"{percent(managed['extinction_risk'])} with the rule, and "
+            f"{percent(alone['extinction_risk'])} without."
+        )
+    if managed["effort"] > 0.2 * managed["mean_total"] > 0:
+        effects.append(
+            f"This is not a small intervention: it moves {percent(managed['effort'] / managed['mean_total'])} "
+            "of the mean population at the average census."
+        )
+    return effects
+
+
+def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[str]:
+    shift = managed["mean"] / alone["mean"] - 1 if alone["mean"] else 0.0
+    backfires = not managed["added"] if shift > 0 else not managed["removed"]
+    if abs(shift) < (0.03 if backfires else 0.1):
+        return []
+    start = "The mean count"
+    if backfires:
+        start = f"Although the rule only {'removes' if shift > 0 else 'adds'}, the mean count"
+    return [
+        f"{start} {'rises' if shift > 0 else 'falls'} by {percent(abs(shift))}, from "
+        f"{number(alone['mean'], 3)} to {number(managed['mean'], 3)}."
+    ]
+
+
+def census_warnings(census: Census) -> list[str]:
+    if not census.left_out:
+        return []
+    return [
+        f"{len(census.left_out):,} row(s) of the file were left out; boombust inspect lists them."
+    ]
+
+
+def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Check]) -> list[str]:
+    """The weak points of a plan that does give a rule."""
+    nulls = sum(fit.weights[name] for name in NULLS)
+    indirect = sum(w for name, w in fit.weights.items() if fit._families[name].family.lag)
+    possible = {
+        f"The census is short ({census.counted} counts). Advise again as new counts come in.": (
+            census.counted < 30
+        ),
+        f"The census has only {census.events} count(s) {goal.thresholds}, so their frequency rests "
+        "on the models.": census.events < 3,
+        f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
+        "steadier one. Check the threshold.": census.events > census.counted / 2,
+        "The swings are driven with a delay, by something that is not counted (young, food or "
+        "enemies). How it answers an action is inferred from natural swings, and could differ.": (
+            indirect > 0.5
+        ),
+        f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
+        "rule can help.": nulls >= 0.03,
+        "The counts are not whole numbers. If they are an index, the actions are in its units.": (
+            not census.whole_numbers
+        ),
+        "The census includes actions, so the models could not be checked against a population "
+        "that was left alone.": not checks,
+    }
+    failed = [f"The models do not reproduce the census's {c.name}." for c in checks if not c.passed]
+    return failed + [warning for warning, holds in possible.items() if holds]

@@ -1,0 +1,73 @@
+"""What to expect under a rule, and how sure that is."""
+
+import math
+
+import msgspec
+import numpy as np
+
+from boombust.arrays import Bools, Floats
+from boombust.estimate import Estimate, summarise
+
+NOTHING = Estimate(0.0, 0.0, 0.0)
+
+
+class Forecast(msgspec.Struct, frozen=True, kw_only=True):
+    """Long-run means over the plausible populations, with 90% intervals. Rates are per census.
+
+    event_rate: censuses that find a crash or an outbreak, before any action.
+    cut: the share of the unmanaged events that is prevented.
+    confidence: the share of plausible populations in which the target cut is met.
+    effort, added, removed, cost: animals moved; the cost weighs them as the goal says.
+    action_rate: censuses at which something is done.
+    mean: of the watched count.
+    extinction_risk: the chance that the watched count vanishes at least once in 100 censuses.
+    simulated: False when the models cannot be trusted, and these are the census's own figures.
+    """
+
+    event_rate: Estimate
+    cut: Estimate = NOTHING
+    confidence: float = 0.0
+    effort: Estimate = NOTHING
+    added: float = 0.0
+    removed: float = 0.0
+    cost: float = 0.0
+    action_rate: float = 0.0
+    mean: float
+    extinction_risk: float | None = None
+    simulated: bool = True
+
+
+def cuts(rates: Floats, unmanaged: Floats) -> Floats:
+    """Each draw's cut. Where there was nothing to prevent, it is all or nothing."""
+    spared = np.where(rates > 0, -1.0, 1.0)
+    return np.where(unmanaged > 0, 1 - rates / np.maximum(unmanaged, 1e-300), spared)
+
+
+def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> Forecast:
+    """From one rule's row of scores. The first row is that of doing nothing."""
+    mean = {name: float(values[row].mean()) for name, values in scores.items()}
+    rates, unmanaged = scores["event_rate"][row], scores["event_rate"][0]
+    cut = cuts(rates, unmanaged) * (row > 0)
+    return Forecast(
+        event_rate=summarise(rates, mean["event_rate"]),
+        cut=summarise(cut, 1 - mean["event_rate"] / unmanaged.mean() if unmanaged.any() else 0),
+        confidence=float(np.mean(cut >= target_cut)),
+        effort=summarise(scores["effort"][row], mean["effort"]),
+        added=mean["added"],
+        removed=mean["removed"],
+        cost=mean["cost"],
+        action_rate=mean["action_rate"],
+        mean=mean["mean"],
+        extinction_risk=mean["extinction_risk"],
+    )
+
+
+def forecast_from_census(counts: Floats, events: Bools) -> Forecast:
+    """The census's own event rate, with Wilson's interval widened for events that come in runs."""
+    rate, centred = float(events.mean()), np.sqrt(counts) - np.sqrt(counts).mean()
+    memory = np.clip(centred[1:] @ centred[:-1] / max(centred @ centred, 1e-300), 0, 0.9)
+    z2 = 1.645**2 / (len(events) * (1 - memory) / (1 + memory))
+    centre, half = rate + z2 / 2, math.sqrt(z2 * rate * (1 - rate) + z2**2 / 4)
+    low, high = float((centre - half) / (1 + z2)), float((centre + half) / (1 + z2))
+    interval = Estimate(rate, min(max(low, 0.0), rate), max(min(high, 1.0), rate))
+    return Forecast(event_rate=interval, mean=float(counts.mean()), simulated=False)

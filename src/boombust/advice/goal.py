@@ -1,0 +1,173 @@
+"""What the manager wants, and what they can do about it."""
+
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+import numpy as np
+
+from boombust.arrays import Bools, Floats
+from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.rules.partial_control import checked_allow
+from boombust.wording import listing, number
+
+if TYPE_CHECKING:
+    from boombust.census.census import Census
+
+Threshold = float | str | None
+
+
+class Goal(msgspec.Struct, frozen=True, kw_only=True):
+    """The options of `advise`, checked, with each threshold as a number."""
+
+    crash_below: float | None
+    outbreak_above: float | None
+    watch: str
+    allow: tuple[str, ...]
+    stages: tuple[str, ...]
+    target_cut: float
+    max_move: float | None
+    add_cost: float
+    remove_cost: float
+    count_error: float | None
+    beyond_census: bool
+
+    @property
+    def events(self) -> str:
+        """`crashes`, `outbreaks` or `crashes and outbreaks`."""
+        thresholds = {"crashes": self.crash_below, "outbreaks": self.outbreak_above}
+        return listing([name for name, level in thresholds.items() if level is not None])
+
+    @property
+    def thresholds(self) -> str:
+        """`below 350`, or `below 350 or above 900`."""
+        sides = {"below": self.crash_below, "above": self.outbreak_above}
+        return " or ".join(f"{side} {number(at)}" for side, at in sides.items() if at is not None)
+
+    def is_event(self, sizes: Floats) -> Bools:
+        low = -np.inf if self.crash_below is None else self.crash_below
+        high = np.inf if self.outbreak_above is None else self.outbreak_above
+        return (sizes < low) | (sizes > high)
+
+
+def make_goal(
+    census: "Census",
+    crash_below: Threshold,
+    outbreak_above: Threshold,
+    watch: str | None,
+    allow: str | Sequence[str],
+    stages: str | Sequence[str] | None,
+    **limits: Any,
+) -> Goal:
+    if watch is None and len(census.columns) > 1:
+        raise InputError(
+            "The census has several count columns, and the goal must be about one. "
+            f"Give --watch one of: {', '.join(census.columns)}."
+        )
+    watch = census.columns[0] if watch is None else watch
+    check_choice("--watch", watch, census.columns)
+    counts = census.counts[:, census.columns.index(watch)]
+    counts = counts[~np.isnan(counts)]
+    if crash_below is None and outbreak_above is None:
+        raise InputError(_suggest_goals(counts))
+    low = _threshold("--crash-below", crash_below, counts)
+    high = _threshold("--outbreak-above", outbreak_above, counts)
+    if low is not None and high is not None and low >= high:
+        raise InputError(
+            f"--crash-below ({number(low)}) is not below --outbreak-above ({number(high)}), so "
+            "every count would be an event. Move them apart."
+        )
+    touched = [stages] if isinstance(stages, str) else list(stages or census.columns)
+    for stage in touched:
+        check_choice("--stage", stage, census.columns)
+    return Goal(
+        crash_below=low,
+        outbreak_above=high,
+        watch=watch,
+        allow=checked_allow(allow),
+        stages=tuple(name for name in census.columns if name in touched),
+        **_checked_limits(**limits),
+    )
+
+
+def _checked_limits(
+    target_cut: float,
+    max_move: float | None,
+    add_cost: float,
+    remove_cost: float,
+    count_error: float | None,
+    beyond_census: bool,
+) -> dict[str, Any]:
+    check_number("--target-cut (a share: 0.9 is 90%)", target_cut, 0, 1, above=True)
+    check_number("--add-cost", add_cost, 0, above=True)
+    check_number("--remove-cost", remove_cost, 0, above=True)
+    if max_move is not None:
+        check_number("--max-move", max_move, 0, above=True)
+    if count_error is not None:
+        check_number("--count-error (a share: 0.1 is 10%)", count_error, 0, 1)
+    return {
+        "target_cut": float(target_cut),
+        "max_move": None if max_move is None else float(max_move),
+        "add_cost": float(add_cost),
+        "remove_cost": float(remove_cost),
+        "count_error": None if count_error is None else float(count_error),
+        "beyond_census": bool(beyond_census),
+    }
+
+
+def check_goal_options(options: dict[str, Any]) -> None:
+    """Refuse, before a batch starts, the options of `advise` that would fail for every census."""
+    limits = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
+    limits |= {"count_error": None, "beyond_census": False}
+    if unknown := options.keys() - {*Goal.__struct_fields__, "seed"}:
+        raise InputError(f"advise has no option {min(unknown)!r}. Check its spelling.")
+    thresholds = {"--crash-below": "crash_below", "--outbreak-above": "outbreak_above"}
+    given = {
+        flag: options[name] for flag, name in thresholds.items() if options.get(name) is not None
+    }
+    if not given:
+        raise InputError(
+            "No goal was given. For many populations, use a percentile of each one's counts, "
+            "such as --crash-below p10 or --outbreak-above p90."
+        )
+    for flag, threshold in given.items():
+        _read_threshold(flag, threshold)
+    checked_allow(options.get("allow", "add"))
+    check_whole("seed", options.get("seed", 0))
+    _checked_limits(**{name: options.get(name, usual) for name, usual in limits.items()})
+
+
+def _read_threshold(flag: str, given: float | str) -> tuple[float, bool]:
+    """The number given, and whether it is a percentile such as `p10`."""
+    found = re.fullmatch(r"\s*([pP]?)(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*", str(given))
+    if not found or not 0 < float(found[2]) < (100 if found[1] else np.inf):
+        raise InputError(
+            f"{flag} is {given!r}. Give a number above zero, such as 350 or 0.05, "
+            "or a percentile of the counts, such as p10."
+        )
+    return float(found[2]), bool(found[1])
+
+
+def _threshold(flag: str, given: Threshold, counts: Floats) -> float | None:
+    if given is None:
+        return None
+    value, relative = _read_threshold(flag, given)
+    if not relative:
+        return value
+    level = _percentile(counts, value)
+    # Nothing is below zero, so where that percentile is zero, the zeros are the crashes.
+    return level if level > 0 or "outbreak" in flag else float(counts[counts > 0].min())
+
+
+def _percentile(counts: Floats, percent: float) -> float:
+    return float(f"{np.percentile(counts, percent):.4g}")
+
+
+def _suggest_goals(counts: Floats) -> str:
+    low, high = _threshold("--crash-below", "p10", counts), _percentile(counts, 90)
+    return (
+        "No goal was given: say what counts as a crash or an outbreak. The counts run from "
+        f"{number(counts.min())} to {number(counts.max())}. To prevent about the lowest tenth, give "
+        f"--crash-below {low:g}; for the highest tenth, --outbreak-above {high:g}; or give both."
+    )

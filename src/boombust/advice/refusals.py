@@ -1,0 +1,123 @@
+"""Reasons to give no rule, each with what would change the answer."""
+
+from boombust.advice.evidence import CensusSummary, Check
+from boombust.advice.goal import Goal
+from boombust.advice.plan import Refusal
+from boombust.inference.diagnosis import Diagnosis
+from boombust.inference.families import NO_MEMORY, NO_REGULATION, NULLS, ONLY_WEATHER
+from boombust.inference.fit import Fit
+from boombust.wording import number, percent
+
+_FEWEST_STEPS = 15
+_RAREST_EVENT = 0.005
+_MOST_NULL_WEIGHT = 0.2
+_LEAST_SKILL = 0.05
+_LONGER = "A longer or more precise census could show a pattern that this one cannot."
+_NULL_REASONS = {
+    NO_MEMORY: "one count does not help to forecast the next, so moving animals now cannot be "
+    "expected to change it",
+    ONLY_WEATHER: "runs of good and bad conditions explain these counts about as well as the "
+    "population's own size does, and moving animals would not change the conditions",
+    NO_REGULATION: "the counts drift, with no clear level that they return to and no cycle to "
+    "interrupt",
+}
+
+
+def refuse(
+    census: CensusSummary,
+    goal: Goal,
+    diagnosis: Diagnosis,
+    fit: Fit,
+    checks: list[Check],
+    event_rate: float,
+) -> Refusal | None:
+    """The first reason that holds before any rule is tried."""
+    return (
+        _too_few(fit)
+        or _trend(diagnosis)
+        or _never_approached(census, goal, event_rate)
+        or _no_skill(fit, diagnosis)
+        or _contradicted(goal, checks)
+    )
+
+
+def _too_few(fit: Fit) -> Refusal | None:
+    if (steps := len(fit._observed.rows_with(1))) >= _FEWEST_STEPS:
+        return None
+    return Refusal(
+        "too few counts",
+        f"there are too few counts: only {steps} follow straight on from another",
+        f"Keep counting at even intervals. Advice needs at least {_FEWEST_STEPS} such pairs, and "
+        "usually 25 or more. Counts of similar populations can be pooled with --replicate.",
+    )
+
+
+def _trend(diagnosis: Diagnosis) -> Refusal | None:
+    if not diagnosis.trending or diagnosis.trend is None:
+        return None
+    way = "rising" if diagnosis.trend.estimate > 0 else "falling"
+    return Refusal(
+        "trend",
+        f"the counts show a {way} trend, not a cycle of boom and bust, so their past is a poor "
+        "guide to their future",
+        "Look for the cause of the trend. If it ends, advise again on the counts since then.",
+    )
+
+
+def _never_approached(census: CensusSummary, goal: Goal, event_rate: float) -> Refusal | None:
+    watched = census.columns.index(goal.watch)
+    low, high = census.lowest[watched], census.highest[watched]
+    far = (goal.crash_below or 0) < low / 4 and (goal.outbreak_above or 2 * high) >= 2 * high
+    if census.events or not (far or event_rate < _RAREST_EVENT):
+        return None
+    return Refusal(
+        "threshold never approached",
+        f"the threshold is never approached: no count is {goal.thresholds} (they run from "
+        f"{number(low)} to {number(high)}), so there is nothing to learn a rule from",
+        "If that is the level that matters, keep watching. Otherwise choose a threshold within the "
+        "range of the counts.",
+    )
+
+
+def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
+    weight = sum(fit.weights[name] for name in NULLS)
+    skill = diagnosis.forecast_skill
+    doubtful = skill is not None and skill < _LEAST_SKILL and weight > 0.02
+    if weight <= _MOST_NULL_WEIGHT and not doubtful:
+        return None
+    null = max(NULLS, key=fit.weights.__getitem__)
+    if doubtful or fit.weights[NO_MEMORY] > weight / 4:
+        null = NO_MEMORY
+    code = "no forecast skill" if null == NO_MEMORY else null
+    return Refusal(code, _NULL_REASONS[null], _LONGER + " So could a small, recorded trial of "
+                   "adding or removing animals (--added, --removed).")  # fmt: skip
+
+
+def _contradicted(goal: Goal, checks: list[Check]) -> Refusal | None:
+    if not checks or checks[0].passed:
+        return None
+    rate = checks[0]
+    return Refusal(
+        "models contradict the census",
+        f"the best models contradict the census: left alone they give {goal.events} at "
+        f"{percent(rate.low)} to {percent(rate.high)} of censuses, where it shows "
+        f"{percent(rate.observed)}",
+        "Something that drives this population is missing from the counts. Counts of its stages, "
+        "food or enemies, as further --count columns, could supply it.",
+    )
+
+
+def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
+    best = (
+        f"the best prevented about {percent(best_cut)} on average"
+        if best_cut > 0.05
+        else "none helped"
+    )
+    limited = len(goal.allow) == 1 or goal.max_move is not None
+    return Refusal(
+        "no rule works",
+        f"no allowed rule could be relied on to prevent enough {goal.events}: {best}",
+        "Allowing other or larger actions may help. " * limited
+        + "A lower --target-cut accepts a smaller benefit. "
+        + _LONGER,
+    )
