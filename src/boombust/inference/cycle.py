@@ -1,9 +1,9 @@
 """The period of a census: the peak of its periodogram, if red noise cannot explain it.
 
 Counts are detrended, gaps are left empty, and the periodograms of replicates are added, so that
-they need not be in phase. The periodogram is divided by the spectrum of red noise with the same
-correlation between neighbours. A peak counts if simulated red noise, with the same gaps and put
-through the same steps, seldom has one as high at any period.
+they need not be in phase. At each period, the power is divided by the spectrum of the red noise
+that a sinusoid of that period would leave. A peak counts if simulated red noise, with the same
+gaps and put through the same steps, seldom has one as high at any period.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ FEWEST_COUNTS = 12
 FEWEST_CYCLES = 2.5
 LONGEST_RUN, MOST_STEPS = 1000, 2000  # of a long census, only this much is read
 LONGEST_REPEAT = 16
-LEVEL, NULL_DRAWS = 0.05, 200
+LEVEL, NULL_DRAWS = 0.025, 200
 
 
 def measure_period(runs: list[Floats], rng: np.random.Generator) -> float | None:
@@ -103,13 +103,20 @@ def _spectra(runs: list[Floats], size: int) -> tuple[Floats, Floats, Floats]:
         centred = run[counted] - run[counted].mean(axis=0)
         left = np.zeros_like(run)
         left[counted] = centred - np.outer(step, step @ centred / (step @ step))
-        power += np.abs(np.fft.rfft(left, size, axis=0)) ** 2
+        power += np.abs(np.fft.rfft(left, size, axis=0)) ** 2 / counted.sum()
         squares += (left**2).sum(axis=0)
         products += (left[1:] * left[:-1]).sum(axis=0)
         counts, neighbours = counts + counted.sum(), neighbours + (counted[1:] & counted[:-1]).sum()
-    memory = products / max(neighbours, 1) / (squares / counts)
-    # Short, detrended series understate their memory.
-    memory = np.clip(memory + (2 + 4 * memory) * len(runs) / counts, 0, 0.97)
-    red = (1 - memory**2) / (1 + memory**2 - 2 * memory * np.cos(2 * np.pi * frequency))
-    seen = frequency >= FEWEST_CYCLES / max(map(len, runs))
-    return power, seen * (power > 1e-9) * power / squares / red, memory
+    correlation = products / max(neighbours, 1) / (squares / counts)
+    share, turn = np.minimum(2 * power / squares, 0.95), np.cos(2 * np.pi * frequency)
+    kept = _memory((correlation - share * turn) / (1 - share), counts / len(runs))
+    # Gaps scatter their share of the power over all periods.
+    filled = counts / sum(map(len, runs))
+    red = filled * (1 - kept**2) / (1 + kept**2 - 2 * kept * turn) + 1 - filled
+    seen = (frequency >= FEWEST_CYCLES / max(map(len, runs))) & (power > 1e-9)
+    return power, seen * share / (1 - share) / red, _memory(correlation, counts / len(runs))
+
+
+def _memory(correlation: Floats, length: float) -> Floats:
+    """The memory of red noise, which the correlation in a short, detrended run understates."""
+    return np.clip(correlation + (2 + 4 * correlation) / length, 0, 0.97)

@@ -163,9 +163,8 @@ def _test_for_chaos(
     series = Series.join(census.stretches(columns))
     found = replace(found, columns=tuple(census.columns[n] for n in columns))
     acted = bool((series.before != series.after).any())
-    repeat, missed = best_repeat([run / series.before[:, 0].max() for run in runs])
-    if missed < 1e-6 and not acted:
-        reason = f"The counts repeat exactly every {found._duration(repeat or 1)}."
+    if not acted and (repeat := _exact_repeat(census, columns)):
+        reason = f"The counts repeat exactly every {found._duration(repeat)}."
         stable = replace(UNKNOWN_EXPONENT, high=0.0)
         return replace(
             found, verdict="not chaotic", reason=reason, lyapunov=stable, forecast_skill=1.0
@@ -211,6 +210,18 @@ def _judge(found: Diagnosis, *, pairs: int, swings: int, repeats: bool) -> tuple
     if found.period and exponent.high < min(NEUTRAL_EXPONENT, 0.5 / found.period):
         return "not chaotic", "The counts cycle, and small differences grow little if at all."
     return "undecided", "The census cannot tell whether small differences grow or die away."
+
+
+def _exact_repeat(census: "Census", columns: list[int]) -> int | None:
+    """The steps after which every column repeats. Such counts say nothing about slopes."""
+    periods = []
+    for column in columns:
+        unit = np.nanmax(census.counts[:, column])
+        period, missed = best_repeat([each.counts[:, column] / unit for each in census.replicates])
+        if period is None or missed > 1e-6:
+            return None
+        periods.append(period)
+    return math.lcm(*periods)
 
 
 def _too_few(pairs: int) -> str:
