@@ -10,6 +10,7 @@ def test_the_crisis():
     assert crisis == pytest.approx(0.0416605, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_orbits_agree_with_a_crisis_in_another_parameter():
     crisis = bb.boundary_crisis(FoodChain(sigma=0), parameter="K", between=(0.99, 1.01))
     for shift, crashes in ((-2e-5, False), (2e-5, True)):
@@ -18,7 +19,10 @@ def test_orbits_agree_with_a_crisis_in_another_parameter():
         assert (lives.crashed == crashes).all()
 
 
-@pytest.mark.parametrize(("sigma", "steps", "crashes"), [(0.0416, 10_000, 0), (0.0417, 5000, 6)])
+@pytest.mark.parametrize(
+    ("sigma", "steps", "crashes"),
+    [(0.0416, 1000, 0), pytest.param(0.0416, 10_000, 0, marks=pytest.mark.slow), (0.0417, 5000, 6)],
+)
 def test_either_side_of_the_crisis(sigma, steps, crashes):
     lives = bb.transient_lifetimes(FoodChain(sigma=sigma), replicates=6, spread=0.01, steps=steps)
     assert lives.crashed.sum() == crashes

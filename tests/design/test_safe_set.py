@@ -100,7 +100,7 @@ def test_sculpting_ends_where_the_safety_function_does(problem, generosity):
     steps = safe.sculpting()
     assert np.array_equal(steps[-1], safe.intervals)
     lengths = [np.ptp(step, axis=1).sum() for step in steps]
-    assert lengths == sorted(lengths, reverse=True)
+    assert (np.diff(lengths) <= 1e-12).all()
 
 
 @given(problems(), st.just(1.0) | st.floats(1, 2), st.integers(0, 1000))

@@ -38,6 +38,12 @@ def test_predators_survive_with_changes_smaller_than_the_disturbance(f, kind, st
     assert not run(None, kind=kind, steps=200, replicates=replicates).survived.any()
 
 
+def test_the_least_control_holds_the_flow_too(f):
+    safe = design(f, margin=0.0004, control=None, points=100_000)
+    assert safe.control == pytest.approx(0.007235, abs=2e-5)
+    assert run(safe.rule(max_move=None), kind="extreme").largest_change <= safe.control
+
+
 def test_adding_only(f):
     safe = design(f, control=0.015, allow="add")
     managed = run(safe.rule(max_move=None), kind="extreme")
@@ -60,6 +66,18 @@ def test_the_baseline_fails_within_the_same_bound(f):
     assert not run(rule).survived.any()
 
 
+@pytest.mark.parametrize(
+    ("steps", "effort", "acting"),
+    [(1, 0.0019, 0.25), (2, 0.0018, 0.31), (3, 0.0016, 0.37), (5, 0.0018, 0.59), (0, 0.0018, 0.57)],
+)
+def test_partial_control_is_no_cheaper_than_the_baseline_on_average(f, steps, effort, acting):
+    options = {"region": f.region, "disturbance": 0.0114}
+    held = bb.target_set(f, steps=steps, **options) if steps else design(f, margin=0)
+    managed = run(held.rule(max_move=None), steps=300, replicates=30)
+    assert managed.effort == pytest.approx(effort, rel=0.1)
+    assert np.mean(managed.change != 0) == pytest.approx(acting, abs=0.03)
+
+
 def test_undisturbed_it_follows_the_free_flow(f):
     looped = run(None, disturbance=0, start=0.7, steps=5, replicates=1)
     free = CHAIN.minima(6, start=f.state(0.7))
@@ -79,6 +97,16 @@ def test_rules_share_their_disturbances_and_obey_their_options():
     late = run(replace(floor, start_step=3, max_move=0.001), steps=6, start=0.6)
     assert not late.change[:, :3].any()
     assert late.largest_change == 0.001
+
+
+def test_a_users_rule_on_a_users_flow():
+    def rossler(x, y, z, c=5.7):
+        return -y - z, x + 0.2 * y, 0.2 + z * (x - c)
+
+    flow = bb.models.Flow(rossler, start=(1, -6, 0.03))
+    managed = bb.simulate_flow(flow, lambda count: max(0.016 - count, 0.0), steps=100)
+    assert managed.before.min() < 0.015
+    assert managed.after.min() == pytest.approx(0.016)
 
 
 def test_a_rule_with_memory():

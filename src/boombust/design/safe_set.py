@@ -141,7 +141,8 @@ def safe_set(
     The safety function is iterated to its limit with the disturbance as a continuum. The grid can
     only overstate the control needed, provided that it is fine enough to see each turn of f.
 
-    Reference: Capeáns, Sabuco & Sanjuán (2014), Ecological Complexity 19, and (2019).
+    Reference: Capeáns, Sabuco & Sanjuán (2014), Ecological Complexity; the safety function is
+    from Capeáns et al. (2019).
     """
     ends, directions = checked_region(region, (1, 2)), checked_allow(allow)
     default = 10_000 if len(ends) == 1 else 1001

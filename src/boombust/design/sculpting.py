@@ -3,7 +3,7 @@
 Widen the set by the bound. Keep the nodes whose whole window of disturbed images lies in one piece
 of the widened set. Repeat until nothing changes. What is left is {U <= bound}.
 
-Reference: Sabuco, Zambrano, Sanjuán & Yorke (2012).
+Reference: Sabuco et al. (2012).
 """
 
 from collections.abc import Iterator

@@ -41,7 +41,7 @@ def target_set(
     Returns them with the control that they need against `disturbance`, to set beside the
     `min_control` of `safe_set`, whose other options these are.
 
-    Reference: Dhamala & Lai (1999), Physical Review E 59.
+    Reference: Dhamala & Lai (1999).
     """
     ends = checked_region(region)[0]
     check_number("disturbance", disturbance, 0)
