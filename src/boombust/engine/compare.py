@@ -9,6 +9,7 @@ import pandas as pd
 from boombust import __version__
 from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
+from boombust.engine.paradox import paradoxes, warn_of, with_baselines
 from boombust.engine.runner import run_cases
 from boombust.engine.summary import indices
 from boombust.errors import InputError
@@ -41,6 +42,8 @@ def compare(
         scaled_effort                           effort over mean_after
         action_rate                             share of steps with an action
 
+    It warns if a cap raises `mean_after` above the unmanaged mean, or a floor lowers it.
+
     rules: a list, or a dict whose keys name the rows.
     watch: the stage or patch whose size is measured; by default the total.
     discard: leave this many of the first steps out of the statistics.
@@ -55,14 +58,29 @@ def compare(
         detailed=detailed,
     )  # fmt: skip
     names = list(rules) if isinstance(rules, Mapping) else [str(r or "no rule") for r in chosen]
-    table = summarise_cases([Case(population, rule) for rule in chosen], settings)
+    cases = [Case(population, rule) for rule in chosen]
+    table, backfiring = summarise_with_paradoxes(cases, settings, len(cases))
+    warn_of(backfiring)
     table.insert(0, "rule", names)
     return table
 
 
 def summarise_cases(cases: list[Case], settings: Settings) -> pd.DataFrame:
     """The indices of `compare`, with one row for each case."""
-    found = indices(run_cases(cases, settings).tally, settings)
+    return _table(indices(run_cases(cases, settings).tally, settings), settings)
+
+
+def summarise_with_paradoxes(
+    cases: list[Case], settings: Settings, tests: int
+) -> tuple[pd.DataFrame, list[str]]:
+    """`summarise_cases`, and the limiters that backfire, among `tests` cases in all."""
+    every = with_baselines(cases)
+    found = indices(run_cases(every, settings).tally, settings)
+    backfiring = paradoxes(every, found["mean_after"], settings.steps - settings.discard, tests)
+    return _table({name: rows[: len(cases)] for name, rows in found.items()}, settings), backfiring
+
+
+def _table(found: dict[str, Floats], settings: Settings) -> pd.DataFrame:
     table = pd.DataFrame({name: values.mean(axis=1) for name, values in found.items()})
     table.insert(1, "event_rate_se", _standard_error(found["event_rate"]))
     table.attrs = {"version": __version__, "seed": settings.seed, "steps": settings.steps}

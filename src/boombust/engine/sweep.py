@@ -1,0 +1,105 @@
+"""Run one model and rule at every combination of some parameters' values."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boombust.arrays import Ints
+from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
+from boombust.engine.compare import summarise_with_paradoxes
+from boombust.engine.executors import as_finished
+from boombust.engine.paradox import warn_of
+from boombust.engine.resources import check_memory
+from boombust.engine.variation import Axis, read_axes, vary_model, vary_rule
+
+_BYTES_A_CASE = 1500  # its model and rule, and its row of the table
+_MOST_LANES = 1 << 18  # in one task, which bounds its memory
+_WORK_A_TASK = 2e8  # population-steps: about a second
+_SHARED_TASKS = 32  # so that an executor's workers all have some
+
+
+def sweep(
+    model: AnyModel,
+    rule: AnyRule = None,
+    *,
+    over: Mapping[str, Iterable[Any]],
+    steps: int = 2000,
+    start: Any = 0.1,
+    replicates: int = 64,
+    crash_below: float | None = None,
+    outbreak_above: float | None = None,
+    watch: str | int | None = None,
+    discard: int = 0,
+    seed: int = 0,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Vary parameters of the model, its noise or the rule. Every case meets the same draws.
+
+    Returns one row for each combination, the last parameter changing fastest: its values, then the
+    indices of `compare(detailed=True)`, whose other options these are.
+
+    over: the values of each parameter, as {"r": [2, 3], "high": numpy.linspace(1, 3, 50)}. Where
+        two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c".
+    executor: where to run; by default on this machine's cores. The result does not depend on it.
+    progress: called with the number of cases done, and the number in all.
+    """
+    case = Case(as_model(model), as_rule(rule))
+    settings = Settings(
+        steps, start, replicates, seed, discard, crash_below, outbreak_above, watch, detailed=True
+    )
+    axes = read_axes(case, over)
+    total = math.prod(len(axis.values) for axis in axes)
+    check_memory(_BYTES_A_CASE * total, f"The sweep has {total:,} cases. Ask for fewer values.")
+    cases, rows = _cases(case, axes)
+    size = _cases_a_task(total, settings, shared=executor is not None)
+    tasks = [(cases[first : first + size], settings, total) for first in range(0, total, size)]
+    results, done = {}, 0
+    for position, result in as_finished(summarise_with_paradoxes, tasks, executor):
+        results[position], done = result, done + len(result[0])
+        if progress:
+            progress(done, total)
+    tables, found = zip(*(results[position] for position in range(len(tasks))), strict=True)
+    warn_of([sentence for sentences in found for sentence in sentences])
+    table = pd.concat(tables, ignore_index=True).iloc[rows].reset_index(drop=True)
+    return _labelled(table, axes)
+
+
+def _cases(case: Case, axes: list[Axis]) -> tuple[list[Case], Ints]:
+    """The cases, model by model so that each is packed once, and the case for each row."""
+    of_model = [axis for axis in axes if axis.owner != "rule"]
+    of_rule = [axis for axis in axes if axis.owner == "rule"]
+    models = [vary_model(case.model, of_model, values) for values in _combinations(of_model)]
+    rules = [vary_rule(case.rule, of_rule, values) for values in _combinations(of_rule)]
+    labels = [axis.label for axis in of_model + of_rule]
+    grid = np.arange(len(models) * len(rules)).reshape([len(a.values) for a in of_model + of_rule])
+    rows = grid.transpose([labels.index(axis.label) for axis in axes]).ravel()
+    return [Case(model, rule) for model in models for rule in rules], rows
+
+
+def _combinations(axes: list[Axis]) -> Iterable[tuple[Any, ...]]:
+    return product(*(_plain(axis.values) for axis in axes))
+
+
+def _plain(values: Any) -> list[Any]:
+    return list(values.tolist() if isinstance(values, np.ndarray) else values)
+
+
+def _cases_a_task(total: int, settings: Settings, shared: bool) -> int:
+    size = max(_WORK_A_TASK / (settings.replicates * settings.steps), 32)  # these share draws
+    size = min(size, _MOST_LANES / settings.replicates)
+    return math.ceil(min(size, total / _SHARED_TASKS) if shared else size)
+
+
+def _labelled(table: pd.DataFrame, axes: list[Axis]) -> pd.DataFrame:
+    labels = [f"{a.owner}.{a.name}" if a.label in table else a.label for a in axes]
+    positions = np.indices([len(axis.values) for axis in axes]).reshape(len(axes), -1)
+    for column, (label, axis) in enumerate(zip(labels, axes, strict=True)):
+        table.insert(column, label, pd.Series(axis.values).to_numpy()[positions[column]])
+    table.attrs["over"] = labels
+    return table

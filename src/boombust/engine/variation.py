@@ -1,0 +1,105 @@
+"""Name any parameter of a model, its noise or a rule, and make the case in which it differs."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from boombust import rules
+from boombust.engine.cases import Case, Population, members
+from boombust.engine.resources import check_memory
+from boombust.errors import InputError
+from boombust.models import Metapopulation, Model
+from boombust.rules import Rule
+from boombust.wording import listing
+
+_NOT_VALUES = ("function", "values", "correlation", "on")
+
+
+class Axis(NamedTuple):
+    """A parameter and the values that it takes."""
+
+    label: str  # as the user named it
+    owner: str  # "model", "noise", "extinction" or "rule"
+    name: str
+    values: Any  # a sequence
+
+
+def read_axes(case: Case, over: Any) -> list[Axis]:
+    """The axes that `over`, {name: values}, asks for."""
+    if not isinstance(over, Mapping) or not over:
+        raise InputError(f"over is {over!r}. Give a name and its values, as {{'r': [2, 3]}}.")
+    known = _known(case)
+    axes = [Axis(label, *_resolve(label, known), _values(label, over[label])) for label in over]
+    if len({(axis.owner, axis.name) for axis in axes}) < len(axes):
+        raise InputError(f"over names one parameter twice: {listing(list(over))}. Keep one.")
+    return axes
+
+
+def vary_model(model: Population, axes: Iterable[Axis], values: Iterable[Any]) -> Population:
+    """`model` with these values. In a metapopulation, every patch takes them."""
+    for axis, value in zip(axes, values, strict=True):
+        if not isinstance(model, Metapopulation):
+            model = _vary_patch(model, axis, value)
+        elif (axis.owner, axis.name) == ("model", "migration"):
+            model = replace(model, migration=value)
+        elif isinstance(model.model, Model):
+            model = replace(model, model=_vary_patch(model.model, axis, value))
+        else:
+            model = replace(model, model=[_vary_patch(m, axis, value) for m in model.members])
+    return model
+
+
+def vary_rule(rule: Rule | None, axes: Iterable[Axis], values: Iterable[Any]) -> Rule | None:
+    """`rule` with these values, all set at once so that a floor and a cap can move together."""
+    changes = {axis.name: value for axis, value in zip(axes, values, strict=True)}
+    if isinstance(rule, rules.Custom):
+        own = {name: changes.pop(name) for name in rule.values if name in changes}
+        changes["values"] = {**rule.values, **own}
+    return replace(rule, **changes) if rule else None
+
+
+def _vary_patch(model: Model, axis: Axis, value: Any) -> Model:
+    if axis.owner == "model":
+        return model.with_parameters(**{axis.name: value})
+    part: dict[str, Any] = {axis.owner: replace(getattr(model, axis.owner), **{axis.name: value})}
+    return replace(model, **part)
+
+
+def _known(case: Case) -> list[tuple[str, str]]:
+    patch = members(case.model)[0]
+    known = [("model", name) for name in patch.parameters]
+    known += [("model", "migration")] * isinstance(case.model, Metapopulation)
+    parts: dict[str, Any] = {"noise": patch.noise, "extinction": patch.extinction}
+    for owner, part in (parts | {"rule": case.rule}).items():
+        if isinstance(part, rules.Custom):
+            known += [(owner, name) for name in part.values]
+        if part is not None:
+            own = sorted(fields(part), key=lambda field: bool(field.kw_only))
+            known += [(owner, field.name) for field in own if field.name not in _NOT_VALUES]
+    return known
+
+
+def _resolve(label: Any, known: list[tuple[str, str]]) -> tuple[str, str]:
+    matches = [(owner, name) for owner, name in known if label in (name, f"{owner}.{name}")]
+    if not matches:
+        names = ", ".join(name for _, name in known)
+        raise InputError(f"There is no parameter {label!r} to vary. Choose from: {names}.")
+    if len(matches) > 1:
+        names = listing([".".join(match) for match in matches], "or")
+        raise InputError(f"{label!r} names more than one parameter. Write {names}.")
+    return matches[0]
+
+
+def _values(label: str, values: Any) -> Any:
+    if isinstance(values, range | np.ndarray) and getattr(values, "ndim", 1) == 1:
+        check_memory(40 * len(values), "Ask for fewer values.")
+        values = np.asarray(values)
+    elif isinstance(values, Iterable) and not isinstance(values, str | Mapping | np.ndarray):
+        values = list(values)
+    else:
+        values = []
+    if not len(values):
+        raise InputError(f"{label} has no list of values to take. Give one, such as [1, 2].")
+    return values
