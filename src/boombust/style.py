@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
+RED = "#A50F15"  # dark enough to tell from orange by lightness alone
 INK, GREY, PALE = "#222222", "#777777", "#E4E4E4"
 PALETTE = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, YELLOW)
 FORMATS = ("png", "svg", "pdf")

@@ -13,7 +13,7 @@ import numpy as np
 from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, Settings, as_model, as_rule, members
 from boombust.engine.cases import pack_model as pack
-from boombust.errors import InputError
+from boombust.errors import InputError, check_choice
 from boombust.models import Metapopulation
 
 _NUDGE = 1e-6
@@ -71,6 +71,20 @@ class Skeleton:
             self._advance(below, parameters, step)
             slopes[:, value] = (above - below) / span
         return np.nan_to_num(slopes).transpose(2, 0, 1).reshape(steps, lanes, size, size)
+
+    def next_sizes(self, sizes: Floats, on: str) -> Floats:
+        """For a single count: each of `sizes`, "before" or "after" the action, one step later."""
+        check_choice("on", on, ("before", "after"))
+        state, step = sizes[None].copy(), self._rule.start_step if self._rule else 0
+        parameters = self._spread(len(sizes))
+        if on == "before":
+            self._advance(state, parameters, step)
+        else:
+            self._grow(state, parameters[0])
+            np.maximum(state, 0.0, out=state)
+            if self._rule:
+                self._manage(state, state[:0], 0, step)
+        return np.asarray(state[0])
 
     def _first(self, start: Any) -> Floats:
         state = pack(self.model, Settings(1, start, self.lanes)).state.reshape(self._grown, -1)

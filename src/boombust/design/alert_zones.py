@@ -13,14 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from boombust.analysis.series import Series, as_series, event_limits
 from boombust.arrays import Bools, Floats
 from boombust.design.clusters import separate
-from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
+from boombust.errors import BoombustWarning, InputError, check_choice, check_whole
 from boombust.rules import AlertZones, Zone
 from boombust.rules.base import position
 from boombust.wording import number
 
-Stretches = list[tuple[Floats, Floats]]  # sizes before and after the action, [step, stage]
+_DELAYED = ("exponential", "density-dependent")
 _MARGIN = 1.25  # the paper's rule of thumb: move slightly more than the critical size
 
 
@@ -42,6 +43,8 @@ class LearntZones:
     lead: int
     stages: tuple[str, ...]
     stage: int
+    _safe: Floats  # the states that led to no event
+    _large_next: Bools  # for each precursor, whether the next count may be culled
 
     @property
     def critical_size(self) -> float:
@@ -55,28 +58,44 @@ class LearntZones:
 
         size: by default a quarter more than the critical size.
         allow: leave out the zones whose action is not listed.
+
+        The two exponential responses act one step after the alert, so need a lead of two or more,
+        and remove only where the count that follows is large.
         """
         allow = (allow,) if isinstance(allow, str) else allow
         for action in allow:
             check_choice("allow", action, ("add", "remove"))
-        kept = [i for i, zone in enumerate(self.zones) if zone.action in allow]
+        response = options.get("response", "constant")
+        zones = self._delayed_zones() if response in _DELAYED else self.zones
+        kept = [i for i, zone in enumerate(zones) if zone.action in allow]
         if not kept:
             raise InputError(
-                f"Every zone calls for the action {self.zones[0].action!r}. Allow it, "
+                f"Every zone calls for the action {zones[0].action!r}. Allow it, "
                 "or try another lead."
             )
-        response = options.get("response", "constant")
         if size is None:
             size = _MARGIN * max(self.widths[i] for i in kept) if response == "constant" else 0.0
             if not size and response != "edge":
                 raise InputError("These zones do not suggest a size. Give size=.")
         options = {"stage": self.stage if len(self.stages) > 1 else None} | options
-        rule = AlertZones(tuple(self.zones[i] for i in kept), size, **options)
+        rule = AlertZones(tuple(zones[i] for i in kept), size, **options)
         lows = [zone.low[self.stage] or 0.0 for zone in rule.zones if zone.action == "remove"]
         if response == "constant" and size >= min(lows, default=math.inf):
             message = f"Removing {number(size)} leaves none of a count of {number(min(lows))}."
             warnings.warn(f"{message} Choose a smaller size.", BoombustWarning, stacklevel=2)
         return rule
+
+    def _delayed_zones(self) -> tuple[Zone, ...]:
+        """For a response that acts a step later, when it is the next count that must be large."""
+        if self.lead < 2:
+            raise InputError("This response acts a step after the alert. Learn zones with lead=2.")
+        sides = (~self._large_next, "add"), (self._large_next, "remove")
+        return tuple(
+            _zone(cluster, action, None)
+            for chosen, action in sides
+            if chosen.any()
+            for cluster in separate(self.precursors[chosen], self._safe)
+        )
 
     def __repr__(self) -> str:
         lines = [
@@ -103,7 +122,8 @@ def alert_zones(
 
     Returns the zones with their critical size. Their `rule()` acts in them.
 
-    census: a `Census`, a `Run`, a sequence of counts, or an array [step, stage]. NaN is a gap.
+    census: a `Census`, a `Run`, or counts shaped as a run's, with NaN for a gap. With `watch` or
+        `stage`, an array with two axes is [step, stage].
     watch: the stage whose count defines an event; by default the total.
     stage: the stage to act on; by default the watched one.
     open_ended: where no count was seen beyond a zone, let the zone run on for ever.
@@ -112,14 +132,17 @@ def alert_zones(
     both the mean and the median size, so a small population is never culled. A precursor is a size
     after any recorded action, with no gap and no further action before its event.
     """
-    low, high = _unwanted(crash_below, outbreak_above)
+    low, high = event_limits(crash_below, outbreak_above)
     check_whole("lead", lead, 1)
-    stages, stretches = _read(census)
+    if hasattr(getattr(census, "model", None), "members"):
+        raise InputError("This run has patches. Give one of them, as run.before[:, :, patch].")
+    series = as_series(census, by_place=stage is not None or watch is not None)
+    stages = series.places
     if len(stages) > 1 and stage is None and watch is None:
         raise InputError(f"Say which stage to act on. Give stage= one of: {', '.join(stages)}.")
-    watched = slice(None) if watch is None else [position(watch, stages, "watch")]
+    watched = series.watched(watch)
     acted = position((watch or 0) if stage is None else stage, stages, "stage")
-    states, later = _pairs(stretches, lead)
+    states, following, later = _paths(series, lead)
     sizes = later[:, watched].sum(axis=1)
     crashes, outbreaks = sizes < low, sizes > high
     events = crashes | outbreaks
@@ -145,17 +168,9 @@ def alert_zones(
         lead=lead,
         stages=stages,
         stage=acted,
+        _safe=safe,
+        _large_next=following[events, acted] > pivot,
     )
-
-
-def _unwanted(crash_below: float | None, outbreak_above: float | None) -> tuple[float, float]:
-    if crash_below is None and outbreak_above is None:
-        raise InputError("No event is defined. Give crash_below=, outbreak_above= or both.")
-    if crash_below is not None:
-        check_number("crash_below", crash_below, 0)
-    if outbreak_above is not None:
-        check_number("outbreak_above", outbreak_above, crash_below or 0)
-    return crash_below or -math.inf, math.inf if outbreak_above is None else outbreak_above
 
 
 def _no_event(
@@ -175,51 +190,13 @@ def _no_event(
     )
 
 
-def _read(source: Any) -> tuple[tuple[str, ...], Stretches]:
-    if hasattr(source, "places"):  # a Run
-        shape = (*source.before.shape[:2], -1)
-        if hasattr(source.model, "members"):
-            raise InputError("This run has patches. Give one of them, as run.before[0, :, patch].")
-        runs = zip(source.before.reshape(shape), source.after.reshape(shape), strict=True)
-        return source.places, list(runs)
-    if isinstance(source, np.ndarray | list | tuple):
-        return _read_array(source)
-    if not hasattr(source, "stretches"):
-        from boombust.census.read import read_census
-
-        source = read_census(source)
-    stretches = [(x, (x + np.nan_to_num(moved)).clip(0)) for x, moved in source.stretches()]
-    return source.columns, stretches
-
-
-def _read_array(source: Any) -> tuple[tuple[str, ...], Stretches]:
-    try:
-        counts = np.array(source, dtype=float)
-    except (ValueError, TypeError):
-        counts = np.array(np.nan)
-    if counts.ndim not in (1, 2) or not counts.size or ((counts < 0) | np.isinf(counts)).any():
-        raise InputError(
-            "The series is not a list of counts. Give sizes of zero or more, with NaN for a gap "
-            "and a column for each stage."
-        )
-    counts = counts.reshape(len(counts), -1)
-    edges = np.flatnonzero(np.diff(~np.isnan(counts).any(axis=1), prepend=False, append=False))
-    names = tuple(f"stage {i}" for i in range(counts.shape[1]))
-    stretches = [(counts[a:b], counts[a:b]) for a, b in edges.reshape(-1, 2)]
-    return names if len(names) > 1 else ("count",), stretches
-
-
-def _pairs(stretches: Stretches, lead: int) -> tuple[Floats, Floats]:
-    """Each size after its action, and the count `lead` undisturbed steps later."""
-    states, later = [], []
-    for before, after in stretches:
-        actions = (before != after).any(axis=1).cumsum()
-        undisturbed = actions[lead - 1 : -1] == actions[:-lead]
-        states.append(after[:-lead][undisturbed])
-        later.append(before[lead:][undisturbed])
-    if not states:
-        raise InputError("The series has no complete count. Give one that has.")
-    return np.concatenate(states), np.concatenate(later)
+def _paths(series: Series, lead: int) -> tuple[Floats, Floats, Floats]:
+    """Each size after its action, the next count, and the count `lead` undisturbed steps later."""
+    gaps = np.isnan(series.before.sum(axis=2))
+    upsets = (gaps | (series.change != 0).any(axis=2)).cumsum(axis=1)
+    clear = (upsets[:, lead - 1 : -1] == upsets[:, :-lead]) & ~gaps[:, :-lead] & ~gaps[:, lead:]
+    row, step = np.nonzero(clear)
+    return series.after[row, step], series.before[row, step + 1], series.before[row, step + lead]
 
 
 def _with_action(
