@@ -1,0 +1,255 @@
+"""Sah et al. (2013): the adaptive limiter, in the paper's simulations."""
+
+from typing import Any
+
+import numpy as np
+
+import boombust as bb
+from boombust import style
+from boombust.papers import fly_experiments as flies
+from boombust.papers.findings import Findings, Paper
+
+RICKER = bb.models.Ricker(r=3.1, K=60)
+STEADY: dict[str, Any] = {"start": 20, "steps": 1000, "discard": 900}
+STRENGTHS = np.linspace(0, 0.95, 20).round(2)
+REPLICATES = 500  # the paper's ten leave too much sampling error to judge a claim by
+FI = "fluctuation index"
+
+
+def _diagram(ax: Any, model: Any, c: float, over: dict[str, Any], start: float = 20) -> Any:
+    """Sizes after the action, with their fluctuation index on a second axis."""
+    rule, options = bb.rules.AdaptiveLimiter(c), STEADY | {"start": start}
+    diagram = bb.analysis.bifurcation(model, rule, over=over, on="after", **options)
+    bb.plot.bifurcation(diagram, ax=ax)
+    second = ax.twinx()
+    second.plot(diagram.values, bb.analysis.fluctuation_index(diagram.sizes), color=style.VERMILION)
+    second.set_ylabel(FI, color=style.VERMILION)
+    second.set_ylim(0, 2.1)
+    second.spines.right.set_visible(True)
+    return diagram
+
+
+def _steady(model: Any, over: dict[str, Any], **options: Any) -> Any:
+    return bb.sweep(model, bb.rules.AdaptiveLimiter(0), over=over, **STEADY | options)
+
+
+def _noiseless(found: Findings) -> None:
+    caption = "The Ricker map (K = 60, from 20) against r, at four strengths of the limiter."
+    grid = found.figure("1", caption, width=10, height=7).subplots(2, 2, sharey=True)
+    for ax, letter, c in zip(grid.flat, "ABCD", (0, 0.1, 0.4, 0.75), strict=True):
+        _diagram(ax, RICKER, c, {"r": np.linspace(1.5, 4, 500)})
+        ax.set_title(f"{letter}  c = {c}")
+    caption = "(A) Sizes against c, at r = 3.1. (B) One series with c = 0.8, and one with c = 0."
+    a, b = found.figure("2", caption, height=7).subplots(2)
+    _diagram(a, RICKER, 0, {"c": np.linspace(0, 0.99, 496)})
+    free, run = (bb.simulate(RICKER, bb.rules.AdaptiveLimiter(c), 50, 20) for c in (0, 0.8))
+    b.plot(free.before[0], color=style.GREY, linewidth=0.8, label="c = 0")
+    b.plot(run.before[0], ".--", label="before the action")
+    b.plot(run.after[0], ".-", label="after the action")
+    b.set(xlabel="step", ylabel="size", title="B")
+    b.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
+    a.set_title("A")
+
+
+def _noiseless_claims(found: Findings) -> None:
+    table = _steady(RICKER, {"c": STRENGTHS}, steps=10_000, replicates=1).set_index("c")
+    after, before = table.fluctuation_after, table.fluctuation
+    cycle = bb.analysis.period(bb.simulate(RICKER, bb.rules.AdaptiveLimiter(0.1), start=20))
+    found.agrees("Period with c = 0.1", paper=2, ours=cycle, tolerance=0)
+    found.holds(
+        "The index after the action rises at c = 0.05, and then falls steadily",
+        paper="yes",
+        ours=", ".join(f"{after[c]:.2f} at {c}" for c in (0, 0.05, 0.25, 0.4, 0.8)),
+        test="each step of 0.05 in c",
+        passed=after[0.05] > after[0] and after[0.05:].is_monotonic_decreasing,
+    )
+    found.holds(
+        "With c = 0.8 the swings shrink at the census too",
+        paper="yes",
+        ours=f"index {before[0]:.2f} to {before[0.8]:.2f}",
+        test="lower",
+        passed=before[0.8] < before[0],
+        note=f"A weak limiter makes them worse there: {before[0.25]:.2f} with c = 0.25.",
+    )
+    printed = _steady(RICKER, {"c": [0.6], "previous": ["before"]}, steps=10_000, replicates=1)
+    found.differs(
+        "Index at c = 0.6, by the printed equation",
+        paper=f"on a falling curve (we find {after[0.6]:.2f})",
+        ours=printed.fluctuation_after[0], expected=1.05, tolerance=0.03, form=".2f",
+        why="The equation takes the previous size before its top-up. The experiments take it "
+        "after, and only that gives a curve that falls steadily.",
+    )  # fmt: skip
+    caption = "As figure 2A, for the logistic map (r = 4) and the Hassell map (r = 100, b = 6)."
+    panels = found.figure("A4-A5", caption, width=10, height=3.5).subplots(1, 2)
+    for ax, model in zip(panels, (bb.models.Logistic(), bb.models.Hassell()), strict=True):
+        sizes = _diagram(ax, model, 0, {"c": np.linspace(0, 0.99, 496)}, start=0.1).sizes
+        free, strong = bb.analysis.fluctuation_index(sizes)[[0, 400]]
+        ax.set_title(name := type(model).__name__)
+        found.holds(
+            f"The limiter steadies the {name} map", paper="similar results",
+            ours=f"index {free:.2f} to {strong:.2f} with c = 0.8", test="at least halved",
+            passed=strong < free / 2,
+        )  # fmt: skip
+
+
+def _curve(ax: Any, values: Any, name: str, label: str | None = None) -> Any:
+    """Draw the mean of `values` [strength, replicate] with its standard error, and return it."""
+    errors = values.std(axis=1, ddof=1) / np.sqrt(values.shape[1])
+    ax.errorbar(STRENGTHS, values.mean(axis=1), errors, fmt="o-", markersize=3, label=label)
+    ax.set(xlabel="c", ylabel=name)
+    if label:
+        ax.legend()
+    return values.mean(axis=1)
+
+
+def _single(found: Findings) -> None:
+    runs = [flies.culture(c, steps=50, replicates=REPLICATES) for c in STRENGTHS]
+    caption = (
+        "Single populations. (A) 50 steps with noise, whole numbers and extinction. (B, C) The fly "
+        f"experiment's design. {flies.SIMULATED}"
+    )
+    a, b, c = found.figure("3", caption, width=10, height=3.5).subplots(1, 3)
+    index = _curve(a, np.array([bb.analysis.fluctuation_index(r, on="after") for r in runs]), FI)
+    a.set_title("A  model")
+    found.holds(
+        "With noise, whole numbers and extinction, the index still falls with c",
+        paper="a general reduction",
+        ours=", ".join(f"{index[i]:.2f} at {STRENGTHS[i]}" for i in (0, 2, 5, 8, 16)),
+        test="below unmanaged from c = 0.2",
+        passed=bool((index[4:] < index[0]).all()),
+    )
+    zeros = [np.mean(bb.analysis.extinction_frequency(run)) for run in runs]
+    found.differs(
+        "Share of censuses at zero, with c = 0.25",
+        paper=f"below unmanaged (we find {zeros[0]:.3f})",
+        ours=zeros[5], expected=0.14, tolerance=0.02, form=".3f",
+        why="That was seen in flies, without significance. In the model a weak limiter tops the "
+        f"population up to where it booms and then dies out; c = 0.4 gives {zeros[8]:.3f}.",
+    )  # fmt: skip
+    flies.single_populations(found, b, c)
+
+
+def _patches(found: Findings) -> None:
+    caption = (
+        "Fluctuation of two patches, one of them managed: their total (A, B) and the mean patch "
+        f"(C, D), in the model and in the fly experiment's design. {flies.SIMULATED}"
+    )
+    (a, b), (c, d) = found.figure("4", caption, width=9, height=7).subplots(2, 2)
+    caption = (
+        "Synchrony in the model (A) and in the fly experiment's design (B), and extinction in that "
+        f"design (C). {flies.SIMULATED}"
+    )
+    e, f, g = found.figure("5", caption, width=10, height=3.5).subplots(1, 3)
+    curves = {}
+    for migration in flies.MIGRATIONS:
+        runs = [flies.culture(s, 50, REPLICATES, migration) for s in STRENGTHS]
+        measured = [flies.measure(run) for run in runs]
+        for ax, letter, name in (
+            (a, "A", flies.TOTAL),
+            (c, "C", flies.PATCH),
+            (e, "A", "synchrony"),
+        ):
+            values = np.array([one[name] for one in measured])
+            curves[name, migration] = _curve(ax, values, name, f"{migration:.0%} migration")
+            ax.set_title(f"{letter}  model")
+    _patch_claims(found, curves)
+    flies.metapopulations(found, {flies.TOTAL: b, flies.PATCH: d, "synchrony": f, flies.ZERO: g})
+
+
+def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
+    high, low = curves[flies.TOTAL, 0.3], curves[flies.TOTAL, 0.1]
+    found.holds(
+        "With 30% migration, the limiter lowers the total's index", paper="yes",
+        ours=", ".join(f"{high[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 5, 8, 16)),
+        test="below unmanaged at every c", passed=bool((high[1:] < high[0]).all()),
+    )  # fmt: skip
+    found.disputes(
+        "That index falls with every rise in c", paper="monotonically",
+        ours=", ".join(f"{high[i]:.2f} at {STRENGTHS[i]:g}" for i in range(4)),
+        test="each step of 0.05 in c", passed=bool((np.diff(high) < 0).all()),
+        why="The trend is downward, but steps of 0.05 in c show a rise among the weakest limiters.",
+    )  # fmt: skip
+    apart = flies.measure(flies.culture(0, 50, REPLICATES, 0.1, start=(20, 100)))[flies.TOTAL]
+    brief = flies.measure(flies.culture(0, 17, REPLICATES, 0.1))[flies.TOTAL]
+    late = flies.measure(flies.culture(0, 1000, 100, 0.1, discard=900))[flies.TOTAL]
+    found.differs(
+        "With 10% migration, the total's index at c = 0.8",
+        paper=f"never above unmanaged (we find {low[0]:.2f})",
+        ours=low[16], expected=0.81, tolerance=0.05, form=".2f",
+        why="Unmanaged patches fall into opposite phase, which steadies their total, and a strong "
+        "limiter breaks that. The paper's result holds only while equal patches are still in "
+        f"step: the unmanaged index is {brief.mean():.2f} over the experiment's 17 steps, but "
+        f"{late.mean():.2f} in the long run, and {apart.mean():.2f} from sizes of 20 and 100.",
+    )  # fmt: skip
+    for migration in flies.MIGRATIONS:
+        patch = curves[flies.PATCH, migration]
+        found.holds(
+            f"With {migration:.0%} migration, the mean patch's index falls", paper="yes",
+            ours=f"{patch[0]:.2f} to {patch[5]:.2f} at c = 0.25 and {patch[8]:.2f} at 0.4",
+            test="lower at both", passed=max(patch[5], patch[8]) < patch[0],
+            note="The paper finds the same fall at every c. Ours grows with c.",
+        )  # fmt: skip
+    high, low = curves["synchrony", 0.3], curves["synchrony", 0.1]
+    found.holds("With 30% migration, a strong limiter weakens synchrony", **_weakens(high))
+    found.disputes(
+        "With 10% migration, it does too",
+        **_weakens(low),
+        why="Synchrony starts negative, but does not stop at zero: a strong limiter pulls the "
+        "patches into step. That is why their total then swings more than it does unmanaged.",
+    )
+
+
+def _weakens(synchrony: Any) -> dict[str, Any]:
+    return {
+        "paper": "towards zero",
+        "ours": ", ".join(f"{synchrony[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 8, 16)),
+        "test": "nearer zero at c = 0.8",
+        "passed": abs(synchrony[16]) < abs(synchrony[0]),
+    }
+
+
+def _noise_and_effort(found: Findings) -> None:
+    caption = (
+        "The index with uniform noise of each half-width (A) on r and (B) on c, over steps 900 to "
+        "1,000 of 100 replicates. (C) Effort, as a share of the mean size."
+    )
+    a, b, c = found.figure("6", caption, width=11, height=3.7).subplots(1, 3)
+    noisy_r = bb.models.Ricker(r=3.1, K=60, noise=bb.noise.Uniform(0, on="r"))
+    for ax, letter, name, model, noise in (
+        (a, "A", "r", noisy_r, {"bound": [0, 0.2, 0.5, 1]}),
+        (b, "B", "c", RICKER, {"c_noise": [0, 0.02, 0.05, 0.1]}),
+    ):
+        table = _steady(model, noise | {"c": STRENGTHS}, replicates=100)
+        bb.plot.sweep(table, index="fluctuation_after", ax=ax).set(ylabel=FI, title=letter)
+        ax.legend(ax.lines, [f"{name} ± {level}" for level in next(iter(noise.values()))])
+        index = table.fluctuation_after.to_numpy().reshape(4, -1)
+        shares = index[:, 8] / index[:, 0]
+        found.holds(
+            f"Noise on {name} does not stop the limiter working", paper="robust",
+            ours=f"c = 0.4 leaves {shares.min():.0%} to {shares.max():.0%} of the index",
+            test="under 75% at every level", passed=shares.max() < 0.75,
+        )  # fmt: skip
+    table = _steady(RICKER, {"c": np.linspace(0, 0.99, 100)}, replicates=1)
+    bb.plot.sweep(table, index="scaled_effort", ax=c).set_title("C")
+    peak = table.loc[table.scaled_effort.idxmax()]
+    found.holds(
+        "Scaled effort is greatest at middling c", paper="under 0.3",
+        ours=f"{peak.scaled_effort:.3f} at c = {peak.c:.2f}", test="under 0.3, at c of 0.2 to 0.8",
+        passed=peak.scaled_effort < 0.3 and 0.2 < peak.c < 0.8,
+    )  # fmt: skip
+
+
+PAPER = Paper(
+    "The adaptive limiter",
+    "Sah, Salve & Dey (2013). Stabilizing biological populations and metapopulations through "
+    "Adaptive Limiter Control. Journal of Theoretical Biology.",
+    (_noiseless, _noiseless_claims, _single, _patches, _noise_and_effort),
+    remarks=(
+        "Fluctuation and synchrony are of the size after the action, unless a claim says "
+        "otherwise. Extinction is counted at the census.",
+        "Synchrony adds one to each count, since zero has no logarithm.",
+        "The fluctuation index averages the one-step changes, of which T censuses have T - 1.",
+        "Model panels average 500 replicates, where the paper has 10. Both patches start at 20.",
+        "The noise levels of figure 6, and the maps' parameters in figures A4 and A5, are ours.",
+    ),
+)
