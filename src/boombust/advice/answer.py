@@ -1,16 +1,21 @@
 """A plan in plain words, for the terminal, a notebook and the report alike."""
 
 import shlex
+import shutil
+import sys
+import textwrap
 from html import escape
 from typing import TYPE_CHECKING
 
 from boombust.advice.evidence import CensusSummary
+from boombust.estimate import Estimate
 from boombust.wording import number, percent
 
 if TYPE_CHECKING:
     from boombust.advice.plan import Plan
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
+_COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
 
 
 def rule(plan: "Plan") -> str:
@@ -27,7 +32,7 @@ def how_often(rate: float, census: CensusSummary) -> str:
         return f"less than 1 {one} in {_RAREST:,}"
     if rate > 0.95:
         return f"almost every {one}"
-    if rate > 0.55:
+    if rate > _COMMON:
         return f"about {round(10 * rate)} {many} in 10"
     return f"about 1 {one} in {_one_in(rate)}"
 
@@ -36,19 +41,23 @@ def _one_in(rate: float) -> str:
     return number(round(1 / rate), 2 if rate > 0.01 else 1)
 
 
-def _range(low: float, high: float) -> str:
-    """Of a rate, from its most to its least frequent."""
-    if high < 1 / _RAREST:
-        return ""
-    ends = [
-        "almost never"
-        if rate < 1 / _RAREST
-        else f"{round(10 * rate)} in 10"
-        if rate > 0.55
-        else f"1 in {_one_in(rate)}"
-        for rate in (high, low)
-    ]
-    return f" (it could be from {ends[0]} to {ends[1]})" if ends[0] != ends[1] else ""
+def likely_range(rate: Estimate) -> str:
+    """`it could be from 1 in 5 to 1 in 20`, or nothing if the two ends read the same."""
+    most, least = _odds(rate.high), _odds(rate.low)
+    return f"it could be from {most} to {least}" if most != least else ""
+
+
+def _odds(rate: float) -> str:
+    if rate < 1 / _RAREST:
+        return "almost never"
+    if rate > 0.95:
+        return "almost always"
+    return f"{round(10 * rate)} in 10" if rate > _COMMON else f"1 in {_one_in(rate)}"
+
+
+def _with_range(rate: Estimate, census: CensusSummary) -> str:
+    spread = likely_range(rate)
+    return how_often(rate.estimate, census) + f" ({spread})" * bool(spread)
 
 
 def benefit(plan: "Plan") -> str:
@@ -57,13 +66,10 @@ def benefit(plan: "Plan") -> str:
     events = f"{goal.events.capitalize()} ({watched}{goal.thresholds})"
     if not plan.forecast.simulated:
         return f"{events} were found at {census.events:,} of the {census.counted:,} censuses."
-    alone, spread = (
-        how_often(plan.unmanaged.event_rate.estimate, census),
-        _range(rate.low, rate.high),
-    )
     if not plan.rule:
-        return f"{events} come {alone}{spread}."
-    return f"{events} fall from {alone} to {how_often(rate.estimate, census)}{spread}."
+        return f"{events} come {_with_range(rate, census)}."
+    alone = how_often(plan.unmanaged.event_rate.estimate, census)
+    return f"{events} fall from {alone} to {_with_range(rate, census)}."
 
 
 def cost(plan: "Plan") -> str:
@@ -77,23 +83,28 @@ def cost(plan: "Plan") -> str:
     )
     when = how_often(forecast.action_rate, plan.census)
     typical = number(forecast.effort.estimate / (forecast.action_rate or 1), 2)
-    return f"About {moved} for each census, on average. It acts {when}, moving about {typical} each time."
+    return (
+        f"About {moved} for each census, on average. "
+        f"The rule acts {when}, moving about {typical} each time."
+    )
 
 
 def trust(plan: "Plan") -> str:
     if plan.refusal:
         return plan.refusal.remedy
-    forecast, goal = plan.forecast, f"a {percent(plan.goal.target_cut)} cut"
-    basis = (
-        f"These figures are simulated from {plan.census.counted:,} counts, not tested in the field."
-    )
+    forecast, goal = plan.forecast, plan.goal
+    basis = f"These figures are simulated from {plan.census.counted:,} counts, not field-tested."
     if not plan.rule:
         return basis
+    aim = f"the goal of {percent(goal.target_cut)} fewer {goal.events}"
     met = f"{percent(forecast.confidence)} of the simulated populations that fit this census"
-    cut = f"{percent(forecast.cut.low)} to {percent(forecast.cut.high)}"
     if plan.options[plan.chosen].meets_goal:
-        return f"The goal of {goal} is met in {met}. {basis}"
-    return f"This falls short of the goal: {goal} is reached in {met}, and the likely cut is {cut}. {basis}"
+        return f"The rule meets {aim} in {met}. {basis}"
+    low, high = forecast.cut.low, forecast.cut.high
+    likely = f"It is likely to prevent {percent(low)} to {percent(high)} of them"
+    if low <= 0:
+        likely = f"It may prevent up to {percent(high)} of them, but may also not help at all"
+    return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
 def parts(plan: "Plan") -> list[tuple[str, str]]:
@@ -108,13 +119,22 @@ def parts(plan: "Plan") -> list[tuple[str, str]]:
 
 
 def in_full(plan: "Plan") -> str:
-    return "\n".join(f"{heading + ':':<9}{text}" for heading, text in parts(plan))
+    """Wrapped to the terminal. In a file or a pipe, each part stays on one line."""
+    width = max(shutil.get_terminal_size((sys.maxsize, 1)).columns, 40)
+    return "\n".join(
+        textwrap.fill(
+            text, width, initial_indent=f"{heading + ':':<9}", subsequent_indent=" " * 9,
+            break_long_words=False, break_on_hyphens=False,
+        )
+        for heading, text in parts(plan)
+    )  # fmt: skip
 
 
 def as_html(plan: "Plan") -> str:
     cell = 'style="text-align:left;vertical-align:top"'
     rows = (f"<tr><th {cell}>{a}</th><td {cell}>{escape(b)}</td></tr>" for a, b in parts(plan))
-    return f"<table>{''.join(rows)}</table>"
+    # The classes stop a notebook from typesetting a name such as "$5 or $10 traps".
+    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 
 def command(plan: "Plan") -> str:

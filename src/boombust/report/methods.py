@@ -1,0 +1,111 @@
+"""Each kind of rule and model in plain words, and the sources of those that a plan used."""
+
+from boombust.advice.plan import Plan
+
+_LIMITERS = (
+    "Hilker & Westerhoff (2005). Control of chaotic population dynamics: ecological and economic "
+    "considerations. Beiträge des Instituts für Umweltsystemforschung 32, Universität Osnabrück."
+)
+_ALERT_ZONES = (
+    "Hilker & Westerhoff (2007). Preventing extinction and outbreaks in chaotic populations. "
+    "The American Naturalist."
+)
+_ADAPTIVE = (
+    "Sah, Salve & Dey (2013). Stabilizing biological populations and metapopulations through "
+    "Adaptive Limiter Control. Journal of Theoretical Biology."
+)
+_BEETLES = (
+    "Desharnais, Costantino, Cushing, Henson & Dennis (2001). Chaos and population control of "
+    "insect outbreaks. Ecology Letters."
+)
+_PARTIAL = (
+    "Capeáns, Sabuco & Sanjuán (2014). When less is more: partial control to avoid extinction of "
+    "predators in an ecological model. Ecological Complexity."
+)
+_TARGET = "Dattani, Blake & Hilker (2011). Target-oriented chaos control. Physics Letters A."
+_CONSTANT = (
+    "Parthasarathy & Sinha (1995). Controlling chaos in unidimensional maps using constant "
+    "feedback. Physical Review E."
+)
+_PROPORTIONAL = (
+    "Güémez & Matías (1993). Control of chaos in unidimensional maps. Physics Letters A."
+)
+_CHAOS = (
+    "Rogers, Johnson & Munch (2022). Chaos is not rare in natural ecosystems. "
+    "Nature Ecology & Evolution."
+)
+
+# What each does, and its source if it has one.
+RULES: dict[str, tuple[str, str | None]] = {
+    "floor": ("Top up low counts.", _LIMITERS),
+    "cap": ("Cut back high counts.", _LIMITERS),
+    "floor and cap": ("Top up low counts and cut back high ones.", _LIMITERS),
+    "adaptive limiter": ("Top up after a sharp fall.", _ADAPTIVE),
+    "adaptive harvest": ("Cut back after a sharp rise.", None),
+    "alert zones": ("Move a fixed number at counts that came before trouble.", _ALERT_ZONES),
+    "nearer-side zones": ("Move a risky count to the nearest safer one.", _ALERT_ZONES),
+    "hot region": ("Move a fixed number when a small change matters most.", _BEETLES),
+    "partial control": ("Keep the count within safe ranges.", _PARTIAL),
+    "optimal policy": ("Search for the best action at each count, then simplify.", None),
+    "target-oriented control": ("Always move part of the way to a target.", _TARGET),
+    "constant feedback": ("Move the same number every time.", _CONSTANT),
+    "proportional feedback": ("Move the same share every time.", _PROPORTIONAL),
+}
+
+# The first phrase that is found in a model's name explains it.
+_MODELS = {
+    "no memory": "Each count is chance, whatever came before.",
+    "weather only": "Runs of good and bad conditions drive the counts, not crowding.",
+    "no regulation": "The counts wander, with no level to return to.",
+    "hidden enemy": "Something uncounted, such as a predator or food, acts with a delay.",
+    "recruitment": "Young join the count after a delay, and crowded parents leave fewer.",
+    "flexible surface": "The last two counts set the next, in a shape learnt from the census.",
+    "flexible curve": "This count sets the next, in a shape learnt from the census.",
+    "lag": "Growth slows with crowding, both now and earlier.",
+    "LPA": "Larvae become pupae and then adults, and the stages eat one another.",
+    "general stages": "Each stage can supply or harm each of the others.",
+    "Allee": "Growth slows with crowding, and also when numbers are very low.",
+    "survivors": "Some survive to the next census, and crowding reduces their young.",
+    "Gompertz": "Growth changes gently with crowding.",
+    **dict.fromkeys(("Ricker", "Hassell", "Maynard", "logistic"), "Growth slows with crowding."),
+}  # fmt: skip
+
+_FINDINGS = {
+    "Verdict": "Chaotic means that the swings follow a pattern, yet tiny differences grow until "
+    "long forecasts fail. A rule can help with or without chaos.",
+    "Lyapunov": "How fast a small difference in numbers grows (above 0) or fades (below 0).",
+    "Cycle": "The usual time from one peak to the next.",
+    "Trend": "The long-run rise or fall.",
+    "Forecast": "How well earlier counts foretell the next.",
+}
+
+
+def explain_finding(label: str) -> str:
+    return _FINDINGS.get(label.split()[0], "")
+
+
+def explain_rule(kind: str) -> str:
+    return RULES.get(kind, ("", None))[0]
+
+
+def explain_model(name: str) -> str:
+    words = next((words for phrase, words in _MODELS.items() if phrase in name), "")
+    return words + " Good and bad conditions come in runs." * name.endswith("lingering weather")
+
+
+def citations(plan: Plan) -> dict[str, list[str]]:
+    """Each source, with what it was used for. A rule that was not tried is not cited."""
+    uses = [
+        (RULES.get(each.kind, ("", None))[1], each.kind)
+        for each in plan.comparisons
+        if each.rule is not None
+    ]
+    if "LPA" in plan.models:
+        uses.append((_BEETLES, "the LPA model"))
+    if plan.diagnosis.dimension is not None:
+        uses.append((_CHAOS, "the test for chaos"))
+    found: dict[str, list[str]] = {}
+    for source, use in uses:
+        if source:
+            found.setdefault(source, []).append(use)
+    return found

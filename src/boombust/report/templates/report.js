@@ -1,0 +1,19 @@
+// Two conveniences. Choosing an option needs no script: see report.css.
+const button = document.getElementById("print-card");
+button.hidden = false;
+button.onclick = () => {
+  document.body.classList.add("card-only");
+  print();
+};
+addEventListener("afterprint", () => document.body.classList.remove("card-only"));
+
+// The sections above change height with the option, so hold the options still on the screen.
+const options = document.getElementById("options");
+let before = null;
+for (const type of ["pointerdown", "keydown"]) {
+  options?.addEventListener(type, () => (before = options.getBoundingClientRect().top));
+}
+options?.addEventListener("change", () => {
+  if (before !== null) scrollBy(0, options.getBoundingClientRect().top - before);
+  before = null;
+});

@@ -1,0 +1,67 @@
+"""The picture of effort against risk, with a number to click for each option."""
+
+import math
+
+from boombust.advice.plan import Plan
+from boombust.report.chart import Badge, Chart, Figure
+from boombust.report.scales import from_zero
+from boombust.wording import number
+
+# A badge's width and height with a little air, in percent of the chart on a phone.
+_WIDE, _TALL = 11.5, 10.5
+_PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
+           ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
+
+
+def trade_off(plan: Plan) -> Figure | None:
+    forecasts = [option.forecast for option in plan.options]
+    frontiers = [each.frontier for each in plan.comparisons if each.frontier]
+    if not frontiers and len(forecasts) == 1:
+        return None
+    efforts = [forecast.effort.estimate for forecast in forecasts]
+    rates = [forecast.event_rate.estimate for forecast in forecasts]
+    tried = [point for frontier in frontiers for point in frontier]
+    widest = 1.25 * max(efforts) or max((effort for effort, _ in tried), default=0)
+    chart = Chart(
+        from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15),
+        from_zero(
+            1.1 * max(forecast.event_rate.high for forecast in forecasts),
+            label=lambda share: f"{number(100 * share)}%",
+        ),
+        "Effort: number moved for each census, on average",
+        f"Risk: share of censuses with {plan.goal.events}",
+    )
+    if shown := [point for point in tried if point[0] < chart.x.high and point[1] < chart.y.high]:
+        across, up = zip(*shown, strict=True)
+        chart.dots(across, up, "tried", "Other rules that were tried")
+    chart.line(efforts, rates, "faint")
+    for effort, forecast in zip(efforts, forecasts, strict=True):
+        rate = forecast.event_rate
+        chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
+    chart.symbols(efforts, rates, "option", "An option")
+    _place_badges(chart, efforts, rates)
+    caption = "Lower is safer, and further left is less work."
+    if len(forecasts) > 1:
+        caption += " Choose a number, here or in the list, and the whole report follows it."
+    return Figure(
+        "More effort, less risk" if len(forecasts) > 1 else "Effort and risk", caption, [chart]
+    )
+
+
+def _place_badges(chart: Chart, efforts: list[float], rates: list[float]) -> None:
+    """Put each number beside its point, clear of the other numbers and points."""
+    lefts, tops = 100 * chart.x.share(efforts), 100 * (1 - chart.y.share(rates))
+    points = list(zip(lefts.tolist(), tops.tolist(), strict=True))
+
+    def room(place: tuple[float, float]) -> float:
+        def apart(left: float, top: float) -> float:
+            return math.hypot((place[0] - left) / _WIDE, (place[1] - top) / _TALL)
+
+        if not (_WIDE / 2 <= place[0] <= 98 and 0 <= place[1] <= 100 - _TALL / 2):
+            return -1.0
+        gaps = [apart(badge.left, badge.top) for badge in chart.badges]
+        return min([1.0, *gaps, *(apart(*point) / 0.6 for point in points)])
+
+    for option, (left, top) in enumerate(points):
+        place = max(((left + x * _WIDE, top + y * _TALL) for x, y in _PLACES), key=room)
+        chart.badge(Badge(option, *place), left, top)
