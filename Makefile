@@ -1,0 +1,45 @@
+# Each target first sets up what it needs in .venv. Choose another Python with PYTHON=...
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint verify bench clean
+
+demo: .venv/.product
+	@$(BIN)/boombust advise --example lynx --out out/lynx
+
+test: .venv/.dev
+	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src
+
+# The statistical checks at full size.
+verify: .venv/.dev
+	$(BIN)/python -m pytest -m slow
+
+# Some cases only: make bench CASES="..."
+bench: .venv/.peers
+	$(BIN)/python -m benchmarks $(CASES)
+
+clean:
+	rm -rf .venv out
+
+.venv/.product: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "boombust needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@echo "Installing boombust in .venv. This happens once." >&2
+	@$(PYTHON) -m venv .venv
+	@$(INSTALL) --editable .
+	@touch $@
+
+.venv/.dev: .venv/.product
+	@echo "Installing the test tools." >&2
+	@$(INSTALL) --editable '.[dev]'
+	@touch $@
+
+.venv/.peers: .venv/.product benchmarks/requirements.txt
+	@echo "Installing the peers." >&2
+	@$(INSTALL) --requirement benchmarks/requirements.txt || echo "Some peers will be skipped." >&2
+	@touch $@
