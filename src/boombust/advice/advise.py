@@ -64,7 +64,7 @@ def advise(
     # Far enough apart that no two seeds, or two steps of the work, share their weather.
     checks, event_rate = check_models(fitted, goal, 10 * seed)
     refusal = refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
-    warnings = cautions.census_warnings(census)
+    warnings = []
     if refusal:
         counts = pictures.watched_counts(census, goal)
         seen = forecast_from_census(counts, goal.is_event(counts))
@@ -72,6 +72,8 @@ def advise(
     else:
         contest = hold_contest(census, fitted, goal, event_rate, 10 * seed + 1)
         if contest.recommended:
+            alone = contest.options[0].forecast.event_rate.estimate
+            warnings = cautions.baseline_warnings(summary, goal, checks, alone)
             warnings += cautions.model_warnings(summary, goal, fitted, checks)
         else:
             best_cut = max(each.cut or 0 for each in contest.comparisons)

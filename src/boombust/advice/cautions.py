@@ -3,7 +3,6 @@
 from boombust.advice.evidence import CensusSummary, Check
 from boombust.advice.goal import Goal
 from boombust.advice.trial import HORIZON, Landmarks, Scores
-from boombust.census.census import Census
 from boombust.inference.families import NULLS
 from boombust.inference.fit import Fit
 from boombust.wording import number, percent
@@ -37,9 +36,10 @@ def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list
             f"{percent(alone['extinction_risk'])} without."
         )
     if managed["effort"] > 0.2 * managed["mean_total"] > 0:
+        moved = percent(managed["effort"] / managed["mean_total"])
         effects.append(
-            f"This is not a small intervention: it moves {percent(managed['effort'] / managed['mean_total'])} "
-            "of the mean population at the average census."
+            f"This is not a small intervention: it moves {moved} of the mean population at the "
+            "average census."
         )
     return effects
 
@@ -55,14 +55,6 @@ def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[st
     return [
         f"{start} {'rises' if shift > 0 else 'falls'} by {percent(abs(shift))}, from "
         f"{number(alone['mean'], 3)} to {number(managed['mean'], 3)}."
-    ]
-
-
-def census_warnings(census: Census) -> list[str]:
-    if not census.left_out:
-        return []
-    return [
-        f"{len(census.left_out):,} row(s) of the file were left out; boombust inspect lists them."
     ]
 
 
@@ -83,7 +75,7 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
             indirect > 0.5
         ),
         f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
-        "rule can help.": nulls >= 0.03,
+        "rule can help.": nulls >= 0.01,
         "The counts are not whole numbers. If they are an index, the actions are in its units.": (
             not census.whole_numbers
         ),
@@ -92,3 +84,17 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
     }
     failed = [f"The models do not reproduce the census's {c.name}." for c in checks if not c.passed]
     return failed + [warning for warning, holds in possible.items() if holds]
+
+
+def baseline_warnings(
+    census: CensusSummary, goal: Goal, checks: list[Check], rate: float
+) -> list[str]:
+    """When the simulated event `rate` without a rule is not the one that the manager has seen."""
+    if not checks or census.events < 3 or 1 / 1.75 < rate / checks[0].observed < 1.75:
+        return []
+    seen = checks[0].observed
+    return [
+        f"Left alone, the models give {goal.events} at {percent(rate)} of censuses, but this "
+        f"census shows {percent(seen)}. The number prevented may be "
+        f"{'smaller' if rate > seen else 'larger'} than stated."
+    ]

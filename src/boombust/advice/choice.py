@@ -11,9 +11,10 @@ from boombust.advice.tuning import LEAST_KEPT, Tried
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
-CONFIDENCE = 0.8  # a rule meets the goal if it does so in this share of the draws
-# A simpler rule may cost this many times the cheapest, plus this share of the mean population.
-_CLOSE, _TRIFLE = 1.15, 0.002
+CONFIDENCE = 0.85  # a rule meets the goal if it does so in this share of the draws
+# A simpler rule may cost this many times the cheapest, and more for each number that it spares
+# the manager, plus this share of the mean population.
+_CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
 _WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
 _ADDED_EXTINCTION_RISK = 0.02
 
@@ -42,8 +43,10 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
         scores["mean_total"] / np.maximum(scores["mean_total"][0], 1e-300), 0.2, axis=1
     )
     risk = scores["extinction_risk"].mean(axis=1)
-    # A stage may be empty for a while, and a census with zeros shows that it can come back.
-    fatal = len(observed.names) == 1 and not observed.has_zeros[0]
+    # A stage may be empty for a while, and so may a population that has come back from zero.
+    rows = observed.rows_with(1)
+    recovered = (observed.after[rows - 1] == 0) & (observed.counts[rows] > 0)
+    fatal = len(observed.names) == 1 and not recovered.any()
     trifle = _TRIFLE * float(observed.typical.sum()) * min(goal.add_cost, goal.remove_cost)
     finalists = []
     for row, each in enumerate(tried, 1):
@@ -72,9 +75,16 @@ def choose(finalists: Sequence[Finalist], target_cut: float) -> Finalist | None:
 
 
 def _simplest_of_cheapest(finalists: Sequence[Finalist]) -> Finalist | None:
-    least = min((f.forecast.cost for f in finalists), default=0)
-    close = [f for f in finalists if f.forecast.cost <= _CLOSE * least + f.trifle]
-    return min(close, key=lambda f: (f.complexity, f.forecast.cost), default=None)
+    if not finalists:
+        return None
+    cheapest = min(finalists, key=lambda f: f.forecast.cost)
+
+    def is_close(finalist: Finalist) -> bool:
+        spared = max(cheapest.complexity - finalist.complexity, 0)
+        allowed = (_CLOSE + _A_NUMBER * spared) * cheapest.forecast.cost + finalist.trifle
+        return finalist.forecast.cost <= allowed
+
+    return min(filter(is_close, finalists), key=lambda f: (f.complexity, f.forecast.cost))
 
 
 def frontier(finalists: Sequence[Finalist], chosen: Finalist) -> list[Finalist]:
@@ -118,4 +128,6 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
             return f"Too weak: {goal} in {percent(own.confidence)} of the plausible populations."
     if chosen and own.cost > _CLOSE * chosen.forecast.cost > 0:
         return f"It costs {number(own.cost / chosen.forecast.cost, 2)} times as much."
+    if chosen and finalist.complexity > chosen.complexity:
+        return "It saves too little to be worth a more complicated rule."
     return "It costs about the same, and is no simpler."

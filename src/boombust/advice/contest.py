@@ -91,7 +91,7 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
     return [
         Option(
             kind=kinds[row],
-            rule=rule and store(rule),
+            rule=store(rule) if rule else None,
             forecast=forecast_from(scores, row, goal.target_cut),
             meets_goal=row > 0 and offered[row - 1].meets_goal,
             side_effects=side_effects(scores, row, goal, Landmarks.of(fit, goal)) if rule else [],

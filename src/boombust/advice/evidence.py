@@ -58,7 +58,7 @@ class Future(msgspec.Struct, frozen=True):
 
 
 class Comparison(msgspec.Struct, frozen=True, kw_only=True):
-    """How one kind of rule fared. The figures are of its best rule, and None if it was not tried."""
+    """How one kind of rule fared. The figures are of its best rule, or None if not tried."""
 
     kind: str
     verdict: str

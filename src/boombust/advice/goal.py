@@ -118,7 +118,7 @@ def _checked_limits(
 
 def check_goal_options(options: dict[str, Any]) -> None:
     """Refuse, before a batch starts, the options of `advise` that would fail for every census."""
-    limits = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
+    limits: dict[str, Any] = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
     limits |= {"count_error": None, "beyond_census": False}
     if unknown := options.keys() - {*Goal.__struct_fields__, "seed"}:
         raise InputError(f"advise has no option {min(unknown)!r}. Check its spelling.")
@@ -168,6 +168,6 @@ def _suggest_goals(counts: Floats) -> str:
     low, high = _threshold("--crash-below", "p10", counts), _percentile(counts, 90)
     return (
         "No goal was given: say what counts as a crash or an outbreak. The counts run from "
-        f"{number(counts.min())} to {number(counts.max())}. To prevent about the lowest tenth, give "
-        f"--crash-below {low:g}; for the highest tenth, --outbreak-above {high:g}; or give both."
+        f"{number(counts.min())} to {number(counts.max())}. To prevent about the lowest tenth, "
+        f"give --crash-below {low:g}; for the highest tenth, --outbreak-above {high:g}; or both."
     )

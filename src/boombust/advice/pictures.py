@@ -10,6 +10,7 @@ from boombust.advice.trial import Trial
 from boombust.arrays import Floats
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words
+from boombust.census.summary import left_out_lines
 from boombust.inference.fit import Fit
 from boombust.rules import Rule
 
@@ -32,7 +33,7 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         highest=tuple(np.nanmax(census.counts, axis=0).tolist()),
         digest=census.digest,
         arguments=tuple(command_words(census.source, census.options)) if from_file else (),
-        notes=census.notes,
+        notes=(*census.notes, *(f"Left out {line}." for line in left_out_lines(census.left_out))),
         records=[_record(replicate) for replicate in census.replicates],
     )
 

@@ -10,7 +10,9 @@ from boombust.wording import number, percent
 
 _FEWEST_STEPS = 15
 _RAREST_EVENT = 0.005
-_MOST_NULL_WEIGHT = 0.2
+# Many families can mimic a null, so even a true one seldom gets half the weight. It must be all
+# but ruled out.
+_MOST_NULL_WEIGHT = 0.03
 _LEAST_SKILL = 0.05
 _LONGER = "A longer or more precise census could show a pattern that this one cannot."
 _NULL_REASONS = {
@@ -82,7 +84,7 @@ def _never_approached(census: CensusSummary, goal: Goal, event_rate: float) -> R
 def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
     weight = sum(fit.weights[name] for name in NULLS)
     skill = diagnosis.forecast_skill
-    doubtful = skill is not None and skill < _LEAST_SKILL and weight > 0.02
+    doubtful = skill is not None and skill < _LEAST_SKILL and weight > _MOST_NULL_WEIGHT / 6
     if weight <= _MOST_NULL_WEIGHT and not doubtful:
         return None
     null = max(NULLS, key=fit.weights.__getitem__)

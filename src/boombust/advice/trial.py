@@ -14,7 +14,6 @@ from boombust.inference.fit import Fit, Member
 from boombust.rules import Rule
 
 HORIZON = 100  # censuses in one simulated future
-_CEILING = 50  # times the largest count: a runaway draw is an outbreak, not an overflow
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
 
@@ -69,7 +68,7 @@ class Trial:
         }
 
     def record(self, rules: Sequence[Rule | None]) -> tuple[Floats, Floats]:
-        """True sizes [(before, after, change), rule, run, step, stage], and each run's count error."""
+        """True sizes [(before, after, change), rule, run, step, stage], and each run's error."""
         parts = self._run(rules, record=True)
         sizes = np.concatenate([outcome.record[..., 0, :] for _, _, outcome in parts], axis=2)
         return sizes, np.concatenate([member.count_error for member, _, _ in parts])
@@ -84,15 +83,13 @@ class Trial:
     ) -> list[tuple[Member, Settings, Outcome]]:
         observed, marks = self.fit._observed, Landmarks.of(self.fit, self.goal)
         members = self.fit._ensemble(self.draws, held_out=self.held_out, repeats=self.repeats)
-        living = observed.after[observed.after.sum(axis=1) > 0]
         random, runs = np.random.default_rng(self.seed), []
         for member in members:
             replicates = len(member.count_error)
             settling = 10 + 4 * self.fit._families[member.name].family.lag
-            start = living[random.integers(len(living), size=replicates)]
             settings = Settings(
                 steps=settling + self.steps,
-                start=start[:, None, :],
+                start=observed.starts(replicates, random),
                 replicates=replicates,
                 seed=int(random.integers(2**62)),
                 discard=settling,
@@ -101,7 +98,7 @@ class Trial:
                 watch=observed.names.index(self.goal.watch),
                 record=record,
                 extinct_at=marks.vanished,
-                ceiling=_CEILING * max(float(observed.counts.max()), marks.high),
+                ceiling=max(observed.ceiling, 2 * marks.high),
                 count_error=member.count_error if member.count_error.any() else None,
             )
             outcome = run_cases([Case(member.model, rule) for rule in rules], settings)

@@ -81,7 +81,7 @@ def describe(census: "Census") -> str:
         "Counts": [_column_line(column) for column in summary["columns"]],
         "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
         "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),
-        "Left out": _left_out_lines(census.left_out),
+        "Left out": left_out_lines(census.left_out),
         "Notes": list(census.notes),
     }
     return "\n".join(
@@ -126,7 +126,7 @@ def _few(items: list[str]) -> list[str]:
     return items if extra < 2 else [*items[:_SHOWN], f"and {extra:,} more"]
 
 
-def _left_out_lines(left_out: tuple[tuple[int, str], ...]) -> list[str]:
+def left_out_lines(left_out: tuple[tuple[int, str], ...]) -> list[str]:
     runs: dict[str, list[list[int]]] = {}
     for row, reason in left_out:
         own = runs.setdefault(reason, [])

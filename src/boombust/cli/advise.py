@@ -116,7 +116,7 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
     if given["option"] is not None:
         plan = plan.with_option(given["option"])
     paths = {"plan": plan.save(out / "plan.json"), "report": plan.write_report(out / "report.html")}
-    for note in census.notes:
+    for note in plan.census.notes:
         tell(f"Note: {note}")
     if as_json:
         found = {

@@ -137,7 +137,7 @@ class Transitions:
         return costs
 
     def _lines(self, targets: Ints, gains: Floats) -> list[Line]:
-        """Gather the cells that act into lines, and rank these by what they save in the long run."""
+        """Gather the cells that act into lines, ranked by what they save in the long run."""
         contexts, counts = self._shape
         moves = self._moves[(targets + counts * np.arange(contexts)[:, None]).ravel()]
         # A trace of every state, so that a line for a rare but grave count is not lost.

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 class _Example(NamedTuple):
     time: str
-    count: tuple[str, ...]
+    columns: tuple[str, ...]
     goal: dict[str, Any]
     note: str
 
@@ -43,7 +43,7 @@ def example(name: str) -> "Census":
     check_choice("--example", name, tuple(_EXAMPLES))
     chosen = _EXAMPLES[name]
     with resources.as_file(resources.files(__name__) / f"{name}.csv") as path:
-        census = read_census(path, time=chosen.time, count=list(chosen.count))
+        census = read_census(path, time=chosen.time, count=list(chosen.columns))
     return replace(census, source="", options={"example": name}, notes=(chosen.note,), left_out=())
 
 

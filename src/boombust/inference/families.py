@@ -14,8 +14,10 @@ from boombust.arrays import Floats
 from boombust.inference.likelihood import HIDDEN_STATE, NOTHING, WEATHER
 from boombust.inference.observations import Observations
 from boombust.models import Hassell, LaggedRicker, Logistic, Model, Ricker
+from boombust.models.base import Parameter
 from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
 from boombust.models.hidden_enemy import HiddenEnemy
+from boombust.models.hidden_young import HiddenYoung
 from boombust.models.recruitment import Recruitment
 from boombust.models.statistical import (
     CURVE_TERMS,
@@ -109,6 +111,18 @@ def _hidden_enemy(z: Floats, observed: Observations) -> Model:
     return HiddenEnemy(rate, capacity, share(z[2] + 0.4), share(z[3]), response, shape)
 
 
+def _hidden_young(z: Floats, observed: Observations) -> Model:
+    rate, survival, by_young = _rate(z[0] + 0.4), 0.95 * share(z[2] - 0.6), share(z[3])
+    # These put the equilibrium at the capacity.
+    return HiddenYoung(
+        scale=_capacity(z[1], observed),
+        survival=survival,
+        fecundity=(1 - survival) * np.exp(rate),
+        adult_crowding=rate * (1 - by_young),
+        young_crowding=rate * by_young / (1 - survival),
+    )
+
+
 def _weights(z: Floats, orders: list[int]) -> dict[str, Floats]:
     """Wigglier terms are held closer to zero."""
     return {f"w{k + 1}": z[k] / order**1.5 for k, order in enumerate(orders)}
@@ -128,7 +142,8 @@ def _flexible_surface(z: Floats, observed: Observations) -> Model:
 
 
 def log_linear(z: Floats, observed: Observations, lagged: bool = False) -> Model:
-    values, names = {}, observed.names
+    values: dict[str, Parameter] = {}
+    names = observed.names
     for stage, own in enumerate(z.reshape(len(names), -1, z.shape[1])):
         offset = observed.detection_limit[stage] * (1 if observed.has_zeros[stage] else 0.01)
         parts = {"scale": observed.typical[stage], "offset": offset, "intercept": own[0]}
@@ -182,6 +197,7 @@ def lagged_families() -> list[Family]:
         lagged("lagged Gompertz", partial(log_linear, lagged=True), (3,), 0.7),
         lagged("delayed recruitment", partial(_recruitment, lag=1), (3,), 0.4),
         lagged("hidden enemy", _hidden_enemy, (6,), 1.0),
+        lagged("hidden young", _hidden_young, (4,), 0.7),
         lagged("flexible surface", _flexible_surface, (3 + SURFACE_TERMS,), 1.0),
     ]
 

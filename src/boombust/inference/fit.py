@@ -16,7 +16,13 @@ from boombust.engine.resources import thread_count
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.estimate import summarise
 from boombust.inference.delays import delayed_families
-from boombust.inference.families import Family, curve_families, lagged_families, null_families
+from boombust.inference.families import (
+    NULLS,
+    Family,
+    curve_families,
+    lagged_families,
+    null_families,
+)
 from boombust.inference.fitted_family import DRAWS, FittedFamily
 from boombust.inference.likelihood import NOTHING
 from boombust.inference.observations import Observations
@@ -137,7 +143,8 @@ def fit(
         of one column, and taken for real change in a census of several.
 
     Replicates are pooled, growth starts from the size after any recorded action, and a lag never
-    crosses a gap. A family's weight is its prior times its (tempered) evidence.
+    crosses a gap. A family's weight is its prior times its (tempered) evidence, and families
+    and draws whose long runs resemble the census count for more.
     """
     observed = checked_observations(census)
     check_whole("seed", seed)
@@ -158,7 +165,7 @@ def fit(
         if families is None:
             ranked = [f.family for f in sorted(fitted, key=lambda f: -f.log_evidence)]
             fitted += pool.map(sample, map(Family.with_weather, _curves(ranked)[:2]))
-    return _weigh(fitted, observed)
+    return _weigh(fitted, observed, seed)
 
 
 def checked_observations(census: Census) -> Observations:
@@ -196,11 +203,26 @@ def _curves(families: list[Family]) -> list[Family]:
     return [family for family in families if family.name in names and len(family.directions) == 1]
 
 
-def _weigh(fitted: list[FittedFamily], observed: Observations) -> Fit:
+def _weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> Fit:
     # No family is exactly true, so even a long census must not settle on one by small differences
     # (the coarsened posterior of Miller & Dunson 2019).
     power = _TRUSTED_STEPS / (_TRUSTED_STEPS + len(observed.rows_with(1)))
     scores = np.array([power * f.log_evidence + np.log(f.family.prior) for f in fitted])
     weights = np.exp(scores - scores.max())
-    ranked = {fitted[i].name: float(weights[i] / weights.sum()) for i in np.argsort(-scores)}
+    # A managed census does not show how the population runs when it is left alone.
+    if not observed.changes.any():
+        _favour_plausible(fitted, weights, seed)
+    ranked = {
+        fitted[i].name: float(weights[i] / weights.sum()) for i in np.lexsort((-scores, -weights))
+    }
     return Fit(ranked, {family.name: family for family in fitted}, observed)
+
+
+def _favour_plausible(fitted: list[FittedFamily], weights: Floats, seed: int) -> None:
+    """Share the leading families' weight out again. The nulls keep theirs, lest a rule gain."""
+    leading = [
+        i for i, f in enumerate(fitted) if f.name not in NULLS and weights[i] > _NEGLIGIBLE / 2
+    ]
+    if leading:
+        shares = weights[leading] * [fitted[i].favour_plausible(seed) for i in leading]
+        weights[leading] = weights[leading].sum() * shares / shares.sum()

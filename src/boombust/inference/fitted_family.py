@@ -10,6 +10,7 @@ from boombust.arrays import Floats, Ints
 from boombust.inference.families import NO_MEMORY, Family, share
 from boombust.inference.likelihood import WEATHER, Likelihood
 from boombust.inference.observations import Observations
+from boombust.inference.plausibility import plausible
 from boombust.inference.sampler import PARTICLES, Posterior
 from boombust.models import Model
 from boombust.noise import Mixed
@@ -17,6 +18,8 @@ from boombust.noise import Mixed
 # No census proves that a population is free of noise, however well a curve fits it.
 _LEAST_NOISE = 0.004
 DRAWS = 2 * PARTICLES
+_CENSUSES = 4  # simulated for each draw
+_BENEFIT_OF_DOUBT = 0.05  # the weight of a draw none of whose censuses is plausible
 
 
 class FittedFamily:
@@ -44,6 +47,16 @@ class FittedFamily:
             for stage, directions in enumerate(family.directions)
         ]
         self.log_evidence = sum(posterior.log_evidence for posterior in self._posteriors)
+        self._kept = np.arange(DRAWS)
+
+    def favour_plausible(self, seed: int) -> float:
+        """Resample draws by how often long runs resemble the census, and return the mean."""
+        good = plausible(*self.model(np.arange(DRAWS).repeat(_CENSUSES)), self._observed, seed)
+        weights = good.reshape(2, PARTICLES, _CENSUSES).mean(axis=2).clip(_BENEFIT_OF_DOUBT)
+        marks = (np.random.default_rng(seed).permutation(PARTICLES) + 0.5) / PARTICLES
+        halves = [np.searchsorted(np.cumsum(half) / half.sum(), marks) for half in weights]
+        self._kept = np.concatenate([halves[0], PARTICLES + halves[1]])
+        return float(weights.mean())
 
     def model(self, draws: Ints) -> tuple[Model, Floats]:
         """The model with one replicate for each of `draws`, and the counting error of each.
@@ -51,6 +64,7 @@ class FittedFamily:
         Draws below PARTICLES and those from there up come from separate passes of the sampler.
         """
         stages = list(zip(self._draws, self.family.directions, strict=True))
+        draws = self._kept[draws]
         growth = np.vstack([z[:directions, draws] for z, directions in stages])
         noise = np.array([self._noise(z[n:, draws], stage) for stage, (z, n) in enumerate(stages)])
         model = replace(

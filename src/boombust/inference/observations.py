@@ -46,6 +46,17 @@ class Observations:
     def has_zeros(self) -> list[bool]:
         return [bool(zeros) for zeros in (self.counts == 0).any(axis=0)]
 
+    @cached_property
+    def ceiling(self) -> float:
+        """Where simulated sizes stop, so that a runaway draw is an outbreak, not an overflow."""
+        return 50 * float(self.counts.max())
+
+    def starts(self, runs: int, random: np.random.Generator) -> Floats:
+        """Sizes that the population really had, to start simulations from: [run, 1, stage]."""
+        living = self.after[self.after.sum(axis=1) > 0]
+        living = living if len(living) else self.typical[None]
+        return living[random.integers(len(living), size=runs), None]
+
     def rows_with(self, history: int) -> Ints:
         """The rows that follow at least `history` counts without a break."""
         return np.flatnonzero(self.history >= history)

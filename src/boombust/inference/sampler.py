@@ -38,7 +38,7 @@ class _Cloud(NamedTuple):
         )
 
     def whiten(self, particles: Floats) -> Floats:
-        return np.linalg.solve(self.root, particles - self.centre)
+        return np.asarray(np.linalg.solve(self.root, particles - self.centre), dtype=float)
 
     def log_density(self, white: Floats) -> Floats:
         """Up to the constant that the prior's density also leaves out."""
@@ -113,7 +113,7 @@ class Posterior:
         increments = (1 - self._power) * _INCREMENTS
         weights = np.exp(np.maximum(np.outer(increments, self._scores - self._scores.max()), -300))
         effective = weights.sum(axis=1) ** 2 / (weights**2).sum(axis=1)
-        choice = max(np.count_nonzero(effective >= PARTICLES / 2) - 1, 0)
+        choice = max(int(np.count_nonzero(effective >= PARTICLES / 2)) - 1, 0)
         self._power = 1.0 if choice == len(increments) - 1 else self._power + increments[choice]
         cumulative = np.cumsum(weights[choice])
         marks = (np.arange(PARTICLES) + self._generator.random()) / PARTICLES * cumulative[-1]
