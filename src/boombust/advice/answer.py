@@ -81,19 +81,24 @@ def cost(plan: "Plan") -> str:
         " and ".join(f"{number(size, 2)} {way}" for way, size in moves.items() if size)
         or "none moved"
     )
+    return f"About {moved} per census, on average. {pace(plan)}"
+
+
+def pace(plan: "Plan") -> str:
+    forecast = plan.forecast
     when = how_often(forecast.action_rate, plan.census)
     typical = number(forecast.effort.estimate / (forecast.action_rate or 1), 2)
-    return (
-        f"About {moved} for each census, on average. "
-        f"The rule acts {when}, moving about {typical} each time."
-    )
+    return f"The rule acts {when}, moving about {typical} each time."
 
 
 def trust(plan: "Plan") -> str:
     if plan.refusal:
         return plan.refusal.remedy
     forecast, goal = plan.forecast, plan.goal
-    basis = f"These figures are simulated from {plan.census.counted:,} counts, not field-tested."
+    basis = (
+        f"These figures are simulated, not field-tested. They rest on {plan.census.counted:,} "
+        f"counts, with {plan.census.events:,} {goal.thresholds}."
+    )
     if not plan.rule:
         return basis
     aim = f"the goal of {percent(goal.target_cut)} fewer {goal.events}"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.plan import Plan
-from boombust.report.inputs import Input, boxes_of, changes_at, inputs_of, inside
+from boombust.report.inputs import Input, boxes_of, inputs_of, inside
 from boombust.report.scales import round_values
 from boombust.rules import Rule
 from boombust.rules.base import Instruction, Names
@@ -36,6 +36,7 @@ class Card(NamedTuple):
     lines: list[Instruction]
     table: Table
     columns: set[str]  # that the rule looks at
+    acts_on: str  # of several columns, the one that every action is on
     remembers: bool
     max_move: float | None
 
@@ -50,9 +51,16 @@ def field_card(plan: Plan) -> Card | None:
         lines=rule._lines(columns),
         table=_table(plan, rule, inputs),
         columns={columns[key.column] for key in inputs},
+        acts_on=_acts_on(plan),
         remembers=bool(rule._remembers()),
         max_move=rule.max_move,
     )
+
+
+def _acts_on(plan: Plan) -> str:
+    columns = plan.census.columns
+    managed = plan.rule._stages_managed(columns) if plan.rule else []
+    return columns[managed[0]] if len(managed) == 1 < len(columns) else ""
 
 
 def _table(plan: Plan, rule: Rule, inputs: dict[Input, list[float]]) -> Table:
@@ -83,10 +91,18 @@ def _cell(plan: Plan, case: Case) -> Cell:
     moved = [name for name in columns if change[name]]
     if not moved:
         return Cell("none", "nothing", "")
+    digits = 15 if plan.census.whole_numbers else 6
+    namings = [
+        Names((name,), 0) if _acts_on(plan) else Names(columns, columns.index(name))
+        for name in moved
+    ]
     return Cell(
         "add" if change[moved[0]] > 0 else "remove",
-        "; ".join(Names(columns, columns.index(name)).move(change[name]) for name in moved),
-        "; ".join(number(counts[name] + change[name]) for name in moved),
+        "; ".join(
+            names.move(change[name], number(abs(change[name]), digits))
+            for names, name in zip(namings, moved, strict=True)
+        ),
+        "; ".join(number(counts[name] + change[name], digits) for name in moved),
     )
 
 
@@ -100,10 +116,9 @@ def _stretches(plan: Plan, key: Input, thresholds: list[float]) -> list[tuple[fl
 
 
 def _within(plan: Plan, low: float, high: float, most: int) -> list[float]:
-    """Up to `most` round counts, clear of both ends."""
-    whole, margin = plan.census.whole_numbers, 0.04 * (high - low)
-    values = round_values(low + margin, high - margin, max(most, 4), float(whole))
-    return _spread(values, most)
+    """Up to `most` round counts between the two ends."""
+    values = round_values(low, high, max(most + 1, 5), float(plan.census.whole_numbers))
+    return _spread([value for value in values if low < value < high], most)
 
 
 def _spread(values: list[float], most: int) -> list[float]:
@@ -113,29 +128,34 @@ def _spread(values: list[float], most: int) -> list[float]:
 
 
 def _counts(plan: Plan, key: Input, thresholds: list[float], contexts: list[Case]) -> list[float]:
-    """One count in each stretch where nothing is done, and as many as fit in the others."""
-    stretches = _stretches(plan, key, thresholds)
-    middles = np.mean(stretches, axis=1)
-    acts = np.zeros(len(stretches), dtype=bool)
-    for context in contexts:
-        fixed = {other: np.full(len(middles), value) for other, value in context.items()}
-        acts |= changes_at(plan, {key: middles} | fixed) != 0
+    """As many counts as fit where the rule acts, and one in each stretch where it does not."""
     if not thresholds:
         return _across_range(plan, key, _MOST_ROWS)
-    each = max((_MOST_ROWS - int((~acts).sum())) // max(int(acts.sum()), 1), 1)
-    counts = [
-        count
-        for (low, high), active in zip(stretches, acts, strict=True)
-        for count in _within(plan, low, high, each if active else 1)
-    ]
-    return _spread(counts, _MOST_ROWS)
+
+    def acts(count: float) -> bool:
+        return any(_cell(plan, {key: count} | context).way != "none" for context in contexts)
+
+    stretches = _stretches(plan, key, thresholds)
+    active = [(low, high) for low, high in stretches if acts((low + high) / 2)]
+    counts = [0.0] if plan.census.lowest[key.column] == 0 else []
+    each = (_MOST_ROWS - len(counts) - len(stretches)) // max(len(active), 1) + 1
+    for low, high in stretches:
+        if (low, high) in active:
+            counts += _within(plan, low, high, max(each, 1))
+        else:  # close to the threshold, where it is most worth knowing
+            near = 2 * low + 2 * plan.census.whole_numbers
+            counts += _within(plan, low, min(high, near) if low else high, 1)
+    # A threshold that is a small whole number will often be counted exactly.
+    small = [at for at in thresholds if plan.census.whole_numbers and at < 10 and at % 1 == 0]
+    return _spread(sorted({*counts, *small}), _MOST_ROWS)
 
 
 def _contexts(plan: Plan, key: Input, thresholds: list[float]) -> list[float]:
+    most = _MOST_COLUMNS if max(plan.census.highest) < 100_000 else 3
     if not thresholds:
-        return _across_range(plan, key, _MOST_COLUMNS)
+        return _across_range(plan, key, most)
     stretches = _stretches(plan, key, thresholds)
-    return _spread([v for ends in stretches for v in _within(plan, *ends, 1)], _MOST_COLUMNS)
+    return _spread([v for ends in stretches for v in _within(plan, *ends, 1)], most)
 
 
 def _across_range(plan: Plan, key: Input, most: int) -> list[float]:

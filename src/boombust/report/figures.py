@@ -62,14 +62,22 @@ def _scale(plan: Plan, pasts: list[_Past], key: Input, marks: list[float]) -> Sc
     return for_counts(np.concatenate([past.counts[key.column] for past in pasts]), marks)
 
 
+def _draw_thresholds(chart: Chart, goal: Goal, label: str = "") -> None:
+    for level in (goal.crash_below, goal.outbreak_above):
+        if level and level < chart.y.high:
+            chart.line([chart.x.low, chart.x.high], [level, level], "threshold", label)
+
+
+def _event_label(goal: Goal) -> str:
+    return f"{goal.events.capitalize()}: {goal.thresholds}"
+
+
 def _shade_events(chart: Chart, goal: Goal) -> None:
     x, top = chart.x, chart.y.high
     sides = [(0.0, goal.crash_below or 0.0), (goal.outbreak_above or top, top)]
     boxes = [(x.low, x.high, low, min(high, top)) for low, high in sides if low < min(high, top)]
-    chart.boxes(boxes, "danger", f"{goal.events.capitalize()}: {goal.thresholds}")
-    for level in (goal.crash_below, goal.outbreak_above):
-        if level and level < top:
-            chart.line([x.low, x.high], [level, level], "threshold")
+    chart.boxes(boxes, "danger", _event_label(goal))
+    _draw_thresholds(chart, goal)
 
 
 def _mark_events(chart: Chart, goal: Goal, times: Floats, counts: Floats) -> None:
@@ -98,7 +106,9 @@ def _census(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Fig
         _mark_events(chart, goal, times, counts)
         _mark_actions(chart, times, None, past.changes, past=True)
         charts.append(chart)
-    caption = f"{census.events:,} of the {census.counted:,} counts were {goal.thresholds}."
+    caption = (
+        f"The count was {goal.thresholds} at {census.events:,} of {census.counted:,} censuses."
+    )
     if plan.rule:
         acted = sum(int(np.count_nonzero(past.changes)) for past in pasts)
         caption += (
@@ -108,7 +118,7 @@ def _census(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Fig
     if any(np.isnan(past.of(watched)).any() for past in pasts):
         caption += " A break in the line is a census that was missed."
     if len(census.records) > len(pasts):
-        caption += f" The first {len(pasts)} of {len(census.records):,} series are shown."
+        caption += f" The first {len(pasts)} of {len(census.records):,} populations are shown."
     if any(len(record.times) > _MOST_STEPS for record in census.records[: len(pasts)]):
         caption += f" Only the latest {_MOST_STEPS} censuses are shown."
     return Figure("What has happened so far", caption, charts, over_time=True)
@@ -128,7 +138,7 @@ def _futures(plan: Plan, seen: Scale) -> Figure | None:
         "bold. They show the kind of thing to expect, not what will happen when."
     )
     if plan.rule:
-        caption += " Both charts have the same runs of good and bad luck."
+        caption += " Both charts have the same luck. Actions are marked for the bold future."
     if peak > scale.high:
         caption += f" Peaks run off the top, up to {number(peak, 2)}."
     return Figure("What could happen next", caption, charts, over_time=True)
@@ -156,13 +166,13 @@ def _growth(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Fig
         return None
     chart = Chart(scale, scale, f"{name} at this census", f"{name} at the next census")
     caption = (
-        f"Each mark is a count set against the one that came next, "
+        f"Each dot is a count set against the one that came next, "
         f"{'one ' * (not census.interval[0].isdigit())}{census.interval} later. "
-        "The closer the marks keep to one curve, the better this count foretells the next."
+        "The closer the dots keep to one curve, the better this count foretells the next."
     )
     if plan.rule and list(inputs := inputs_of(plan.rule, census.columns)) == [watched]:
         _shade_zones(chart, plan, inputs)
-    _shade_events(chart, plan.goal)
+    _draw_thresholds(chart, plan.goal, _event_label(plan.goal))
     if band := plan.scatter:
         chart.band(band.sizes, band.low, band.high, "scatter", "9 in 10 simulated next counts")
     if band := plan.curve:
@@ -193,7 +203,7 @@ def _zones(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Figu
     chart = Chart(_scale(plan, pasts, first, inputs[first]), scale, first.name(columns), y_title)
     _shade_zones(chart, plan, inputs)
     if not others:
-        _shade_events(chart, plan.goal)
+        _draw_thresholds(chart, plan.goal, _event_label(plan.goal))
     changes = np.concatenate([past.changes for past in pasts])
     chart.dots(xs[changes == 0], ys[changes == 0], "count", "A real count, left alone")
     _mark_actions(chart, xs, ys, changes, past=True)

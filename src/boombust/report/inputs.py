@@ -24,9 +24,8 @@ class Input(NamedTuple):
     previous: bool = False
 
     def name(self, columns: Sequence[str]) -> str:
-        if self.previous:
-            return "Previous size" + f" of {columns[self.column]}" * (len(columns) > 1)
-        return f"Count of {columns[self.column]}"
+        of = f" of {columns[self.column]}" * (len(columns) > 1)
+        return ("Previous size" if self.previous else "Count") + of
 
 
 def boxes_of(rule: Rule) -> Sequence[Box]:

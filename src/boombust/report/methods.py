@@ -58,6 +58,7 @@ _MODELS = {
     "weather only": "Runs of good and bad conditions drive the counts, not crowding.",
     "no regulation": "The counts wander, with no level to return to.",
     "hidden enemy": "Something uncounted, such as a predator or food, acts with a delay.",
+    "hidden young": "Young that are not counted join the count later.",
     "recruitment": "Young join the count after a delay, and crowded parents leave fewer.",
     "flexible surface": "The last two counts set the next, in a shape learnt from the census.",
     "flexible curve": "This count sets the next, in a shape learnt from the census.",
@@ -91,6 +92,17 @@ def explain_rule(kind: str) -> str:
 def explain_model(name: str) -> str:
     words = next((words for phrase, words in _MODELS.items() if phrase in name), "")
     return words + " Good and bad conditions come in runs." * name.endswith("lingering weather")
+
+
+def leading_models(plan: Plan) -> list[tuple[str, float, list[str]]]:
+    """The best-supported accounts, each with its weight and the models that share it."""
+    groups: dict[str, list[str]] = {}
+    for name in plan.models:
+        groups.setdefault(explain_model(name) or name, []).append(name)
+    weighed = [
+        (words, sum(plan.models[n] for n in names), names) for words, names in groups.items()
+    ]
+    return sorted((each for each in weighed if each[1] >= 0.02), key=lambda each: -each[1])[:6]
 
 
 def citations(plan: Plan) -> dict[str, list[str]]:

@@ -28,7 +28,7 @@ def trade_off(plan: Plan) -> Figure | None:
             1.1 * max(forecast.event_rate.high for forecast in forecasts),
             label=lambda share: f"{number(100 * share)}%",
         ),
-        "Effort: number moved for each census, on average",
+        "Effort: average number moved per census",
         f"Risk: share of censuses with {plan.goal.events}",
     )
     if shown := [point for point in tried if point[0] < chart.x.high and point[1] < chart.y.high]:

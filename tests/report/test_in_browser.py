@@ -1,0 +1,177 @@
+"""The report as its reader meets it: a local file, in Chromium."""
+
+import os
+import re
+import shutil
+from itertools import combinations
+
+import pytest
+from report.samples import MARKUP, SITES, TIME
+
+from boombust.advice import answer
+
+QUIET = [
+    "--disable-background-networking", "--disable-component-update", "--disable-sync",
+    "--disable-default-apps", "--disable-domain-reliability", "--no-first-run", "--no-pings",
+]  # fmt: skip
+PHONE = {"width": 390, "height": 800}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        reason = "there is no chromium on PATH, so the report was not tested in a browser"
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, tmp_path):
+    """Open a plan's report. Any console message, dialog or request fails the test."""
+    contexts, faults, path = [], [], tmp_path / "report.html"
+
+    def visit(plan, **settings):
+        contexts.append(browser.new_context(viewport=PHONE, offline=True, **settings))
+        page = contexts[-1].new_page()
+        for event in ("console", "pageerror"):
+            page.on(event, faults.append)
+        page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
+        page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
+        page.goto(plan.write_report(path).as_uri())
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert not faults
+
+
+def each_option(page, plan):
+    for option in range(len(plan.options)):
+        if len(plan.options) > 1:
+            page.dispatch_event(f"#option-{option}", "click")
+        yield plan.with_option(option)
+
+
+def amount(text):
+    return float(text.replace(",", ""))
+
+
+def read_card(page, columns):
+    """Each worked example as (counts, previous sizes, changes), from the words on the screen."""
+    head, body = page.locator(".lookup:visible").evaluate(
+        """table => [table.tHead, table.tBodies[0]].map(
+            part => [...part.rows].map(row => [...row.cells].map(cell => cell.innerText)))"""
+    )
+    stage = page.inner_text(".card:visible h3").partition("what to do to ")[2] or columns[0]
+    if len(head) == 2:
+        names = head[0]
+        cases = [[row[0], *each] for row in body for each in zip(head[1], row[1:], strict=True)]
+    else:
+        names, cases = head[0][:-2], [row[:-1] for row in body]
+    for *values, words in cases:
+        counts, previous, changes = (dict.fromkeys(columns, 0.0) for _ in range(3))
+        for name, value in zip(names, values, strict=True):
+            sizes = previous if name.startswith("Previous") else counts
+            sizes[name.partition(" of ")[2] or columns[0]] = amount(value)
+        if words != "nothing":
+            way, size = words.split()
+            changes[stage] = amount(size) * {"add": 1, "remove": -1}[way]
+        yield counts, previous, changes
+
+
+def test_the_card_of_every_option_agrees_with_the_plan(visit, plan):
+    page = visit(plan)
+    for shown in each_option(page, plan):
+        assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(shown)
+        lines = page.inner_text(".lines:visible")
+        if shown.rule is None:
+            assert "no action is advised" in lines
+            continue
+        for condition, action in shown.rule._lines(plan.census.columns):
+            assert f"{condition or 'any count'}\t{action}" in lines
+        examples = list(read_card(page, plan.census.columns))
+        assert any(any(changes.values()) for _, _, changes in examples)
+        for counts, previous, changes in examples:
+            assert shown.action(counts, previous) == changes
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_an_option_is_chosen_by_click_or_key(visit, lynx, scripts):
+    page = visit(lynx, java_script_enabled=scripts)
+    saved_card = page.inner_text(".card:visible")
+    assert page.locator(".notice:visible").count() == 0
+    other = 1 if lynx.chosen != 1 else 2
+    page.click(f".badge[for=option-{other}]")
+    assert page.inner_text(".card:visible") != saved_card
+    assert f"option {other}" in page.inner_text(".card-title:visible")
+    assert f"saved plan follows option {lynx.chosen}" in page.inner_text(".card:visible")
+    assert page.inner_text("#adopt pre:visible").endswith(f"--option {other}")
+    page.keyboard.press("ArrowUp")
+    assert f"option {other - 1}" in page.inner_text(".card-title:visible")
+
+
+def test_the_options_stay_under_the_finger(visit, every_rule):
+    page = visit(every_rule)
+    badge = page.locator(".badge[for=option-6]")
+    badge.evaluate("badge => badge.scrollIntoView({block: 'center'})")
+    before = badge.bounding_box()["y"]
+    badge.click()
+    assert badge.bounding_box()["y"] == pytest.approx(before, abs=2)
+
+
+def test_nothing_overflows_or_overlaps_on_a_phone(visit, plan):
+    page = visit(plan)
+    for shown in each_option(page, plan):
+        spilt, charts = page.evaluate(
+            """() => {
+            const seen = (root, selector) =>
+                [...root.querySelectorAll(selector)].filter(e => e.checkVisibility());
+            const box = e => e.getBoundingClientRect().toJSON();
+            return [
+                seen(document, "body, body :not(svg *), text")
+                    .filter(e => box(e).left < 0 || box(e).right > 390
+                        || e instanceof HTMLElement && e.scrollWidth > e.clientWidth + 1
+                        && e.clientWidth && !e.matches(".plot"))
+                    .map(e => e.outerHTML.slice(0, 80)),
+                seen(document, ".chart").map(chart =>
+                    seen(chart, "text, .badge, .x-title, .y-title").map(box)),
+            ]}"""
+        )
+        assert not spilt, shown.chosen
+        assert charts
+        for labels in charts:
+            for a, b in combinations(labels, 2):
+                across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+                down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+                assert min(across, down) < 4, (shown.chosen, a, b)  # a badge's corners are empty
+
+
+def pages(page, paper):
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
+
+
+@pytest.mark.parametrize(
+    ("name", "option"), [("every_rule", 6), ("every_stage_rule", 5), ("refusal", 0)]
+)
+def test_the_longest_cards_print_on_one_page(visit, request, name, option):
+    page = visit(request.getfixturevalue(name).with_option(option))
+    page.evaluate("() => { window.print = () => {} }")
+    for paper in ("A4", "Letter"):
+        page.click("#print-card")
+        assert pages(page, paper) == 1
+    assert pages(page, "A4") > 2  # the next printing is of the whole report again
+
+
+def test_names_stay_text(visit, awkward):
+    page = visit(awkward)
+    assert page.locator("img, b, main script").count() == 0
+    assert page.title().startswith(MARKUP)
+    assert page.locator(".chart h4:visible").all_inner_texts()[:3] == list(SITES)
+    assert page.locator(".y-title:visible").first.inner_text().startswith(MARKUP)
+    assert page.locator(".x-title:visible").first.inner_text() == TIME
+    assert "&lt;$a_1$ 'counts'.csv" in page.inner_text("header")
