@@ -45,6 +45,7 @@ class LearntZones:
     stage: int
     _safe: Floats  # the states that led to no event
     _large_next: Bools  # for each precursor, whether the next count may be culled
+    _typical: float  # the larger of the mean and the median size; only counts above it are culled
 
     @property
     def critical_size(self) -> float:
@@ -56,7 +57,8 @@ class LearntZones:
     ) -> AlertZones:
         """The rule that acts in these zones. `options` are those of `rules.AlertZones`.
 
-        size: by default a quarter more than the critical size.
+        size: by default a quarter more than the critical size, but no more than half a typical
+            count.
         allow: leave out the zones whose action is not listed.
 
         The two exponential responses act one step after the alert, so need a lead of two or more,
@@ -74,7 +76,7 @@ class LearntZones:
                 "or try another lead."
             )
         if size is None:
-            size = _MARGIN * max(self.widths[i] for i in kept) if response == "constant" else 0.0
+            size = self._suggested_size(kept) if response == "constant" else 0.0
             if not size and response != "edge":
                 raise InputError("These zones do not suggest a size. Give size=.")
         options = {"stage": self.stage if len(self.stages) > 1 else None} | options
@@ -84,6 +86,17 @@ class LearntZones:
             message = f"Removing {number(size)} leaves none of a count of {number(min(lows))}."
             warnings.warn(f"{message} Choose a smaller size.", BoombustWarning, stacklevel=2)
         return rule
+
+    def _suggested_size(self, kept: list[int]) -> float:
+        # Noise can widen a zone until a move across it would wipe the population out.
+        critical, most = max(self.widths[i] for i in kept), self._typical / 2
+        if critical > most:
+            message = (
+                f"The critical size, {number(critical, 3)}, is too large to move safely, so the "
+                f"rule moves {number(most, 3)}, half a typical count. Sweep size before using it."
+            )
+            warnings.warn(message, BoombustWarning, stacklevel=3)
+        return min(_MARGIN * critical, most)
 
     def _delayed_zones(self) -> tuple[Zone, ...]:
         """For a response that acts a step later, when it is the next count that must be large."""
@@ -149,13 +162,13 @@ def alert_zones(
     if not events.any():
         raise _no_event(crash_below, outbreak_above, lead, sizes)
     counts = states[:, acted]
-    pivot, safe = max(counts.mean(), np.sort(counts)[len(counts) // 2]), states[~events]
+    typical, safe = max(counts.mean(), np.sort(counts)[len(counts) // 2]), states[~events]
     found = [
         piece
         for kind in (crashes, outbreaks)
         if kind.any()
         for cluster in separate(states[kind], safe)
-        for piece in _with_action(cluster, safe, acted, pivot, kind is crashes)
+        for piece in _with_action(cluster, safe, acted, typical, kind is crashes)
     ]
     found.sort(key=lambda piece: piece[0][:, acted].min())
     inside = [_inside(states, points) for points, _ in found]
@@ -169,7 +182,8 @@ def alert_zones(
         stages=stages,
         stage=acted,
         _safe=safe,
-        _large_next=following[events, acted] > pivot,
+        _large_next=following[events, acted] > typical,
+        _typical=float(typical),
     )
 
 
@@ -200,9 +214,9 @@ def _paths(series: Series, lead: int) -> tuple[Floats, Floats, Floats]:
 
 
 def _with_action(
-    cluster: Floats, safe: Floats, stage: int, pivot: float, crash: bool
+    cluster: Floats, safe: Floats, stage: int, typical: float, crash: bool
 ) -> list[tuple[Floats, str]]:
-    large = cluster[:, stage] > pivot
+    large = cluster[:, stage] > typical
     if large.all():
         return [(cluster, "remove")]
     room_above = (safe[:, stage] > cluster[:, stage].max()).sum() > 0.1 * len(safe)
