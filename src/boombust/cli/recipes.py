@@ -14,38 +14,52 @@ from boombust.engine.resources import check_memory
 from boombust.errors import InputError, check_choice, check_whole
 
 _OUTER_COMMA = re.compile(r",(?![^\[]*\])")
-_SET_BY_FLAGS = ("noise", "extinction", "correlation", "zones", "box")
+_SET_BY_FLAGS = ("noise", "extinction", "correlation", "zones", "box", "intervals")
 
 
-def build_model(given: Mapping[str, Any]) -> Any:
-    """The model that the options of `run_options` describe."""
+def build_model(given: Mapping[str, Any], swept: Mapping[str, Any]) -> Any:
+    """The model that the options of `run_options` describe. `swept` may supply a required one."""
     kind, options = _recipe(given["model"], MODELS, bb.models, "The model")
-    shared = {"noise": _noise(given["noise"]), "whole_numbers": given["whole_numbers"]}
+    shared = {"noise": _noise(given["noise"], swept), "whole_numbers": given["whole_numbers"]}
     if given["extinction"] is not None:
         shared["extinction"] = _make(bb.models.Extinction, _options(given["extinction"]))
     model = _make(kind, options, **shared)
-    if given["patches"] is None and given["migration"] is None:
+    patches, migration = given["patches"], literal(given["migration"] or "0")
+    if patches is None and given["migration"] is None and "migration" not in swept:
         return model
-    return bb.models.Metapopulation(model, given["patches"], literal(given["migration"] or "0"))
+    if isinstance(migration, str):
+        raise InputError(
+            f"--migration is {migration!r}. Give a share, or a square matrix: [[0,0.1],[0.3,0]]."
+        )
+    check_memory(24 * max(patches or 0, 0) ** 2, "Ask for fewer patches.")
+    return bb.models.Metapopulation(model, patches, migration)
 
 
 def build_rule(given: Mapping[str, Any], model: Any, swept: Mapping[str, Any]) -> Any:
-    """The rule, or None. A required option may be left to the sweep, which is in `swept`."""
-    if given["rule"] is None:
+    """The rule, or None. One that must be learnt or designed is, on a single patch."""
+    if literal(given["rule"] or "none") is None:
         return None
     kind, options = _recipe(given["rule"], RULES, bb.rules, "The rule")
-    names = {field.name for field in dataclasses.fields(kind)}
     patch = getattr(model, "members", [model])[0]
-    for label, values in swept.items():
-        if (name := label.removeprefix("rule.")) in names and label not in patch.parameters:
-            options.setdefault(name, np.asarray(values[:1]).tolist()[0])
-    start = literal(given["start"]) if patch is model else np.ravel(literal(given["start"]))[0]
+    of_rule = {label: values for label, values in swept.items() if label not in patch.parameters}
+    options = _first_values(kind, "rule", of_rule) | options
+    # Checked on the whole model, and then cut down to the first patch's stages.
+    first = bb.simulate(model, None, 1, literal(given["start"]), given["replicates"])
+    start = first.before.ravel()[: len(patch.stages)].tolist()
     if kind is bb.rules.AlertZones:
         return _alert_zones(options, given, patch, start)
     if kind is bb.rules.HotRegion:
-        box = bb.rules.Box(*ends) if (ends := _ends(options)) else bb.hot_region(patch, start=start)
-        return _make(kind, options, box=box)
+        return _hot_region(options, patch, start)
+    if kind is bb.rules.PartialControl:
+        return _partial_control(options, patch)
     return _make(kind, options)
+
+
+def read_events(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The thresholds, and the place that they are about: a name, or a position."""
+    watch = given["watch"]
+    thresholds = {name: given[name] for name in ("crash_below", "outbreak_above")}
+    return thresholds | {"watch": int(watch) if watch and watch.isdecimal() else watch}
 
 
 def read_over(texts: list[str]) -> dict[str, Any]:
@@ -64,7 +78,8 @@ def read_over(texts: list[str]) -> dict[str, Any]:
             check_memory(50 * ends[2], "Ask for fewer values.")
             # Rounded, so that a table says 0.3 and not 0.30000000000000004.
             spread = np.linspace(*ends).round(14 - int(np.log10(np.abs(ends[:2]).max() or 1)))
-            over[name] = spread.astype(int) if np.all(spread % 1 == 0) else spread
+            whole = np.all(spread % 1 == 0) and np.abs(spread).max() < 1e15
+            over[name] = spread.astype(int) if whole else spread
         else:
             over[name] = [literal(value) for value in _OUTER_COMMA.split(values)]
     return over
@@ -87,8 +102,15 @@ def _recipe(
     text: str, kinds: Mapping[str, str], home: Any, what: str
 ) -> tuple[Any, dict[str, Any]]:
     name, _, options = text.partition(":")
-    check_choice(what, name.strip().lower(), tuple(kinds))
-    return getattr(home, kinds[name.strip().lower()]), _options(options)
+    check_choice(what, name := name.strip().lower().replace("_", "-"), tuple(kinds))
+    return getattr(home, kinds[name]), _options(options)
+
+
+def _first_values(kind: Any, owner: str, swept: Mapping[str, Any]) -> dict[str, Any]:
+    """A value for each option of `kind` that is swept, so that it need not be given twice."""
+    names = {field.name for field in dataclasses.fields(kind)}
+    own = {label.removeprefix(f"{owner}."): values for label, values in swept.items()}
+    return {name: np.asarray(own[name][:1]).tolist()[0] for name in own if name in names}
 
 
 def _options(text: str) -> dict[str, Any]:
@@ -102,31 +124,37 @@ def _options(text: str) -> dict[str, Any]:
 
 
 def _make(kind: Any, options: dict[str, Any], **fixed: Any) -> Any:
-    _check_names(kind, options, fixed)
+    _check_names(kind, options)
     for field in dataclasses.fields(kind):
         if field.default is dataclasses.MISSING and field.name not in options | fixed:
             raise InputError(f"{kind.__name__} needs {field.name}. Add :{field.name}=VALUE.")
-    return kind(**options, **fixed)
+    return kind(**fixed | options)
 
 
-def _check_names(kind: Any, options: dict[str, Any], fixed: Mapping[str, Any]) -> None:
+def _check_names(kind: Any, options: dict[str, Any], also: tuple[str, ...] = ()) -> None:
+    """`also` names the options that design a rule, which its class does not have."""
     fields = sorted(dataclasses.fields(kind), key=lambda field: bool(field.kw_only))
-    known = tuple(f.name for f in fields if f.name not in (*fixed, *_SET_BY_FLAGS))
+    defaults = {f.name: f.default for f in fields if f.name not in _SET_BY_FLAGS}
     for name, value in options.items():
-        check_choice(f"An option of {kind.__name__}", name, known)
-        default = next(field.default for field in fields if field.name == name)
+        check_choice(f"An option of {kind.__name__}", name, tuple(dict.fromkeys(also) | defaults))
+        default = defaults.get(name)
         if isinstance(default, bool) and not isinstance(value, int):
             raise InputError(f"{name} is {value!r}. Give true or false.")
         if isinstance(default, tuple):
             options[name] = np.atleast_1d(value).tolist()
 
 
-def _noise(text: str | None) -> Any:
+def _noise(text: str | None, swept: Mapping[str, Any]) -> Any:
     if text is None:
         return None
     if text == "laboratory":
         return bb.models.LPA.LABORATORY_NOISE
-    return _make(*_recipe(text, NOISES, bb.noise, "The noise"))
+    kind, options = _recipe(text, NOISES, bb.noise, "The noise")
+    return _make(kind, _first_values(kind, "noise", swept) | options)
+
+
+def _take(options: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: options.pop(name) for name in names if name in options}
 
 
 def _ends(options: dict[str, Any]) -> tuple[Any, Any] | None:
@@ -138,7 +166,27 @@ def _ends(options: dict[str, Any]) -> tuple[Any, Any] | None:
     return unlimited if low is None else low, unlimited if high is None else high
 
 
+def _hot_region(options: dict[str, Any], model: Any, start: Any) -> Any:
+    _check_names(bb.rules.HotRegion, options, ("low", "high", "above", "share"))
+    if ends := _ends(options):
+        return _make(bb.rules.HotRegion, options, box=bb.rules.Box(*ends))
+    box = bb.hot_region(model, start=start, **_take(options, "above", "share"))
+    return _make(bb.rules.HotRegion, options, box=box)
+
+
+def _partial_control(options: dict[str, Any], model: Any) -> Any:
+    _check_names(bb.rules.PartialControl, options, ("low", "high", "disturbance", "control"))
+    if model.dimension > 1 or not {"low", "high", "disturbance"} <= set(options):
+        raise InputError(
+            "Partial control needs a map of one count, a region and a bound on the noise. "
+            "Write it as partial-control:low=0.08,high=2.5,disturbance=0.03."
+        )
+    region, design = _ends(options), _take(options, "disturbance", "control", "allow")
+    return bb.safe_set(model.grow, region=region or (), **design).rule(**options)
+
+
 def _alert_zones(options: dict[str, Any], given: Mapping[str, Any], model: Any, start: Any) -> Any:
+    _check_names(bb.rules.AlertZones, options, ("learn", "lead", "allow", "low", "high", "action"))
     if ends := _ends(options):
         zone = bb.rules.Zone(*ends, options.pop("action", "remove"))
         if "size" not in options and options.get("response") != "edge":
@@ -152,7 +200,11 @@ def _alert_zones(options: dict[str, Any], given: Mapping[str, Any], model: Any, 
     check_whole("learn", counts := options.pop("learn", 1000), 2)
     # Another seed, so that the rule is not tested on the weather that it learnt from.
     past = bb.simulate(model, steps=counts, start=start, seed=given["seed"] + 1)
-    events = {name: given[name] for name in ("crash_below", "outbreak_above", "watch")}
-    stage, lead = options.pop("stage", None), options.pop("lead", 1)
-    _check_names(bb.rules.AlertZones, options, {})
-    return bb.alert_zones(past, lead=lead, stage=stage, **events).rule(**options)
+    events = read_events(given)
+    if given["patches"] or given["migration"]:  # then a place's name or position holds its patch
+        stage = str(events["watch"]).rpartition(" ")[2]
+        events["watch"] = stage if stage in model.stages else None
+    learnt = bb.alert_zones(past, **_take(options, "lead", "stage"), **events)
+    if "action" in options:
+        raise InputError("A learnt zone chooses its own action. Write allow=add or allow=remove.")
+    return learnt.rule(**options)

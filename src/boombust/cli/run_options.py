@@ -26,6 +26,7 @@ RULES = {
     "constant-feedback": "ConstantFeedback",
     "proportional-feedback": "ProportionalFeedback",
     "target-oriented": "TargetOriented",
+    "partial-control": "PartialControl",
 }
 
 Model = Annotated[

@@ -6,6 +6,7 @@ import typer
 
 from boombust.cli import run_options as flag
 from boombust.cli.terminal import show, show_json
+from boombust.errors import InputError
 
 
 def simulate(
@@ -30,19 +31,26 @@ def simulate(
     as_json: flag.Json = False,
 ) -> None:
     """Run a model under a rule. Writes run.csv, and run.png of the first replicate."""
+    if steps - discard < 2:
+        raise InputError("A run needs two or more steps. Raise --steps, or lower --discard.")
+
     import boombust as bb
     from boombust import style
     from boombust.cli import recipes
     from boombust.engine.resources import check_memory
     from boombust.files import write_csv
 
-    population = recipes.build_model(context.params)
+    population = recipes.build_model(context.params, {})
     control = recipes.build_rule(context.params, population, {})
     # A row of text takes far more room than the numbers in it.
     check_memory(400 * replicates * (steps - discard), "Ask for fewer steps or replicates.")
     first = recipes.literal(start)
     run = bb.simulate(population, control, steps, first, replicates, seed, discard=discard)
-    events = {"crash_below": crash_below, "outbreak_above": outbreak_above, "watch": watch}
+    events = recipes.read_events(context.params)
+    if isinstance(control, bb.rules.Limiter):  # for the warning, if it moves the mean the wrong way
+        enough = max(steps, 10_000 // replicates)
+        options = events | {"seed": seed, "discard": discard}
+        bb.compare(population, [control], enough, first, replicates, **options)
     means = bb.analysis.indices(run, **events).drop(columns="replicate").mean().to_dict()
     with style.styled():
         figure = style.new_figure(8, 3.5)

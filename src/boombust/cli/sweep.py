@@ -60,36 +60,41 @@ def sweep(
     from boombust.files import write_csv
 
     values = recipes.read_over(over)
-    population = recipes.build_model(context.params)
+    population = recipes.build_model(context.params, values)
     case = population, recipes.build_rule(context.params, population, values)
     options = {"over": values, "steps": steps, "start": recipes.literal(start), "seed": seed}
+    events = recipes.read_events(context.params)
     with style.styled():
         figure = style.new_figure(7, 4.5)
         figure.suptitle(f"Simulated: {model}, {rule or 'no rule'}", fontsize=9, wrap=True)
         if bifurcation:
-            diagram = bb.analysis.bifurcation(*case, discard=discard, on=on, watch=watch, **options)
+            options |= {"discard": discard, "on": on, "watch": events["watch"]}
+            diagram = bb.analysis.bifurcation(*case, **options)
             table = diagram.to_frame()
             bb.plot.bifurcation(diagram, ax=figure.subplots())
         else:
-            table, index = _indices(case, options, context.params)
+            table, index = _indices(case, options, events, context.params)
             bb.plot.sweep(table, index=index, ax=figure.subplots())
     files = write_csv(out / "sweep.csv", table), style.save_figure(figure, out / "sweep.png")
     if as_json:
         show_json({"rows": len(table), "seed": seed, "files": [str(path) for path in files]})
     else:
-        show(f"Wrote {len(table):,} rows to {files[0]}, and drew {files[1]}")
+        show(f"Wrote {len(table):,} row{'s' * (len(table) > 1)} to {files[0]}, and drew {files[1]}")
 
 
-def _indices(case: Any, options: dict[str, Any], given: dict[str, Any]) -> tuple[Any, str]:
+def _indices(
+    case: Any, options: dict[str, Any], events: dict[str, Any], given: dict[str, Any]
+) -> tuple[Any, str]:
     """The sweep's table, and the column to draw."""
     import boombust as bb
     from boombust.engine.executors import open_executor
 
     check_choice("--on", given["on"], ("before", "after"))
-    events = {name: given[name] for name in ("crash_below", "outbreak_above", "watch")}
     has_event = events["crash_below"] is not None or events["outbreak_above"] is not None
     mean = "mean_after" if given["on"] == "after" else "mean"
     index = given["index"] or ("event_rate" if has_event else mean)
+    if index.startswith(("event", "crash", "outbreak")) and not has_event:
+        raise InputError(f"--index {index} needs an event. Give --crash-below or --outbreak-above.")
     # One step shows the columns, so that a mistyped one is caught before a long sweep.
     columns = bb.compare(case[0], [None], 1, options["start"], 1, detailed=True, **events).columns
     check_choice("--index", index, tuple(columns[1:]))
