@@ -3,6 +3,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import psutil
 import pytest
 from hypothesis import settings
 
@@ -33,3 +34,39 @@ def boombust(tmp_path):
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def local_cluster():
+    """Starts a Dask cluster of real processes, on loopback only and with no dashboard."""
+    distributed = pytest.importorskip("distributed")
+    return lambda workers: distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",  # its health route listens even so
+        scheduler_kwargs={"dashboard": False},
+    )
+
+
+@pytest.fixture(scope="module")
+def cluster(local_cluster):
+    """Two workers. Give `cluster.scheduler_address` to `open_executor` or `--scheduler`."""
+    with local_cluster(workers=2) as running:
+        yield running
+
+
+@pytest.fixture
+def kill_a_worker(cluster):
+    """A `progress` callback that kills a worker in the middle of a task, once."""
+    killed = []
+
+    def kill(*_):
+        for nanny in list(cluster.workers.values()):
+            state = cluster.scheduler.workers.get(nanny.worker_address)
+            if not killed and state and state.processing:
+                killed.append(nanny.pid)
+                psutil.Process(nanny.pid).kill()
+
+    yield kill
+    assert killed, "the work ended before a busy worker could be killed"
