@@ -1,6 +1,7 @@
 import pytest
 
-from boombust.papers import Findings, load
+from boombust.papers import load
+from boombust.papers.findings import Findings
 from boombust.papers.findings import REPRODUCED
 
 LONG = ("crisis", "closed_loop", "control_needed", "baseline")

@@ -6,9 +6,7 @@ A paper is a module or a package here that defines `PAPER`, and has a line in `P
 from importlib import import_module
 
 from boombust.errors import check_choice
-from boombust.papers.findings import Findings, Paper
-
-__all__ = ["PAPERS", "Findings", "Paper", "load"]
+from boombust.papers.findings import Paper
 
 # The name on the command line, and the module.
 PAPERS = {

@@ -76,15 +76,17 @@ def _noiseless_claims(found: Findings) -> None:
         "Index at c = 0.6, by the printed equation",
         paper=f"on a falling curve (we find {after[0.6]:.2f})",
         ours=printed.fluctuation_after[0], expected=1.05, tolerance=0.03, form=".2f",
-        why="The equation takes the previous size before its top-up. The experiments take it "
-        "after, and only that gives a curve that falls steadily.",
+        why="The equation takes the previous size before its top-up, which adds a second, wider "
+        "attractor that a start of 20 falls into. The experiments take it after, and only that "
+        "gives a curve that falls steadily.",
     )  # fmt: skip
     caption = "As figure 2A, for the logistic map (r = 4) and the Hassell map (r = 100, b = 6)."
     panels = found.figure("A4-A5", caption, width=10, height=3.5).subplots(1, 2)
-    for ax, model in zip(panels, (bb.models.Logistic(), bb.models.Hassell()), strict=True):
+    models = {"logistic": bb.models.Logistic(), "Hassell": bb.models.Hassell()}
+    for ax, (name, model) in zip(panels, models.items(), strict=True):
         sizes = _diagram(ax, model, 0, {"c": np.linspace(0, 0.99, 496)}, start=0.1).sizes
         free, strong = bb.analysis.fluctuation_index(sizes)[[0, 400]]
-        ax.set_title(name := type(model).__name__)
+        ax.set_title(f"The {name} map")
         found.holds(
             f"The limiter steadies the {name} map", paper="similar results",
             ours=f"index {free:.2f} to {strong:.2f} with c = 0.8", test="at least halved",
@@ -114,7 +116,7 @@ def _single(found: Findings) -> None:
     found.holds(
         "With noise, whole numbers and extinction, the index still falls with c",
         paper="a general reduction",
-        ours=", ".join(f"{index[i]:.2f} at {STRENGTHS[i]}" for i in (0, 2, 5, 8, 16)),
+        ours=", ".join(f"{index[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 2, 5, 8, 16)),
         test="below unmanaged from c = 0.2",
         passed=bool((index[4:] < index[0]).all()),
     )
@@ -152,11 +154,13 @@ def _patches(found: Findings) -> None:
             values = np.array([one[name] for one in measured])
             curves[name, migration] = _curve(ax, values, name, f"{migration:.0%} migration")
             ax.set_title(f"{letter}  model")
+    e.legend(loc="lower right")
+    _total_claims(found, curves)
     _patch_claims(found, curves)
     flies.metapopulations(found, {flies.TOTAL: b, flies.PATCH: d, "synchrony": f, flies.ZERO: g})
 
 
-def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
+def _total_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
     high, low = curves[flies.TOTAL, 0.3], curves[flies.TOTAL, 0.1]
     found.holds(
         "With 30% migration, the limiter lowers the total's index", paper="yes",
@@ -172,6 +176,7 @@ def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None
     apart = flies.measure(flies.culture(0, 50, REPLICATES, 0.1, start=(20, 100)))[flies.TOTAL]
     brief = flies.measure(flies.culture(0, 17, REPLICATES, 0.1))[flies.TOTAL]
     late = flies.measure(flies.culture(0, 1000, 100, 0.1, discard=900))[flies.TOTAL]
+    twins = bb.simulate(bb.models.Metapopulation(RICKER, migration=0.1), steps=50, start=20)
     found.differs(
         "With 10% migration, the total's index at c = 0.8",
         paper=f"never above unmanaged (we find {low[0]:.2f})",
@@ -179,16 +184,28 @@ def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None
         why="Unmanaged patches fall into opposite phase, which steadies their total, and a strong "
         "limiter breaks that. The paper's result holds only while equal patches are still in "
         f"step: the unmanaged index is {brief.mean():.2f} over the experiment's 17 steps, but "
-        f"{late.mean():.2f} in the long run, and {apart.mean():.2f} from sizes of 20 and 100.",
+        f"{late.mean():.2f} in the long run, and {apart.mean():.2f} from sizes of 20 and 100. "
+        f"Equal patches that no chance parts give {bb.analysis.fluctuation_index(twins):.2f}; the "
+        "paper does not say whether its patches shared their random draws.",
     )  # fmt: skip
+
+
+def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
     for migration in flies.MIGRATIONS:
         patch = curves[flies.PATCH, migration]
         found.holds(
             f"With {migration:.0%} migration, the mean patch's index falls", paper="yes",
             ours=f"{patch[0]:.2f} to {patch[5]:.2f} at c = 0.25 and {patch[8]:.2f} at 0.4",
             test="lower at both", passed=max(patch[5], patch[8]) < patch[0],
-            note="The paper finds the same fall at every c. Ours grows with c.",
         )  # fmt: skip
+    falls = 1 - patch[[5, 8, 16]] / patch[0]
+    found.disputes(
+        "That fall is the same at every c", paper="constant",
+        ours=f"{falls[0]:.0%} at c = 0.25, {falls[1]:.0%} at 0.4, {falls[2]:.0%} at 0.8",
+        test="within 10 points of one another", passed=bool(np.ptp(falls) < 0.1),
+        why="A stronger limiter narrows the managed patch's range, as it does a single "
+        "population's, so the fall grows with c.",
+    )  # fmt: skip
     high, low = curves["synchrony", 0.3], curves["synchrony", 0.1]
     found.holds("With 30% migration, a strong limiter weakens synchrony", **_weakens(high))
     found.disputes(

@@ -65,7 +65,8 @@ def _method(found: Findings) -> None:
     caption = "The managed map. The removal lifts it clear of the crash region (shaded)."
     whole, corner = found.figure("2", caption).subplots(1, 2)
     for ax in (whole, corner):
-        bb.plot.cobweb(RICKER, rule, steps=0, ax=ax).axhspan(0, 0.05, color=style.PALE)
+        bb.plot.cobweb(RICKER, rule, steps=0, upto=zone.high[0], ax=ax)
+        ax.axhspan(0, 0.05, color=style.PALE)
     corner.set(xlim=(2, 2.5), ylim=(0, 0.13), title="Detail")
 
     rate = bb.analysis.event_rate(free, **CRASH)
@@ -104,7 +105,9 @@ def _effectiveness(found: Findings) -> None:
         "Crash rate against the size of the cull, by noise (rows) and the number of counts that "
         "the zone was learnt from. Mean and standard deviation of 20 series; dotted, unmanaged."
     )
-    grid = found.figure("3", caption, width=9.5, height=8.5).subplots(4, 4, sharey="row")
+    grid = found.figure("3", caption, width=9.5, height=8.5).subplots(
+        4, 4, sharex=True, sharey="row"
+    )
     for row, sd in zip(grid, (0, 0.01, 0.05, 0.1), strict=True):
         _effectiveness_row(row, noisy_ricker(sd), np.linspace(0, 0.5, 26), allow="remove")
         row[0].set_ylabel(f"crash rate (%), noise {sd:g}")
@@ -143,7 +146,10 @@ def _short_series(found: Findings) -> None:
 def _bifurcation(found: Findings) -> None:
     learnt, over = _long_zones(), {"size": np.linspace(0, 0.5, 501)}
     diagram = bb.analysis.bifurcation(RICKER, learnt.rule(), over=over)
-    caption = "Sizes against the cull, on a logarithmic scale. Dashed, the crash threshold."
+    caption = (
+        "Sizes against the cull, on a logarithmic scale. Dashed, the crash threshold. The few "
+        "crashes with a large cull follow peaks just above the highest of the 10,000 counts."
+    )
     ax = bb.plot.bifurcation(diagram, log=True, ax=found.figure("4", caption).subplots())
     ax.axhline(0.05, color=style.VERMILION, linestyle="--")
     ax.set_xlabel("size removed")
@@ -210,15 +216,22 @@ def _beetles(found: Findings) -> None:
 def _beetle_claims(found: Findings) -> None:
     free = bb.compare(BEETLES, [None], start=CULTURE, discard=100, **OUTBREAK).event_rate[0]
     found.agrees("Unmanaged outbreak rate", paper=0.12, ours=free, tolerance=0.005, form=".1%")
-    for counts, paper, most in ((25, "fewer", 0.95), (100, "half", 0.5), (1000, "a third", 1 / 3)):
-        rate = event_rates(BEETLES, counts, [2], 100).mean()
-        found.holds(
-            f"Outbreaks with 2 adults added, in a zone learnt from {counts:,} counts",
-            paper=paper,
-            ours=f"{rate:.1%}, which is {rate / free:.2f} of unmanaged",
-            test=f"at most {most:.2f} of unmanaged",
-            passed=rate <= most * free,
-        )
+    rates = {counts: event_rates(BEETLES, counts, [2], 100).mean() for counts in LENGTHS}
+    found.holds(
+        "Adding 2 adults helps with 25 counts, and more with 50, 100 and 1,000",
+        paper="yes",
+        ours=", ".join(f"{rate:.1%}" for rate in rates.values()),
+        test="each a tenth or more below the last",
+        passed=bool((np.diff(np.log([free, *rates.values()])) < np.log(0.9)).all()),
+    )
+    for counts, paper, expected in ((100, "halved", 0.046), (1000, "cut to a third", 0.019)):
+        found.differs(
+            f"Outbreak rate with 2 adults added, in a zone learnt from {counts:,} counts",
+            paper=f"{paper}, from 12%", ours=rates[counts], expected=expected, tolerance=0.008,
+            form=".1%",
+            why="Ours is lower. The paper does not say how it draws a zone round precursors in "
+            "three dimensions; a box round them all may catch more outbreaks than its zone did.",
+        )  # fmt: skip
     past = bb.simulate(BEETLES, steps=1100, start=CULTURE, discard=100)
     width = bb.alert_zones(past, **OUTBREAK).critical_size
     statement = "Critical number of adults, from 1,000 counts"

@@ -83,7 +83,7 @@ class Findings:
         """A known disagreement. Ours must still match `expected`, an independent calculation."""
         verdict = DIFFERS if abs(ours - expected) <= tolerance else FAILED
         printed = paper if isinstance(paper, str) else f"{paper:{form}}"
-        test = f"± {tolerance:{form}} of {expected:{form}}, calculated independently"
+        test = f"± {tolerance:{form.lstrip('+')}} of {expected:{form}}, calculated independently"
         self.claims.append(Claim(statement, printed, f"{ours:{form}}", test, verdict, why))
 
     def disputes(

@@ -56,7 +56,8 @@ def _attractor(found: Findings) -> None:
     base.set_zlim(0, 10)
 
     exponents = attractor.exponents
-    for name, paper, ours in (("Least", -1.03, exponents.min()), ("Most", 3.92, exponents.max())):
+    ends = ("Least", -1.03, exponents.min()), ("Greatest", 3.92, exponents.max())
+    for name, paper, ours in ends:
         found.agrees(f"{name} local exponent", paper=paper, ours=ours, tolerance=0.05, form=".2f")
     inside = _in_box(attractor.states[exponents > 3]).mean()
     found.holds(
@@ -170,16 +171,16 @@ def _long_run(found: Findings) -> None:
     found.agrees("Period with c_pa = 0.5", paper=3, ours=bb.analysis.period(cycling), tolerance=0)
     points = int(_in_box(cycling.before[0, -3:]).sum())
     found.agrees("Points of that cycle in the box", paper=1, ours=points, tolerance=0)
-    found_box = bb.hot_region(bb.models.LPA(), start=CULTURE)
+    automatic = bb.hot_region(bb.models.LPA(), start=CULTURE)
     for statement, model, box in (
         ("The in-box rule works in the long run", beetles(), BOX),
         ("It works on the cycle too", beetles(c_pa=0.5), BOX),
-        ("It works in a box found from the exponents alone", beetles(), found_box),
+        ("The exponents show where to act (a box found by hot_region)", beetles(), automatic),
     ):
         adults, insects = long_run_changes(model, treatment("in-box", box))
         found.holds(
             statement,
-            paper="highly effective" if box is BOX else "not tried",
+            paper="highly effective" if box is BOX else "yes, in a box of its own",
             ours=f"{-adults:.0%} fewer adults, {-insects:.0%} fewer insects",
             test="adults at least halved",
             passed=adults < -0.5,
