@@ -11,7 +11,7 @@ from boombust.advice.tuning import LEAST_KEPT, Tried
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
-CONFIDENCE = 0.85  # a rule meets the goal if it does so in this share of the draws
+CONFIDENCE = 0.9  # a rule meets the goal if it does so in this share of the draws
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
 # the manager, plus this share of the mean population.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002

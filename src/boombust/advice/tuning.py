@@ -33,7 +33,7 @@ class Tuner:
         self._sizes = np.maximum(unmanaged["mean_total"][0], 1e-300)
         allowed = max(1 - trial.goal.target_cut, 0.01)
         # Meeting the goal in most draws takes a mean risk somewhat under the allowed one.
-        self._near = [allowed * share for share in (0.25, 0.4, 0.55, 0.75)]
+        self._near = [allowed * share for share in (0.2, 0.35, 0.5, 0.7)]
         self._far = [0.01, 0.1, 0.25, 0.5, 0.75]
         self._tried: dict[str, dict[Rule, Tried]] = {}
 

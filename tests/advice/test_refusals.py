@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from populations import census, ricker
+
+import boombust as bb
+
+RANDOM = np.random.default_rng(0)
+
+
+def lingering(length):
+    weather = [0.0]
+    for shock in RANDOM.normal(0, 0.35, length):
+        weather.append(0.6 * weather[-1] + shock)
+    return 200 * np.exp(weather)
+
+
+@pytest.mark.parametrize(
+    ("counts", "goal", "codes"),
+    [
+        (ricker(12), {"crash_below": 60}, ["too few counts"]),
+        (20 * 1.15 ** np.arange(30) * RANDOM.lognormal(0, 0.1, 30), {"crash_below": 50}, ["trend"]),
+        (ricker(), {"outbreak_above": 9000}, ["threshold never approached"]),
+        (RANDOM.gamma(4, 50, 50), {"crash_below": 90}, ["no forecast skill"]),
+        (lingering(60), {"crash_below": 130}, ["lingering weather only", "no regulation"]),
+        (ricker(), {"crash_below": 60, "max_move": 0.01}, ["no rule works"]),
+    ],
+    ids=lambda value: value[0] if isinstance(value, list) else "",
+)
+def test_no_rule_is_a_plan_with_a_reason_and_no_action(counts, goal, codes, tmp_path):
+    plan = bb.load_plan(bb.advise(census(counts), **goal).save(tmp_path / "plan.json"))
+    assert plan.refusal.code in codes
+    assert f"No rule is supported, because {plan.refusal.reason}." in str(plan)
+    assert {plan.action(count, 100) for count in range(0, 2000, 50)} == {0}
+    rate = plan.forecast.event_rate
+    assert 0 <= rate.low <= rate.estimate <= rate.high <= 1
+
+
+def test_the_right_models_pass_their_checks(plan):
+    assert [check.passed for check in plan.checks] == [True] * 4
+
+
+def test_a_contradicted_event_rate_is_refused(counted, monkeypatch):
+    def fit_a_steadier_population(_, **options):
+        fitted = bb.fit(census(ricker(r=2.2)), families="Ricker", **options)
+        weights = {"no memory": 0, "lingering weather only": 0, "no regulation": 0}
+        return type(fitted)(fitted.weights | weights, fitted._families, observed)
+
+    observed = bb.fit(counted, families="Ricker")._observed
+    monkeypatch.setattr("boombust.advice.advise.fit", fit_a_steadier_population)
+    assert bb.advise(counted, crash_below=60).refusal.code == "models contradict the census"
+
+
+def test_the_french_wolves_are_a_trend(real_data):
+    wolves = bb.read_census(real_data / "nbloupsestime.csv", time="an", count="cmr")
+    assert bb.advise(wolves, crash_below="p10").refusal.code == "trend"

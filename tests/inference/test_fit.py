@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+from populations import census, ricker, table
+
+import boombust as bb
+from boombust.inference.families import NULLS
+from boombust.inference.observations import Observations
+from boombust.inference.plausibility import plausible
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+
+@pytest.fixture(scope="module")
+def fitted():
+    return bb.fit(census(ricker()))
+
+
+def test_the_true_family_leads_and_its_intervals_are_near_the_truth(fitted):
+    assert next(iter(fitted.weights)) == "Ricker"
+    assert sum(fitted.weights.values()) == pytest.approx(1)
+    found = fitted.parameters()
+    for end in ("low", "estimate", "high"):
+        assert found[end][["r", "K"]].tolist() == pytest.approx([3, 500], rel=0.04)
+
+
+def test_the_ensemble_gives_the_curve_and_a_model_to_simulate(fitted):
+    sizes = np.array([100.0, 500, 900])
+    assert fitted.next_size(sizes) == pytest.approx(sizes * np.exp(3 * (1 - sizes / 500)), rel=0.05)
+    run = bb.simulate(fitted.model(replicates=20), steps=200, start=300, replicates=20)
+    assert run.before.mean() == pytest.approx(500, rel=0.05)
+
+
+def test_intervals_hold_the_truth_about_nine_times_in_ten():
+    fits = [bb.fit(census(ricker(30, sd=0.15, seed=s)), families="Ricker") for s in range(30)]
+    held = [each.parameters().low["r"] <= 3 <= each.parameters().high["r"] for each in fits]
+    assert sum(held) >= 23
+
+
+def test_counting_error_is_told_from_real_change():
+    counts = ricker(150, sd=0.02) * np.random.default_rng(1).lognormal(0, 0.15, 150)
+    found = bb.fit(census(counts), families="Ricker").parameters()
+    assert found.estimate["count_error"] == pytest.approx(0.15, abs=0.03)
+    assert found.estimate["r"] == pytest.approx(3, abs=0.1)
+
+
+def test_plain_noise_leaves_weight_on_the_nulls(fitted):
+    weights = bb.fit(census(np.random.default_rng(0).gamma(4, 50, 50))).weights
+    assert sum(weights[name] for name in NULLS) > 0.1
+    assert sum(fitted.weights[name] for name in NULLS) < 1e-6
+
+
+def test_a_long_delay_is_found():
+    rng, sizes = np.random.default_rng(0), [100.0] * 9
+    for _ in range(200):
+        recruits = 6 * sizes[-9] * np.exp(-sizes[-9] / 100)
+        sizes.append((0.7 * sizes[-1] + recruits) * rng.lognormal(0, 0.08))
+    assert next(iter(bb.fit(census(sizes[60:])).weights)).startswith("recruitment with lag 8")
+
+
+def test_the_beetles_are_recognised_by_their_stages():
+    found = bb.fit(bb.example("beetles"))
+    assert next(iter(found.weights)) == "LPA"
+    assert found.parameters().estimate["c_pa"] == pytest.approx(bb.models.LPA().c_pa, rel=0.25)
+
+
+def test_recorded_actions_are_not_taken_for_growth():
+    rng, counts, removed = np.random.default_rng(0), [300.0], []
+    for _ in range(40):
+        removed.append(counts[-1] * rng.uniform(0, 0.5))
+        left = counts[-1] - removed[-1]
+        counts.append(left * np.exp(3 * (1 - left / 500) + rng.normal(0, 0.05)))
+    managed = bb.read_census(table(counts[:-1], culled=removed), count="count", removed="culled")
+    found = bb.fit(managed, families="Ricker").parameters().estimate
+    assert [found["r"], found["K"]] == pytest.approx([3, 500], rel=0.03)
+
+
+def test_a_model_whose_long_runs_are_unlike_the_census_is_implausible():
+    model = bb.models.Ricker(r=np.array([3.0, 3.0, 1.5]), K=np.array([500.0, 2000, 500]))
+    found = plausible(model, np.zeros(3), Observations.of(census(ricker())), seed=0)
+    assert found.tolist() == [True, False, False]
+
+
+def test_threads_do_not_change_the_fit(monkeypatch):
+    weights = []
+    for threads in "13":
+        monkeypatch.setenv("BOOMBUST_THREADS", threads)
+        weights.append(bb.fit(census(ricker(160)), families=["Ricker", "Hassell"]).weights)
+    assert weights[0] == weights[1]
+
+
+@pytest.mark.parametrize(
+    ("counts", "options", "words"),
+    [
+        ([1, 5, 2, 7], {}, "too short"),
+        ([4] * 30, {}, "constant"),
+        (ricker(), {"families": ["Rickr"]}, "Choose from"),
+        (ricker(), {"count_error": 10}, "at most 1"),
+    ],
+)
+def test_bad_input_names_the_cure(counts, options, words):
+    with pytest.raises(bb.InputError, match=words):
+        bb.fit(census(counts), **options)
+
+
+def test_least_squares_recovers_a_noiseless_map():
+    found = bb.least_squares(bb.models.Ricker(2, 300), census(ricker(sd=0)))
+    assert [found.r, found.K] == pytest.approx([3, 500], rel=1e-6)
+
+
+def test_least_squares_gives_the_published_flour_beetle_estimates(real_data):
+    beetles = bb.read_census(real_data / "FlourBeetle_LPA.csv", count=["L", "P", "A"])
+    expected = {"b": 7.898, "c_el": 0.00857, "c_ea": 0.00704}
+    expected |= {"mu_l": 0.5198, "c_pa": 0.01849, "mu_a": 0.1032}
+    assert bb.least_squares(bb.models.LPA(), beetles).parameters == pytest.approx(expected, 0.01)
