@@ -1,0 +1,199 @@
+"""The engine in plain Python: one replicate, one step and one number at a time.
+
+It shares no code with the engine, and reads only the public fields of models, noises and rules.
+"""
+
+from collections import defaultdict
+from math import asinh, exp, floor, inf, nan, sinh, sqrt
+
+import numpy as np
+from models import growth_twins
+from rules import rule_twins
+from scipy.linalg import sqrtm
+
+from boombust import models, noise
+
+PURPOSES = ("weather", "counting", "acting", "luck", "rule")
+REPLICATES_A_STREAM = 256
+
+
+def draw(purpose, distribution, seed, shape, replicates):
+    """[replicate, step, patch, stage]. This also pins what a seed means."""
+    parts = []
+    for first in range(0, replicates, REPLICATES_A_STREAM):
+        random = np.random.Generator(np.random.SFC64([seed, PURPOSES.index(purpose), first]))
+        size = (*shape, min(REPLICATES_A_STREAM, replicates - first))
+        parts.append(
+            random.standard_normal(size) if distribution == "normal" else random.random(size)
+        )
+    values = np.moveaxis(np.concatenate(parts, axis=-1), -1, 0)
+    if distribution == "uniform":
+        return 2 * values - 1
+    return np.sign(values - 0.5) if distribution == "extreme" else values
+
+
+def draw_all(members, rule, steps, replicates, seed):
+    kind, shape = members[0].noise, (steps, len(members), len(members[0].stages))
+    weather = {noise.Uniform: "uniform", noise.Extreme: "extreme"}.get(type(kind), "normal")
+    wanted = {
+        "weather": (weather, (*shape[:2], 1) if kind and kind.on else shape),
+        "counting": ("normal", shape),
+        "acting": ("normal", shape),
+        "luck": ("unit", (*shape[:2], 1)),
+        "rule": ("normal" if hasattr(rule, "threshold_noise") else "uniform", shape),
+    }
+    draws = {name: draw(name, how, seed, size, replicates) for name, (how, size) in wanted.items()}
+    if kind and kind.correlation:
+        draws["weather"] = draws["weather"] @ sqrtm(kind.correlation)
+    return draws
+
+
+def own(value, replicate, stage=0):
+    value = value[stage] if isinstance(value, list | tuple) else value
+    return float(value[replicate]) if isinstance(value, np.ndarray) else value
+
+
+class Patch:
+    def __init__(self, model, counts, replicate):
+        self.model, self.replicate, self.counts = model, replicate, list(counts)
+        self.parameters = {name: own(x, replicate) for name, x in model.parameters.items()}
+        self.hidden = growth_twins.hidden_values(model, self.counts, self.parameters)
+        self.previous = [nan] * len(counts)
+        self.weather = defaultdict(float)
+
+    def perturb(self, x, stage, z):
+        kind = self.model.noise
+
+        def level(name):
+            return own(getattr(kind, name), self.replicate, stage)
+
+        if isinstance(kind, noise.Demographic):
+            return max(sqrt(max(x, 0)) + level("sd") * z, 0) ** 2
+        if isinstance(kind, noise.Lognormal):
+            return x * exp(level("sd") * z)
+        if isinstance(kind, noise.Uniform):
+            return x + level("bound") * z
+        self.weather[stage] = level("persistence") * self.weather[stage] + level("sd") * z
+        x, crossover = max(x, 0) + level("arrivals"), level("crossover")
+        if crossover == 0:
+            return x * exp(self.weather[stage])
+        scaled = 2 * asinh(sqrt(x / crossover)) + self.weather[stage]
+        return crossover * sinh(max(scaled, 0) / 2) ** 2
+
+    def grow(self, draws, luck, ceiling):
+        model, kind, parameters = self.model, self.model.noise, dict(self.parameters)
+        if kind and kind.on:
+            parameters[kind.on] = self.perturb(parameters[kind.on], 0, draws[0])
+        state = growth_twins.grow(model, self.counts + self.hidden, parameters)
+        counts, self.hidden = state[: len(self.counts)], state[len(self.counts) :]
+        if kind and not kind.on:
+            counts = [self.perturb(x, stage, draws[stage]) for stage, x in enumerate(counts)]
+        counts = [min(max(x, 0), ceiling) for x in counts]
+        if model.whole_numbers:
+            counts = [round(x) for x in counts]
+        if (ending := model.extinction) and sum(counts) < ending.below and luck < ending.chance:
+            counts = [0] * len(counts)
+        self.counts = counts
+
+    def manage(self, rule, step, count_error, counting, acting, jitter):
+        """Returns the changes made."""
+        stages = self.model.stages
+        counts = [x * exp(count_error * z) for x, z in zip(self.counts, counting, strict=True)]
+        decided = [0] * len(stages)
+        managed = (
+            range(len(stages)) if rule.stage is None else [rule_twins.index(rule.stage, stages)]
+        )
+        for stage in managed if step >= rule.start_step else ():
+            seen = rule_twins.Seen(stages, counts, self.previous, stage, step, jitter[stage])
+            decided[stage] = feasible(rule, rule_twins.decide(rule, seen), counts[stage])
+        # The manager remembers what was counted and ordered, not what really happened.
+        after = getattr(rule, "previous", "after") == "after"
+        self.previous = [x + change * after for x, change in zip(counts, decided, strict=True)]
+        made = [
+            max(change * max(1 + rule.action_error * z, 0), -x)
+            for change, z, x in zip(decided, acting, self.counts, strict=True)
+        ]
+        self.counts = [x + change for x, change in zip(self.counts, made, strict=True)]
+        return made
+
+
+def feasible(rule, change, count):
+    most = inf if rule.max_move is None else rule.max_move
+    if rule.whole_numbers:
+        change, count, most = round(change), floor(count), most if most == inf else floor(most)
+    return max(min(change, most), -most, -count)
+
+
+def migrate(patches, migration):
+    counted = [list(patch.counts) for patch in patches]
+    arrivals = np.zeros(np.shape(counted))
+    for source, patch in enumerate(patches):
+        for target in set(range(len(patches))) - {source}:
+            rate = (
+                migration[source][target] if np.ndim(migration) else migration / (len(patches) - 1)
+            )
+            for stage, x in enumerate(counted[source]):
+                movers = round(rate * x) if patch.model.whole_numbers else rate * x
+                movers = min(movers, patch.counts[stage])
+                patch.counts[stage] -= movers
+                arrivals[target, stage] += movers
+    for patch, arrived in zip(patches, arrivals, strict=True):
+        patch.counts = (patch.counts + arrived).tolist()
+
+
+def simulate(model, rule, steps, start, replicates=1, seed=0, ceiling=inf, count_errors=None):
+    """[(before, after, change), replicate, step, patch, stage]. `start` is broadcast."""
+    joined = isinstance(model, models.Metapopulation)
+    members = model.members if joined else (model,)
+    shape = (len(members), len(members[0].stages))
+    draws = draw_all(members, rule, steps, replicates, seed)
+    record = np.zeros((3, replicates, steps, *shape))
+    for replicate, counts in enumerate(np.broadcast_to(start, (replicates, *shape)).tolist()):
+        patches = [Patch(*pair, replicate) for pair in zip(members, counts, strict=True)]
+        for step in range(steps):
+            before, after, change = record[:, replicate, step]
+            now = {name: values[replicate, step].tolist() for name, values in draws.items()}
+            before[:] = [patch.counts for patch in patches]
+            if joined:
+                migrate(patches, model.migration)
+            for i, patch in enumerate(patches):
+                if rule and (rule.patches is None or i in rule.patches):
+                    error = rule.count_error if count_errors is None else count_errors[replicate]
+                    chance = now["counting"][i], now["acting"][i], now["rule"][i]
+                    change[i] = patch.manage(rule, step, error, *chance)
+            if members[0].extinction and not any(any(patch.counts) for patch in patches):
+                for patch in patches:
+                    patch.counts = [members[0].extinction.reset] * shape[1]
+            after[:] = [patch.counts for patch in patches]
+            for i, patch in enumerate(patches):
+                patch.grow(now["weather"][i], now["luck"][i][0], ceiling)
+    return record
+
+
+def scaled(amounts, sizes):
+    return [a.mean() / x.mean() if x.any() else 0 for a, x in zip(amounts, sizes, strict=True)]
+
+
+def summarise(record, crash_below, outbreak_above, watched=np.s_[:, :]):
+    """A row of `compare(detailed=True)`. `watched` slices [patch, stage]."""
+    before, after = (sizes[:, :, *watched].sum(axis=(2, 3)) for sizes in record[:2])
+    change = record[2]
+    events = (before < crash_below) | (before > outbreak_above)
+    effort = np.abs(change).sum(axis=(2, 3))
+    row = {
+        "event_rate": events,
+        "event_rate_se": events.mean(axis=1).std(ddof=1) / sqrt(len(events)),
+        "crash_rate": before < crash_below,
+        "outbreak_rate": before > outbreak_above,
+        "extinction_frequency": before == 0,
+        "mean_total": record[0].sum(axis=(2, 3)),
+        "effort": effort,
+        "scaled_effort": scaled(effort, after),
+        "added": change.clip(min=0).sum(axis=(2, 3)),
+        "removed": -change.clip(max=0).sum(axis=(2, 3)),
+        "action_rate": effort > 0,
+    }
+    for suffix, sizes in (("", before), ("_after", after)):
+        row[f"mean{suffix}"], row[f"variance{suffix}"] = sizes, sizes.var(axis=1)
+        row[f"fluctuation{suffix}"] = scaled(np.abs(np.diff(sizes)), sizes)
+    return {name: np.mean(values) for name, values in row.items()}
