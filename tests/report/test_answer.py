@@ -35,3 +35,7 @@ def test_a_plan_wraps_to_the_terminal(lynx, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     assert max(map(len, repr(lynx).splitlines())) <= 60
     assert answer.trust(lynx) in " ".join(repr(lynx).split())
+
+
+def test_a_name_cannot_drive_the_terminal(lynx):
+    assert r"Warning: red\x1b[31m" in repr(replace(lynx, warnings=["red\x1b[31m"]))

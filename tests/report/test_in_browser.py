@@ -50,13 +50,6 @@ def visit(browser, tmp_path):
     assert not faults
 
 
-def each_option(page, plan):
-    for option in range(len(plan.options)):
-        if len(plan.options) > 1:
-            page.dispatch_event(f"#option-{option}", "click")
-        yield plan.with_option(option)
-
-
 def amount(text):
     return float(text.replace(",", ""))
 
@@ -84,20 +77,53 @@ def read_card(page, columns):
         yield counts, previous, changes
 
 
-def test_the_card_of_every_option_agrees_with_the_plan(visit, plan):
+def check_card(page, plan):
+    assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(plan)
+    lines = page.inner_text(".lines:visible")
+    if plan.rule is None:
+        assert "no action is advised" in lines
+        return
+    for condition, action in plan.rule._lines(plan.census.columns):
+        assert f"{condition or 'any count'}\t{action}" in lines
+    examples = list(read_card(page, plan.census.columns))
+    assert any(any(changes.values()) for _, _, changes in examples)
+    for counts, previous, changes in examples:
+        assert plan.action(counts, previous) == changes
+
+
+def check_layout(page, plan):
+    """Nothing overflows, and no two labels of a chart overlap."""
+    spilt, charts = page.evaluate(
+        """() => {
+        const seen = (root, selector) =>
+            [...root.querySelectorAll(selector)].filter(e => e.checkVisibility());
+        const box = e => e.getBoundingClientRect().toJSON();
+        return [
+            seen(document, "body, body :not(svg *), text")
+                .filter(e => box(e).left < 0 || box(e).right > 390
+                    || e instanceof HTMLElement && e.scrollWidth > e.clientWidth + 1
+                    && e.clientWidth && !e.matches(".plot"))
+                .map(e => e.outerHTML.slice(0, 80)),
+            seen(document, ".chart").map(chart =>
+                seen(chart, "text, .badge, .x-title, .y-title").map(box)),
+        ]}"""
+    )
+    assert not spilt, plan.chosen
+    assert charts
+    for labels in charts:
+        for a, b in combinations(labels, 2):
+            across = min(a["right"], b["right"]) - max(a["left"], b["left"])
+            down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
+            assert min(across, down) < 4, (plan.chosen, a, b)  # a badge's corners are empty
+
+
+def test_every_option_has_the_right_card_and_fits_a_phone(visit, plan):
     page = visit(plan)
-    for shown in each_option(page, plan):
-        assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(shown)
-        lines = page.inner_text(".lines:visible")
-        if shown.rule is None:
-            assert "no action is advised" in lines
-            continue
-        for condition, action in shown.rule._lines(plan.census.columns):
-            assert f"{condition or 'any count'}\t{action}" in lines
-        examples = list(read_card(page, plan.census.columns))
-        assert any(any(changes.values()) for _, _, changes in examples)
-        for counts, previous, changes in examples:
-            assert shown.action(counts, previous) == changes
+    for option in range(len(plan.options)):
+        if len(plan.options) > 1:
+            page.dispatch_event(f"#option-{option}", "click")
+        check_card(page, plan.with_option(option))
+        check_layout(page, plan.with_option(option))
 
 
 @pytest.mark.parametrize("scripts", [True, False])
@@ -122,33 +148,6 @@ def test_the_options_stay_under_the_finger(visit, every_rule):
     before = badge.bounding_box()["y"]
     badge.click()
     assert badge.bounding_box()["y"] == pytest.approx(before, abs=2)
-
-
-def test_nothing_overflows_or_overlaps_on_a_phone(visit, plan):
-    page = visit(plan)
-    for shown in each_option(page, plan):
-        spilt, charts = page.evaluate(
-            """() => {
-            const seen = (root, selector) =>
-                [...root.querySelectorAll(selector)].filter(e => e.checkVisibility());
-            const box = e => e.getBoundingClientRect().toJSON();
-            return [
-                seen(document, "body, body :not(svg *), text")
-                    .filter(e => box(e).left < 0 || box(e).right > 390
-                        || e instanceof HTMLElement && e.scrollWidth > e.clientWidth + 1
-                        && e.clientWidth && !e.matches(".plot"))
-                    .map(e => e.outerHTML.slice(0, 80)),
-                seen(document, ".chart").map(chart =>
-                    seen(chart, "text, .badge, .x-title, .y-title").map(box)),
-            ]}"""
-        )
-        assert not spilt, shown.chosen
-        assert charts
-        for labels in charts:
-            for a, b in combinations(labels, 2):
-                across = min(a["right"], b["right"]) - max(a["left"], b["left"])
-                down = min(a["bottom"], b["bottom"]) - max(a["top"], b["top"])
-                assert min(across, down) < 4, (shown.chosen, a, b)  # a badge's corners are empty
 
 
 def pages(page, paper):

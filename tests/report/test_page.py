@@ -63,7 +63,7 @@ def test_no_name_reaches_a_page_as_markup(awkward):
 def test_a_refusal_after_the_contest_shows_what_was_tried(lynx, refusal):
     plan = replace(lynx, refusal=refusal.refusal, options=lynx.options[:1], chosen=0, recommended=0)
     text = words(render_report(plan))
-    assert "Other rules that were tried" in text
+    assert "A rule that was tried" in text
     assert "With the rule" not in text
 
 

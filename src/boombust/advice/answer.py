@@ -1,5 +1,6 @@
 """A plan in plain words, for the terminal, a notebook and the report alike."""
 
+import re
 import shlex
 import shutil
 import sys
@@ -106,16 +107,17 @@ def trust(plan: "Plan") -> str:
     if plan.options[plan.chosen].meets_goal:
         return f"The rule meets {aim} in {met}. {basis}"
     low, high = forecast.cut.low, forecast.cut.high
-    likely = f"It is likely to prevent {percent(low)} to {percent(high)} of them"
+    likely = f"It is likely to prevent {percent(low)} to {percent(high)} of {goal.events}"
     if low <= 0:
-        likely = f"It may prevent up to {percent(high)} of them, but may also not help at all"
+        likely = f"It may prevent up to {percent(high)} of {goal.events}, but may not help at all"
     return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
 def parts(plan: "Plan") -> list[tuple[str, str]]:
     """The whole answer, as headings and sentences."""
     if plan.refusal:
-        found = [("Answer", rule(plan)), ("So far", benefit(plan)), ("Next", trust(plan))]
+        risk = "Risk" if plan.forecast.simulated else "So far"
+        found = [("Answer", rule(plan)), (risk, benefit(plan)), ("Next", trust(plan))]
     else:
         found = [("Rule", rule(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
         found += [("Trust", trust(plan))]
@@ -124,11 +126,15 @@ def parts(plan: "Plan") -> list[tuple[str, str]]:
 
 
 def in_full(plan: "Plan") -> str:
-    """Wrapped to the terminal. In a file or a pipe, each part stays on one line."""
+    """Wrapped to the terminal. In a file or a pipe, each part stays on one line.
+
+    Control characters are spelt out, so that a column's name cannot drive the terminal.
+    """
     width = max(shutil.get_terminal_size((sys.maxsize, 1)).columns, 40)
     return "\n".join(
         textwrap.fill(
-            text, width, initial_indent=f"{heading + ':':<9}", subsequent_indent=" " * 9,
+            re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda code: ascii(code[0])[1:-1], text),
+            width, initial_indent=f"{heading + ':':<9}", subsequent_indent=" " * 9,
             break_long_words=False, break_on_hyphens=False,
         )
         for heading, text in parts(plan)

@@ -14,7 +14,7 @@ from boombust.report.scales import Scale, for_counts, for_times, from_zero
 from boombust.wording import listing, number
 
 _MOST_SERIES, _MOST_STEPS = 4, 500  # more would be a smear
-_CELLS = 70  # along each side of a zone that has no thresholds to follow
+_CELLS = 120  # along each side of a zone that has no thresholds to follow
 _WAYS = ((1, "add", "adds"), (-1, "remove", "removes"))
 
 
@@ -183,7 +183,7 @@ def _growth(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Fig
         caption += " No single curve is drawn, as the next count depends on more than this one."
     if any(record.changes for record in census.records):
         caption += " Where animals were moved, this census means the size after the move."
-    chart.dots(now, following, "count", "A real count")
+    chart.dots(now, following, "count", "A past count")
     return Figure("How one count leads to the next", caption, [chart])
 
 
@@ -205,7 +205,7 @@ def _zones(plan: Plan, pasts: list[_Past], watched: Input, scale: Scale) -> Figu
     if not others:
         _draw_thresholds(chart, plan.goal, _event_label(plan.goal))
     changes = np.concatenate([past.changes for past in pasts])
-    chart.dots(xs[changes == 0], ys[changes == 0], "count", "A real count, left alone")
+    chart.dots(xs[changes == 0], ys[changes == 0], "count", "A past count that needed no action")
     _mark_actions(chart, xs, ys, changes, past=True)
     caption = "The coloured areas are the counts that call for action."
     if any(key.previous for key in inputs):

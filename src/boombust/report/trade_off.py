@@ -16,7 +16,8 @@ _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
 def trade_off(plan: Plan) -> Figure | None:
     forecasts = [option.forecast for option in plan.options]
     frontiers = [each.frontier for each in plan.comparisons if each.frontier]
-    if not frontiers and len(forecasts) == 1:
+    choice = len(forecasts) > 1
+    if not (frontiers or choice):
         return None
     efforts = [forecast.effort.estimate for forecast in forecasts]
     rates = [forecast.event_rate.estimate for forecast in forecasts]
@@ -33,19 +34,18 @@ def trade_off(plan: Plan) -> Figure | None:
     )
     if shown := [point for point in tried if point[0] < chart.x.high and point[1] < chart.y.high]:
         across, up = zip(*shown, strict=True)
-        chart.dots(across, up, "tried", "Other rules that were tried")
+        chart.dots(across, up, "tried", "A rule that was tried")
     chart.line(efforts, rates, "faint")
     for effort, forecast in zip(efforts, forecasts, strict=True):
         rate = forecast.event_rate
         chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
-    chart.symbols(efforts, rates, "option", "An option")
-    _place_badges(chart, efforts, rates)
+    chart.symbols(efforts, rates, "option", "An option" if choice else "No action")
     caption = "Lower is safer, and further left is less work."
-    if len(forecasts) > 1:
-        caption += " Choose a number, here or in the list, and the whole report follows it."
-    return Figure(
-        "More effort, less risk" if len(forecasts) > 1 else "Effort and risk", caption, [chart]
-    )
+    if not choice:
+        return Figure("Effort and risk", caption, [chart])
+    _place_badges(chart, efforts, rates)
+    caption += " Choose a number, here or in the list, and the whole report follows it."
+    return Figure("More effort, less risk", caption, [chart])
 
 
 def _place_badges(chart: Chart, efforts: list[float], rates: list[float]) -> None:
