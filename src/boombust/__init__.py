@@ -18,6 +18,7 @@ _HOMES = {
     "compare": "engine.compare",
     "sweep": "engine.sweep",
     "read_census": "census.read",
+    "read_each": "census.read",
     "advise": "advice.advise",
     "advise_each": "advice.batch",
     "Plan": "advice.plan",

@@ -1,0 +1,113 @@
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from populations import ricker, table
+
+import boombust as bb
+
+FORMULA = '=HYPERLINK("../up")'
+GOAL = ["--each", "site", "--crash-below", "p10"]
+
+
+@pytest.fixture(scope="module")
+def survey(tmp_path_factory):
+    """One population that a rule can help, five of plain noise, and two that cannot be used."""
+    noise = np.random.default_rng(0).gamma(4, 50, (5, 40)).round()
+    sites = {f"meadow-{n}": counts for n, counts in enumerate(noise)}
+    sites |= {FORMULA: ricker(30).round(), "short": [3, 9, 4], "typo": [*ricker(30), -2]}
+    path = tmp_path_factory.mktemp("survey") / "survey.csv"
+    pd.concat(table(counts, site=name) for name, counts in sites.items()).to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(scope="module")
+def finished(survey):
+    out = survey.parent / "plans"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("BOOMBUST_THREADS", "1")
+        return bb.advise_each(bb.read_each(survey, each="site"), out, crash_below="p10"), out
+
+
+def contents(folder):
+    files = [path for path in folder.rglob("*") if path.suffix in (".json", ".csv")]
+    return {path.relative_to(folder): path.read_bytes() for path in files}
+
+
+def test_the_summary_ranks_rules_first_and_gives_every_reason(finished):
+    summary, out = finished
+    assert summary.outcome.tolist() == ["meets the goal"] + ["no rule"] * 5 + ["failed"] * 2
+    answers = summary.set_index("population").answer
+    assert "too short" in answers["short"]
+    assert "negative" in answers["typo"]
+    best = bb.load_plan(out / summary.plan[0])
+    assert best.rule.describe() == answers[FORMULA]
+    assert best.goal.crash_below == pytest.approx(np.percentile(ricker(30).round(), 10), 1e-3)
+
+
+def test_a_name_stays_text_and_inside_the_folder(finished):
+    summary, out = finished
+    assert pd.read_csv(out / "summary.csv").population[0] == f"'{FORMULA}"
+    assert (out / summary.plan[0]).resolve().parents[1] == out.resolve()
+
+
+def test_changed_options_or_a_damaged_plan_are_made_again(survey, tmp_path):
+    censuses = {"a": bb.read_each(survey, each="site")["meadow-0"]}
+
+    def already_done(threshold):
+        seen = []
+        bb.advise_each(
+            censuses, tmp_path, crash_below=threshold, progress=lambda *n: seen.append(n)
+        )
+        return seen[0] == (1, 1)
+
+    assert [already_done(threshold) for threshold in ("p10", "p10", "p20")] == [False, True, False]
+    (tmp_path / "a" / "plan.json").write_text("{")
+    assert not already_done("p20")
+
+
+def test_a_killed_run_resumes_and_redoes_nothing(boombust, survey, finished, tmp_path, monkeypatch):
+    monkeypatch.setenv("BOOMBUST_THREADS", "2")
+    arguments = ["advise", str(survey), *GOAL, "--out", str(tmp_path)]
+    running = subprocess.Popen([sys.executable, "-m", "boombust", *arguments])
+    while not any(key.read_text() for key in tmp_path.glob("*/inputs.sha256")):
+        assert running.poll() is None
+        time.sleep(0.02)
+    workers = psutil.Process(running.pid).children()
+    running.kill()
+    running.wait()
+    assert not (tmp_path / "summary.csv").exists()
+    keys = [key for key in tmp_path.glob("*/inputs.sha256") if key.read_text()]
+    written = [key.with_name("plan.json").stat().st_mtime_ns for key in keys]
+
+    done = boombust(*arguments, "--json")
+    assert len(json.loads(done.stdout)["populations"]) == 8
+    assert [key.with_name("plan.json").stat().st_mtime_ns for key in keys] == written
+    assert contents(tmp_path) == contents(finished[1])
+    assert not [each for each in workers if each.is_running() and each.status() != "zombie"]
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_files(
+    survey, finished, cluster, kill_a_worker, tmp_path
+):
+    with pytest.importorskip("distributed").Client(cluster) as client:
+        censuses = bb.read_each(survey, each="site")
+        bb.advise_each(
+            censuses, tmp_path, crash_below="p10", executor=client, progress=kill_a_worker
+        )
+    assert contents(tmp_path) == contents(finished[1])
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [({}, "p10"), ({"crash_below": "low"}, "percentile"), ({"crash_bellow": 3}, "spelling")],
+)
+def test_a_mistake_in_the_goal_stops_the_batch_before_it_starts(survey, tmp_path, options, words):
+    with pytest.raises(bb.InputError, match=words):
+        bb.advise_each(bb.read_each(survey, each="site"), tmp_path, **options)
+    assert not any(tmp_path.iterdir())
