@@ -42,7 +42,7 @@ def as_call(value: Any) -> str:
             f"{f.name}={as_call(v)}"
             for f, v in sorted(given, key=lambda pair: bool(pair[0].kw_only))
             if f.name in getattr(value, "parameters", ())
-            or not (isinstance(v, str | float | int | None) and v == f.default)
+            or not (isinstance(v, str | float | int | tuple | None) and v == f.default)
         ]
         return f"{type(value).__name__}({', '.join(shown)})"
     if isinstance(value, float):

@@ -37,6 +37,15 @@ def test_a_sweep_survives_a_killed_worker(cluster, kill_a_worker):
     pd.testing.assert_frame_equal(shared, bb.sweep(*CASE, **options), check_exact=True)
 
 
+def test_a_dask_client_is_an_executor_and_takes_a_users_function(cluster):
+    def beverton_holt(x, r=2.0):
+        return r * x / (1 + x)
+
+    with cluster.get_client() as client:
+        table = bb.sweep(beverton_holt, over={"r": [2, 5]}, discard=100, executor=client)
+    assert table["mean"].tolist() == pytest.approx([1, 4])
+
+
 def refused(address, message):
     with pytest.raises(bb.InputError, match=message), open_executor(address, timeout=1):
         pass

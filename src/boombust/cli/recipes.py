@@ -36,7 +36,7 @@ def build_model(given: Mapping[str, Any], swept: Mapping[str, Any]) -> Any:
 
 
 def build_rule(given: Mapping[str, Any], model: Any, swept: Mapping[str, Any]) -> Any:
-    """The rule, or None. One that must be learnt or designed is, on a single patch."""
+    """The rule, or None. A rule that must be learnt or designed is made on the first patch."""
     if literal(given["rule"] or "none") is None:
         return None
     kind, options = _recipe(given["rule"], RULES, bb.rules, "The rule")
@@ -47,7 +47,7 @@ def build_rule(given: Mapping[str, Any], model: Any, swept: Mapping[str, Any]) -
     first = bb.simulate(model, None, 1, literal(given["start"]), given["replicates"])
     start = first.before.ravel()[: len(patch.stages)].tolist()
     if kind is bb.rules.AlertZones:
-        return _alert_zones(options, given, patch, start)
+        return _alert_zones(options, given, patch, start, patched=patch is not model)
     if kind is bb.rules.HotRegion:
         return _hot_region(options, patch, start)
     if kind is bb.rules.PartialControl:
@@ -91,7 +91,7 @@ def literal(text: str) -> Any:
     if (text := text.strip()).lower() in words:
         return words[text.lower()]
     try:
-        value = ast.literal_eval(text)
+        value = ast.literal_eval(re.sub(r"(?i)\bnone\b", "None", text))
         finite = np.isfinite(np.nan_to_num(np.array(value, dtype=float), posinf=np.inf)).all()
     except (ValueError, TypeError, SyntaxError, OverflowError, MemoryError, RecursionError):
         return text
@@ -185,7 +185,9 @@ def _partial_control(options: dict[str, Any], model: Any) -> Any:
     return bb.safe_set(model.grow, region=region or (), **design).rule(**options)
 
 
-def _alert_zones(options: dict[str, Any], given: Mapping[str, Any], model: Any, start: Any) -> Any:
+def _alert_zones(
+    options: dict[str, Any], given: Mapping[str, Any], model: Any, start: Any, patched: bool
+) -> Any:
     _check_names(bb.rules.AlertZones, options, ("learn", "lead", "allow", "low", "high", "action"))
     if ends := _ends(options):
         zone = bb.rules.Zone(*ends, options.pop("action", "remove"))
@@ -201,7 +203,7 @@ def _alert_zones(options: dict[str, Any], given: Mapping[str, Any], model: Any, 
     # Another seed, so that the rule is not tested on the weather that it learnt from.
     past = bb.simulate(model, steps=counts, start=start, seed=given["seed"] + 1)
     events = read_events(given)
-    if given["patches"] or given["migration"]:  # then a place's name or position holds its patch
+    if patched:  # of a watched place such as "patch 1 A", one patch knows only the stage
         stage = str(events["watch"]).rpartition(" ")[2]
         events["watch"] = stage if stage in model.stages else None
     learnt = bb.alert_zones(past, **_take(options, "lead", "stage"), **events)

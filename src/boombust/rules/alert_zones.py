@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice, check_number
 from boombust.kernels import exp, rule_kernel
@@ -89,7 +91,7 @@ class AlertZones(Rule):
         if not isinstance(self.zones, Sequence) or not all(isinstance(z, Zone) for z in self.zones):
             raise InputError(f"zones is {self.zones!r}. Give a list of rules.Zone.")
         object.__setattr__(self, "zones", tuple(self.zones))
-        object.__setattr__(self, "schedule", tuple(self.schedule) or (1.0,))
+        object.__setattr__(self, "schedule", tuple(np.ravel(self.schedule).tolist()) or (1.0,))
         check_number("size", self.size, 0)
         check_choice("response", self.response, RESPONSES)
         for multiple in self.schedule:

@@ -21,7 +21,8 @@ class Box:
     def __post_init__(self) -> None:
         for name in ("low", "high"):
             ends = getattr(self, name)
-            ends = tuple(ends) if hasattr(ends, "__len__") else (ends,)
+            several = hasattr(ends, "__len__") and not isinstance(ends, str)
+            ends = tuple(ends) if several else (ends,)
             for end in ends:
                 if end is not None:
                     check_number(name, end)
