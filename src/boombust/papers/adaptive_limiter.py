@@ -74,7 +74,7 @@ def _noiseless_claims(found: Findings) -> None:
     printed = _steady(RICKER, {"c": [0.6], "previous": ["before"]}, steps=10_000, replicates=1)
     found.differs(
         "Index at c = 0.6, by the printed equation",
-        paper=f"on a falling curve (we find {after[0.6]:.2f})",
+        paper=f"on a falling curve (ours passes {after[0.6]:.2f})",
         ours=printed.fluctuation_after[0], expected=1.05, tolerance=0.03, form=".2f",
         why="The equation takes the previous size before its top-up, which adds a second, wider "
         "attractor that a start of 20 falls into. The experiments take it after, and only that "
@@ -123,7 +123,7 @@ def _single(found: Findings) -> None:
     zeros = [np.mean(bb.analysis.extinction_frequency(run)) for run in runs]
     found.differs(
         "Share of censuses at zero, with c = 0.25",
-        paper=f"below unmanaged (we find {zeros[0]:.3f})",
+        paper=f"below unmanaged ({zeros[0]:.3f} in our runs)",
         ours=zeros[5], expected=0.14, tolerance=0.02, form=".3f",
         why="That was seen in flies, without significance. In the model a weak limiter tops the "
         f"population up to where it booms and then dies out; c = 0.4 gives {zeros[8]:.3f}.",
@@ -177,16 +177,17 @@ def _total_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None
     brief = flies.measure(flies.culture(0, 17, REPLICATES, 0.1))[flies.TOTAL]
     late = flies.measure(flies.culture(0, 1000, 100, 0.1, discard=900))[flies.TOTAL]
     twins = bb.simulate(bb.models.Metapopulation(RICKER, migration=0.1), steps=50, start=20)
+    index = bb.analysis.fluctuation_index(twins)
     found.differs(
         "With 10% migration, the total's index at c = 0.8",
-        paper=f"never above unmanaged (we find {low[0]:.2f})",
+        paper=f"never above unmanaged ({low[0]:.2f} in our runs)",
         ours=low[16], expected=0.81, tolerance=0.05, form=".2f",
         why="Unmanaged patches fall into opposite phase, which steadies their total, and a strong "
         "limiter breaks that. The paper's result holds only while equal patches are still in "
         f"step: the unmanaged index is {brief.mean():.2f} over the experiment's 17 steps, but "
         f"{late.mean():.2f} in the long run, and {apart.mean():.2f} from sizes of 20 and 100. "
-        f"Equal patches that no chance parts give {bb.analysis.fluctuation_index(twins):.2f}; the "
-        "paper does not say whether its patches shared their random draws.",
+        f"Without noise, equal patches never part, and give {index:.2f}. The paper does not say "
+        "whether its patches shared their random draws, which would keep them together too.",
     )  # fmt: skip
 
 

@@ -8,8 +8,10 @@ import jinja2
 
 from boombust import __version__
 from boombust.files import write_atomically
-from boombust.papers.findings import Claim, Findings, Paper
+from boombust.papers.findings import DIFFERS, FAILED, NEEDS_DATA, REPRODUCED, Claim, Findings, Paper
 from boombust.style import save_figure, styled
+
+_PLURALS = {REPRODUCED: REPRODUCED, DIFFERS: "differ", NEEDS_DATA: "need raw data", FAILED: FAILED}
 
 
 def reproduce(paper: Paper, folder: Path, advance: Callable[[], None]) -> list[Claim]:
@@ -35,6 +37,10 @@ def reproduce(paper: Paper, folder: Path, advance: Callable[[], None]) -> list[C
 
 
 def tally(claims: list[Claim]) -> str:
-    """`12 reproduced, 1 differs`."""
+    """`12 reproduced, 2 differ, 1 needs raw data`."""
     counts = Counter(claim.verdict for claim in claims)
-    return ", ".join(f"{count} {verdict}" for verdict, count in counts.most_common())
+    return ", ".join(
+        f"{counts[verdict]} {plural if counts[verdict] > 1 else verdict}"
+        for verdict, plural in _PLURALS.items()
+        if counts[verdict]
+    )
