@@ -1,11 +1,6 @@
 """A plan in plain words, for the terminal, a notebook and the report alike."""
 
-import re
 import shlex
-import shutil
-import sys
-import textwrap
-from html import escape
 from typing import TYPE_CHECKING
 
 from boombust.advice.evidence import CensusSummary
@@ -123,29 +118,6 @@ def parts(plan: "Plan") -> list[tuple[str, str]]:
         found += [("Trust", trust(plan))]
     found += [("Also", effect) for effect in plan.options[plan.chosen].side_effects]
     return found + [("Warning", warning) for warning in plan.warnings]
-
-
-def in_full(plan: "Plan") -> str:
-    """Wrapped to the terminal. In a file or a pipe, each part stays on one line.
-
-    Control characters are spelt out, so that a column's name cannot drive the terminal.
-    """
-    width = max(shutil.get_terminal_size((sys.maxsize, 1)).columns, 40)
-    return "\n".join(
-        textwrap.fill(
-            re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda code: ascii(code[0])[1:-1], text),
-            width, initial_indent=f"{heading + ':':<9}", subsequent_indent=" " * 9,
-            break_long_words=False, break_on_hyphens=False,
-        )
-        for heading, text in parts(plan)
-    )  # fmt: skip
-
-
-def as_html(plan: "Plan") -> str:
-    cell = 'style="text-align:left;vertical-align:top"'
-    rows = (f"<tr><th {cell}>{a}</th><td {cell}>{escape(b)}</td></tr>" for a, b in parts(plan))
-    # The classes stop a notebook from typesetting a name such as "$5 or $10 traps".
-    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
 
 def command(plan: "Plan") -> str:

@@ -32,8 +32,8 @@ def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list
         level = f"{number(marks.vanished)} or less" if marks.vanished else "zero"
         effects.append(
             f"The chance that the count falls to {level} at least once in {HORIZON} censuses is "
-            f"{percent(managed['extinction_risk'])} with the rule, and "
-            f"{percent(alone['extinction_risk'])} without."
+            f"{_chance(managed['extinction_risk'])} with the rule, and "
+            f"{_chance(alone['extinction_risk'])} without."
         )
     if managed["effort"] > 0.2 * managed["mean_total"] > 0:
         moved = percent(managed["effort"] / managed["mean_total"])
@@ -42,6 +42,11 @@ def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list
             "average census."
         )
     return effects
+
+
+def _chance(share: float) -> str:
+    """No simulation shows that something is certain, or impossible."""
+    return "under 1%" if share < 0.01 else percent(min(share, 0.999))
 
 
 def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[str]:
@@ -72,7 +77,7 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
         "steadier one. Check the threshold.": census.events > census.counted / 2,
         "The swings are driven with a delay, by something that is not counted (young, food or "
         "enemies). How it answers an action is inferred from natural swings, and could differ.": (
-            indirect > 0.5
+            indirect > 0.85
         ),
         f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
         "rule can help.": nulls >= 0.01,

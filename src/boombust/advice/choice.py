@@ -99,7 +99,8 @@ def frontier(finalists: Sequence[Finalist], chosen: Finalist) -> list[Finalist]:
 
 def _trades_off(one: Finalist, other: Finalist) -> bool:
     cheap, dear = sorted((one.forecast, other.forecast), key=lambda forecast: forecast.cost)
-    return dear.cost > 1.1 * cheap.cost and dear.cut.estimate > cheap.cut.estimate + 0.015
+    clearly = max(0.015, 0.15 * (1 - cheap.cut.estimate))
+    return dear.cost > 1.1 * cheap.cost and dear.cut.estimate > cheap.cut.estimate + clearly
 
 
 def best_of(finalists: Sequence[Finalist], chosen: Finalist | None, target_cut: float) -> Finalist:
@@ -123,9 +124,12 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
         return "It did not help."
     if not finalist.meets_goal:
         if not finalist.surely_helps:
-            return "It helps on average, but on some plausible populations it does not."
+            return "It helps on average, but in some simulated populations it does not."
         if chosen is None or chosen.meets_goal or own.cost <= chosen.forecast.cost:
-            return f"Too weak: {goal} in {percent(own.confidence)} of the plausible populations."
+            if own.cut.estimate < target_cut:
+                return f"Too weak: it falls short of {goal}."
+            met = percent(own.confidence)
+            return f"Too uncertain: it makes {goal} in only {met} of the simulated populations."
     if chosen and own.cost > _CLOSE * chosen.forecast.cost > 0:
         return f"It costs {number(own.cost / chosen.forecast.cost, 2)} times as much."
     if chosen and finalist.complexity > chosen.complexity:

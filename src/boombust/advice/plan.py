@@ -16,6 +16,7 @@ from boombust.advice.forecast import Forecast
 from boombust.advice.goal import Goal
 from boombust.advice.stored_rules import restore
 from boombust.arrays import Floats
+from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_number, check_whole
 from boombust.files import PathLike, write_atomically
 from boombust.inference.diagnosis import Diagnosis
@@ -139,10 +140,10 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
         return write_atomically(path, render_report(self))
 
     def __repr__(self) -> str:
-        return answer.in_full(self)
+        return as_text(answer.parts(self))
 
     def _repr_html_(self) -> str:
-        return answer.as_html(self)
+        return as_html(answer.parts(self))
 
     def _read(self, name: str, given: Any) -> Floats:
         """[column, 1]"""

@@ -50,7 +50,7 @@ def _too_few(fit: Fit) -> Refusal | None:
         "too few counts",
         f"there are too few counts: only {steps} follow straight on from another",
         f"Keep counting at even intervals. Advice needs at least {_FEWEST_STEPS} such pairs, and "
-        "usually 25 or more. Counts of similar populations can be pooled with --replicate.",
+        "usually 25 or more. Counts of similar populations can be pooled (the --replicate option).",
     )
 
 
@@ -91,8 +91,8 @@ def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
     if doubtful or fit.weights[NO_MEMORY] > weight / 4:
         null = NO_MEMORY
     code = "no forecast skill" if null == NO_MEMORY else null
-    return Refusal(code, _NULL_REASONS[null], _LONGER + " So could a small, recorded trial of "
-                   "adding or removing animals (--added, --removed).")  # fmt: skip
+    trial = "So could a small trial of adding or removing animals, recorded beside the counts."
+    return Refusal(code, _NULL_REASONS[null], f"{_LONGER} {trial}")
 
 
 def _contradicted(goal: Goal, checks: list[Check]) -> Refusal | None:
@@ -105,7 +105,7 @@ def _contradicted(goal: Goal, checks: list[Check]) -> Refusal | None:
         f"{percent(rate.low)} to {percent(rate.high)} of censuses, where it shows "
         f"{percent(rate.observed)}",
         "Something that drives this population is missing from the counts. Counts of its stages, "
-        "food or enemies, as further --count columns, could supply it.",
+        "food or enemies, in further columns, could supply it.",
     )
 
 
@@ -120,6 +120,6 @@ def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
         "no rule works",
         f"no allowed rule could be relied on to prevent enough {goal.events}: {best}",
         "Allowing other or larger actions may help. " * limited
-        + "A lower --target-cut accepts a smaller benefit. "
+        + "A more modest goal may be within reach (the --target-cut option). "
         + _LONGER,
     )

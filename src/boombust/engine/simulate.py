@@ -1,13 +1,13 @@
 """Run one model under one rule, and keep every step."""
 
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from boombust import __version__
 from boombust.arrays import Floats
+from boombust.display import as_html, as_text
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -80,11 +80,10 @@ class Run:
         ]
 
     def __repr__(self) -> str:
-        return "\n".join(f"{name}: {value}" for name, value in self._summary())
+        return as_text(self._summary())
 
     def _repr_html_(self) -> str:
-        rows = (f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in self._summary())
-        return f"<table>{''.join(rows)}</table>"
+        return as_html(self._summary())
 
 
 def simulate(

@@ -1,7 +1,6 @@
 """What kind of fluctuation a census shows: chaos, a cycle, a trend, or noise."""
 
 import math
-from html import escape
 from typing import TYPE_CHECKING, Literal
 
 import msgspec
@@ -9,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from boombust.arrays import Floats
+from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_choice, check_whole
 from boombust.estimate import Estimate
 from boombust.inference.cycle import best_repeat, measure_period
@@ -60,17 +60,10 @@ class Diagnosis(msgspec.Struct, frozen=True, kw_only=True):
         ]
 
     def __repr__(self) -> str:
-        rows = self.describe()
-        width = max(len(label) for label, _ in rows) + 2
-        return "\n".join(f"{label + ':':<{width}}{words}" for label, words in rows)
+        return as_text(self.describe())
 
     def _repr_html_(self) -> str:
-        left = 'style="text-align:left"'
-        rows = (
-            f"<tr><th {left}>{escape(label)}</th><td {left}>{escape(words)}</td></tr>"
-            for label, words in self.describe()
-        )
-        return f"<table>{''.join(rows)}</table>"
+        return as_html(self.describe())
 
     def _duration(self, steps: float) -> str:
         amount = f"{float(f'{steps * self.step:.3g}'):g}"

@@ -47,7 +47,8 @@ class Names:
         """`remove enough to bring it down to 400`."""
         size = target if isinstance(target, str) else number(target)
         way = "up" if direction > 0 else "down"
-        return f"{self.move(direction, 'enough')} to bring it {way} to {size}"
+        stage = f" {self.stages[self.stage]}" if len(self.stages) > 1 else ""
+        return f"{'add' if direction > 0 else 'remove'} enough{stage} to bring it {way} to {size}"
 
 
 def feasible(change: float, count: float, max_move: float, whole_numbers: bool) -> float:

@@ -76,8 +76,8 @@ class TargetOriented(Rule):
         return self.c * self.target, -self.c
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        target, gap = number(self.target), f"{number(100 * self.c)}% of the difference"
+        target, share = number(self.target), f"{number(100 * self.c)}% of the"
         return [
-            Instruction(f"{names.count} is below {target}", names.move(1, gap)),
-            Instruction(f"{names.count} is above {target}", names.move(-1, gap)),
+            Instruction(f"{names.count} is below {target}", names.move(1, f"{share} shortfall")),
+            Instruction(f"{names.count} is above {target}", names.move(-1, f"{share} excess")),
         ]
