@@ -6,6 +6,7 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
+from boombust.advice.cautions import culls_when_low
 from boombust.advice.kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -95,6 +96,12 @@ def test_only_the_named_stage_is_touched_and_side_effects_are_told():
     assert any("the mean count falls" in each for each in plan.options[plan.chosen].side_effects)
     with pytest.raises(bb.InputError, match="larvae, pupae and adults"):
         plan.action(5)
+
+
+def test_removing_from_a_small_population_is_flagged(plan, counted):
+    fitted = bb.fit(counted, families="Ricker")
+    assert not culls_when_low(bb.rules.Limiter(high=1000), fitted, plan.goal)
+    assert "as low as 100" in culls_when_low(bb.rules.Limiter(high=100), fitted, plan.goal)[0]
 
 
 def test_replanning_from_a_managed_census():

@@ -1,10 +1,13 @@
 """What a manager should know besides the answer: side effects of a rule, and limits of the data."""
 
+import numpy as np
+
 from boombust.advice.evidence import CensusSummary, Check
 from boombust.advice.goal import Goal
 from boombust.advice.trial import HORIZON, Landmarks, Scores
 from boombust.inference.families import NULLS
 from boombust.inference.fit import Fit
+from boombust.rules import Rule
 from boombust.wording import number, percent
 
 
@@ -42,6 +45,21 @@ def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list
             "average census."
         )
     return effects
+
+
+def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
+    """Sound on the models, but the step of a rule that a miscount makes most dangerous."""
+    observed = fit._observed
+    if goal.crash_below is None or len(observed.names) > 1:
+        return []
+    sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
+    culled = sizes[rule._changes(observed.names, sizes, sizes * 0 + observed.typical[0]) < 0]
+    if not culled.size:
+        return []
+    return [
+        f"The rule removes animals from counts as low as {number(culled.min(), 2)}, to blunt the "
+        "boom that would follow. Recount before you remove from so few."
+    ]
 
 
 def _chance(share: float) -> str:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from boombust.advice import choice
 from boombust.advice.candidates import Candidate, Unusable
-from boombust.advice.cautions import side_effects
+from boombust.advice.cautions import culls_when_low, side_effects
 from boombust.advice.choice import Finalist
 from boombust.advice.evidence import Comparison
 from boombust.advice.forecast import forecast_from
@@ -87,6 +87,7 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
     fit, goal = trial.fit, trial.goal
     rules = [None, *(finalist.rule for finalist in offered)]
     kinds = [NO_RULE, *(finalist.kind for finalist in offered)]
+    marks = Landmarks.of(fit, goal)
     scores, examples = trial.score(rules), futures(fit, goal, rules, trial.seed)
     return [
         Option(
@@ -94,7 +95,9 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
             rule=store(rule) if rule else None,
             forecast=forecast_from(scores, row, goal.target_cut),
             meets_goal=row > 0 and offered[row - 1].meets_goal,
-            side_effects=side_effects(scores, row, goal, Landmarks.of(fit, goal)) if rule else [],
+            side_effects=[*side_effects(scores, row, goal, marks), *culls_when_low(rule, fit, goal)]
+            if rule
+            else [],
             futures=examples[row],
         )
         for row, rule in enumerate(rules)
