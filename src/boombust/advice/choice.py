@@ -13,7 +13,7 @@ from boombust.wording import number, percent
 
 CONFIDENCE = 0.9  # a rule meets the goal if it does so in this share of the draws
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
-# the manager, plus this share of the mean population.
+# the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
 _WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
 _ADDED_EXTINCTION_RISK = 0.02
@@ -47,7 +47,7 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
     rows = observed.rows_with(1)
     recovered = (observed.after[rows - 1] == 0) & (observed.counts[rows] > 0)
     fatal = len(observed.names) == 1 and not recovered.any()
-    trifle = _TRIFLE * float(observed.typical.sum()) * min(goal.add_cost, goal.remove_cost)
+    trifles = _TRIFLE * observed.typical * min(goal.add_cost, goal.remove_cost)
     finalists = []
     for row, each in enumerate(tried, 1):
         objection = ""
@@ -59,6 +59,7 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
             )
         complexity = len(each.candidate.values) + bool(each.rule._remembers())
         forecast = forecast_from(scores, row, goal.target_cut)
+        trifle = float(trifles[each.rule._stages_managed(observed.names)[0]])
         finalists.append(Finalist(each.kind, each.rule, complexity, forecast, trifle, objection))
     return finalists
 
@@ -132,6 +133,6 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
             return f"Too uncertain: it makes {goal} in only {met} of the simulated populations."
     if chosen and own.cost > _CLOSE * chosen.forecast.cost > 0:
         return f"It costs {number(own.cost / chosen.forecast.cost, 2)} times as much."
-    if chosen and finalist.complexity > chosen.complexity:
+    if chosen and own.cost < 0.95 * chosen.forecast.cost:
         return "It saves too little to be worth a more complicated rule."
     return "It costs about the same, and is no simpler."
