@@ -64,4 +64,4 @@ def test_a_scheduler_without_workers(local_cluster):
 
 def test_without_dask_the_cure_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    refused("", r"boombust\[dask\]")
+    refused("", r"dask\[distributed\]")

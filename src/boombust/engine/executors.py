@@ -24,7 +24,7 @@ def open_executor(address: str | None, *, timeout: float = 10) -> Iterator[Execu
         from distributed import Client
     except ImportError:
         raise InputError(
-            "A scheduler needs Dask, which is not installed. Run: pip install 'boombust[dask]'"
+            "A scheduler needs Dask, which is not installed. Run: pip install 'dask[distributed]'"
         ) from None
     if not address.strip():
         raise InputError("The scheduler's address is empty. Give one such as tcp://HOST:8786.")
