@@ -1,10 +1,9 @@
 """Score `diagnose` on simulated series of known truth, and time it.
 
-python benchmarks/diagnosis.py [--repeats 30] [--lengths 50 100] [--error 0.1] [--gpdd FILE]
+python -m benchmarks.diagnosis [--repeats 30] [--lengths 50 100] [--error 0.1] [--gpdd FILE]
 """
 
 import argparse
-import sys
 import time
 from pathlib import Path
 
@@ -12,9 +11,7 @@ import numpy as np
 import pandas as pd
 
 import boombust as bb
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
-from inference.known_series import DEVELOPMENT, FRESH, System, as_census, logistic, score
+from benchmarks.known_series import DEVELOPMENT, FRESH, System, as_census, logistic, score
 
 
 def shares(scores: pd.DataFrame, by: list[str]) -> str:

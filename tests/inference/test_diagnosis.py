@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from inference.known_series import DEVELOPMENT, FRESH, as_census, miscount, score
 
 import boombust as bb
+from benchmarks.known_series import DEVELOPMENT, FRESH, as_census, miscount, score
 from boombust.inference.diagnosis import UNKNOWN_EXPONENT, Diagnosis
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

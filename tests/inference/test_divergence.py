@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from inference.known_series import DEVELOPMENT, as_census, miscount
 
+from benchmarks.known_series import DEVELOPMENT, as_census, miscount
 from boombust.inference.divergence import growth_rates
 from boombust.inference.embedding import Embedding, Scale, Series
 from boombust.inference.jacobians import Jacobians
