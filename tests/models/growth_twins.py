@@ -5,7 +5,7 @@ from math import exp, log
 from numpy.polynomial.chebyshev import chebval
 
 from boombust import models
-from boombust.models import curves, hidden_enemy, recruitment, statistical
+from boombust.models import curves, hidden_enemy, hidden_young, recruitment, statistical
 
 
 def lagged_ricker(state, r, K, delayed):
@@ -33,6 +33,12 @@ def enemy(state, r, K, share, carry_over, response, shape):
         x * exp(r * (1 - (1 - share) * x / K - share * exp(h))),
         carry_over * h + response * food,
     ]
+
+
+def young(state, scale, survival, fecundity, adult_crowding, young_crowding):
+    x, y = state[0] / scale, state[1]
+    eggs = fecundity * x * exp(-adult_crowding * x - young_crowding * y)
+    return [scale * (survival * x + y), eggs]
 
 
 def by_stage(values, stages):
@@ -103,6 +109,7 @@ TWINS = {
     curves.AlleeRicker: single(allee_ricker),
     recruitment.Recruitment: recruits,
     hidden_enemy.HiddenEnemy: enemy,
+    hidden_young.HiddenYoung: young,
     statistical.Unregulated: unregulated,
     statistical.LogLinear: log_linear,
     statistical.FlexibleCurve: single(flexible_curve),
@@ -130,6 +137,7 @@ EXAMPLES = [
     recruitment.Recruitment(0.3, 9, 1.4),
     recruitment.Recruitment(0.6, 6, 1.4, lag=4),
     hidden_enemy.HiddenEnemy(1.2, 1.3, 0.6, 0.5, 0.7, 0.4),
+    hidden_young.HiddenYoung(1.3, 0.3, 8, 1.5, 0.6),
     statistical.Unregulated(named(0.4, 0.5, 0.2, 0.9), TWO),
     statistical.LogLinear(named(1.3, 0.1, 0.2, -0.6, 1.1)),
     statistical.LogLinear(
@@ -156,6 +164,8 @@ def hidden_values(model, counts, parameters):
     if isinstance(model, hidden_enemy.HiddenEnemy):
         level = parameters["response"] * log(counts[0] / parameters["K"] + 0.001)
         return [min(max(level, -2), 1)]
+    if isinstance(model, hidden_young.HiddenYoung):
+        return [(1 - parameters["survival"]) * counts[0] / parameters["scale"]]
     if isinstance(model, statistical.LogLinear):
         rows = by_stage(list(parameters.values()), len(counts))
         return [log((x + row[1]) / row[0]) for x, row in zip(counts, rows, strict=True)]

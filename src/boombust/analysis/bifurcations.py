@@ -63,11 +63,13 @@ def bifurcation(
     if discard is None:
         discard = Settings(steps, start).steps * 4 // 5
     cases, replicates = _cases(case, axis, values)
-    record = run_cases(cases, Settings(steps, start, replicates, seed, discard, record=True)).record
+    recorded = (("before", "after").index(on),)
+    settings = Settings(steps, start, replicates, seed, discard, record=True, recorded=recorded)
     patches = members(case.model)
     places = tuple(name_places(patches[0].stages, len(patches)))
-    before, after, change = record.reshape(3, len(values), steps - discard, len(places))
-    sizes = Series(before, after, change, places, ()).sizes(on, watch)
+    record = run_cases(cases, settings).record.reshape(len(values), steps - discard, len(places))
+    columns = Series(record, record, record, places, ()).watched(watch)
+    sizes = record[..., columns].sum(axis=2) if len(places) > 1 else record[..., 0]
     watched = watch if isinstance(watch, str | None) else places[watch]
     return Bifurcation(axis.label, values.astype(float), sizes, on, watched)
 

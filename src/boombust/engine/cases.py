@@ -24,6 +24,8 @@ AnyModel = Population | Callable[..., Any]
 AnyRule = Rule | Callable[..., Any] | None
 Places = tuple[tuple[int, int], ...]
 
+_MOST = 10**15  # the tally counts in floats
+
 
 class Case(NamedTuple):
     model: Population
@@ -33,6 +35,11 @@ class Case(NamedTuple):
 def as_model(model: AnyModel) -> Population:
     if isinstance(model, Model | Metapopulation):
         return model
+    if isinstance(model, models.Flow):
+        raise InputError(
+            f"{model} runs in continuous time, not from census to census. Use simulate_flow() "
+            "for it, or give a model such as models.Ricker(r=3)."
+        )
     if callable(model) and not isinstance(model, type):
         return models.Custom(model)
     raise InputError(f"model is {model!r}. Give one such as models.Ricker(r=3), or a function.")
@@ -63,16 +70,18 @@ class Settings:
     outbreak_above: float | None = None
     watch: str | int | None = None
     record: bool = False
+    recorded: tuple[int, ...] = (0, 1, 2)  # which of before, after and change
     detailed: bool = False  # also tally variances and fluctuations
     extinct_at: float = 0.0
     ceiling: float = math.inf
     count_error: Floats | None = None  # one for each replicate, in place of the rules' own
 
     def __post_init__(self) -> None:
-        check_whole("steps", self.steps, 1)
-        check_whole("replicates", self.replicates, 1)
-        check_whole("seed", self.seed)
-        check_whole("discard", self.discard)
+        for name, least in (("steps", 1), ("replicates", 1), ("seed", 0), ("discard", 0)):
+            check_whole(name, value := getattr(self, name), least)
+            if value > _MOST and name != "seed":
+                raise InputError(f"{name} is too large. Give at most {_MOST:.0e}.")
+            object.__setattr__(self, name, int(value))  # a small NumPy integer would overflow
         if self.discard >= self.steps:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
         if self.crash_below is not None:
@@ -226,7 +235,7 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
     places = [(p, stage) for p in range(shape.patches) for stage in range(len(shape.stages))]
     if watch is None:
         return tuple(places)
-    if watch in shape.stages:
+    if isinstance(watch, str) and watch in shape.stages:
         return tuple(place for place in places if shape.stages[place[1]] == watch)
     return (places[position(watch, place_names(shape.stages, shape.patches), "watch")],)
 

@@ -7,7 +7,7 @@ import numpy as np
 from boombust.arrays import Floats
 from boombust.engine import layout, weather
 from boombust.engine.cases import PackedModel, PackedRule, Places, Settings, watched_places
-from boombust.engine.layout import Blocks, Draws, Switches
+from boombust.engine.layout import Blocks, Draws, Switches, aligned, filled
 from boombust.engine.loop import advance
 from boombust.engine.weather import Stream, Weather
 
@@ -27,13 +27,19 @@ class Group:
         self.lanes = self._cases_a_block * len(replicates)
         self._blocks = self._lay_out(cases, settings)
         self._streams = self._choose_streams(settings)
+        self._no_draws = filled(0, 1, *self._blocks.seen.shape)
         self._switches = Switches(
+            self._model.grow.address,
+            self._model.perturb.address if self._model.weather else 0,
+            self._rule.decide.address if self._rule.managed else 0,
             self._model.noisy_parameter,
             self._rule.remembers,
             self._model.whole_numbers,
             self._rule.whole_numbers,
             bool(settings.detailed),
-            int(settings.discard),
+            len(self._blocks.watched) == self._model.patches * len(self._model.stages),
+            settings.discard,
+            self._limited_until(settings),
             -math.inf if settings.crash_below is None else float(settings.crash_below),
             math.inf if settings.outbreak_above is None else float(settings.outbreak_above),
             float(settings.extinct_at),
@@ -47,25 +53,21 @@ class Group:
 
     def advance(self, draws: Weather, first_step: int, steps: int, record: bool) -> Floats:
         """Run on. Returns the record, [case, replicate, step, (before, after, change), ...]."""
-        model, blocks = self._model, self._blocks
         *noises, rule = (draws.draws(stream, self.lanes) for stream in self._streams)
-        rule = rule if len(rule) else np.zeros((1, *blocks.seen.shape))
-        kept = np.empty((self._block_count * record, steps, 3, *blocks.seen.shape))
-        kernels = model.grow.compiled, model.perturb.compiled, self._rule.decide.compiled
-        advance.compiled(
-            *kernels, blocks, Draws._make([*noises, rule]), self._switches, first_step, steps, kept
-        )
+        drawn = Draws._make([*noises, rule if len(rule) else self._no_draws])
+        kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
+        advance.compiled(self._blocks, drawn, self._switches, first_step, steps, kept)
         return self._by_case(kept) if record else kept
 
     def tally(self) -> Floats:
         """[case, replicate, row]"""
         tally = self._by_case(self._blocks.tally)
-        if self._model.patches * len(self._model.stages) == 1:
-            # With a single count these follow from the others, so the loop skips them.
+        if self._switches.watches_all:
+            # These then follow from the others, so the loop skips them.
             tally[..., layout.TOTAL] = before = tally[..., layout.BEFORE]
             if not self._model.extinction:
-                change = tally[..., layout.ADDED] - tally[..., layout.REMOVED]
-                tally[..., layout.AFTER] = before + change
+                after = before + (tally[..., layout.ADDED] - tally[..., layout.REMOVED])
+                tally[..., layout.AFTER] = np.where(after < 1e-12 * before, 0.0, after)  # rounding
         return tally
 
     def _lay_out(self, cases: list[tuple[PackedModel, PackedRule]], settings: Settings) -> Blocks:
@@ -79,8 +81,9 @@ class Group:
                 values = list(np.broadcast_arrays(*values))
             return self._by_lane(np.array(values)[which])
 
-        numbers = self._by_lane(np.array([rule.numbers for _, rule in cases], float)[..., None])
-        options = np.concatenate([numbers[:, self._rule.parameters :], spread("options")], axis=1)
+        numbers = np.array([rule.numbers for _, rule in cases], float)[..., None]
+        endings = np.array([model.options for model in models])[which]
+        options = self._by_lane(np.hstack([numbers[:, self._rule.parameters :], endings]))
         if settings.count_error is not None:
             errors = self._own_replicates(settings.count_error)
             options[:, layout.COUNT_ERROR] = np.resize(errors, self.lanes)
@@ -89,20 +92,27 @@ class Group:
             state=spread("state"),
             growth=spread("growth"),
             noise=spread("noise"),
-            memory=np.zeros((self._block_count, *counts)),
-            previous=np.full((self._block_count, *counts), np.nan),
-            rule=numbers[:, : self._rule.parameters].copy(),
+            memory=filled(0, self._block_count, *counts),
+            previous=filled(np.nan, self._block_count, *counts),
+            rule=self._by_lane(numbers[:, : self._rule.parameters]),
             options=options,
             migration=spread("migration"),
-            tally=np.zeros((self._block_count, layout.TALLY_ROWS, self.lanes)),
+            tally=filled(0, self._block_count, layout.TALLY_ROWS, self.lanes),
             table=np.array(self._rule.table, dtype=float),
             routes=_pairs(self._model.routes),
             managed=_pairs(self._rule.managed),
             watched=_pairs(watched_places(settings.watch, self._model)),
-            seen=np.zeros(counts),
-            change=np.zeros(counts),
-            spare=np.zeros(self.lanes),
+            seen=filled(0, *counts),
+            change=filled(0, *counts),
+            spare=filled(0, self.lanes),
         )
+
+    def _limited_until(self, settings: Settings) -> int:
+        rule, options = self._rule, self._blocks.options
+        inexact = rule.miscounts or rule.fumbles or settings.count_error is not None
+        if inexact or rule.whole_numbers or options[:, layout.MAX_MOVE].min() < math.inf:
+            return settings.steps
+        return int(min(options[:, layout.START_STEP].max(), settings.steps))
 
     def _choose_streams(self, settings: Settings) -> list[Stream | None]:
         """In the order of `Draws`."""
@@ -127,7 +137,7 @@ class Group:
         slots = np.minimum(np.arange(self._block_count * self._cases_a_block), self._cases - 1)
         middle = values.shape[1:-1]
         padded = values[slots].reshape(self._block_count, self._cases_a_block, *values.shape[1:])
-        laid = np.empty((self._block_count, *middle, self._cases_a_block, len(self._replicates)))
+        laid = aligned(self._block_count, *middle, self._cases_a_block, len(self._replicates))
         laid[...] = np.moveaxis(padded, 1, -2)
         return laid.reshape(self._block_count, *middle, self.lanes)
 

@@ -1,6 +1,9 @@
 """The arrays that the compiled loop works on. The last axis of each is the lane."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from boombust.arrays import Floats, Ints
 
@@ -14,6 +17,20 @@ TALLY_ROWS = 15
 
 REMEMBERS = {None: 0, "before": 1, "after": 2}
 REMEMBERS_BEFORE, REMEMBERS_AFTER = 1, 2
+
+
+def aligned(*shape: int) -> Floats:
+    """An unfilled array that starts on a cache line, so that no vector of lanes straddles two."""
+    size = math.prod(shape)
+    space = np.empty(size + 7)
+    first = -space.__array_interface__["data"][0] % 64 // 8
+    return space[first : first + size].reshape(shape)
+
+
+def filled(value: float, *shape: int) -> Floats:
+    array = aligned(*shape)
+    array.fill(value)
+    return array
 
 
 class Blocks(NamedTuple):
@@ -51,12 +68,17 @@ class Draws(NamedTuple):
 class Switches(NamedTuple):
     """What is the same in every lane."""
 
+    grow: int  # the addresses of three kernels
+    perturb: int
+    decide: int
     noisy_parameter: int  # its row, or -1 when the noise acts on the population
     remembers: int
     whole_sizes: bool
     whole_changes: bool
     detailed: bool
+    watches_all: bool
     discard: int
+    limited_until: int  # from this step on, no option of the rule can alter its decision
     crash_below: float
     outbreak_above: float
     extinct_at: float

@@ -15,11 +15,12 @@ from boombust.arrays import Floats, Ints
 from boombust.engine import layout as at
 from boombust.engine.layout import Blocks, Draws, Switches
 from boombust.kernels import Kernel, exp
-from boombust.kernels.compiler import inlined, pointer_to
+from boombust.kernels.compiler import caller, inlined
 from boombust.kernels.kernel import GROWTH, NOISE, RULE
 from boombust.rules.base import feasible
 
 inlined(feasible)
+_call_growth, _call_noise, _call_rule = caller(GROWTH), caller(NOISE), caller(RULE)
 
 
 @inlined
@@ -43,8 +44,10 @@ def _add(source: Floats, target: Floats) -> None:
 @inlined
 def _sum_places(state: Floats, places: Ints, total: Floats) -> None:
     if len(places) > 1:
-        _fill(total, 0.0)
-        for place in range(len(places)):
+        first, second = state[places[0, 0], places[0, 1]], state[places[1, 0], places[1, 1]]
+        for i in range(total.size):
+            total[i] = first[i] + second[i]
+        for place in range(2, len(places)):
             _add(state[places[place, 0], places[place, 1]], total)
 
 
@@ -75,8 +78,13 @@ def _migrate(state: Floats, rates: Floats, blocks: Blocks, whole: bool) -> None:
     counted, arrivals = blocks.seen, blocks.change
     for stage in range(counted.shape[1]):
         for patch in range(len(state)):
-            _copy(state[patch, stage], counted[patch, stage])
-            _fill(arrivals[patch, stage], 0.0)
+            size, count, arrived = (
+                state[patch, stage],
+                counted[patch, stage],
+                arrivals[patch, stage],
+            )
+            for i in range(size.size):
+                count[i], arrived[i] = size[i], 0.0
         for route in range(len(rates)):
             source, destination = blocks.routes[route, 0], blocks.routes[route, 1]
             count, left = counted[source, stage], state[source, stage]
@@ -87,8 +95,9 @@ def _migrate(state: Floats, rates: Floats, blocks: Blocks, whole: bool) -> None:
                 left[i] -= movers
                 arrived[i] += movers
         for patch in range(len(state)):
-            _add(arrivals[patch, stage], state[patch, stage])
-            _fill(arrivals[patch, stage], 0.0)
+            size, arrived = state[patch, stage], arrivals[patch, stage]
+            for i in range(size.size):
+                size[i], arrived[i] = size[i] + arrived[i], 0.0
 
 
 @inlined
@@ -109,11 +118,10 @@ def _limit(change: Floats, count: Floats, options: Floats, step: int, whole: boo
 
 
 @inlined
-def _remember(seen: Floats, change: Floats, previous: Floats, remembers: int) -> None:
-    for stage in range(len(previous)):
-        _copy(seen[stage], previous[stage])
-        if remembers == at.REMEMBERS_AFTER:
-            _add(change[stage], previous[stage])
+def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> None:
+    for i in range(previous.size):
+        size = seen[i] + change[i] if after else seen[i]
+        previous[i] = 0.0 if size < 0.0 else size
 
 
 @inlined
@@ -123,33 +131,20 @@ def _fumble(change: Floats, error: Floats, draw: Floats) -> None:
 
 
 @inlined
-def _act(size: Floats, change: Floats, tally: Floats) -> None:
+def _act(size: Floats, change: Floats, tally: Floats, actions: Floats) -> None:
     added, removed = tally[at.ADDED], tally[at.REMOVED]
     for i in range(size.size):
-        moved = -size[i] if change[i] < -size[i] else change[i]
-        size[i] += moved
-        added[i] += moved if moved > 0.0 else 0.0
+        count = size[i]
+        moved = -count if change[i] < -count else change[i]
+        size[i], change[i] = count + moved, moved
+        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
         removed[i] -= moved if moved < 0.0 else 0.0
-        change[i] = moved
-
-
-@inlined
-def _tally_actions(blocks: Blocks, actions: Floats) -> None:
-    places, moved = blocks.managed, blocks.change[blocks.managed[0, 0], blocks.managed[0, 1]]
-    if len(places) > 1:
-        moved = blocks.spare
-        _fill(moved, 0.0)
-        for place in range(len(places)):
-            change = blocks.change[places[place, 0], places[place, 1]]
-            for i in range(moved.size):
-                moved[i] += abs(change[i])
-    for i in range(moved.size):
-        actions[i] += 1.0 if moved[i] != 0.0 else 0.0
+        actions[i] += 1.0 if moved != 0.0 else 0.0
 
 
 @inlined
 def _manage(
-    decide: Any, blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
+    blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
 ) -> None:
     state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
     stages, seen = previous.shape[1], state
@@ -160,39 +155,48 @@ def _manage(
     for place in range(len(blocks.managed)):
         patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
         change, counts = blocks.change[patch, stage], seen[patch][:stages]
-        decide(
-            counts, previous[patch], stage, step,
-            blocks.rule[block], blocks.table, rule_draws[patch, stage], change,
-        )  # fmt: skip
-        _limit(change, counts[stage], options, step, switches.whole_changes)
+        parameters, draw = blocks.rule[block], rule_draws[patch, stage]
+        arguments = counts, previous[patch], stage, step, parameters, blocks.table, draw, change
+        _call_rule(switches.decide, arguments)
+        if step < switches.limited_until:
+            _limit(change, counts[stage], options, step, switches.whole_changes)
     if switches.remembers:
+        after = switches.remembers == at.REMEMBERS_AFTER
         for patch in range(len(state)):
-            _remember(seen[patch], blocks.change[patch], previous[patch], switches.remembers)
+            for stage in range(stages):
+                change = blocks.change[patch, stage]
+                _remember(seen[patch, stage], change, previous[patch, stage], after)
+    # Acting in several places at one step is one action.
+    tally, several = blocks.tally[block], len(blocks.managed) > 1
+    actions, places_acted = tally[at.ACTIONS], blocks.spare if several else tally[at.ACTIONS]
+    if several:
+        _fill(places_acted, 0.0)
     for place in range(len(blocks.managed)):
         patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
         change = blocks.change[patch, stage]
         if len(draws.acting):
             _fumble(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
-        _act(state[patch, stage], change, blocks.tally[block])
-    _tally_actions(blocks, blocks.tally[block, at.ACTIONS])
+        _act(state[patch, stage], change, tally, places_acted)
+    if several:
+        for i in range(actions.size):
+            actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0
 
 
 @inlined
-def _grow(
-    grow: Any, perturb: Any, blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches
-) -> None:
+def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     stages, row = blocks.seen.shape[1], switches.noisy_parameter
     for patch in range(blocks.state.shape[1]):
         state, parameters = blocks.state[block, patch], blocks.growth[block, patch]
         noise, memory = blocks.noise[block, patch], blocks.memory[block, patch]
         if row >= 0:
             _copy(parameters[row], blocks.spare)
-            perturb(parameters[row : row + 1], noise, draws.weather[t, patch], memory)
-        grow(state, parameters)
+            noisy = parameters[row : row + 1]
+            _call_noise(switches.perturb, (noisy, noise, draws.weather[t, patch], memory))
+        _call_growth(switches.grow, (state, parameters))
         if row >= 0:
             _copy(blocks.spare, parameters[row])
         elif len(draws.weather):
-            perturb(state[:stages], noise, draws.weather[t, patch], memory)
+            _call_noise(switches.perturb, (state[:stages], noise, draws.weather[t, patch], memory))
         for stage in range(stages):
             size = state[stage]
             for i in range(size.size):
@@ -240,12 +244,10 @@ def _keep(values: Floats, record: Floats) -> None:
 
 
 def _advance(
-    grow: Any, perturb: Any, decide: Any, blocks: Blocks, draws: Draws, switches: Switches,
-    first_step: int, steps: int, record: Floats,
-) -> None:  # fmt: skip
+    blocks: Blocks, draws: Draws, switches: Switches, first_step: int, steps: int, record: Floats
+) -> None:
     """Run every block for `steps`. `record` is [block, step, (before, after, change), ...]."""
-    patches, stages = blocks.seen.shape[:2]
-    several, watched = patches * stages > 1, blocks.watched
+    stages, watched = blocks.seen.shape[1], blocks.watched
     for block in range(len(blocks.state)):
         state, tally = blocks.state[block], blocks.tally[block]
         # A single watched place is its own sum.
@@ -260,17 +262,17 @@ def _advance(
             _tally_census(size, tally, switches)
             if switches.detailed:
                 _tally_swings(size, tally[at.SQUARES_BEFORE :], first)
-            if several:
+            if not switches.watches_all:
                 _sum_stages(state, stages, tally[at.TOTAL])
             if len(record):
                 _keep(state, record[block, t, 0])
             if len(blocks.routes):
                 _migrate(state, blocks.migration[block], blocks, switches.whole_sizes)
             if len(blocks.managed):
-                _manage(decide, blocks, block, draws, t, step, switches)
+                _manage(blocks, block, draws, t, step, switches)
             if len(draws.luck):
                 _restart(state, stages, blocks.options[block, at.RESET], blocks.spare)
-            if several or switches.detailed or len(draws.luck):
+            if not switches.watches_all or switches.detailed or len(draws.luck):
                 _sum_places(state, watched, size)
                 _add(size, tally[at.AFTER])
                 if switches.detailed:
@@ -278,7 +280,7 @@ def _advance(
             if len(record):
                 _keep(state, record[block, t, 1])
                 _keep(blocks.change, record[block, t, 2])
-            _grow(grow, perturb, blocks, block, draws, t, switches)
+            _grow(blocks, block, draws, t, switches)
             if len(draws.luck):
                 _die_out(state, stages, blocks.options[block], draws.luck[t], blocks.spare)
 
@@ -291,9 +293,8 @@ def _signature() -> Any:
     blocks = Blocks._make([*map(floats, (4, 4, 4, 4, 4, 3, 3, 3, 3, 1)), *[places] * 3,
                            *map(floats, (3, 3, 1))])  # fmt: skip
     draws = Draws._make([floats(4)] * 5)
-    switches = Switches(0, 0, False, False, False, 0, 0.0, 0.0, 0.0, 0.0)
-    data = map(numba.typeof, (blocks, draws, switches, 0, 0, floats(6)))
-    return numba.void(*map(pointer_to, (GROWTH, NOISE, RULE)), *data)
+    switches = Switches._make(kind() for kind in Switches.__annotations__.values())
+    return numba.void(*map(numba.typeof, (blocks, draws, switches, 0, 0, floats(6))))
 
 
-advance = Kernel(_advance, _signature())
+advance = Kernel(_advance, _signature(), no_cfunc_wrapper=True)

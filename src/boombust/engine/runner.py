@@ -40,8 +40,9 @@ def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
     patches = members(cases[0].model)
     kept_steps = (settings.steps - settings.discard) * settings.record
     shape = (len(cases), settings.replicates, kept_steps, len(patches), len(patches[0].stages))
-    _check_size(shape, patches[0].dimension)
-    outcome = Outcome(np.empty((layout.TALLY_ROWS, *shape[:2])), np.empty((3, *shape)))
+    _check_size(shape, patches[0].dimension, len(settings.recorded))
+    tally = np.empty((layout.TALLY_ROWS, *shape[:2]))
+    outcome = Outcome(tally, np.empty((len(settings.recorded), *shape)))
     packed = _pack(cases, settings)
     work = len(cases) * settings.replicates * settings.steps * math.prod(shape[3:])
     threads = thread_count() if work >= _WORTH_THREADS else 1
@@ -64,11 +65,11 @@ def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
     return outcome
 
 
-def _check_size(shape: tuple[int, ...], dimension: int) -> None:
-    cases, replicates, _, patches, _ = map(int, shape)
+def _check_size(shape: tuple[int, ...], dimension: int, recorded: int) -> None:
+    cases, replicates, _, patches, _ = shape
     lanes = min(cases * replicates, LANES * _MOST_BLOCKS_A_TASK * thread_count())
     working = 2 * lanes * patches * (patches + 8 * dimension) + 20 * patches**2
-    needed = 3 * math.prod(map(int, shape)) + 2 * layout.TALLY_ROWS * cases * replicates + working
+    needed = recorded * math.prod(shape) + 3 * layout.TALLY_ROWS * cases * replicates + working
     cure = "Ask for fewer replicates or patches"
     cure += ", or fewer steps; compare() keeps only statistics." if shape[2] else "."
     check_memory(8 * needed, cure)
@@ -122,14 +123,15 @@ def _run_task(
             kept = group.advance(weather, step, end - step, record)
             if record:
                 steps = slice(step - settings.discard, end - settings.discard)
-                outcome.record[:, chosen, columns, steps] = np.moveaxis(kept, 3, 0)
+                for sizes, kind in zip(outcome.record, settings.recorded, strict=True):
+                    sizes[chosen, columns, steps] = kept[:, :, :, kind]
         step = end
     for chosen, group in groups:
         outcome.tally[:, chosen, columns] = np.moveaxis(group.tally(), 2, 0)
 
 
 def _check_finite(tally: Floats, cases: Sequence[Case]) -> None:
-    broken = ~np.isfinite(tally[layout.TOTAL] + tally[layout.AFTER]).all(axis=1)
+    broken = ~np.isfinite(tally[layout.TOTAL] + tally[layout.ADDED]).all(axis=1)
     if broken.any():
         model, rule = cases[int(np.argmax(broken))]
         raise InputError(

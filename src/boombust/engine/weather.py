@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.arrays import Floats
+from boombust.engine.layout import aligned
 
 WEATHER, COUNTING, ACTING, LUCK, RULE = range(5)
 
@@ -49,7 +50,7 @@ class Weather:
         generator = self._generators[stream]
         shape = (self._steps, stream.patches, stream.stages, len(self._replicates))
         if stream.distribution == "normal":
-            return _correlate(generator.standard_normal(shape), stream.correlation)
+            return _correlate(generator.standard_normal(out=aligned(*shape)), stream.correlation)
         unit = generator.random(shape)
         if stream.distribution == "uniform":
             return 2 * unit - 1

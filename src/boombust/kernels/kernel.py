@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,13 @@ class Kernel:
 
                 self._compiled = compile_now(self.python, self._signature, **self._options)
         return self._compiled
+
+    @cached_property
+    def address(self) -> int:
+        """Where the machine code is, for a `compiler.caller`."""
+        from boombust.kernels.compiler import address_of
+
+        return address_of(self.compiled)
 
 
 growth_kernel = partial(Kernel, signature=GROWTH)

@@ -1,8 +1,8 @@
 """Turning a user's plain function of numbers into a kernel over lanes."""
 
-import inspect
 import math
 import operator
+import random
 import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
@@ -15,6 +15,7 @@ from numba.core import compiler, compiler_machinery, ir, ir_utils, untyped_passe
 
 from boombust.errors import InputError
 from boombust.kernels import maths
+from boombust.kernels.fingerprint import reached
 from boombust.kernels.kernel import Kernel
 
 _FASTER = (
@@ -22,6 +23,7 @@ _FASTER = (
     *((slow, maths.log) for slow in (math.log, np.log)),
     *((slow, maths.power) for slow in (math.pow, np.power, pow)),
 )
+_WRONG_SHAPE = ("setitem(", "getitem(float64", "len(float64", "unpack", "wrong tuple length")
 
 
 @compiler_machinery.register_pass(mutates_CFG=False, analysis_only=False)
@@ -77,25 +79,36 @@ class _Pipeline(compiler.CompilerBase):
 
 
 def _jit(function: Callable[..., Any]) -> Any:
-    return numba.njit(function, pipeline_class=_Pipeline, error_model="numpy", forceinline=True)
+    options = {"error_model": "numpy", "forceinline": True, "boundscheck": True}
+    return numba.njit(function, pipeline_class=_Pipeline, **options)
 
 
-def _surroundings(function: Callable[..., Any], seen: tuple[Any, ...] = ()) -> Iterator[Any]:
+def _with_plain_arguments(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A copy without the / and * of its signature, which Numba cannot call by name."""
+    code = function.__code__
+    count = code.co_argcount + code.co_kwonlyargcount
+    code = code.replace(co_argcount=count, co_posonlyargcount=0, co_kwonlyargcount=0)
+    return FunctionType(code, function.__globals__, closure=function.__closure__)
+
+
+def _is_random(value: Any) -> bool:
+    generators = random.Random, np.random.RandomState, np.random.Generator
+    owner = getattr(value, "__self__", value)
+    return value is random or value is np.random or isinstance(owner, generators)
+
+
+def _surroundings(function: Callable[..., Any]) -> Iterator[Any]:
     """The outside values that compiling freezes: if one changes, so must the kernel."""
-    found = inspect.getclosurevars(function)
-    if "random" in function.__code__.co_names:
-        raise InputError(
-            f"The function {function.__name__} draws its own random numbers, so its runs could "
-            "not be repeated or compared. Take them out, and give the model a noise= instead."
-        )
-    for value in (*found.nonlocals.values(), *found.globals.values()):
+    for value in reached(function, _is_users):
+        if _is_random(value):
+            raise InputError(
+                f"The function {function.__name__} draws its own random numbers, so its runs could "
+                "not be repeated or compared. Take them out, and give the model a noise= instead."
+            )
         if isinstance(value, np.ndarray):
-            yield value.tobytes()
-        elif _is_users(value) and value not in seen:
-            yield value
-            yield from _surroundings(value, (*seen, value))
+            yield value.shape, value.tobytes()
         else:
-            yield repr(value)
+            yield value if _is_users(value) else repr(value)
 
 
 def user_kernel(function: Callable[..., Any], source: str, signature: str) -> Kernel:
@@ -105,11 +118,14 @@ def user_kernel(function: Callable[..., Any], source: str, signature: str) -> Ke
 
 @lru_cache(maxsize=256)
 def _user_kernel(function: Any, source: str, signature: str, surroundings: Any) -> Kernel:
-    namespace = {"function": _jit(function), "__name__": "user_function"}
+    compiled = _jit(_with_plain_arguments(function))
+    namespace = {"function": compiled, "InputError": InputError, "__name__": "user_function"}
     exec(source, namespace)
     kernel = Kernel(namespace["kernel"], signature, cache=False, _nrt=True)
     try:
         kernel.compiled  # noqa: B018  (fail here, where the cause is plain)
+        if isinstance(compiled.nopython_signatures[0].return_type, numba.types.Optional):
+            raise TypeError("it sometimes returns nothing (a rule returns 0 to do nothing)")
     except Exception as error:
         raise InputError(
             f"The function {function.__name__} cannot be compiled: {_cause(error)}. Use only "
@@ -122,6 +138,6 @@ def _user_kernel(function: Any, source: str, signature: str, surroundings: Any) 
 def _cause(error: Exception) -> str:
     lines = [line.strip() for line in re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()]
     telling = [line for line in lines if line and not line.startswith("Failed in")]
-    if any("setitem(" in line or "getitem(float64" in line for line in telling):
+    if any(sign in line for sign in _WRONG_SHAPE for line in telling):
         return "it does not take and return the expected numbers"
     return (telling or [type(error).__name__])[0].rstrip(".:")

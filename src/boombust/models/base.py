@@ -106,7 +106,10 @@ class Model:
 
     def grow(self, state: ArrayLike) -> Floats:
         """One step without noise. With a `dimension` above one, the last axis is the state."""
-        values = np.asarray(state, dtype=float)
+        try:
+            values = np.asarray(state, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"state is {state!r}. Give a size, or an array of them.") from None
         if self.dimension > 1 and values.shape[-1:] != (self.dimension,):
             raise InputError(f"The state has shape {values.shape}. End it in {self.dimension}.")
         x = values.reshape(-1, self.dimension).T.copy()

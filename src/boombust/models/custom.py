@@ -51,9 +51,10 @@ class Custom(Model):
         arguments = [f"{name}=x[{row}, i]" for row, name in enumerate(inputs)]
         arguments += [f"{name}=p[{row}, i]" for row, name in enumerate(self.values)]
         results = ", ".join(f"x[{row}, i]" for row in range(len(inputs)))
-        source = (
-            "def kernel(x, p):\n"
-            "    for i in range(x.shape[1]):\n"
-            f"        {results} = function({', '.join(arguments)})\n"
-        )
+        lines = [f"grown = function({', '.join(arguments)})", f"{results} = grown"]
+        if len(inputs) > 1:  # the length of a list or an array is not known until it runs
+            wrong = f"{self.function.__name__} must return a number for each stage. Mend it."
+            lines.insert(1, f"if len(grown) != {len(inputs)}: raise InputError({wrong!r})")
+        source = "def kernel(x, p):\n    for i in range(x.shape[1]):\n"
+        source += "".join(f"        {line}\n" for line in lines)
         return user_kernel(self.function, source, GROWTH)

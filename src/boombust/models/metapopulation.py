@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,8 @@ from boombust.arrays import Floats
 from boombust.errors import InputError, check_number, check_whole
 from boombust.models.base import Model
 from boombust.wording import as_call
+
+_MOST_PATCHES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +33,15 @@ class Metapopulation:
     def __post_init__(self) -> None:
         if self.patches is not None:
             check_whole("patches", self.patches, 1)
+            check_number("patches", self.patches, 1, _MOST_PATCHES)
         if not self.members or not all(isinstance(model, Model) for model in self.members):
             raise InputError(f"model is {self.model!r}. Give a model, or a list of models.")
         if self.patches not in (None, len(self.members)):
             raise InputError(f"patches is {self.patches}. Give as many models, or a single one.")
-        self._moves()
+        if self._by_matrix:
+            self._moves()
+        else:
+            check_number("migration", self.migration, 0, 1)
 
     def __str__(self) -> str:
         return as_call(self)
@@ -44,14 +51,17 @@ class Metapopulation:
         """The model of each patch."""
         if isinstance(self.model, Sequence):
             return tuple(self.model)
-        matrix = self.migration if isinstance(self.migration, Sequence | np.ndarray) else ()
+        matrix: Any = self.migration if self._by_matrix else ()
         return (self.model,) * (self.patches or len(matrix) or 2)
+
+    @property
+    def _by_matrix(self) -> bool:
+        return isinstance(self.migration, list | tuple) or getattr(self.migration, "ndim", 0) > 0
 
     def _moves(self) -> Floats:
         """The share of each patch that moves to each other patch."""
         size = len(self.members)
-        if not isinstance(self.migration, Sequence | np.ndarray):
-            check_number("migration", self.migration, 0, 1)
+        if not self._by_matrix:
             return (1 - np.eye(size)) * np.asarray(self.migration) / max(size - 1, 1)
         try:
             moves = np.array(self.migration, dtype=float).reshape(size, size) * (1 - np.eye(size))

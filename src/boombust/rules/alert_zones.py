@@ -37,30 +37,33 @@ def _respond(
     response, scale = int(table[0]), table[1 + step % (table.size - 1)]
     watched = previous if response >= _EXPONENTIAL else counts
     count, width = counts[stage], 1 + 2 * counts.shape[0]
-    # First find the signed unit of the response. Going backwards lets the first zone win.
+    # First find the signed unit of the response; NaN means that no zone has held the counts yet.
     for i in range(change.size):
-        change[i] = 0.0
-    for row in range(p.shape[0] - width, _FIRST_ZONE - 1, -width):
+        change[i] = math.nan
+    for row in range(_FIRST_ZONE, p.shape[0], width):
+        # Infinity marks the lanes that this zone may still hold.
         for i in range(change.size):
-            inside = True
-            for side in range(counts.shape[0]):
-                low, high = p[row + 1 + 2 * side, i], p[row + 2 + 2 * side, i]
-                inside &= (watched[side, i] >= low) & (watched[side, i] <= high)
-            if inside:
-                edge = p[row + 2 * stage + (2 if p[row, i] > 0.0 else 1), i]
-                change[i] = edge - count[i] if response == _EDGE else p[row, i]
-    if response == _EDGE:
-        return
+            change[i] = math.inf if math.isnan(change[i]) else change[i]
+        for side in range(counts.shape[0]):
+            seen, low, high = watched[side], p[row + 1 + 2 * side], p[row + 2 + 2 * side]
+            for i in range(change.size):
+                stays = (seen[i] >= low[i]) & (seen[i] <= high[i]) | (change[i] < math.inf)
+                change[i] = change[i] if stays else math.nan
+        sign, low, high = p[row], p[row + 1 + 2 * stage], p[row + 2 + 2 * stage]
+        for i in range(change.size):
+            to_low, to_high = low[i] - count[i], high[i] - count[i]
+            unit = (to_high if sign[i] > 0.0 else to_low) if response == _EDGE else sign[i]
+            change[i] = unit if change[i] == math.inf else change[i]
     for i in range(change.size):
-        if change[i] != 0.0:
-            size = change[i] * max(p[0, i] * scale + p[1, i] * draws[i], 0.0)
-            if response == _CONSTANT:
-                change[i] = size
-            elif response == _PROPORTIONAL:
-                change[i] = size * count[i]
-            else:
-                density = previous[stage, i] if response == _DENSITY_DEPENDENT else 1.0
-                change[i] = count[i] * (exp(size * density) - 1.0)
+        size = 1.0 if response == _EDGE else max(p[0, i] * scale + p[1, i] * draws[i], 0.0)
+        change[i] = 0.0 if math.isnan(change[i]) else change[i] * size
+    if response == _PROPORTIONAL:
+        for i in range(change.size):
+            change[i] *= count[i]
+    elif response >= _EXPONENTIAL:
+        for i in range(change.size):
+            density = previous[stage, i] if response == _DENSITY_DEPENDENT else 1.0
+            change[i] = count[i] * (exp(change[i] * density) - 1.0) if change[i] != 0.0 else 0.0
 
 
 @dataclass(frozen=True)

@@ -92,6 +92,8 @@ class Rule:
             check_number("max_move", self.max_move, 0)
         if self.patches is not None:
             patches = tuple(np.atleast_1d(self.patches).tolist())
+            if not patches:
+                raise InputError("patches is empty. Name a patch, or leave it out to manage all.")
             for patch in patches:
                 check_whole("a position in patches", patch)
             object.__setattr__(self, "patches", patches)
@@ -168,8 +170,8 @@ class Rule:
 
 def position(choice: str | int, names: Sequence[str], option: str) -> int:
     """Where `choice`, a name or a position, is among `names`."""
-    if choice in names:
-        return list(names).index(str(choice))
+    if isinstance(choice, str) and choice in names:
+        return list(names).index(choice)
     if isinstance(choice, int | np.integer) and 0 <= choice < len(names):
         return int(choice)
     raise InputError(f"{option} is {choice!r}. Choose from: {', '.join(names)}.")

@@ -17,6 +17,12 @@ def _limit(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    if not table.size:
+        for i in range(change.size):
+            count = counts[stage, i]
+            target = p[1, i] if count > p[1, i] else count
+            change[i] = p[2, i] * ((p[0, i] if target < p[0, i] else target) - count)
+        return
     for i in range(change.size):
         jitter = 1.0 + p[3, i] * draws[i]
         jitter = jitter if jitter > 0.0 else 0.0
@@ -55,6 +61,10 @@ class Limiter(Rule):
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         high = _NO_CAP if self.high is None else self.high
         return self.low or 0.0, high, self.share, self.threshold_noise
+
+    def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
+        """Empty when the thresholds are fixed, which lets the kernel take its short way."""
+        return (1.0,) if self.threshold_noise else ()
 
     def _distribution(self) -> str | None:
         return "normal" if self.threshold_noise else None
