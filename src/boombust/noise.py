@@ -32,6 +32,7 @@ class Noise:
 
     _kernel: ClassVar[Kernel]
     _distribution: ClassVar[str] = "normal"
+    _never_negative: ClassVar[bool] = False
     _levels: ClassVar[tuple[str, ...]]  # the fields that the kernel reads, in order
 
     def __post_init__(self) -> None:
@@ -93,6 +94,7 @@ class Demographic(Noise):
     sd: Level
 
     _kernel = _demographic
+    _never_negative = True
     _levels = ("sd",)
 
     @classmethod
@@ -153,6 +155,7 @@ class Mixed(Noise):
     arrivals: Level = 0.0
 
     _kernel = _mixed
+    _never_negative = True
     _levels = ("sd", "crossover", "persistence", "arrivals")
 
 

@@ -101,6 +101,7 @@ class ModelShape(NamedTuple):
     parameters: int
     weather: Stream | None
     noisy_parameter: int
+    may_be_negative: bool  # after growth and noise
     whole_numbers: bool
     extinction: bool
     routes: Places
@@ -180,6 +181,7 @@ def _shape(model: Model, patches: int, routes: Places) -> ModelShape:
         len(model._parameters()),
         stream,
         noisy_parameter,
+        not (noise and noise.on is None and noise._never_negative),
         bool(model.whole_numbers),
         model.extinction is not None,
         routes,

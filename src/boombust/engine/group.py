@@ -34,6 +34,7 @@ class Group:
             self._rule.decide.address if self._rule.managed else 0,
             self._model.noisy_parameter,
             self._rule.remembers,
+            self._model.may_be_negative or self._model.whole_numbers or settings.ceiling < math.inf,
             self._model.whole_numbers,
             self._rule.whole_numbers,
             bool(settings.detailed),

@@ -73,6 +73,7 @@ class Switches(NamedTuple):
     decide: int
     noisy_parameter: int  # its row, or -1 when the noise acts on the population
     remembers: int
+    clips: bool  # whether sizes may need bounding or rounding after growth
     whole_sizes: bool
     whole_changes: bool
     detailed: bool

@@ -183,6 +183,15 @@ def _manage(
 
 
 @inlined
+def _clip(size: Floats, ceiling: float, whole: bool) -> None:
+    for i in range(size.size):
+        # NaN passes both tests, so that a broken model is reported, not hidden.
+        count = 0.0 if size[i] < 0.0 else size[i]
+        count = ceiling if count > ceiling else count
+        size[i] = np.rint(count) if whole else count
+
+
+@inlined
 def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     stages, row = blocks.seen.shape[1], switches.noisy_parameter
     for patch in range(blocks.state.shape[1]):
@@ -197,13 +206,8 @@ def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) 
             _copy(blocks.spare, parameters[row])
         elif len(draws.weather):
             _call_noise(switches.perturb, (state[:stages], noise, draws.weather[t, patch], memory))
-        for stage in range(stages):
-            size = state[stage]
-            for i in range(size.size):
-                # NaN passes both tests, so that a broken model is reported, not hidden.
-                count = 0.0 if size[i] < 0.0 else size[i]
-                count = switches.ceiling if count > switches.ceiling else count
-                size[i] = np.rint(count) if switches.whole_sizes else count
+        for stage in range(stages if switches.clips else 0):
+            _clip(state[stage], switches.ceiling, switches.whole_sizes)
 
 
 @inlined

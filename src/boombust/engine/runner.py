@@ -26,7 +26,7 @@ from boombust.engine.weather import Weather
 from boombust.errors import InputError
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
-_MOST_BLOCKS_A_TASK = 64
+_MOST_BLOCKS_A_TASK = 128
 _WORTH_THREADS = 1_000_000  # population-steps
 
 

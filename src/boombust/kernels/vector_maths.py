@@ -2,8 +2,9 @@
 
 exp(x) = 2^k exp(r) with |r| <= ln(2)/2, and a Taylor series for exp(r).
 log(x) = k ln(2) + 2 atanh(s) with s = (m - 1)/(m + 1) and m between 1/sqrt(2) and sqrt(2).
-Both are within a few units in the last place, except that exp(x) is 0 below x = -708. Nothing
-is left to "fast maths", so a lane's result does not depend on its position in a block.
+Both are within a few units in the last place, except that exp(x) is 0 below x = -708 and infinite
+above 709.4. Nothing is left to "fast maths", so a lane's result does not depend on its position
+in a block.
 """
 
 import math
