@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import boombust as bb
-from benchmarks.advice_worlds import WORLDS, World
+from benchmarks.advice_worlds import DECEPTIVE, WORLDS, World
 
 _RUNS, _STEPS, _SETTLING = 40, 100, 10
 
@@ -87,7 +87,7 @@ def main() -> None:
     asked = parser.parse_args()
     print("| World | Counts | Events | Gave a rule | Median cut | Worst cut | Effort | Covered |")
     print("|---|---|---|---|---|---|---|---|")
-    for world in WORLDS:
+    for world in [*WORLDS, DECEPTIVE]:
         if asked.worlds and world.name not in asked.worlds:
             continue
         seeds = range(1000 * asked.seed, 1000 * asked.seed + asked.censuses)

@@ -36,6 +36,11 @@ def _corner(x, rng):
     return [np.minimum(3.5 * x[0], 1400 * (400 / (x[0] + 1)) ** 2.2) * _luck(rng, 0.1, x[0])]
 
 
+def _refuge(x, rng):
+    breeding = 4.5 * x[0] / (1 + 3 * np.exp(np.minimum(0.05 * (x[0] - 100), 50)))
+    return [breeding * _luck(rng, 0.06, x[0]) + 0.05 * x[0] + 0.1]
+
+
 def _mate_finding(x, rng):
     mated = -np.expm1(-x[0] / 12)
     return [14 * x[0] * mated * np.exp(-x[0] / 120) * _luck(rng, 0.12, x[0]) + 2]
@@ -82,9 +87,15 @@ def _wet_and_dry_spells(x, rng):
     return [300 * np.exp(weather), weather]
 
 
+def _climate_cycle(x, rng):
+    climate = 1.2 * x[1] - 0.75 * x[2] + rng.normal(0, 0.2, x[1].shape)
+    return [100 * np.exp(climate), climate, x[1]]
+
+
 WORLDS = [
     World("bell", _bell, (400,), 40, {"crash_below": 120}),
     World("corner", _corner, (300,), 40, {"outbreak_above": 1200}),
+    World("refuge", _refuge, (60,), 40, {"crash_below": 25}),
     World("mate-finding", _mate_finding, (200,), 45, {"crash_below": 45}),
     World("parasitoid", _parasitoid, (150, 60), 60, {"crash_below": 40}),
     World("red-weather", _red_weather, (200, 0), 50, {"crash_below": 25}),
@@ -100,3 +111,5 @@ WORLDS = [
         "wet-and-dry", _wet_and_dry_spells, (300, 0), 50, {"crash_below": 160}, controllable=False
     ),
 ]  # fmt: skip
+# No census can tell this from a delayed cycle, so the adviser is wrong here, with a warning.
+DECEPTIVE = World("climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60})

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from populations import census, ricker
 
@@ -33,6 +34,13 @@ def test_no_rule_is_a_plan_with_a_reason_and_no_action(counts, goal, codes, tmp_
     assert {plan.action(count, 100) for count in range(0, 2000, 50)} == {0}
     rate = plan.forecast.event_rate
     assert 0 <= rate.low <= rate.estimate <= rate.high <= 1
+
+
+def test_the_seasons_are_not_taken_for_boom_and_bust():
+    months = pd.date_range("2010-01-15", periods=96, freq="MS")
+    counts = 200 * np.exp(np.sin(np.arange(96) * np.pi / 6) + RANDOM.normal(0, 0.1, 96))
+    plan = bb.advise(bb.read_census(pd.Series(counts, months)), crash_below=80)
+    assert plan.refusal.code == "seasonal"
 
 
 def test_the_right_models_pass_their_checks(plan):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.advice_accuracy import advise_blind
-from benchmarks.advice_worlds import WORLDS
+from benchmarks.advice_worlds import DECEPTIVE, WORLDS
 
 NAMED = {world.name: world for world in WORLDS}
 
@@ -14,6 +14,11 @@ def test_a_world_outside_the_model_families_is_steadied(name):
     _, result = advise_blind(NAMED[name], seed=0)
     assert result.cut > 0.8
     assert result.covered
+
+
+def test_a_cycle_that_could_come_from_outside_is_flagged():
+    plan, _ = advise_blind(DECEPTIVE, seed=0)
+    assert plan.refusal or any("no rule will help" in warning for warning in plan.warnings)
 
 
 @pytest.mark.slow

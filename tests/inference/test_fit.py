@@ -57,6 +57,17 @@ def test_a_long_delay_is_found():
     assert next(iter(bb.fit(census(sizes[60:])).weights)).startswith("recruitment with lag 8")
 
 
+def test_a_curve_outside_every_family_is_followed_by_bending_the_best():
+    rng, sizes = np.random.default_rng(0), [0.4]
+    for _ in range(80):
+        sizes.append(1.8 * min(sizes[-1], 1 - sizes[-1]) * rng.lognormal(0, 0.02))
+    fitted = bb.fit(census(sizes))
+    assert next(iter(fitted.weights)).endswith("with bends")
+    assert fitted.next_size([0.25, 0.45, 0.6, 0.85]) == pytest.approx(
+        [0.45, 0.81, 0.72, 0.27], 0.04
+    )
+
+
 def test_the_beetles_are_recognised_by_their_stages():
     found = bb.fit(bb.example("beetles"))
     assert next(iter(found.weights)) == "LPA"

@@ -85,6 +85,8 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
     """The weak points of a plan that does give a rule."""
     nulls = sum(fit.weights[name] for name in NULLS)
     indirect = sum(w for name, w in fit.weights.items() if fit._families[name].family.lag)
+    # Linear swings could be the weather's own, so they are no proof that size matters.
+    linear = sum(w for name, w in fit.weights.items() if "Gompertz" in name)
     possible = {
         f"The census is short ({census.counted} counts). Advise again as new counts come in.": (
             census.counted < 30
@@ -93,10 +95,11 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
         "on the models.": census.events < 3,
         f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
         "steadier one. Check the threshold.": census.events > census.counted / 2,
-        "The swings are driven with a delay, by something that is not counted (young, food or "
-        "enemies). How it answers an action is inferred from natural swings, and could differ.": (
-            indirect > 0.85
-        ),
+        "The swings come with a delay, through something that is not counted. The rule assumes "
+        "that this is young, food or enemies, which answer to the population's size. If it is "
+        "the climate or the seasons, no rule will help.": indirect > 0.85,
+        "Swings in outside conditions would give much the same counts. If that "
+        "is the cause, no rule will help.": indirect <= 0.85 and linear > 0.2,
         f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
         "rule can help.": nulls >= 0.01,
         "The counts are not whole numbers. If they are an index, the actions are in its units.": (

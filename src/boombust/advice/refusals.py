@@ -14,6 +14,7 @@ _RAREST_EVENT = 0.005
 # but ruled out.
 _MOST_NULL_WEIGHT = 0.03
 _LEAST_SKILL = 0.05
+_YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 _LONGER = "A longer or more precise census could show a pattern that this one cannot."
 _NULL_REASONS = {
     NO_MEMORY: "one count does not help to forecast the next, so moving animals now cannot be "
@@ -37,6 +38,7 @@ def refuse(
     return (
         _too_few(fit)
         or _trend(diagnosis)
+        or _seasonal(diagnosis)
         or _never_approached(census, goal, event_rate)
         or _no_skill(fit, diagnosis)
         or _contradicted(goal, checks)
@@ -63,6 +65,19 @@ def _trend(diagnosis: Diagnosis) -> Refusal | None:
         f"the counts show a {way} trend, not a cycle of boom and bust, so their past is a poor "
         "guide to their future",
         "Look for the cause of the trend. If it ends, advise again on the counts since then.",
+    )
+
+
+def _seasonal(diagnosis: Diagnosis) -> Refusal | None:
+    years = (diagnosis.period or 0) * diagnosis.step * _YEARS.get(diagnosis.unit, 0)
+    if abs(years - 1) > 0.06:
+        return None
+    return Refusal(
+        "seasonal",
+        "the counts rise and fall once a year, so the seasons are the likely cause, and moving "
+        "animals would not change those",
+        "Advise on one count a year, taken in the same season: keep only those rows, or each "
+        "year's peak.",
     )
 
 

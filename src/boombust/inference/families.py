@@ -15,6 +15,7 @@ from boombust.inference.likelihood import HIDDEN_STATE, NOTHING, WEATHER
 from boombust.inference.observations import Observations
 from boombust.models import Hassell, LaggedRicker, Logistic, Model, Ricker
 from boombust.models.base import Parameter
+from boombust.models.bent_curve import BentCurve
 from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
 from boombust.models.hidden_enemy import HiddenEnemy
 from boombust.models.hidden_young import HiddenYoung
@@ -30,6 +31,7 @@ from boombust.models.statistical import (
 
 NO_MEMORY, ONLY_WEATHER, NO_REGULATION = "no memory", "lingering weather only", "no regulation"
 NULLS = (NO_MEMORY, ONLY_WEATHER, NO_REGULATION)
+_BENDS = 8
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Family:
     def with_weather(self) -> "Family":
         name = f"{self.name} with lingering weather"
         return replace(self, name=name, prior=self.prior / 2, follows=WEATHER)
+
+    def with_bends(self) -> "Family":
+        """Without this, a curve's misfit passes for noise, and a rule is tuned to the misfit."""
+        directions = (self.directions[0] + 1 + _BENDS,)
+        return Family(f"{self.name} with bends", partial(_bent, self), directions, 1.0)
 
 
 def share(draws: Floats) -> Floats:
@@ -121,6 +128,13 @@ def _hidden_young(z: Floats, observed: Observations) -> Model:
         adult_crowding=rate * (1 - by_young),
         young_crowding=rate * by_young / (1 - survival),
     )
+
+
+def _bent(family: Family, z: Floats, observed: Observations) -> Model:
+    own = family.directions[0]
+    bends = 0.25 * np.exp(0.8 * z[own]) * z[own + 1 :] / np.arange(1, _BENDS + 1)[:, None]
+    reach = 1.2 * float(max(observed.counts.max(), observed.after.max()))
+    return BentCurve(family.build(z[:own], observed), tuple(bends), reach)
 
 
 def _weights(z: Floats, orders: list[int]) -> dict[str, Floats]:

@@ -152,7 +152,7 @@ def fit(
         check_number("count_error", count_error, 0, 1)
     chosen = _suitable(observed)
     if families is not None:
-        named = {f.name: f for f in [*chosen, *map(Family.with_weather, _curves(chosen))]}
+        named = {f.name: f for f in [*chosen, *_variants(chosen, len(chosen), len(chosen))]}
         for name in (names := [families] if isinstance(families, str) else list(families) or [""]):
             check_choice("A family", name, tuple(named))
         chosen = [named[name] for name in names]
@@ -164,7 +164,7 @@ def fit(
         fitted = list(pool.map(sample, chosen))
         if families is None:
             ranked = [f.family for f in sorted(fitted, key=lambda f: -f.log_evidence)]
-            fitted += pool.map(sample, map(Family.with_weather, _curves(ranked)[:2]))
+            fitted += pool.map(sample, _variants(ranked, weathered=2, bent=1))
     return _weigh(fitted, observed, seed)
 
 
@@ -198,9 +198,12 @@ def _suitable(observed: Observations) -> list[Family]:
     return null_families(1) + curve_families() + lagged_families() + delayed_families(observed)
 
 
-def _curves(families: list[Family]) -> list[Family]:
+def _variants(families: list[Family], weathered: int, bent: int) -> list[Family]:
+    """Of the first few curves of one count."""
     names = {family.name for family in curve_families()}
-    return [family for family in families if family.name in names and len(family.directions) == 1]
+    curves = [f for f in families if f.name in names and len(f.directions) == 1]
+    rigid = [f for f in curves if f.name != "flexible curve"]
+    return [*map(Family.with_weather, curves[:weathered]), *map(Family.with_bends, rigid[:bent])]
 
 
 def _weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> Fit:

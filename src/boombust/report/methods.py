@@ -62,6 +62,7 @@ _MODELS = {
     "recruitment": "Young join the count after a delay, and crowded parents leave fewer.",
     "flexible surface": "The last two counts set the next, in a shape learnt from the census.",
     "flexible curve": "This count sets the next, in a shape learnt from the census.",
+    "with bends": "This count sets the next, along a usual curve that is bent to fit the census.",
     "lag": "Growth slows with crowding, both now and earlier.",
     "LPA": "Larvae become pupae and then adults, and the stages eat one another.",
     "general stages": "Each stage can supply or harm each of the others.",
