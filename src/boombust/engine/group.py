@@ -28,24 +28,7 @@ class Group:
         self._blocks = self._lay_out(cases, settings)
         self._streams = self._choose_streams(settings)
         self._no_draws = filled(0, 1, *self._blocks.seen.shape)
-        self._switches = Switches(
-            self._model.grow.address,
-            self._model.perturb.address if self._model.weather else 0,
-            self._rule.decide.address if self._rule.managed else 0,
-            self._model.noisy_parameter,
-            self._rule.remembers,
-            self._model.may_be_negative or self._model.whole_numbers or settings.ceiling < math.inf,
-            self._model.whole_numbers,
-            self._rule.whole_numbers,
-            bool(settings.detailed),
-            len(self._blocks.watched) == self._model.patches * len(self._model.stages),
-            settings.discard,
-            self._limited_until(settings),
-            -math.inf if settings.crash_below is None else float(settings.crash_below),
-            math.inf if settings.outbreak_above is None else float(settings.outbreak_above),
-            float(settings.extinct_at),
-            float(settings.ceiling),
-        )
+        self._switches = self._set_switches(settings)
 
     @property
     def width(self) -> int:
@@ -106,6 +89,29 @@ class Group:
             seen=filled(0, *counts),
             change=filled(0, *counts),
             spare=filled(0, self.lanes),
+        )
+
+    def _set_switches(self, settings: Settings) -> Switches:
+        model, rule = self._model, self._rule
+        crash, outbreak = settings.crash_below, settings.outbreak_above
+        return Switches(
+            grow=model.grow.address,
+            perturb=model.perturb.address if model.weather else 0,
+            decide=rule.decide.address if rule.managed else 0,
+            noisy_parameter=model.noisy_parameter,
+            remembers=rule.remembers,
+            clips=bool(model.may_be_negative or model.whole_numbers or settings.ceiling < math.inf),
+            whole_sizes=model.whole_numbers,
+            whole_changes=rule.whole_numbers,
+            records=bool(settings.record),
+            detailed=bool(settings.detailed),
+            watches_all=len(self._blocks.watched) == model.patches * len(model.stages),
+            discard=settings.discard,
+            limited_until=self._limited_until(settings),
+            crash_below=-math.inf if crash is None else float(crash),
+            outbreak_above=math.inf if outbreak is None else float(outbreak),
+            extinct_at=float(settings.extinct_at),
+            ceiling=float(settings.ceiling),
         )
 
     def _limited_until(self, settings: Settings) -> int:

@@ -76,6 +76,7 @@ class Switches(NamedTuple):
     clips: bool  # whether sizes may need bounding or rounding after growth
     whole_sizes: bool
     whole_changes: bool
+    records: bool
     detailed: bool
     watches_all: bool
     discard: int

@@ -3,7 +3,8 @@
 census (`before`) -> migration -> the rule decides -> the action (`after`) -> growth with noise
 -> whole numbers and extinction.
 
-Each part is a short loop over lanes with no branch that the compiler cannot turn into a select.
+Each part is a short loop over lanes, with no branch that the compiler cannot hoist out of the loop
+or turn into a select.
 """
 
 from typing import Any
@@ -58,7 +59,8 @@ def _tally_census(size: Floats, tally: Floats, switches: Switches) -> None:
     for i in range(size.size):
         count = size[i]
         crashes[i] += 1.0 if count < switches.crash_below else 0.0
-        outbreaks[i] += 1.0 if count > switches.outbreak_above else 0.0
+        if switches.outbreak_above < np.inf:  # stores are what this loop waits for
+            outbreaks[i] += 1.0 if count > switches.outbreak_above else 0.0
         extinctions[i] += 1.0 if count <= switches.extinct_at else 0.0
         before[i] += count
 
@@ -131,12 +133,14 @@ def _fumble(change: Floats, error: Floats, draw: Floats) -> None:
 
 
 @inlined
-def _act(size: Floats, change: Floats, tally: Floats, actions: Floats) -> None:
+def _act(size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool) -> None:
     added, removed = tally[at.ADDED], tally[at.REMOVED]
     for i in range(size.size):
         count = size[i]
         moved = -count if change[i] < -count else change[i]
-        size[i], change[i] = count + moved, moved
+        size[i] = count + moved
+        if records:
+            change[i] = moved
         added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
         removed[i] -= moved if moved < 0.0 else 0.0
         actions[i] += 1.0 if moved != 0.0 else 0.0
@@ -176,7 +180,7 @@ def _manage(
         change = blocks.change[patch, stage]
         if len(draws.acting):
             _fumble(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
-        _act(state[patch, stage], change, tally, places_acted)
+        _act(state[patch, stage], change, tally, places_acted, switches.records)
     if several:
         for i in range(actions.size):
             actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0

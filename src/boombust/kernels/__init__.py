@@ -6,10 +6,11 @@ pointer: each is compiled and cached once, whatever it is combined with.
 """
 
 from boombust.kernels.kernel import Kernel, growth_kernel, lanes, noise_kernel, rule_kernel
-from boombust.kernels.maths import exp, log, power
+from boombust.kernels.maths import choose, exp, log, power
 
 __all__ = [
     "Kernel",
+    "choose",
     "exp",
     "growth_kernel",
     "lanes",

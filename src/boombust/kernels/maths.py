@@ -13,3 +13,8 @@ def log(x: float) -> float:
 
 def power(x: float, y: float) -> float:
     return math.pow(x, y)
+
+
+def choose(test: bool, yes: float, no: float) -> float:
+    """For `x[i] = choose(test, y, x[i])`, where `if` would become a slow masked store."""
+    return (yes if test else no) + 0.0  # the compiler may not drop this: it changes -0.0

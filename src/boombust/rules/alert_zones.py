@@ -8,7 +8,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice, check_number
-from boombust.kernels import exp, rule_kernel
+from boombust.kernels import choose, exp, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
 from boombust.wording import number
@@ -43,17 +43,17 @@ def _respond(
     for row in range(_FIRST_ZONE, p.shape[0], width):
         # Infinity marks the lanes that this zone may still hold.
         for i in range(change.size):
-            change[i] = math.inf if math.isnan(change[i]) else change[i]
+            change[i] = choose(math.isnan(change[i]), math.inf, change[i])
         for side in range(counts.shape[0]):
             seen, low, high = watched[side], p[row + 1 + 2 * side], p[row + 2 + 2 * side]
             for i in range(change.size):
                 stays = (seen[i] >= low[i]) & (seen[i] <= high[i]) | (change[i] < math.inf)
-                change[i] = change[i] if stays else math.nan
+                change[i] = choose(stays, change[i], math.nan)
         sign, low, high = p[row], p[row + 1 + 2 * stage], p[row + 2 + 2 * stage]
         for i in range(change.size):
             to_low, to_high = low[i] - count[i], high[i] - count[i]
             unit = (to_high if sign[i] > 0.0 else to_low) if response == _EDGE else sign[i]
-            change[i] = unit if change[i] == math.inf else change[i]
+            change[i] = choose(change[i] == math.inf, unit, change[i])
     for i in range(change.size):
         size = 1.0 if response == _EDGE else max(p[0, i] * scale + p[1, i] * draws[i], 0.0)
         change[i] = 0.0 if math.isnan(change[i]) else change[i] * size

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
-from boombust.kernels import rule_kernel
+from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
 
@@ -20,8 +20,7 @@ def _nudge(
     for side in range(counts.shape[0]):
         count, low, high = counts[side], p[2 + 2 * side], p[3 + 2 * side]
         for i in range(change.size):
-            inside, outside = change[i], p[1, i]
-            change[i] = inside if (count[i] >= low[i]) & (count[i] <= high[i]) else outside
+            change[i] = choose((count[i] >= low[i]) & (count[i] <= high[i]), change[i], p[1, i])
 
 
 @dataclass(frozen=True)

@@ -19,9 +19,9 @@ def _limit(
 ) -> None:  # fmt: skip
     if not table.size:
         for i in range(change.size):
-            count = counts[stage, i]
-            target = p[1, i] if count > p[1, i] else count
-            change[i] = p[2, i] * ((p[0, i] if target < p[0, i] else target) - count)
+            count, low, high = counts[stage, i], p[0, i], p[1, i]
+            target = high if count > high else count
+            change[i] = p[2, i] * ((low if target < low else target) - count)
         return
     for i in range(change.size):
         jitter = 1.0 + p[3, i] * draws[i]

@@ -9,7 +9,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice
-from boombust.kernels import rule_kernel
+from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.wording import listing, number
 
@@ -36,9 +36,9 @@ def _to_nearest(
             size, best = count[i], change[i]
             move = (low[i] if size < low[i] else (high[i] if size > high[i] else size)) - size
             better = (move >= least[i]) & (move <= most[i]) & (abs(move) < abs(best))
-            change[i] = move if better else best
+            change[i] = choose(better, move, best)
     for i in range(change.size):
-        change[i] = change[i] if change[i] < math.inf else 0.0
+        change[i] = choose(change[i] < math.inf, change[i], 0.0)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
-from boombust.kernels import rule_kernel
+from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule, position
 from boombust.wording import between, listing, number
 
@@ -57,8 +57,7 @@ def _follow(
             known = context[i] if context[i] >= 0.0 else -1.0
             holds = (count[i] >= low[i]) & (count[i] <= high[i])
             holds &= (known >= least[i]) & (known <= most[i])
-            move, otherwise = target[i] - count[i], change[i]
-            change[i] = move if holds else otherwise
+            change[i] = choose(holds, target[i] - count[i], change[i])
 
 
 @dataclass(frozen=True)
