@@ -87,7 +87,7 @@ def main() -> None:
     asked = parser.parse_args()
     print("| World | Counts | Events | Gave a rule | Median cut | Worst cut | Effort | Covered |")
     print("|---|---|---|---|---|---|---|---|")
-    for world in [*WORLDS, DECEPTIVE]:
+    for world in WORLDS + DECEPTIVE:
         if asked.worlds and world.name not in asked.worlds:
             continue
         seeds = range(1000 * asked.seed, 1000 * asked.seed + asked.censuses)

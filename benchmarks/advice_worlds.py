@@ -53,6 +53,13 @@ def _parasitoid(x, rng):
     return [hosts * growth * escaping, hosts * (1 - escaping) * _luck(rng, 0.1, hosts) + 0.5]
 
 
+def _grazer(x, rng):
+    grazers, plants = x[0] / 1000, x[1]
+    growth = np.exp(2.2 * (plants / (0.5 + plants) - 0.45)) * _luck(rng, 0.05, plants)
+    regrowth = np.exp(0.7 * (1 - plants / 3) - 9 * grazers / (0.6 + plants))
+    return [x[0] * growth + 0.5, (plants * regrowth).clip(0.05)]
+
+
 def _red_weather(x, rng):
     weather = 0.65 * x[1] + rng.normal(0, 0.14, x[1].shape)
     return [x[0] * np.exp(2.6 * (1 - x[0] / 250) + weather), weather]
@@ -111,5 +118,8 @@ WORLDS = [
         "wet-and-dry", _wet_and_dry_spells, (300, 0), 50, {"crash_below": 160}, controllable=False
     ),
 ]  # fmt: skip
-# No census can tell this from a delayed cycle, so the adviser is wrong here, with a warning.
-DECEPTIVE = World("climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60})
+# Where the adviser promises too much, and can only warn.
+DECEPTIVE = [
+    World("grazer", _grazer, (50, 1), 60, {"crash_below": 20}),
+    World("climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60}),
+]

@@ -70,6 +70,11 @@ def test_changed_options_or_a_damaged_plan_are_made_again(survey, tmp_path):
     (tmp_path / "a" / "plan.json").write_text("{")
     assert not already_done("p20")
 
+    censuses["a"] = bb.InputError("row 3 is no longer a count")
+    already_done("p20")
+    assert not (tmp_path / "a" / "plan.json").exists()
+    assert bb.load_plan(tmp_path / "a" / "outdated-plan.json").refusal
+
 
 def test_a_killed_run_resumes_and_redoes_nothing(boombust, survey, finished, tmp_path, monkeypatch):
     monkeypatch.setenv("BOOMBUST_THREADS", "2")

@@ -1,9 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from populations import census, ricker
+from populations import census, ricker, table
 
 import boombust as bb
+from boombust.advice.oddities import odd_counts, zeros_at_the_end
 
 RANDOM = np.random.default_rng(0)
 
@@ -20,6 +21,8 @@ def lingering(length):
     [
         (ricker(12), {"crash_below": 60}, ["too few counts"]),
         (20 * 1.15 ** np.arange(30) * RANDOM.lognormal(0, 0.1, 30), {"crash_below": 50}, ["trend"]),
+        ([*ricker(), 0, 0, 0], {"crash_below": 60}, ["population gone"]),
+        ([*ricker(), *ricker(8, capacity=200)], {"crash_below": 60}, ["change of level"]),
         (ricker(), {"outbreak_above": 9000}, ["threshold never approached"]),
         (RANDOM.gamma(4, 50, 50), {"crash_below": 90}, ["no forecast skill"]),
         (lingering(60), {"crash_below": 130}, ["lingering weather only", "no regulation"]),
@@ -41,6 +44,34 @@ def test_the_seasons_are_not_taken_for_boom_and_bust():
     counts = 200 * np.exp(np.sin(np.arange(96) * np.pi / 6) + RANDOM.normal(0, 0.1, 96))
     plan = bb.advise(bb.read_census(pd.Series(counts, months)), crash_below=80)
     assert plan.refusal.code == "seasonal"
+
+
+def sites(*capacities):
+    parts = [
+        table(ricker(20, capacity=k, seed=n), site=f"plot {n}") for n, k in enumerate(capacities)
+    ]
+    return bb.read_census(pd.concat(parts), count="count", replicate="site")
+
+
+def test_replicates_are_pooled_only_if_they_are_alike():
+    assert bb.advise(sites(500, 510, 490), crash_below=60).rule
+    refusal = bb.advise(sites(500, 200, 490), crash_below=60).refusal
+    assert refusal.code == "replicates differ"
+    assert "plot 1 averages" in refusal.reason
+
+
+def test_odd_counts_are_named_by_their_time():
+    counts = ricker().round()
+    assert odd_counts(census(counts)) == []
+    counts[[10, 30]] = 0, 18_900
+    typo, zero = odd_counts(census(counts))
+    assert "18,900 (year 1980)" in typo
+    assert "zero at year 1960" in zero
+
+
+def test_zeros_that_it_has_come_back_from_are_no_extinction():
+    assert zeros_at_the_end(census([5, 0, 0, 7, 9, 0, 0, 0])) == 0
+    assert zeros_at_the_end(census([5, 3, 8, 7, 9, 0, None, 0])) == 2
 
 
 def test_the_right_models_pass_their_checks(plan):

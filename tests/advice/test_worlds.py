@@ -17,7 +17,7 @@ def test_a_world_outside_the_model_families_is_steadied(name):
 
 
 def test_a_cycle_that_could_come_from_outside_is_flagged():
-    plan, _ = advise_blind(DECEPTIVE, seed=0)
+    plan, _ = advise_blind(DECEPTIVE[1], seed=0)
     assert plan.refusal or any("no rule will help" in warning for warning in plan.warnings)
 
 

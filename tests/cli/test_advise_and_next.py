@@ -84,6 +84,11 @@ def test_next_warns_outside_the_census_and_still_answers(boombust):
     assert "outside the range" in done.stderr
 
 
+def test_next_warns_of_a_previous_size_outside_the_census(boombust):
+    done = boombust("next", KEPT / "adaptive-limiter.json", 1, "--previous", 900)
+    assert "previous size: 900 is outside the range" in done.stderr
+
+
 def test_next_takes_stages_by_name(boombust):
     counts = {"adults": 0, "larvae": 2, "pupae": 180}
     words = [f"{name}={count}" for name, count in counts.items()]

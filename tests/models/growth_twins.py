@@ -5,7 +5,14 @@ from math import exp, log
 from numpy.polynomial.chebyshev import chebval
 
 from boombust import models
-from boombust.models import curves, hidden_enemy, hidden_young, recruitment, statistical
+from boombust.models import (
+    curves,
+    hidden_enemy,
+    hidden_food,
+    hidden_young,
+    recruitment,
+    statistical,
+)
 
 
 def lagged_ricker(state, r, K, delayed):
@@ -33,6 +40,13 @@ def enemy(state, r, K, share, carry_over, response, shape):
         x * exp(r * (1 - (1 - share) * x / K - share * exp(h))),
         carry_over * h + response * food,
     ]
+
+
+def consumer(state, K, survival, regrowth, left, satiation, log_refuge):
+    x, food, a = state[0], exp(state[1]), regrowth * (1 - left)
+    g = a * x / K / (1 - satiation + satiation * food)
+    young = (1 - survival) * K * food * (1 - exp(-g)) / (1 - exp(-a))
+    return [survival * x + young, max(log(food) + regrowth * (1 - left * food) - g, log_refuge)]
 
 
 def young(state, scale, survival, fecundity, adult_crowding, young_crowding):
@@ -109,6 +123,7 @@ TWINS = {
     curves.AlleeRicker: single(allee_ricker),
     recruitment.Recruitment: recruits,
     hidden_enemy.HiddenEnemy: enemy,
+    hidden_food.HiddenFood: consumer,
     hidden_young.HiddenYoung: young,
     statistical.Unregulated: unregulated,
     statistical.LogLinear: log_linear,
@@ -137,6 +152,7 @@ EXAMPLES = [
     recruitment.Recruitment(0.3, 9, 1.4),
     recruitment.Recruitment(0.6, 6, 1.4, lag=4),
     hidden_enemy.HiddenEnemy(1.2, 1.3, 0.6, 0.5, 0.7, 0.4),
+    hidden_food.HiddenFood(1.3, 0.2, 1.4, 0.45, 0.3, -1.0),
     hidden_young.HiddenYoung(1.3, 0.3, 8, 1.5, 0.6),
     statistical.Unregulated(named(0.4, 0.5, 0.2, 0.9), TWO),
     statistical.LogLinear(named(1.3, 0.1, 0.2, -0.6, 1.1)),
@@ -164,6 +180,8 @@ def hidden_values(model, counts, parameters):
     if isinstance(model, hidden_enemy.HiddenEnemy):
         level = parameters["response"] * log(counts[0] / parameters["K"] + 0.001)
         return [min(max(level, -2), 1)]
+    if isinstance(model, hidden_food.HiddenFood):
+        return [max(0.5 * (1 - counts[0] / parameters["K"]), -2)]
     if isinstance(model, hidden_young.HiddenYoung):
         return [(1 - parameters["survival"]) * counts[0] / parameters["scale"]]
     if isinstance(model, statistical.LogLinear):

@@ -12,10 +12,12 @@ from boombust.advice.checks import check_models
 from boombust.advice.contest import NO_RULE, Contest, hold_contest
 from boombust.advice.forecast import forecast_from_census
 from boombust.advice.goal import Threshold, make_goal
+from boombust.advice.oddities import odd_counts
 from boombust.advice.plan import Option, Plan
 from boombust.census.census import Census
 from boombust.errors import check_whole
 from boombust.inference.diagnosis import diagnose
+from boombust.inference.differences import find_difference
 from boombust.inference.fit import checked_observations, fit
 
 
@@ -63,8 +65,15 @@ def advise(
     fitted = fit(census, count_error=goal.count_error, seed=seed)
     # Far enough apart that no two seeds, or two steps of the work, share their weather.
     checks, event_rate = check_models(fitted, goal, 10 * seed)
-    refusal = refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
-    warnings = []
+    refusal = refusals.gone(census)
+    refusal = refusal or refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
+    warnings, watched = odd_counts(census), census.columns.index(goal.watch)
+    if not refusal and (unlike := find_difference(census, fitted, watched, goal.count_error, seed)):
+        if unlike.decisive:
+            refusal = refusals.not_one_population(census, unlike)
+        else:
+            sign = refusals.describe_difference(census, unlike)
+            warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
     if refusal:
         counts = pictures.watched_counts(census, goal)
         seen = forecast_from_census(counts, goal.is_event(counts))
@@ -73,7 +82,8 @@ def advise(
         contest = hold_contest(census, fitted, goal, event_rate, 10 * seed + 1)
         if contest.recommended:
             alone = contest.options[0].forecast.event_rate.estimate
-            warnings = cautions.baseline_warnings(summary, goal, checks, alone)
+            warnings += cautions.baseline_warnings(summary, goal, checks, alone)
+            warnings += cautions.trend_warnings(summary, diagnosis)
             warnings += cautions.model_warnings(summary, goal, fitted, checks)
         else:
             best_cut = max(each.cut or 0 for each in contest.comparisons)

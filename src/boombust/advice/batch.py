@@ -52,6 +52,7 @@ def advise_each(
     for name, census in censuses.items():
         folder = Path(out, _folder_name(str(name)))
         if not isinstance(census, Census):
+            _keep(str(census), folder, "")
             rows[name] = summary_row(name, str(census))
         elif plan := _finished(folder, key := _key(census, options)):
             rows[name] = summary_row(name, plan, folder.name)
@@ -104,11 +105,22 @@ def _finished(folder: Path, key: str) -> Plan | None:
 
 
 def _keep(result: Plan | str, folder: Path, key: str) -> None:
+    _retire(folder)
     if isinstance(result, Plan):
         # In this order, a kill at any point leaves no key beside a plan that it does not describe.
         write_atomically(folder / "inputs.sha256", "")
         result.save(folder / "plan.json")
         write_atomically(folder / "inputs.sha256", key)
+
+
+def _retire(folder: Path) -> None:
+    """Move an earlier plan and report aside, so that nobody follows them by mistake."""
+    for path in (folder / "plan.json", folder / "report.html"):
+        if path.is_file():
+            try:
+                path.replace(path.with_stem(f"outdated-{path.stem}"))
+            except OSError as error:
+                raise InputError(f"Cannot move {path}: {error.strerror}. Delete it.") from error
 
 
 @contextmanager

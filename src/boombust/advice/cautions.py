@@ -5,16 +5,17 @@ import numpy as np
 from boombust.advice.evidence import CensusSummary, Check
 from boombust.advice.goal import Goal
 from boombust.advice.trial import HORIZON, Landmarks, Scores
+from boombust.inference.diagnosis import Diagnosis
 from boombust.inference.families import NULLS
 from boombust.inference.fit import Fit
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
 
-def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list[str]:
+def side_effects(scores: Scores, row: int, goal: Goal, fit: Fit) -> list[str]:
     """Of one rule's row of scores. The first row is that of doing nothing."""
     alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, row))
-    effects = _shifted_mean(alone, managed)
+    effects, marks = _shifted_mean(alone, managed), Landmarks.of(fit, goal)
     for index, name, size, in_goal in (
         ("crash_rate", "below", marks.low, goal.crash_below),
         ("outbreak_rate", "above", marks.high, goal.outbreak_above),
@@ -31,12 +32,16 @@ def side_effects(scores: Scores, row: int, goal: Goal, marks: Landmarks) -> list
                 f"{name} {number(size)}, up from {percent(alone[index])}."
             )
     least, most = sorted((alone["extinction_risk"], managed["extinction_risk"]))
-    if most >= 0.01 and least < 0.9:  # a stage that is often empty anyway is no news
+    # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
+    worse = managed["extinction_risk"] > alone["extinction_risk"]
+    if most >= 0.01 and least < 0.9 and (worse or not fit._observed.recovers_from_zero):
         level = f"{number(marks.vanished)} or less" if marks.vanished else "zero"
+        lowest = fit._observed.counts[:, fit._observed.names.index(goal.watch)].min()
+        basis = f" That rests on the models: the lowest real count was {number(lowest)}."
         effects.append(
             f"The chance that the count falls to {level} at least once in {HORIZON} censuses is "
             f"{_chance(managed['extinction_risk'])} with the rule, and "
-            f"{_chance(alone['extinction_risk'])} without."
+            f"{_chance(alone['extinction_risk'])} without.{basis * bool(lowest)}"
         )
     if managed["effort"] > 0.2 * managed["mean_total"] > 0:
         moved = percent(managed["effort"] / managed["mean_total"])
@@ -53,6 +58,7 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
     if goal.crash_below is None or len(observed.names) > 1:
         return []
     sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
+    sizes = np.ceil(sizes) if observed.whole_numbers else sizes
     culled = sizes[rule._changes(observed.names, sizes, sizes * 0 + observed.typical[0]) < 0]
     if not culled.size:
         return []
@@ -87,19 +93,20 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
     indirect = sum(w for name, w in fit.weights.items() if fit._families[name].family.lag)
     # Linear swings could be the weather's own, so they are no proof that size matters.
     linear = sum(w for name, w in fit.weights.items() if "Gompertz" in name)
+    few = ("no count", "only one count", "only two counts")[min(census.events, 2)]
     possible = {
         f"The census is short ({census.counted} counts). Advise again as new counts come in.": (
             census.counted < 30
         ),
-        f"The census has only {census.events} count(s) {goal.thresholds}, so their frequency rests "
-        "on the models.": census.events < 3,
+        f"The census has {few} {goal.thresholds}, so the frequency of {goal.events} rests on the "
+        "models.": census.events < 3,
         f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
         "steadier one. Check the threshold.": census.events > census.counted / 2,
         "The swings come with a delay, through something that is not counted. The rule assumes "
         "that this is young, food or enemies, which answer to the population's size. If it is "
-        "the climate or the seasons, no rule will help.": indirect > 0.85,
+        "the climate or the seasons, no rule will help.": indirect > 0.6,
         "Swings in outside conditions would give much the same counts. If that "
-        "is the cause, no rule will help.": indirect <= 0.85 and linear > 0.2,
+        "is the cause, no rule will help.": indirect <= 0.6 and linear > 0.2,
         f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
         "rule can help.": nulls >= 0.01,
         "The counts are not whole numbers. If they are an index, the actions are in its units.": (
@@ -110,6 +117,17 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
     }
     failed = [f"The models do not reproduce the census's {c.name}." for c in checks if not c.passed]
     return failed + [warning for warning, holds in possible.items() if holds]
+
+
+def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:
+    """Of a trend too weak to dominate the census, yet surely a quarter over its length."""
+    trend, steps = diagnosis.trend, max(len(record.times) for record in census.records)
+    if trend is None or max(trend.low, -trend.high) * steps < np.log(1.25):
+        return []
+    return [
+        f"The counts have been {'rising' if trend.estimate > 0 else 'falling'}, and the rule does "
+        "not allow for that. If it goes on, the rule's numbers will be wrong: advise again often."
+    ]
 
 
 def baseline_warnings(

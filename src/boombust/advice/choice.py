@@ -44,9 +44,7 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
     )
     risk = scores["extinction_risk"].mean(axis=1)
     # A stage may be empty for a while, and so may a population that has come back from zero.
-    rows = observed.rows_with(1)
-    recovered = (observed.after[rows - 1] == 0) & (observed.counts[rows] > 0)
-    fatal = len(observed.names) == 1 and not recovered.any()
+    fatal = len(observed.names) == 1 and not observed.recovers_from_zero
     trifles = _TRIFLE * observed.typical * min(goal.add_cost, goal.remove_cost)
     finalists = []
     for row, each in enumerate(tried, 1):

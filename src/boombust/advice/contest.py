@@ -15,7 +15,7 @@ from boombust.advice.kinds import KINDS
 from boombust.advice.pictures import futures
 from boombust.advice.plan import Option
 from boombust.advice.stored_rules import store
-from boombust.advice.trial import Landmarks, Trial
+from boombust.advice.trial import Trial
 from boombust.advice.tuning import Tuner
 from boombust.census.census import Census
 from boombust.inference.fit import Fit
@@ -87,7 +87,6 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
     fit, goal = trial.fit, trial.goal
     rules = [None, *(finalist.rule for finalist in offered)]
     kinds = [NO_RULE, *(finalist.kind for finalist in offered)]
-    marks = Landmarks.of(fit, goal)
     scores, examples = trial.score(rules), futures(fit, goal, rules, trial.seed)
     return [
         Option(
@@ -95,7 +94,7 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
             rule=store(rule) if rule else None,
             forecast=forecast_from(scores, row, goal.target_cut),
             meets_goal=row > 0 and offered[row - 1].meets_goal,
-            side_effects=[*side_effects(scores, row, goal, marks), *culls_when_low(rule, fit, goal)]
+            side_effects=[*side_effects(scores, row, goal, fit), *culls_when_low(rule, fit, goal)]
             if rule
             else [],
             futures=examples[row],

@@ -81,13 +81,17 @@ def make_goal(
     touched = [stages] if isinstance(stages, str) else list(stages or census.columns)
     for stage in touched:
         check_choice("--stage", stage, census.columns)
+    checked = _checked_limits(**limits)
+    if census.whole_numbers and (most := checked["max_move"]):
+        check_number("--max-move (the counts are whole numbers)", most, 1)
+        checked["max_move"] = float(int(most))
     return Goal(
         crash_below=low,
         outbreak_above=high,
         watch=watch,
         allow=checked_allow(allow),
         stages=tuple(name for name in census.columns if name in touched),
-        **_checked_limits(**limits),
+        **checked,
     )
 
 

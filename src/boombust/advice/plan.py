@@ -110,16 +110,9 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
 
     def cautions(self, count: Counts, previous: Counts | None = None) -> list[str]:
         """Reasons to doubt `action` for this count."""
-        census, counts = self.census, self._read("count", count)[:, 0]
-        found = [
-            f"{f'{name} = ' * (len(counts) > 1)}{number(size)} is outside the range that the plan "
-            f"was built on ({number(low)} to {number(high)}). Check the count, and advise again "
-            "with it in the census."
-            for name, size, low, high in zip(
-                census.columns, counts, census.lowest, census.highest, strict=True
-            )
-            if not low <= size <= high
-        ]
+        found = self._outside("count", count)
+        if previous is not None and self.rule and self.rule._remembers():
+            found += [f"The previous size: {each}" for each in self._outside("previous", previous)]
         if previous is None and self.rule and self.rule._remembers():
             found.append(
                 "This rule also uses the previous size, after its action. Without it, the parts "
@@ -144,6 +137,18 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
 
     def _repr_html_(self) -> str:
         return as_html(answer.parts(self))
+
+    def _outside(self, name: str, given: Counts) -> list[str]:
+        census, counts = self.census, self._read(name, given)[:, 0]
+        return [
+            f"{f'{column} = ' * (len(counts) > 1)}{number(size)} is outside the range that the "
+            f"plan was built on ({number(low)} to {number(high)}). Check the count, and advise "
+            "again with it in the census."
+            for column, size, low, high in zip(
+                census.columns, counts, census.lowest, census.highest, strict=True
+            )
+            if not low <= size <= high
+        ]
 
     def _read(self, name: str, given: Any) -> Floats:
         """[column, 1]"""

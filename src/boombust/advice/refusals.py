@@ -2,8 +2,11 @@
 
 from boombust.advice.evidence import CensusSummary, Check
 from boombust.advice.goal import Goal
+from boombust.advice.oddities import when, zeros_at_the_end
 from boombust.advice.plan import Refusal
+from boombust.census.census import Census
 from boombust.inference.diagnosis import Diagnosis
+from boombust.inference.differences import Difference
 from boombust.inference.families import NO_MEMORY, NO_REGULATION, NULLS, ONLY_WEATHER
 from boombust.inference.fit import Fit
 from boombust.wording import number, percent
@@ -122,6 +125,42 @@ def _contradicted(goal: Goal, checks: list[Check]) -> Refusal | None:
         "Something that drives this population is missing from the counts. Counts of its stages, "
         "food or enemies, in further columns, could supply it.",
     )
+
+
+def gone(census: Census) -> Refusal | None:
+    if not (zeros := zeros_at_the_end(census)):
+        return None
+    return Refusal(
+        "population gone",
+        f"the population seems to be gone: the last {zeros:,} counts are zero",
+        "If nobody counted then, leave those cells empty. Otherwise this is a reintroduction, and "
+        "the cause of the loss must be found first.",
+    )
+
+
+def not_one_population(census: Census, difference: Difference) -> Refusal:
+    reason = describe_difference(census, difference)
+    if difference.replicate is not None:
+        return Refusal(
+            "replicates differ",
+            f"{reason}, and a rule that suits one could harm another",
+            "Make a plan for each (the --each option), or pool only those that are alike (--where).",
+        )
+    return Refusal(
+        "change of level",
+        f"{reason}, and a rule that suits one level could do harm at the other",
+        "Look for the cause. If the change is lasting, advise again on the counts since then.",
+    )
+
+
+def describe_difference(census: Census, difference: Difference) -> str:
+    mean, other = number(difference.mean, 2), number(difference.other_mean, 2)
+    if difference.replicate is not None:
+        return (
+            f"the replicates differ: {difference.replicate} averages {mean}, and the rest {other}"
+        )
+    since = when(census, int(difference.rows.argmax()))
+    return f"the population changed at about {since}, from a mean of {other} to one of {mean}"
 
 
 def no_rule_works(goal: Goal, best_cut: float) -> Refusal:

@@ -128,8 +128,8 @@ def _guess_replicate(
         chosen = _in_blocks(table, sites[0])
     if chosen:
         table.note(
-            f"Took each value of {listed(chosen)} for a population of its own. "
-            "--replicate names another column, or none."
+            f"Took each value of {listed(chosen)} for a replicate. Advice pools replicates; "
+            "--each makes a plan for each, and --replicate names another column, or none."
         )
     for name in free if not repeats else ():
         if role_of(name) == "group" and 1 < len(set(table.sample(name))) <= len(table) / 2:
@@ -177,7 +177,7 @@ def _guess_counts(
     sites = [name for name in likely if not is_only_summary(name)]
     numbered = len(sites) > 1 and all(role_of(name) == "replicate" for name in sites)
     if sites and (options.wide or numbered):
-        table.note(f"Took each of {listed(sites)} for a population of its own.")
+        table.note(f"Took each of {listed(sites)} for a replicate. Advice pools replicates.")
         return tuple(sites), True, ""
     called = [name for name in likely if role_of(name) == "count"]
     # An empty or spoilt column of counts must not hand its place to a neighbour.
@@ -195,7 +195,8 @@ def _guess_counts(
     choice = called or likely
     if len(choice) != 1:
         raise _no_clear_count(table, choice or numeric, several=bool(choice))
-    others = [name for name in numeric if name != choice[0] and name not in table.unnamed]
+    no_rivals = {*table.unnamed, *(name for name in numeric if fold(name) in ("added", "removed"))}
+    others = [name for name in numeric if name != choice[0] and name not in no_rivals]
     note = f"Took {quoted(choice[0])} for the counts"
     note += f", not {listed(others, 5)}. --count names another column." if others else "."
     if others or not called:

@@ -18,6 +18,7 @@ from boombust.models.base import Parameter
 from boombust.models.bent_curve import BentCurve
 from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
 from boombust.models.hidden_enemy import HiddenEnemy
+from boombust.models.hidden_food import HiddenFood
 from boombust.models.hidden_young import HiddenYoung
 from boombust.models.recruitment import Recruitment
 from boombust.models.statistical import (
@@ -118,6 +119,13 @@ def _hidden_enemy(z: Floats, observed: Observations) -> Model:
     return HiddenEnemy(rate, capacity, share(z[2] + 0.4), share(z[3]), response, shape)
 
 
+def _hidden_food(z: Floats, observed: Observations) -> Model:
+    survival, left = 0.95 * share(1.5 * z[1] - 1.2), 0.01 + 0.98 * share(z[3])
+    satiation, log_refuge = 0.98 * share(1.3 * z[4] - 1), -4 * np.exp(0.6 * z[5])
+    capacity, regrowth = _capacity(z[0], observed), _rate(z[2] - 0.3)
+    return HiddenFood(capacity, survival, regrowth, left, satiation, log_refuge)
+
+
 def _hidden_young(z: Floats, observed: Observations) -> Model:
     rate, survival, by_young = _rate(z[0] + 0.4), 0.95 * share(z[2] - 0.6), share(z[3])
     # These put the equilibrium at the capacity.
@@ -211,6 +219,7 @@ def lagged_families() -> list[Family]:
         lagged("lagged Gompertz", partial(log_linear, lagged=True), (3,), 0.7),
         lagged("delayed recruitment", partial(_recruitment, lag=1), (3,), 0.4),
         lagged("hidden enemy", _hidden_enemy, (6,), 1.0),
+        lagged("hidden food", _hidden_food, (6,), 0.7),
         lagged("hidden young", _hidden_young, (4,), 0.7),
         lagged("flexible surface", _flexible_surface, (3 + SURFACE_TERMS,), 1.0),
     ]

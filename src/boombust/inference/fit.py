@@ -33,7 +33,6 @@ from boombust.wording import percent
 
 FEWEST_STEPS = 8
 MOST_STAGES = 8
-_TRUSTED_STEPS = 150
 _NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
 _WORTH_THREADS = 150  # counts; with fewer, the time goes in Python, which threads cannot share
 
@@ -207,10 +206,9 @@ def _variants(families: list[Family], weathered: int, bent: int) -> list[Family]
 
 
 def _weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> Fit:
-    # No family is exactly true, so even a long census must not settle on one by small differences
-    # (the coarsened posterior of Miller & Dunson 2019).
-    power = _TRUSTED_STEPS / (_TRUSTED_STEPS + len(observed.rows_with(1)))
-    scores = np.array([power * f.log_evidence + np.log(f.family.prior) for f in fitted])
+    scores = np.array(
+        [observed.tempering * f.log_evidence + np.log(f.family.prior) for f in fitted]
+    )
     weights = np.exp(scores - scores.max())
     # A managed census does not show how the population runs when it is left alone.
     if not observed.changes.any():

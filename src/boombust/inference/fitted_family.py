@@ -33,7 +33,7 @@ class FittedFamily:
         count_error: float | None,
         seed: int,
     ) -> None:
-        self.family, self.name, self._observed = family, family.name, observed
+        self.family, self.name, self.lead, self._observed = family, family.name, lead, observed
         # Without memory, or without the filter, counting error cannot be told from real change.
         hopeless = family.name == NO_MEMORY or len(observed.names) > 1
         self._count_error = 0.0 if count_error is None and hopeless else count_error

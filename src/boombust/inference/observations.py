@@ -8,6 +8,8 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 from boombust.census.census import Census
 
+_TRUSTED_STEPS = 150
+
 
 @dataclass(frozen=True, eq=False)
 class Observations:
@@ -50,6 +52,19 @@ class Observations:
     def ceiling(self) -> float:
         """Where simulated sizes stop, so that a runaway draw is an outbreak, not an overflow."""
         return 50 * float(self.counts.max())
+
+    @cached_property
+    def recovers_from_zero(self) -> bool:
+        rows = self.rows_with(1)
+        return bool(((self.after[rows - 1] == 0) & (self.counts[rows] > 0)).any())
+
+    @cached_property
+    def tempering(self) -> float:
+        """The power to which evidence is raised (the coarsened posterior of Miller & Dunson 2019).
+
+        No model is exactly true, so a long census must not be swayed by small differences.
+        """
+        return _TRUSTED_STEPS / (_TRUSTED_STEPS + len(self.rows_with(1)))
 
     def starts(self, runs: int, random: np.random.Generator) -> Floats:
         """Sizes that the population really had, to start simulations from: [run, 1, stage]."""
