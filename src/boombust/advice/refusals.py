@@ -144,7 +144,7 @@ def not_one_population(census: Census, difference: Difference) -> Refusal:
         return Refusal(
             "replicates differ",
             f"{reason}, and a rule that suits one could harm another",
-            "Make a plan for each (the --each option), or pool only those that are alike (--where).",
+            "Make a plan for each (the --each option), or pool only those that are alike.",
         )
     return Refusal(
         "change of level",
