@@ -60,7 +60,7 @@ def _race(what: str, call: Callable[[], Any], peers: dict[str, Callable[[], Any]
     rows = [Row(what, each, "ns a step", duration(ours.seconds))]
     rows += [_beside(peer, ours, x, **TARGETS[peer]) for peer, x in zip(peers, others, strict=True)]
     if thread_count() > 1:
-        shared, alone = best_times(call, peers["NumPy"], clock=time.perf_counter)
+        shared, alone = best_times(call, peers["NumPy"], repeats=12, clock=time.perf_counter)
         check_agreement("One core and several", shared.answer, ours.answer, 0)
         row = _beside("NumPy", shared, alone, **TARGETS["NumPy"])
         what = f"On {thread_count()} cores, speed over that of NumPy on one"
@@ -140,10 +140,12 @@ def bifurcation() -> list[Row]:
 
 
 def _tenfold(call: Callable[..., Any], name: str, option: str, size: int) -> Row:
-    small, large = best_times(*(partial(call, **{option: n}) for n in (size, 10 * size)), repeats=3)
-    detail = f"{size:,} in {duration(small.seconds)}"
-    what = f"`{name}`: cost of ten times the {option}"
-    return Row(what, large.seconds / small.seconds, "x", detail, at_most=12)
+    # Ten small calls are timed as one, or the best of them would just be the quietest moment.
+    ten_small, large = best_times(
+        lambda: [call(**{option: size}) for _ in range(10)], partial(call, **{option: 10 * size})
+    )
+    small, what = ten_small.seconds / 10, f"`{name}`: cost of ten times the {option}"
+    return Row(what, large.seconds / small, "x", f"{size:,} in {duration(small)}", at_most=12)
 
 
 @one_core()
