@@ -15,9 +15,10 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def real_data():
     """Public census files whose terms keep them out of the repository."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
+    folder = Path(os.environ.get("BOOMBUST_DATA", beside))
     if not folder.is_dir():
-        pytest.skip("the real census files are not beside this checkout")
+        pytest.skip("no real census files: name their folder in BOOMBUST_DATA")
     return folder
 
 

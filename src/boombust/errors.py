@@ -44,6 +44,12 @@ def check_whole(name: str, value: Any, low: int = 0) -> None:
         raise InputError(f"{name} is {value!r}. Give a whole number that is at least {low}.")
 
 
+def check_flag(name: str, value: Any) -> None:
+    """Require True or False, since a word such as "no" would count as true."""
+    if value not in (True, False):
+        raise InputError(f"{name} is {value!r}. Give True or False.")
+
+
 def check_choice(name: str, value: Any, choices: tuple[str, ...]) -> None:
     """Require one of `choices`."""
     if value not in choices:

@@ -108,3 +108,16 @@ def test_an_empty_response_is_not_dropped_in_silence():
 def test_bad_input_names_its_cause(table, options, message):
     with pytest.raises(bb.InputError, match=message):
         blocked_anova(table, **DESIGN | options)
+
+
+def test_a_treatment_called_none_is_kept(tmp_path):
+    rows = [
+        f"{dose},{block},{n * block % 7}"
+        for n, dose in enumerate(("None", "low", "high"), 1)
+        for block in range(4)
+    ]
+    (tmp_path / "doses.csv").write_text("\n".join(["dose,block,y", *rows]))
+    anova = bb.analysis.blocked_anova(
+        tmp_path / "doses.csv", response="y", factors="dose", block="block"
+    )
+    assert anova.table.df["dose"] == 2

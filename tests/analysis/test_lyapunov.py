@@ -64,3 +64,8 @@ def test_bad_input_names_its_cause():
         local_exponents(Ricker(r=np.array([2.0, 3.0])))
     with pytest.raises(bb.InputError, match="memory"):
         lyapunov_exponent(Ricker(), steps=10**13)
+
+
+def test_a_population_that_died_out_is_not_passed_off_as_chaos():
+    with pytest.warns(bb.BoombustWarning, match="died out"):
+        bb.analysis.lyapunov_exponent(bb.models.Logistic(4.2))

@@ -93,3 +93,26 @@ def test_a_constant_patch_has_no_synchrony():
 def test_bad_input_names_its_cause(ask, message):
     with pytest.raises(bb.InputError, match=message):
         ask()
+
+
+def test_synchrony_is_between_patches_not_stages():
+    twins = bb.models.Metapopulation(bb.models.LPA(), patches=2, migration=0.1)
+    assert bb.analysis.synchrony(bb.simulate(twins, start=(250, 5, 100))) == pytest.approx(1)
+    with pytest.raises(bb.InputError, match="two or more patches"):
+        bb.analysis.synchrony(bb.simulate(bb.models.LPA(), start=(250, 5, 100)))
+
+
+def test_synchrony_lines_up_the_sites_of_a_census_by_time():
+    counts = np.random.default_rng(0).integers(5, 90, 20)
+    north = pd.DataFrame({"site": "north", "year": range(1990, 2010), "count": counts})
+    both = pd.concat([north, north[3:].assign(site="south")])
+    assert bb.analysis.synchrony(bb.read_census(both, replicate="site")) == pytest.approx(1)
+
+
+def test_a_masked_count_is_a_gap():
+    assert bb.analysis.fluctuation_index(np.ma.masked_equal([1, 3, 999, 1, 3], 999)) == 1
+
+
+def test_a_run_of_a_flow_has_indices():
+    run = bb.simulate_flow(bb.models.FoodChain(), steps=5)
+    assert bb.analysis.indices(run)["mean"][0] == pytest.approx(np.nanmean(run.before))

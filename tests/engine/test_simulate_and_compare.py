@@ -185,3 +185,26 @@ def test_bad_arguments_name_their_cause(call, arguments, message):
 def test_bad_comparisons_name_their_cause(arguments, message):
     with pytest.raises(bb.InputError, match=message):
         bb.compare(LPA(), **{"rules": [None]} | arguments)
+
+
+def test_only_the_rates_with_a_threshold_are_given():
+    table = bb.compare(bb.models.Ricker(), [None], steps=5, crash_below=0.1)
+    assert "crash_rate" in table
+    assert "outbreak_rate" not in table
+
+
+def test_whole_animals_that_start_below_one_get_a_warning():
+    with pytest.warns(bb.BoombustWarning, match="larger start"):
+        bb.simulate(bb.models.Ricker(1.5, 500, whole_numbers=True))
+    with pytest.raises(bb.InputError, match="True or False"):
+        bb.models.Ricker(whole_numbers="no")
+
+
+def test_a_rule_that_reads_a_stage_by_name_must_say_which_it_acts_on():
+    with pytest.raises(bb.InputError, match="stage="):
+        bb.simulate(bb.models.LPA(), lambda A: -A / 2)
+
+
+def test_a_function_may_clip_a_number():
+    run = bb.simulate(bb.models.Ricker(), lambda x: np.clip(1 - x, -0.1, 0.1), steps=50)
+    assert run.change == pytest.approx((1 - run.before).clip(-0.1, 0.1))

@@ -87,3 +87,8 @@ def test_a_function_that_cannot_be_sent_is_explained():
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(bb.InputError, match=message):
         bb.sweep(NOISY, ADAPTIVE, **options)
+
+
+def test_a_lag_can_be_swept():
+    table = bb.sweep(bb.models.LaggedRicker(r=0.8), over={"lag": [1, 3]}, steps=300, discard=200)
+    assert table.variance[0] < 1e-6 < table.variance[1]

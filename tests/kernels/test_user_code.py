@@ -135,8 +135,8 @@ def test_a_rule_that_gives_no_number_is_caught_even_at_the_last_step():
         bb.simulate(Ricker(), lambda x, previous: previous - x, steps=1)
 
 
-def test_reading_past_the_end_of_an_array_is_an_error_as_in_python():
-    with pytest.raises(IndexError):
+def test_reading_past_the_end_of_an_array_is_an_error():
+    with pytest.raises(bb.InputError, match="past the end"):
         sizes(lambda x: TABLE[int(1000 * x)])
 
 

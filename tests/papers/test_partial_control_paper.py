@@ -1,8 +1,7 @@
 import pytest
 
 from boombust.papers import load
-from boombust.papers.findings import Findings
-from boombust.papers.findings import REPRODUCED
+from boombust.papers.findings import REPRODUCED, Findings
 
 LONG = ("crisis", "closed_loop", "control_needed", "baseline")
 

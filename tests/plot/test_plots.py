@@ -105,3 +105,8 @@ def test_a_saved_figure_is_whole_and_repeatable(tmp_path, kind):
     with pytest.raises(bb.InputError, match="End the name"):
         save("c.doc")
     assert len(list(tmp_path.iterdir())) == 2
+
+
+def test_a_census_is_drawn_against_its_own_times():
+    axes = bb.plot.series(bb.example("lynx"))
+    assert (axes.get_xlabel(), axes.lines[0].get_xdata()[0]) == ("year", 1821)

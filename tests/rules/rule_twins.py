@@ -105,7 +105,6 @@ TWINS = {
     rules.TargetOriented: lambda rule, seen: rule.c * (rule.target - seen.count),
     rules.HotRegion: lambda rule, seen: rule.change * (holds(rule.box, seen.counts) == rule.inside),
     rules.PartialControl: partial_control,
-    rules.DhamalaLai: partial_control,
     rules.Policy: policy,
     rules.Custom: custom,
 }
@@ -144,7 +143,7 @@ EXAMPLES = [
     rules.AlertZones(ZONES, 0.3, "density-dependent"),
     rules.PartialControl(INTERVALS),
     rules.PartialControl(INTERVALS, allow="add"),
-    rules.DhamalaLai(INTERVALS, allow="remove"),
+    rules.PartialControl(INTERVALS, allow="remove"),
     rules.Policy((Line(1.5, None, 1.2), Line(None, 0.5, 0.6), Line(0.25, 2.0, 0.9))),
     rules.Policy((Line(1.0, None, 0.8, None, 0.75), Line(None, 0.5, 0.7, 1.0), Line(2, 3, 1.9))),
     rules.Custom(cull_after_a_rise),

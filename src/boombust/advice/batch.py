@@ -22,7 +22,7 @@ from boombust.advice.plan_file import load_plan
 from boombust.advice.ranking import rank, summary_row
 from boombust.census.census import Census
 from boombust.census.options import json_safe
-from boombust.engine.executors import as_finished
+from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.resources import thread_count
 from boombust.errors import InputError
 from boombust.files import PathLike, write_atomically, write_csv
@@ -48,7 +48,7 @@ def advise_each(
     check_goal_options(options)
     if not isinstance(censuses, Mapping) or not censuses:
         raise InputError("There are no populations. Give a mapping from each name to its census.")
-    rows, waiting = {}, []
+    rows, waiting, report = {}, [], checked_progress(progress)
     for name, census in censuses.items():
         folder = Path(out, _folder_name(str(name)))
         if not isinstance(census, Census):
@@ -58,7 +58,6 @@ def advise_each(
             rows[name] = summary_row(name, plan, folder.name)
         else:
             waiting.append((name, census, folder, key))
-    report = progress or (lambda done, total: None)
     report(len(rows), len(censuses))
     with _or_local_cores(executor, len(waiting)) as pool:
         for position, result in as_finished(_advise, [(w[1], options) for w in waiting], pool):

@@ -93,7 +93,7 @@ def blocked_anova(
     response, factors, block: the names of columns.
     transform: "arcsine-root" for shares, such as the extinction frequency.
     """
-    names = [*([factors] if isinstance(factors, str) else factors), block]
+    names = [*(factors if isinstance(factors, list | tuple) else [factors]), block]
     rows = _read(table, response, names)
     values = _transformed(rows[response], transform)
     codes, levels = zip(*(pd.factorize(rows[name]) for name in names), strict=True)
@@ -114,7 +114,10 @@ def blocked_anova(
 
 def _read(table: Any, response: str, names: list[str]) -> pd.DataFrame:
     try:
-        rows = pd.read_csv(Path(table)) if isinstance(table, str | Path) else pd.DataFrame(table)
+        is_file = isinstance(table, str | Path)
+        # A treatment may well be called "None".
+        missing = {"keep_default_na": False, "na_values": ["", "NA"]}
+        rows = pd.read_csv(Path(table), **missing) if is_file else pd.DataFrame(table)
     except (OSError, ValueError, TypeError) as error:
         raise InputError(f"Cannot read the table ({error}). Give a DataFrame or CSV.") from None
     for name in (response, *names):
@@ -128,7 +131,7 @@ def _read(table: Any, response: str, names: list[str]) -> pd.DataFrame:
         )
     complete = rows[[response, *names]].dropna()
     if dropped := len(rows) - len(complete):
-        message = f"{dropped} row(s) with an empty cell were left out of the analysis."
+        message = f"{dropped} row(s) with an empty or NA cell were left out of the analysis."
         warnings.warn(message, BoombustWarning, stacklevel=3)
     return complete
 

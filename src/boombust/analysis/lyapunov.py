@@ -4,6 +4,7 @@ global: lim (1/n) ln |J_n ... J_1|, the long-run rate at which nearby orbits par
 local: ln of the largest modulus among the eigenvalues of J_t (Desharnais et al. 2001).
 """
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from boombust.analysis.skeleton import Skeleton
 from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, members, place_names
 from boombust.engine.resources import check_memory
-from boombust.errors import InputError, check_whole
+from boombust.errors import BoombustWarning, InputError, check_whole
 
 
 class Attractor(NamedTuple):
@@ -84,4 +85,11 @@ def _along_orbit(skeleton: Skeleton, start: Any, steps: int, discard: int) -> tu
     needed = 8 * skeleton.lanes * skeleton.size * (discard + steps * (8 + 4 * skeleton.size))
     check_memory(needed, "Ask for fewer steps or parameter values.")
     states = skeleton.orbit(start, steps, discard)
+    if (states[-1, skeleton.counted] == 0).all(axis=0).any():
+        warnings.warn(
+            "The population died out, so the exponent is that of an empty one, and no sign of "
+            "chaos. Check the start and the parameters.",
+            BoombustWarning,
+            stacklevel=3,
+        )
     return states, skeleton.jacobians(states, discard + steps)

@@ -19,6 +19,8 @@ class Series(NamedTuple):
     places: tuple[str, ...]
     replicates: tuple[Any, ...]
     first_step: int = 0
+    times: tuple[Any, ...] = ()  # of each replicate of a census
+    time_name: str = "step"
 
     def sizes(self, on: str, watch: str | int | None) -> Floats:
         """The watched size "before" or "after" the action: [replicate, step]."""
@@ -33,11 +35,21 @@ class Series(NamedTuple):
         stage = [i for i, words in enumerate(patched) if words[::2] == ["patch", watch]]
         return stage or [position(watch, self.places, "watch")]
 
+    def patches(self, watch: str | int | None) -> list[list[int]]:
+        """The watched places, gathered by patch."""
+        found: dict[str, list[int]] = {}
+        for place in self.watched(watch):
+            words = self.places[place].split(" ")
+            patch = words[1] if words[0] == "patch" and len(words) > 2 else self.places[place]
+            found.setdefault(patch, []).append(place)
+        return list(found.values())
+
 
 def as_series(data: Any, *, by_place: bool = False) -> Series:
     """Read a `Run`, a `Census`, whatever `read_census` reads, or an array shaped as a run's.
 
-    by_place: an array with two axes is [step, place], not [replicate, step].
+    by_place: an array with two axes is [step, place], not [replicate, step], and the replicates
+        of a census of one column are places.
     """
     if isinstance(data, Series):
         return data
@@ -45,13 +57,16 @@ def as_series(data: Any, *, by_place: bool = False) -> Series:
         shape = (*data.before.shape[:2], -1)
         before, after, change = (x.reshape(shape) for x in (data.before, data.after, data.change))
         return Series(before, after, change, data.places, tuple(range(shape[0])), data.first_step)
+    if hasattr(data, "flow") and hasattr(data, "before"):
+        before, after, change = (x[..., None] for x in (data.before, data.after, data.change))
+        return Series(before, after, change, (data.flow.watch,), tuple(range(len(before))))
     if isinstance(data, np.ndarray | list | tuple | range):
         return _from_array(data, by_place)
     if not hasattr(type(data), "stretches"):
         from boombust.census.read import read_census
 
         data = read_census(data)
-    return _from_census(data)
+    return _by_site(data) if by_place and len(data.columns) == 1 else _from_census(data)
 
 
 def event_limits(crash_below: float | None, outbreak_above: float | None) -> tuple[float, float]:
@@ -73,12 +88,24 @@ def _from_census(census: Any) -> Series:
         before[row, : len(replicate.counts)] = replicate.counts
         change[row, : len(replicate.counts)] = np.nan_to_num(replicate.changes)
     names = tuple(replicate.name for replicate in replicates)
-    return Series(before, (before + change).clip(0), change, census.columns, names)
+    after, times = (before + change).clip(0), tuple(replicate.times for replicate in replicates)
+    return Series(before, after, change, census.columns, names, 0, times, census.time_name)
+
+
+def _by_site(census: Any) -> Series:
+    """The replicates as the places of one population, lined up by time."""
+    times = np.unique(np.concatenate([site.times for site in census.replicates]))
+    before, change = np.full((2, 1, len(times), len(census.replicates)), np.nan)
+    for place, site in enumerate(census.replicates):
+        steps = np.searchsorted(times, site.times)
+        before[0, steps, place], change[0, steps, place] = site.counts[:, 0], site.changes[:, 0]
+    names = tuple(site.name for site in census.replicates)
+    return Series(before, (before + change).clip(0), change, names, (0,))
 
 
 def _from_array(data: Any, by_place: bool) -> Series:
     try:
-        counts = np.asarray(data, dtype=float)
+        counts: Floats = np.ma.asarray(data, dtype=float).filled(np.nan)
     except (ValueError, TypeError):
         counts = np.array(np.nan)
     if (

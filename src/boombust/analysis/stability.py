@@ -74,18 +74,22 @@ def synchrony(
 ) -> float | Floats:
     """How alike the patches' growth is, from -1 to 1: the mean over all pairs of places.
 
-    An array with two axes is [step, place]. A pair in which one place never varies counts as zero.
+    An array with two axes is [step, place]. A census has a column, or a replicate, for each place.
+    A pair in which one place never varies counts as zero.
 
-    watch: a stage, to compare it between patches.
+    watch: a stage, to compare it between patches; by default their totals.
     offset: added to each size, since zero has no logarithm. One suits counts of animals. With an
         offset of zero, as suits densities, steps to or from an empty place are left out.
     """
     check_number("offset", offset, 0)
     series = as_series(data, by_place=True)
-    places = series.watched(watch)
-    if len(places) < 2:
-        raise InputError("Synchrony needs two or more patches. Give a column of counts for each.")
-    sizes = np.array([series.sizes(on, place) for place in places]) + offset
+    patches = series.patches(watch)
+    if len(patches) < 2 or not hasattr(getattr(data, "model", None) or series, "patches"):
+        raise InputError(
+            "Synchrony needs two or more patches. Give a run of a Metapopulation, or counts with "
+            "a column or a replicate for each."
+        )
+    sizes = np.array([sum(series.sizes(on, place) for place in own) for own in patches]) + offset
     growth = np.diff(np.log(np.where(sizes > 0, sizes, np.nan)))
     pairs = [_correlation(a, b, series) for a, b in combinations(growth, 2)]
     return _one_or_each(np.mean(pairs, axis=0))

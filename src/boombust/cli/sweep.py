@@ -100,4 +100,5 @@ def _indices(
     check_choice("--index", index, tuple(columns[1:]))
     options |= events | {"replicates": given["replicates"], "discard": given["discard"] or 0}
     with open_executor(given["scheduler"]) as executor, progress_bar("Sweeping") as move:
-        return bb.sweep(*case, executor=executor, progress=move, **options), index
+        table = bb.sweep(*case, executor=executor, progress=move, **options)
+    return table if has_event else table.drop(columns=["event_rate", "event_rate_se"]), index

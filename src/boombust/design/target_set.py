@@ -18,7 +18,7 @@ from boombust.design.safety import largest_change
 from boombust.design.sampled_map import Map, Windows, checked_region, images_of, sample_map
 from boombust.design.sculpting import runs
 from boombust.errors import InputError, check_number, check_whole
-from boombust.rules.partial_control import DhamalaLai
+from boombust.rules.partial_control import PartialControl
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +28,9 @@ class TargetSet:
     intervals: Floats  # [piece, (low, high)]
     control: float  # the largest change that holding the population in them can take
 
-    def rule(self, **options: Any) -> DhamalaLai:
+    def rule(self, **options: Any) -> PartialControl:
         """The rule that holds the population here. `options` are those of every rule."""
-        return DhamalaLai(tuple(map(tuple, self.intervals)), **options)
+        return PartialControl(tuple(map(tuple, self.intervals)), **options)
 
 
 def target_set(

@@ -1,6 +1,7 @@
 """A case is a model and a rule. Here each is checked and reduced to kernels and numbers."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from boombust.arrays import Floats
 from boombust.engine import weather
 from boombust.engine.layout import REMEMBERS
 from boombust.engine.weather import Stream
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import BoombustWarning, InputError, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.models import Metapopulation, Model
 from boombust.noise import Uniform
@@ -33,7 +34,7 @@ class Case(NamedTuple):
 
 
 def as_model(model: AnyModel) -> Population:
-    if isinstance(model, Model | Metapopulation):
+    if isinstance(model, Model | Metapopulation) and type(model) is not Model:
         return model
     if isinstance(model, models.Flow):
         raise InputError(
@@ -46,7 +47,7 @@ def as_model(model: AnyModel) -> Population:
 
 
 def as_rule(rule: AnyRule) -> Rule | None:
-    if rule is None or isinstance(rule, Rule):
+    if rule is None or (isinstance(rule, Rule) and type(rule) is not Rule):
         return rule
     if callable(rule) and not isinstance(rule, type):
         return rules.Custom(rule)
@@ -85,7 +86,7 @@ class Settings:
         if self.discard >= self.steps:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
         if self.crash_below is not None:
-            check_number("crash_below", self.crash_below)
+            check_number("crash_below", self.crash_below, 0)
         if self.outbreak_above is not None:
             check_number("outbreak_above", self.outbreak_above, self.crash_below or 0)
 
@@ -151,6 +152,9 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
     noise = [p.noise._parameters(noisy) if p.noise else np.zeros((0, 1)) for p in patches]
     growth = _stack([patch._parameters() for patch in patches], settings.replicates)
     counts = _starting_counts(settings.start, shape, settings.replicates)
+    if shape.whole_numbers and 0 < counts.max() < 1:
+        message = "The model counts whole animals, but starts below one. Give a larger start."
+        warnings.warn(message, BoombustWarning, stacklevel=2)
     counts = np.broadcast_to(counts, (*counts.shape[:2], max(counts.shape[2], growth.shape[2])))
     state = [np.vstack([x, patch._hidden(x)]) for patch, x in zip(patches, counts, strict=True)]
     options = (extinction.below, extinction.chance, extinction.reset) if extinction else (0, 0, 0)

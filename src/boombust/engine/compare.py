@@ -34,7 +34,8 @@ def compare(
     Returns one row for each rule, in order, with means over the replicates. An index is taken
     at the census, before the action, unless its name ends in `_after`.
 
-        event_rate, crash_rate, outbreak_rate   shares of censuses past a threshold
+        event_rate                              share of censuses past a threshold; 0 with none
+        crash_rate, outbreak_rate               its parts, for the thresholds that are given
         event_rate_se                           standard error, from the replicates
         extinction_frequency                    share of censuses at zero
         mean, mean_after, mean_total            the watched size; all stages and patches
@@ -65,15 +66,10 @@ def compare(
     return table
 
 
-def summarise_cases(cases: list[Case], settings: Settings) -> pd.DataFrame:
-    """The indices of `compare`, with one row for each case."""
-    return _table(indices(run_cases(cases, settings).tally, settings), settings)
-
-
 def summarise_with_paradoxes(
     cases: list[Case], settings: Settings, tests: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """`summarise_cases`, and the limiters that backfire, among `tests` cases in all."""
+    """A row of indices for each case, and the limiters that backfire, among `tests` in all."""
     every = with_baselines(cases)
     found = indices(run_cases(every, settings).tally, settings)
     backfiring = paradoxes(every, found["mean_after"], settings.steps - settings.discard, tests)
@@ -83,6 +79,8 @@ def summarise_with_paradoxes(
 def _table(found: dict[str, Floats], settings: Settings) -> pd.DataFrame:
     table = pd.DataFrame({name: values.mean(axis=1) for name, values in found.items()})
     table.insert(1, "event_rate_se", _standard_error(found["event_rate"]))
+    thresholds = {"crash_rate": settings.crash_below, "outbreak_rate": settings.outbreak_above}
+    table = table.drop(columns=[name for name, level in thresholds.items() if level is None])
     table.attrs = {"version": __version__, "seed": settings.seed, "steps": settings.steps}
     return table
 

@@ -72,6 +72,12 @@ def as_finished(
             future.cancel()
 
 
+def checked_progress(progress: Any) -> Callable[[int, int], None]:
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress is {progress!r}. Give a function of (done, total), or None.")
+    return progress or (lambda done, total: None)
+
+
 def _explain(error: Exception) -> str | None:
     if isinstance(error, pickle.PicklingError) or "local object" in str(error):
         return (

@@ -50,7 +50,13 @@ def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
     stop = Event()
 
     def run(task: tuple[range, range]) -> None:
-        _run_task(packed, *task, settings, outcome, stop)
+        try:
+            _run_task(packed, *task, settings, outcome, stop)
+        except IndexError as error:  # only users' own functions are checked for this
+            raise InputError(
+                f"Your model or rule read past the end of an array ({error}). If it has a value "
+                "for each step, make it as long as steps."
+            ) from error
 
     if threads == 1 or len(tasks) == 1:
         for task in tasks:

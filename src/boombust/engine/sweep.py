@@ -12,7 +12,7 @@ import pandas as pd
 from boombust.arrays import Ints
 from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
 from boombust.engine.compare import summarise_with_paradoxes
-from boombust.engine.executors import as_finished
+from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.paradox import warn_of
 from boombust.engine.resources import check_memory
 from boombust.engine.variation import Axis, read_axes, vary_model, vary_rule
@@ -53,7 +53,7 @@ def sweep(
     settings = Settings(
         steps, start, replicates, seed, discard, crash_below, outbreak_above, watch, detailed=True
     )
-    axes = read_axes(case, over)
+    axes, report = read_axes(case, over), checked_progress(progress)
     total = math.prod(len(axis.values) for axis in axes)
     check_memory(_BYTES_A_CASE * total, f"The sweep has {total:,} cases. Ask for fewer values.")
     cases, rows = _cases(case, axes)
@@ -62,8 +62,7 @@ def sweep(
     results, done = {}, 0
     for position, result in as_finished(summarise_with_paradoxes, tasks, executor):
         results[position], done = result, done + len(result[0])
-        if progress:
-            progress(done, total)
+        report(done, total)
     tables, found = zip(*(results[position] for position in range(len(tasks))), strict=True)
     warn_of([sentence for sentences in found for sentence in sentences])
     table = pd.concat(tables, ignore_index=True).iloc[rows].reset_index(drop=True)

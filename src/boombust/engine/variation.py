@@ -61,6 +61,10 @@ def vary_rule(rule: Rule | None, axes: Iterable[Axis], values: Iterable[Any]) ->
 
 
 def _vary_patch(model: Model, axis: Axis, value: Any) -> Model:
+    if axis.owner == "model" and axis.name in model._structure:
+        whole = isinstance(value, float) and value.is_integer()
+        structure: dict[str, Any] = {axis.name: int(value) if whole else value}
+        return replace(model, **structure)
     if axis.owner == "model":
         return model.with_parameters(**{axis.name: value})
     part: dict[str, Any] = {axis.owner: replace(getattr(model, axis.owner), **{axis.name: value})}
@@ -69,7 +73,7 @@ def _vary_patch(model: Model, axis: Axis, value: Any) -> Model:
 
 def _known(case: Case) -> list[tuple[str, str]]:
     patch = members(case.model)[0]
-    known = [("model", name) for name in patch.parameters]
+    known = [("model", name) for name in (*patch.parameters, *patch._structure)]
     known += [("model", "migration")] * isinstance(case.model, Metapopulation)
     parts: dict[str, Any] = {"noise": patch.noise, "extinction": patch.extinction}
     for owner, part in (parts | {"rule": case.rule}).items():

@@ -18,10 +18,18 @@ from boombust.kernels import maths
 from boombust.kernels.fingerprint import reached
 from boombust.kernels.kernel import Kernel
 
-_FASTER = (
+
+@numba.njit(forceinline=True)
+def _clip(value: float, low: float, high: float) -> float:
+    """Numba's own takes only arrays."""
+    return low if value < low else high if value > high else value
+
+
+_FASTER: tuple[tuple[Any, Any], ...] = (
     *((slow, maths.exp) for slow in (math.exp, np.exp)),
     *((slow, maths.log) for slow in (math.log, np.log)),
     *((slow, maths.power) for slow in (math.pow, np.power, pow)),
+    (np.clip, _clip),
 )
 _WRONG_SHAPE = ("setitem(", "getitem(float64", "len(float64", "unpack", "wrong tuple length")
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
-from boombust.errors import InputError, check_number, check_numbers
+from boombust.errors import InputError, check_flag, check_number, check_numbers
 from boombust.kernels import Kernel, lanes
 from boombust.noise import Noise
 from boombust.wording import as_call
@@ -68,6 +68,7 @@ class Model:
         return as_call(self)
 
     def _check_options(self) -> None:
+        check_flag("whole_numbers", self.whole_numbers)
         if not isinstance(self.noise, Noise | None):
             raise InputError(f"noise is {self.noise!r}. Give one such as noise.Lognormal(0.1).")
         if not isinstance(self.extinction, Extinction | None):

@@ -35,7 +35,10 @@ class Metapopulation:
             check_whole("patches", self.patches, 1)
             check_number("patches", self.patches, 1, _MOST_PATCHES)
         if not self.members or not all(isinstance(model, Model) for model in self.members):
-            raise InputError(f"model is {self.model!r}. Give a model, or a list of models.")
+            raise InputError(
+                f"model is {self.model!r}. Give a model, or a list of models. For a function of "
+                "your own, give models.Custom(function)."
+            )
         if self.patches not in (None, len(self.members)):
             raise InputError(f"patches is {self.patches}. Give as many models, or a single one.")
         if self._by_matrix:

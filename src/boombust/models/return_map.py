@@ -123,7 +123,7 @@ class ReturnMap:
             return
         raise InputError(
             f"There is no return map, because {self.flow.watch} {cause}. "
-            "Give a start and parameters at which it fluctuates."
+            "Give a start and parameters at which its minima vary irregularly."
         )
 
     def _tabulate(self) -> None:

@@ -39,13 +39,15 @@ def series(
     check_whole("replicate", replicate)
     check_number("replicate", replicate, 0, len(read.before) - 1)
     steps = read.first_step + np.arange(read.before.shape[1])
+    own = slice(len(read.times[replicate]) if read.times else None)
+    steps = read.times[replicate] if read.times else steps
     name = watch if isinstance(watch, str) else None
     limits = [(at, side) for at, side in ((crash_below, -1), (outbreak_above, 1)) if at is not None]
-    lines = {"": read.sizes(on, watch)[replicate]}
+    lines = {"": read.sizes(on, watch)[replicate, own]}
     if watch is None and len(read.places) > 1:
         name = "total" if limits else None
         if not limits:
-            lines = dict(zip(read.places, getattr(read, on)[replicate].T, strict=True))
+            lines = dict(zip(read.places, getattr(read, on)[replicate, own].T, strict=True))
     with drawing_on(ax) as axes:
         for (place, sizes), colour in zip(lines.items(), style.PALETTE * len(lines), strict=False):
             marker = "." if len(steps) <= 150 else None
@@ -55,10 +57,10 @@ def series(
             past = side * (lines[""] - at) > 0
             axes.axhline(at, color=style.GREY, linestyle="--", linewidth=0.9)
             axes.plot(steps[past], lines[""][past], "o", color=style.VERMILION, fillstyle="none")
-        _mark_actions(axes, steps, read.change[replicate])
+        _mark_actions(axes, steps, read.change[replicate, own])
         if 1 < len(lines) <= len(style.PALETTE):
             legend(axes)
-        label(axes, "step", size_name(name, on))
+        label(axes, read.time_name, size_name(name, on))
         return axes
 
 

@@ -8,7 +8,7 @@ from boombust.rules.custom import Custom
 from boombust.rules.feedback import ConstantFeedback, ProportionalFeedback, TargetOriented
 from boombust.rules.hot_region import HotRegion
 from boombust.rules.limiter import Limiter
-from boombust.rules.partial_control import DhamalaLai, PartialControl
+from boombust.rules.partial_control import PartialControl
 from boombust.rules.policy import Line, Policy
 
 __all__ = [
@@ -18,7 +18,6 @@ __all__ = [
     "Box",
     "ConstantFeedback",
     "Custom",
-    "DhamalaLai",
     "HotRegion",
     "Limiter",
     "Line",

@@ -8,7 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.wording import as_call, number
 
@@ -85,6 +85,7 @@ class Rule:
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
 
     def __post_init__(self) -> None:
+        check_flag("whole_numbers", self.whole_numbers)
         check_whole("start_step", self.start_step)
         check_number("count_error", self.count_error, 0)
         check_number("action_error", self.action_error, 0)

@@ -93,12 +93,3 @@ class PartialControl(Rule):
             return [Instruction(condition, names.bring(direction, ends[0]))]
         action = names.bring(direction, f"the next of {listing(ends, 'or')}")
         return [Instruction(f"{condition} and not {listing(between, 'or')}", action)]
-
-
-@dataclass(frozen=True)
-class DhamalaLai(PartialControl):
-    """Move the count to the nearest of the `intervals` that do not lead out of the region soon.
-
-    It acts as partial control does, on a set that was chosen without regard to disturbances.
-    `target_set(...).rule()` makes one.
-    """
