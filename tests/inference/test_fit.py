@@ -123,3 +123,10 @@ def test_least_squares_gives_the_published_flour_beetle_estimates(real_data):
     expected = {"b": 7.898, "c_el": 0.00857, "c_ea": 0.00704}
     expected |= {"mu_l": 0.5198, "c_pa": 0.01849, "mu_a": 0.1032}
     assert bb.least_squares(bb.models.LPA(), beetles).parameters == pytest.approx(expected, 0.01)
+
+
+def test_a_very_long_census_is_fitted_by_its_latest_counts_with_a_warning():
+    counts = [*ricker(500, capacity=100), *ricker(2000)]
+    with pytest.warns(bb.BoombustWarning, match="2,000 of the census's 2,500 counts: the latest"):
+        fitted = bb.fit(census(counts), families="Ricker")
+    assert fitted.parameters().estimate["K"] == pytest.approx(500, rel=0.01)

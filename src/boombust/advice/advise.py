@@ -19,6 +19,7 @@ from boombust.errors import check_whole
 from boombust.inference.diagnosis import diagnose
 from boombust.inference.differences import find_difference
 from boombust.inference.fit import checked_observations, fit
+from boombust.inference.shortening import shortened
 
 
 def advise(
@@ -62,12 +63,16 @@ def advise(
     )  # fmt: skip
     summary, seed = pictures.summarise_census(census, goal), int(seed)
     diagnosis = diagnose(census, watch=goal.watch, seed=seed)
+    warnings = odd_counts(census)
+    refusal = refusals.gone(census)
+    counts = pictures.watched_counts(census, goal)
+    census, shortening = shortened(census)
+    warnings += [shortening] * bool(shortening)
     fitted = fit(census, count_error=goal.count_error, seed=seed)
     # Far enough apart that no two seeds, or two steps of the work, share their weather.
     checks, event_rate = check_models(fitted, goal, 10 * seed)
-    refusal = refusals.gone(census)
     refusal = refusal or refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
-    warnings, watched = odd_counts(census), census.columns.index(goal.watch)
+    watched = census.columns.index(goal.watch)
     if not refusal and (unlike := find_difference(census, fitted, watched, goal.count_error, seed)):
         if unlike.decisive:
             refusal = refusals.not_one_population(census, unlike)
@@ -75,7 +80,6 @@ def advise(
             sign = refusals.describe_difference(census, unlike)
             warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
     if refusal:
-        counts = pictures.watched_counts(census, goal)
         seen = forecast_from_census(counts, goal.is_event(counts))
         contest = Contest([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
     else:

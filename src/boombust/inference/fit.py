@@ -1,5 +1,6 @@
 """Fit many model families to a census, and weigh each by how well it predicts."""
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from numpy.typing import ArrayLike
 from boombust.arrays import Floats
 from boombust.census.census import Census
 from boombust.engine.resources import thread_count
-from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
 from boombust.estimate import summarise
 from boombust.inference.delays import delayed_families
 from boombust.inference.families import (
@@ -27,6 +28,7 @@ from boombust.inference.fitted_family import DRAWS, FittedFamily
 from boombust.inference.likelihood import NOTHING
 from boombust.inference.observations import Observations
 from boombust.inference.sampler import PARTICLES
+from boombust.inference.shortening import shortened
 from boombust.inference.stage_families import stage_families
 from boombust.models import Model
 from boombust.wording import percent
@@ -145,6 +147,10 @@ def fit(
     crosses a gap. A family's weight is its prior times its (tempered) evidence, and families
     and draws whose long runs resemble the census count for more.
     """
+    checked_observations(census)
+    census, shortening = shortened(census)
+    if shortening:
+        warnings.warn(shortening, BoombustWarning, stacklevel=2)
     observed = checked_observations(census)
     check_whole("seed", seed)
     if count_error is not None:
