@@ -52,20 +52,24 @@ def _beside(peer: str, ours: Timed, theirs: Timed, **target: float) -> Row:
 
 
 def _race(what: str, call: Callable[[], Any], peers: dict[str, Callable[[], Any]]) -> list[Row]:
-    """On one core each by CPU time; then on every core, by the wall clock, beside NumPy's one."""
+    """With every core free for all, by the wall clock; then on one core each, by CPU time."""
+    # In this order, so that the threads that JAX starts are not tied to one core.
+    free = {name: peer for name, peer in peers.items() if name != "C"}
+    shared, *rivals = best_times(call, *free.values(), repeats=10, clock=time.perf_counter)
     with one_core():
-        ours, *others = best_times(call, *peers.values())
-    each = 1e9 * ours.seconds / (RULES * REPLICATES * STEPS)
-    what = f"{what} x {REPLICATES} replicates x {STEPS:,} steps, on one core"
-    rows = [Row(what, each, "ns a step", duration(ours.seconds))]
-    rows += [_beside(peer, ours, x, **TARGETS[peer]) for peer, x in zip(peers, others, strict=True)]
-    if thread_count() > 1:
-        shared, alone = best_times(call, peers["NumPy"], repeats=12, clock=time.perf_counter)
-        check_agreement("One core and several", shared.answer, ours.answer, 0)
-        row = _beside("NumPy", shared, alone, **TARGETS["NumPy"])
-        what = f"On {thread_count()} cores, speed over that of NumPy on one"
-        rows.append(row._replace(what=what, detail=f"{duration(shared.seconds)}; {row.detail}"))
-    return rows
+        alone, *others = best_times(call, *peers.values())
+    check_agreement("One core and several", shared.answer, alone.answer, 0)
+    each = 1e9 * alone.seconds / (RULES * REPLICATES * STEPS)
+    what = f"{what} x {REPLICATES} replicates x {STEPS:,} steps, on {thread_count()} core(s)"
+    return [
+        Row(what, 1000 * shared.seconds, "ms"),
+        *(_beside(name, shared, x, **TARGETS[name]) for name, x in zip(free, rivals, strict=True)),
+        Row("The same, on one core each", each, "ns a step", duration(alone.seconds)),
+        *(
+            _beside(name, alone, x, **({} if name in free else TARGETS[name]))
+            for name, x in zip(peers, others, strict=True)
+        ),
+    ]
 
 
 def ricker() -> list[Row]:

@@ -1,19 +1,21 @@
 """Branch-free `exp`, `log` and `power`, which vectorise where calls to the C library cannot.
 
-exp(x) = 2^k exp(r) with |r| <= ln(2)/2, and a Taylor series for exp(r).
+exp(x) = 2^k exp(r) with |r| <= ln(2)/2, and a polynomial for exp(r).
 log(x) = k ln(2) + 2 atanh(s) with s = (m - 1)/(m + 1) and m between 1/sqrt(2) and sqrt(2).
-Both are within a few units in the last place, except that exp(x) is 0 below x = -708 and infinite
+Both are within a few units in the last place, except that exp(x) is 0 below x = -708.7 and infinite
 above 709.4. Nothing is left to "fast maths", so a lane's result does not depend on its position
 in a block.
 """
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, overload, register_jitable
+from numpy.polynomial import chebyshev
 
 from boombust.kernels import maths
 
@@ -26,9 +28,25 @@ _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
-_EXP = tuple(1 / math.factorial(k) for k in range(14))
+_EXPONENT_BIAS = 1023
 _ATANH = tuple(2 / (2 * k + 3) for k in range(10))
 
+
+def _economised_exp() -> tuple[float, ...]:
+    """Taylor's terms up to r^14, folded into those up to r^11 by Chebyshev polynomials.
+
+    In fractions, so that every machine gets the same bits.
+    """
+    reach = Fraction(347, 1000)
+    terms = [Fraction(1, math.factorial(k + 1)) for k in range(14)]  # of (exp(r) - 1) / r
+    while len(terms) > 11:
+        degree = len(terms) - 1
+        wave = [int(c) / reach**k for k, c in enumerate(chebyshev.cheb2poly([0] * degree + [1]))]
+        terms = [term - terms[-1] * c / wave[-1] for term, c in zip(terms[:-1], wave, strict=False)]
+    return 1.0, *map(float, terms)
+
+
+_EXP = _economised_exp()
 register_jitable(**_OPTIONS)(maths.choose)
 
 
@@ -53,19 +71,17 @@ def _fma(context: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 def _vector_exp(x: float) -> float:
-    shifted = _fma(x, _LOG2_E, _ROUNDER)
-    k = shifted - _ROUNDER
+    # At these limits the bits of 2^k are those of zero and of infinity. NaN passes both.
+    x = -709.0 if x < -709.0 else x
+    x = 710.0 if x > 710.0 else x
+    shifted = _fma(x, _LOG2_E, _ROUNDER + _EXPONENT_BIAS)
+    k = shifted - (_ROUNDER + _EXPONENT_BIAS)
     r = _fma(k, -_LN2_LOW, _fma(k, -_LN2_HIGH, x))
     r2 = r * r
-    r4 = r2 * r2
-    # Paired terms make short chains, which the processor runs side by side.
-    low = _fma(_fma(_EXP[5], r, _EXP[4]), r2, _fma(_EXP[3], r, _EXP[2]))
-    middle = _fma(_fma(_EXP[9], r, _EXP[8]), r2, _fma(_EXP[7], r, _EXP[6]))
-    high = _fma(_EXP[12], r2, _fma(_EXP[11], r, _EXP[10]))
-    series = 1.0 + _fma(_fma(_fma(high, r4, middle), r4, low), r2, r)
-    result = series * _as_float((_as_bits(shifted) + 1023) << 52)
-    result = 0.0 if x < -708.0 else result
-    return np.inf if x > 709.4 else result
+    # Even and odd terms make two chains, which the processor runs side by side.
+    even = _fma(_fma(_fma(_fma(_EXP[10], r2, _EXP[8]), r2, _EXP[6]), r2, _EXP[4]), r2, _EXP[2])
+    odd = _fma(_fma(_fma(_fma(_EXP[11], r2, _EXP[9]), r2, _EXP[7]), r2, _EXP[5]), r2, _EXP[3])
+    return _fma(_fma(_fma(odd, r, even), r, 1.0), r, 1.0) * _as_float(_as_bits(shifted) << 52)
 
 
 def _vector_log(x: float) -> float:
