@@ -68,7 +68,7 @@ def test_importing_models_and_rules_does_not_load_the_compiler():
 def test_the_cache_follows_a_helper_in_another_file_and_survives_damage(installed, tmp_path):
     assert grow(installed, tmp_path) == ["compiled", "1.0"]
     helper = installed / "kernels" / "vector_maths.py"
-    helper.write_text(helper.read_text().replace("series = 1.0 + ", "series = 42.0 + "))
+    helper.write_text(helper.read_text().replace("r, 1.0) * _as_float", "r, 42.0) * _as_float"))
     assert grow(installed, tmp_path) == ["compiled", "42.0"]
     for path in installed.rglob("*.nb[ic]"):
         path.write_bytes(path.read_bytes()[:40])

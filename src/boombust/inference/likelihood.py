@@ -15,11 +15,12 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 from boombust.inference.observations import Observations
 from boombust.kernels import Kernel, exp, log
-from boombust.kernels.compiler import inlined, pointer_to
+from boombust.kernels.compiler import caller, inlined
 from boombust.kernels.kernel import GROWTH
 from boombust.models import Model
 
 NOTHING, HIDDEN_STATE, WEATHER = range(3)  # what else the filter follows
+_call_growth = caller(GROWTH)
 _NUDGE = 1e-6  # relative step of the finite differences
 # Rows of the noise, and of the filter's workspace.
 _SD, _CROSSOVER, _PERSISTENCE, _ARRIVALS, _COUNT_ERROR = range(5)
@@ -161,7 +162,7 @@ def _update(count: float, doubt: float, noise: Floats, work: Floats) -> None:
 
 
 def _filter(
-    grow: Any, data: Data, follows: int, growth: Floats, noise: Floats, hidden: Floats,
+    grow: int, data: Data, follows: int, growth: Floats, noise: Floats, hidden: Floats,
     state: Floats, work: Floats, total: Floats,
 ) -> None:  # fmt: skip
     tiny = 1e-6 * data.limit
@@ -172,7 +173,7 @@ def _filter(
             _begin(count, hidden, state, work)
             continue
         _spread_out(data.changes[t - 1, 0], tiny, follows, state, work)
-        grow(state, growth)
+        _call_growth(grow, (state, growth))
         _predict(data.changes[t - 1, 0], tiny, follows, state, noise, work)
         scored = data.history[t] >= data.lead
         if scored:
@@ -181,7 +182,7 @@ def _filter(
 
 
 def _condition(
-    grow: Any, data: Data, stage: int, growth: Floats, noise: Floats, hidden: Floats,
+    grow: int, data: Data, stage: int, growth: Floats, noise: Floats, hidden: Floats,
     state: Floats, work: Floats, total: Floats,
 ) -> None:  # fmt: skip
     for t in range(1, len(data.counts)):
@@ -194,7 +195,7 @@ def _condition(
             after = max(data.counts[t - 1, row] + data.changes[t - 1, row], 0.0)
             for i in range(total.size):
                 state[row, i] = after
-        grow(state, growth)
+        _call_growth(grow, (state, growth))
         _observe(data.counts[t, stage], data, noise, work)
         for i in range(total.size):
             mean = max(state[stage, i], 0.0) + noise[_ARRIVALS, i]
@@ -207,7 +208,7 @@ def _condition(
 def _signature() -> Any:
     rows, row = np.zeros((1, 1)), np.zeros(1)
     data = Data(rows, rows, np.zeros(1, dtype=np.int64), 0, 0.0, 0.0)
-    return numba.void(pointer_to(GROWTH), *map(numba.typeof, (data, 0, *[rows] * 5, row)))
+    return numba.void(*map(numba.typeof, (0, data, 0, *[rows] * 5, row)))
 
 
 _FILTER, _CONDITION = Kernel(_filter, _signature()), Kernel(_condition, _signature())
@@ -233,7 +234,7 @@ class Likelihood:
         growth[:] = rows[:, None]
         total = np.zeros(lanes)
         (_FILTER if single else _CONDITION).compiled(
-            model._growth().compiled,
+            model._growth().address,
             self._data,
             self._follows if single else self._stage,
             growth.reshape(len(rows), -1),
