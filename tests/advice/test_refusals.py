@@ -44,6 +44,7 @@ def test_the_seasons_are_not_taken_for_boom_and_bust():
     counts = 200 * np.exp(np.sin(np.arange(96) * np.pi / 6) + RANDOM.normal(0, 0.1, 96))
     plan = bb.advise(bb.read_census(pd.Series(counts, months)), crash_below=80)
     assert plan.refusal.code == "seasonal"
+    assert bb.advise(bb.read_census(counts), crash_below=80).refusal.code == "seasonal"
 
 
 def sites(*capacities):

@@ -70,8 +70,8 @@ def advise(
     warnings += [shortening] * bool(shortening)
     fitted = fit(census, count_error=goal.count_error, seed=seed)
     # Far enough apart that no two seeds, or two steps of the work, share their weather.
-    checks, event_rate = check_models(fitted, goal, 10 * seed)
-    refusal = refusal or refusals.refuse(summary, goal, diagnosis, fitted, checks, event_rate)
+    checked = check_models(fitted, goal, 10 * seed)
+    refusal = refusal or refusals.refuse(summary, goal, diagnosis, fitted, checked)
     watched = census.columns.index(goal.watch)
     if not refusal and (unlike := find_difference(census, fitted, watched, goal.count_error, seed)):
         if unlike.decisive:
@@ -83,15 +83,15 @@ def advise(
         seen = forecast_from_census(counts, goal.is_event(counts))
         contest = Contest([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
     else:
-        contest = hold_contest(census, fitted, goal, event_rate, 10 * seed + 1)
+        contest = hold_contest(census, fitted, goal, checked.event_rate, 10 * seed + 1)
         if contest.recommended:
             alone = contest.options[0].forecast.event_rate.estimate
-            warnings += cautions.baseline_warnings(summary, goal, checks, alone)
+            warnings += cautions.baseline_warnings(summary, goal, checked.checks, alone)
             warnings += cautions.trend_warnings(summary, diagnosis)
-            warnings += cautions.model_warnings(summary, goal, fitted, checks)
+            warnings += cautions.model_warnings(summary, goal, fitted, checked.checks)
         else:
-            best_cut = max(each.cut or 0 for each in contest.comparisons)
-            refusal = refusals.no_rule_works(goal, best_cut)
+            usable = [each.cut or 0 for each in contest.comparisons if each.frontier]
+            refusal = refusals.no_rule_works(goal, max(usable, default=0))
     trusted = contest.options[0].forecast.simulated
     return Plan(
         goal=goal,
@@ -104,7 +104,7 @@ def advise(
         warnings=warnings,
         diagnosis=diagnosis,
         models=fitted.weights,
-        checks=checks,
+        checks=checked.checks,
         curve=pictures.fitted_curve(fitted) if trusted else None,
         scatter=pictures.next_counts(fitted, goal, 10 * seed + 5) if trusted else None,
         seed=seed,

@@ -115,8 +115,7 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Che
         "The census includes actions, so the models could not be checked against a population "
         "that was left alone.": not checks,
     }
-    failed = [f"The models do not reproduce the census's {c.name}." for c in checks if not c.passed]
-    return failed + [warning for warning, holds in possible.items() if holds]
+    return [warning for warning, holds in possible.items() if holds]
 
 
 def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:

@@ -1,5 +1,7 @@
 """Do the fitted models, left alone, produce censuses like the real one?"""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from boombust.advice.evidence import Check
@@ -13,8 +15,13 @@ _SURPRISE = 0.005  # in either tail
 _FACTOR = 1.5
 
 
-def check_models(fit: Fit, goal: Goal, seed: int) -> tuple[list[Check], float]:
-    """The checks, with that of the event rate first, and the models' typical true event rate."""
+class ModelChecks(NamedTuple):
+    checks: list[Check]  # that of the event rate first
+    event_rate: float  # of the typical model
+    inflation: float  # the models' mean over the census's, which a few runaways can make huge
+
+
+def check_models(fit: Fit, goal: Goal, seed: int) -> ModelChecks:
     observed = fit._observed
     watched = observed.names.index(goal.watch)
     steps = min(len(observed.counts), _LONGEST)
@@ -25,7 +32,8 @@ def check_models(fit: Fit, goal: Goal, seed: int) -> tuple[list[Check], float]:
         np.median(goal.is_event(true[..., watched]).mean(axis=1).reshape(-1, 8).mean(axis=1))
     )
     if observed.changes.any():
-        return [], rate  # a managed census says nothing of what happens when it is left alone
+        # A managed census says nothing of what happens when it is left alone.
+        return ModelChecks([], rate, 1.0)
     counts = (true * trial.miscount(count_error, true.shape))[:, :steps, watched]
     real, rows = observed.counts[None, :, watched], observed.rows_with(1)
     measures = {
@@ -34,10 +42,11 @@ def check_models(fit: Fit, goal: Goal, seed: int) -> tuple[list[Check], float]:
         "spread of the counts": lambda x, _: x.std(axis=1),
         "mean change between counts": lambda x, t: np.abs(x[:, t] - x[:, t - 1]).mean(axis=1),
     }
-    return [
+    checks = [
         _check(name, float(measure(real, rows)[0]), measure(counts, np.arange(1, steps)))
         for name, measure in measures.items()
-    ], rate
+    ]
+    return ModelChecks(checks, rate, float(counts.mean() / real.mean()))
 
 
 def _check(name: str, observed: float, simulated: Floats) -> Check:

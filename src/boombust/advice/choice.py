@@ -42,7 +42,7 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
     kept = np.quantile(
         scores["mean_total"] / np.maximum(scores["mean_total"][0], 1e-300), 0.2, axis=1
     )
-    risk = scores["extinction_risk"].mean(axis=1)
+    risk, moved = scores["extinction_risk"].mean(axis=1), scores["effort"].mean(axis=1)
     # A stage may be empty for a while, and so may a population that has come back from zero.
     fatal = len(observed.names) == 1 and not observed.recovers_from_zero
     trifles = _TRIFLE * observed.typical * min(goal.add_cost, goal.remove_cost)
@@ -55,6 +55,8 @@ def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
             objection = (
                 f"it raises the risk of extinction from {percent(risk[0])} to {percent(risk[row])}"
             )
+        elif moved[row] > observed.typical.sum() and not goal.beyond_census:
+            objection = "it moves more than the whole mean population at the average census"
         complexity = len(each.candidate.values) + bool(each.rule._remembers())
         forecast = forecast_from(scores, row, goal.target_cut)
         trifle = float(trifles[each.rule._stages_managed(observed.names)[0]])

@@ -1,6 +1,9 @@
 """Reasons to give no rule, each with what would change the answer."""
 
-from boombust.advice.evidence import CensusSummary, Check
+from functools import partial
+
+from boombust.advice.checks import ModelChecks
+from boombust.advice.evidence import CensusSummary
 from boombust.advice.goal import Goal
 from boombust.advice.oddities import when, zeros_at_the_end
 from boombust.advice.plan import Refusal
@@ -17,6 +20,8 @@ _RAREST_EVENT = 0.005
 # but ruled out.
 _MOST_NULL_WEIGHT = 0.03
 _LEAST_SKILL = 0.05
+_RUNAWAY = 3
+_FEWEST_MONTHS = 96
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 _LONGER = "A longer or more precise census could show a pattern that this one cannot."
 _NULL_REASONS = {
@@ -34,17 +39,16 @@ def refuse(
     goal: Goal,
     diagnosis: Diagnosis,
     fit: Fit,
-    checks: list[Check],
-    event_rate: float,
+    checked: ModelChecks,
 ) -> Refusal | None:
     """The first reason that holds before any rule is tried."""
     return (
         _too_few(fit)
         or _trend(diagnosis)
-        or _seasonal(diagnosis)
-        or _never_approached(census, goal, event_rate)
+        or _seasonal(census, diagnosis)
+        or _never_approached(census, goal, checked.event_rate)
         or _no_skill(fit, diagnosis)
-        or _contradicted(goal, checks)
+        or _contradicted(checked)
     )
 
 
@@ -71,16 +75,26 @@ def _trend(diagnosis: Diagnosis) -> Refusal | None:
     )
 
 
-def _seasonal(diagnosis: Diagnosis) -> Refusal | None:
-    years = (diagnosis.period or 0) * diagnosis.step * _YEARS.get(diagnosis.unit, 0)
-    if abs(years - 1) > 0.06:
+def _seasonal(census: CensusSummary, diagnosis: Diagnosis) -> Refusal | None:
+    remedy = "Advise on one count a year, taken in the same season, or on each year's peak."
+    if diagnosis.unit in _YEARS:
+        years, slack = diagnosis.step * _YEARS[diagnosis.unit], 0.06
+        rhythm = "with the year"
+    elif max(len(record.times) for record in census.records) >= _FEWEST_MONTHS:
+        # A population's own cycle seldom keeps so exactly to twelve steps for so long.
+        years, slack = 1 / 12, 0.015
+        rhythm = "in step with every 12th census, as monthly counts do"
+        remedy += " If these are not months, give their dates, or name the time column year or day."
+    else:
+        return None
+    period = (diagnosis.period or 0) * years
+    if abs(period - 1) > slack and abs(2 * period - 1) > 0.015:  # some peak in spring and autumn
         return None
     return Refusal(
         "seasonal",
-        "the counts rise and fall once a year, so the seasons are the likely cause, and moving "
+        f"the counts rise and fall {rhythm}, so the seasons are the likely cause, and moving "
         "animals would not change those",
-        "Advise on one count a year, taken in the same season: keep only those rows, or each "
-        "year's peak.",
+        remedy,
     )
 
 
@@ -113,15 +127,20 @@ def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
     return Refusal(code, _NULL_REASONS[null], f"{_LONGER} {trial}")
 
 
-def _contradicted(goal: Goal, checks: list[Check]) -> Refusal | None:
-    if not checks or checks[0].passed:
+def _contradicted(checked: ModelChecks) -> Refusal | None:
+    if failed := next((check for check in checked.checks if not check.passed), None):
+        show = percent if failed is checked.checks[0] else partial(number, digits=2)
+        how = (
+            f"left alone, their {failed.name} is {show(failed.low)} to {show(failed.high)}, "
+            f"and the real one is {show(failed.observed)}"
+        )
+    elif checked.inflation > _RUNAWAY:
+        how = f"left alone, they run up to {number(checked.inflation, 2)} times its mean"
+    else:
         return None
-    rate = checks[0]
     return Refusal(
         "models contradict the census",
-        f"the best models contradict the census: left alone they give {goal.events} at "
-        f"{percent(rate.low)} to {percent(rate.high)} of censuses, where it shows "
-        f"{percent(rate.observed)}",
+        f"the best models contradict the census: {how}",
         "Something that drives this population is missing from the counts. Counts of its stages, "
         "food or enemies, in further columns, could supply it.",
     )
