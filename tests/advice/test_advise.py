@@ -128,6 +128,11 @@ def test_a_count_outside_the_census_is_flagged(plan):
     assert "outside the range" in plan.cautions(9000, 500)[0]
 
 
+def test_counts_that_tie_at_a_percentile_are_its_events():
+    goal = bb.advise(census([1, 9, 4, 1, 9, 6] * 2), crash_below="p10", outbreak_above="p90").goal
+    assert (goal.crash_below, goal.outbreak_above) == (4, 6)
+
+
 def test_no_goal_is_refused_with_thresholds_from_the_data(counted):
     low = f"{np.percentile(counted.counts, 10):.4g}"
     with pytest.raises(bb.InputError, match=f"--crash-below {low}"):

@@ -28,12 +28,12 @@ def lingering(length):
         (lingering(60), {"crash_below": 130}, ["lingering weather only", "no regulation"]),
         (ricker(), {"crash_below": 60, "max_move": 0.01}, ["no rule works"]),
     ],
-    ids=lambda value: value[0] if isinstance(value, list) else "",
+    ids=lambda value: value[0] if isinstance(value, list) and len(value) < 3 else "",
 )
 def test_no_rule_is_a_plan_with_a_reason_and_no_action(counts, goal, codes, tmp_path):
     plan = bb.load_plan(bb.advise(census(counts), **goal).save(tmp_path / "plan.json"))
     assert plan.refusal.code in codes
-    assert f"No rule is supported, because {plan.refusal.reason}." in str(plan)
+    assert f"No rule is supported, because {plan.refusal.reason}." in " ".join(str(plan).split())
     assert {plan.action(count, 100) for count in range(0, 2000, 50)} == {0}
     rate = plan.forecast.event_rate
     assert 0 <= rate.low <= rate.estimate <= rate.high <= 1

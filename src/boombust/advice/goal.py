@@ -160,8 +160,11 @@ def _threshold(flag: str, given: Threshold, counts: Floats) -> float | None:
     if not relative:
         return value
     level = _percentile(counts, value)
-    # Nothing is below zero, so where that percentile is zero, the zeros are the crashes.
-    return level if level > 0 or "outbreak" in flag else float(counts[counts > 0].min())
+    # Where many counts tie at the extreme, as zeros do, those are the events.
+    distinct = np.unique(counts)
+    if "outbreak" in flag:
+        return level if level < distinct[-1] else float(distinct[-2])
+    return level if level > distinct[0] else float(distinct[1])
 
 
 def _percentile(counts: Floats, percent: float) -> float:
@@ -169,7 +172,10 @@ def _percentile(counts: Floats, percent: float) -> float:
 
 
 def _suggest_goals(counts: Floats) -> str:
-    low, high = _threshold("--crash-below", "p10", counts), _percentile(counts, 90)
+    low, high = (
+        _threshold("--crash-below", "p10", counts),
+        _threshold("--outbreak-above", "p90", counts),
+    )
     return (
         "No goal was given: say what counts as a crash or an outbreak. The counts run from "
         f"{number(counts.min())} to {number(counts.max())}. To prevent about the lowest tenth, "
