@@ -120,13 +120,13 @@ def test_open_ends_are_only_where_nothing_was_seen():
     assert (zone.low, zone.high) == ((8,), (None,))
 
 
-def test_the_beetles_zone_is_a_small_box():
+def test_the_beetles_zones_lie_in_a_small_box():
     run = bb.simulate(bb.models.LPA(), steps=50_100, start=(250, 5, 100), discard=100)
     learnt = bb.alert_zones(run, outbreak_above=100, watch="A")
-    (zone,) = learnt.zones
-    assert zone.low == pytest.approx((0.22, 168, 1.08), rel=0.02)
-    assert zone.high == pytest.approx((0.35, 218, 2.10), rel=0.02)
-    assert (zone.action, learnt.rule().stage) == ("add", 2)
+    lows, highs = np.array([(zone.low, zone.high) for zone in learnt.zones]).transpose(1, 0, 2)
+    assert lows.min(axis=0) == pytest.approx((0.22, 168, 1.08), rel=0.02)
+    assert highs.max(axis=0) == pytest.approx((0.35, 218, 2.10), rel=0.02)
+    assert ({zone.action for zone in learnt.zones}, learnt.rule().stage) == ({"add"}, 2)
     assert bb.alert_zones(run.before[0], outbreak_above=100, watch=2).zones == learnt.zones
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import boombust as bb
 from benchmarks.known_series import DEVELOPMENT, FRESH, as_census, miscount, score
@@ -130,6 +131,17 @@ def test_a_seed_gives_one_result():
     assert bb.diagnose(census, seed=3) == bb.diagnose(census, seed=3) != bb.diagnose(census)
 
 
+def test_blas_threads_do_not_change_the_result():
+    census = as_census(np.random.default_rng(0).gamma(4, 50, 120))
+    with threadpool_limits(1):
+        alone = bb.diagnose(census)
+    with threadpool_limits(4):
+        assert bb.diagnose(census) == alone
+        assert {
+            pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"
+        } == {4}
+
+
 def test_it_prints_in_the_census_unit_and_escapes_names():
     table = np.column_stack([counts("sine 12"), counts("white")])
     found = bb.diagnose(as_census(table, columns=("<b>hares", "lynx"), step=2, unit="week"))
@@ -168,7 +180,7 @@ def test_any_census_gives_finite_json(levels, shape, jitter, seed):
     json.dumps(msgspec.to_builtins(found), allow_nan=False)
     assert msgspec.json.decode(msgspec.json.encode(found), type=Diagnosis) == found
     assert found.lyapunov.low <= found.lyapunov.estimate <= found.lyapunov.high
-    assert found.reason in str(found)
+    assert found.reason in " ".join(str(found).split())
 
 
 def test_wolves_and_muskox_trend_while_the_lynx_cycles(real_data):

@@ -14,6 +14,7 @@ from boombust.advice.forecast import forecast_from_census
 from boombust.advice.goal import Threshold, make_goal
 from boombust.advice.oddities import odd_counts
 from boombust.advice.plan import Option, Plan
+from boombust.blas import one_blas_thread
 from boombust.census.census import Census
 from boombust.errors import check_whole
 from boombust.inference.diagnosis import diagnose
@@ -22,6 +23,7 @@ from boombust.inference.fit import checked_observations, fit
 from boombust.inference.shortening import shortened
 
 
+@one_blas_thread()
 def advise(
     census: Census,
     crash_below: Threshold = None,

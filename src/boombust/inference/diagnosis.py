@@ -8,6 +8,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from boombust.arrays import Floats
+from boombust.blas import one_blas_thread
 from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_choice, check_whole
 from boombust.estimate import Estimate
@@ -105,6 +106,7 @@ class Diagnosis(msgspec.Struct, frozen=True, kw_only=True):
         return f"{words}, from {source}{of}"
 
 
+@one_blas_thread()
 def diagnose(census: "Census", *, watch: str | None = None, seed: int = 0) -> Diagnosis:
     """Tell whether a census is chaotic, and measure its cycle, trend and predictability.
 

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
+from boombust.blas import one_blas_thread
 from boombust.census.census import Census
 from boombust.engine.resources import thread_count
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
@@ -128,6 +129,7 @@ class Fit:
         return np.concatenate(grown)
 
 
+@one_blas_thread()
 def fit(
     census: Census,
     *,
@@ -150,7 +152,7 @@ def fit(
     checked_observations(census)
     census, shortening = shortened(census)
     if shortening:
-        warnings.warn(shortening, BoombustWarning, stacklevel=2)
+        warnings.warn(shortening, BoombustWarning, stacklevel=3)
     observed = checked_observations(census)
     check_whole("seed", seed)
     if count_error is not None:
