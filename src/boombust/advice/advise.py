@@ -9,11 +9,10 @@ import numpy as np
 from boombust import __version__
 from boombust.advice import cautions, pictures, refusals
 from boombust.advice.checks import check_models
-from boombust.advice.contest import NO_RULE, Contest, hold_contest
-from boombust.advice.forecast import forecast_from_census
-from boombust.advice.goal import Threshold, make_goal
+from boombust.advice.contest import hold_contest, no_contest
+from boombust.advice.goal import Goal, Threshold, make_goal
 from boombust.advice.oddities import odd_counts
-from boombust.advice.plan import Option, Plan
+from boombust.advice.plan import Plan
 from boombust.blas import one_blas_thread
 from boombust.census.census import Census
 from boombust.errors import check_whole
@@ -63,37 +62,38 @@ def advise(
         target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
         count_error=count_error, beyond_census=beyond_census,
     )  # fmt: skip
-    summary, seed = pictures.summarise_census(census, goal), int(seed)
-    diagnosis = diagnose(census, watch=goal.watch, seed=seed)
-    warnings = odd_counts(census)
-    refusal = refusals.gone(census)
-    counts = pictures.watched_counts(census, goal)
-    census, shortening = shortened(census)
-    warnings += [shortening] * bool(shortening)
+    return _make_plan(census, goal, int(seed))
+
+
+def _make_plan(whole: Census, goal: Goal, seed: int) -> Plan:
+    summary = pictures.summarise_census(whole, goal)
+    diagnosis = diagnose(whole, watch=goal.watch, seed=seed)
+    census, shortening = shortened(whole)
+    warnings = odd_counts(whole) + [shortening] * bool(shortening)
     fitted = fit(census, count_error=goal.count_error, seed=seed)
     # Far enough apart that no two seeds, or two steps of the work, share their weather.
     checked = check_models(fitted, goal, 10 * seed)
-    refusal = refusal or refusals.refuse(summary, goal, diagnosis, fitted, checked)
+
+    refusal = refusals.gone(whole) or refusals.refuse(summary, goal, diagnosis, fitted, checked)
     watched = census.columns.index(goal.watch)
-    if not refusal and (unlike := find_difference(census, fitted, watched, goal.count_error, seed)):
-        if unlike.decisive:
-            refusal = refusals.not_one_population(census, unlike)
-        else:
-            sign = refusals.describe_difference(census, unlike)
-            warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
+    unlike = None if refusal else find_difference(census, fitted, watched, goal.count_error, seed)
+    if unlike and unlike.decisive:
+        refusal = refusals.not_one_population(census, unlike)
+    elif unlike:
+        sign = refusals.describe_difference(census, unlike)
+        warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
+
     if refusal:
-        seen = forecast_from_census(counts, goal.is_event(counts))
-        contest = Contest([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
+        contest = no_contest(whole, goal)
     else:
         contest = hold_contest(census, fitted, goal, checked.event_rate, 10 * seed + 1)
-        if contest.recommended:
-            alone = contest.options[0].forecast.event_rate.estimate
-            warnings += cautions.baseline_warnings(summary, goal, checked.checks, alone)
-            warnings += cautions.trend_warnings(summary, diagnosis)
-            warnings += cautions.model_warnings(summary, goal, fitted, checked.checks)
-        else:
-            usable = [each.cut or 0 for each in contest.comparisons if each.frontier]
-            refusal = refusals.no_rule_works(goal, max(usable, default=0))
+        refusal = None if contest.recommended else refusals.no_rule_works(goal, contest.comparisons)
+    if not refusal:
+        alone = contest.options[0].forecast.event_rate.estimate
+        warnings += cautions.baseline_warnings(summary, goal, checked.checks, alone)
+        warnings += cautions.trend_warnings(summary, diagnosis)
+        warnings += cautions.model_warnings(summary, goal, fitted, checked.checks)
+
     trusted = contest.options[0].forecast.simulated
     return Plan(
         goal=goal,

@@ -8,11 +8,11 @@ from boombust.advice.candidates import Candidate, Unusable
 from boombust.advice.cautions import culls_when_low, side_effects
 from boombust.advice.choice import Finalist
 from boombust.advice.evidence import Comparison
-from boombust.advice.forecast import forecast_from
+from boombust.advice.forecast import forecast_from, forecast_from_census
 from boombust.advice.goal import Goal
 from boombust.advice.ground import Ground
 from boombust.advice.kinds import KINDS
-from boombust.advice.pictures import futures
+from boombust.advice.pictures import futures, watched_counts
 from boombust.advice.plan import Option
 from boombust.advice.stored_rules import store
 from boombust.advice.trial import Trial
@@ -46,6 +46,13 @@ def hold_contest(census: Census, fit: Fit, goal: Goal, event_rate: float, seed: 
     # The winner was partly lucky in its weather, so its forecast comes from new weather.
     options = _options(offered, replace(judging, seed=seed + 3))
     return Contest(options, offered.index(chosen) + 1 if chosen else 0, comparisons)
+
+
+def no_contest(census: Census, goal: Goal) -> Contest:
+    """Doing nothing, with the census's own figures, when the models cannot be trusted."""
+    counts = watched_counts(census, goal)
+    seen = forecast_from_census(counts, goal.is_event(counts))
+    return Contest([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
 
 
 def _seed_every_kind(

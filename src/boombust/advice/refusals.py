@@ -3,7 +3,7 @@
 from functools import partial
 
 from boombust.advice.checks import ModelChecks
-from boombust.advice.evidence import CensusSummary
+from boombust.advice.evidence import CensusSummary, Comparison
 from boombust.advice.goal import Goal
 from boombust.advice.oddities import when, zeros_at_the_end
 from boombust.advice.plan import Refusal
@@ -182,7 +182,8 @@ def describe_difference(census: Census, difference: Difference) -> str:
     return f"the population changed at about {since}, from a mean of {other} to one of {mean}"
 
 
-def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
+def no_rule_works(goal: Goal, comparisons: list[Comparison]) -> Refusal:
+    best_cut = max((each.cut or 0 for each in comparisons if each.frontier), default=0)
     best = (
         f"the best prevented about {percent(best_cut)} on average"
         if best_cut > 0.05
