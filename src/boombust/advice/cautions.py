@@ -133,9 +133,9 @@ def baseline_warnings(
     census: CensusSummary, goal: Goal, checks: list[Check], rate: float
 ) -> list[str]:
     """When the simulated event `rate` without a rule is not the one that the manager has seen."""
-    if not checks or census.events < 3 or 1 / 1.75 < rate / checks[0].observed < 1.75:
+    seen = census.events / census.counted
+    if not checks or census.events < 3 or 1 / 1.75 < rate / seen < 1.75:
         return []
-    seen = checks[0].observed
     return [
         f"Left alone, the models give {goal.events} at {percent(rate)} of censuses, but this "
         f"census shows {percent(seen)}. The number prevented may be "
