@@ -6,7 +6,7 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.advice.cautions import culls_when_low
+from boombust.advice.cautions import culls_when_low, steers_into_a_gap
 from boombust.advice.kinds import KINDS
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -102,6 +102,12 @@ def test_removing_from_a_small_population_is_flagged(plan, counted):
     fitted = bb.fit(counted, families="Ricker")
     assert not culls_when_low(bb.rules.Limiter(high=1000), fitted, plan.goal)
     assert "as low as 100" in culls_when_low(bb.rules.Limiter(high=100), fitted, plan.goal)[0]
+
+
+def test_steering_to_sizes_never_seen_is_flagged():
+    two_cycle = bb.fit(census(ricker(r=2.4, sd=0.01)), families="Ricker")
+    assert not steers_into_a_gap(bb.rules.Limiter(high=820), two_cycle)
+    assert "there is no count" in steers_into_a_gap(bb.rules.Limiter(high=500), two_cycle)[0]
 
 
 def test_replanning_from_a_managed_census():

@@ -1,5 +1,7 @@
 """What a manager should know besides the answer: side effects of a rule, and limits of the data."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from boombust.advice.evidence import CensusSummary, Check
@@ -66,6 +68,26 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
         f"The rule removes animals from counts as low as {number(culled.min(), 2)}, to blunt the "
         "boom that would follow. Recount before you remove from so few."
     ]
+
+
+def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
+    """A population that cycles can skip whole ranges of sizes, of which the census says nothing."""
+    observed = fit._observed
+    if len(observed.names) > 1:
+        return []
+    counts, previous = observed.counts[1:].T, observed.after[:-1].T
+    changes = rule._changes(observed.names, counts, previous)
+    seen, targets = np.unique(observed.after), (counts + changes)[changes != 0]
+    roots, wide = np.sqrt(targets), 0.2 * np.ptp(np.sqrt(seen))
+    for low, high in pairwise(seen.tolist()):
+        inside = (roots > low**0.5 + wide / 4) & (roots < high**0.5 - wide / 4)
+        if high**0.5 - low**0.5 > wide and inside.any():
+            return [
+                f"The rule steers to sizes between {number(low)} and {number(high)}, where there "
+                "is no count, so what follows is a guess of the models. Advise again once it has "
+                "acted a few times."
+            ]
+    return []
 
 
 def _chance(share: float) -> str:

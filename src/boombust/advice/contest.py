@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from boombust.advice import choice
 from boombust.advice.candidates import Candidate, Unusable
-from boombust.advice.cautions import culls_when_low, side_effects
+from boombust.advice.cautions import culls_when_low, side_effects, steers_into_a_gap
 from boombust.advice.choice import Finalist
 from boombust.advice.evidence import Comparison
 from boombust.advice.forecast import forecast_from, forecast_from_census
@@ -19,6 +19,7 @@ from boombust.advice.trial import Trial
 from boombust.advice.tuning import Tuner
 from boombust.census.census import Census
 from boombust.inference.fit import Fit
+from boombust.rules import Rule
 
 NO_RULE = "do nothing"
 
@@ -95,15 +96,18 @@ def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
     rules = [None, *(finalist.rule for finalist in offered)]
     kinds = [NO_RULE, *(finalist.kind for finalist in offered)]
     scores, examples = trial.score(rules), futures(fit, goal, rules, trial.seed)
+
+    def effects(row: int, rule: Rule) -> list[str]:
+        doubts = culls_when_low(rule, fit, goal) + steers_into_a_gap(rule, fit)
+        return side_effects(scores, row, goal, fit) + doubts
+
     return [
         Option(
             kind=kinds[row],
             rule=store(rule) if rule else None,
             forecast=forecast_from(scores, row, goal.target_cut),
             meets_goal=row > 0 and offered[row - 1].meets_goal,
-            side_effects=[*side_effects(scores, row, goal, fit), *culls_when_low(rule, fit, goal)]
-            if rule
-            else [],
+            side_effects=effects(row, rule) if rule else [],
             futures=examples[row],
         )
         for row, rule in enumerate(rules)

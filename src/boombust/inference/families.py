@@ -51,7 +51,8 @@ class Family:
     def with_bends(self) -> "Family":
         """Without this, a curve's misfit passes for noise, and a rule is tuned to the misfit."""
         directions = (self.directions[0] + 1 + _BENDS,)
-        return Family(f"{self.name} with bends", partial(_bent, self), directions, 1.0)
+        # Its prior is high because no simple curve is exactly true.
+        return Family(f"{self.name} with bends", partial(_bent, self), directions, 5.0)
 
 
 def share(draws: Floats) -> Floats:
