@@ -55,7 +55,9 @@ def _race(what: str, call: Callable[[], Any], peers: dict[str, Callable[[], Any]
     """With every core free for all, by the wall clock; then on one core each, by CPU time."""
     # In this order, so that the threads that JAX starts are not tied to one core.
     free = {name: peer for name, peer in peers.items() if name != "C"}
-    shared, *rivals = best_times(call, *free.values(), repeats=10, clock=time.perf_counter)
+    # In pairs, since those threads stay busy for a while after a call, and slow the next.
+    pairs = {n: best_times(call, p, repeats=10, clock=time.perf_counter) for n, p in free.items()}
+    shared = pairs["NumPy"][0]
     with one_core():
         alone, *others = best_times(call, *peers.values())
     check_agreement("One core and several", shared.answer, alone.answer, 0)
@@ -63,7 +65,7 @@ def _race(what: str, call: Callable[[], Any], peers: dict[str, Callable[[], Any]
     what = f"{what} x {REPLICATES} replicates x {STEPS:,} steps, on {thread_count()} core(s)"
     return [
         Row(what, 1000 * shared.seconds, "ms"),
-        *(_beside(name, shared, x, **TARGETS[name]) for name, x in zip(free, rivals, strict=True)),
+        *(_beside(name, *pair, **TARGETS[name]) for name, pair in pairs.items()),
         Row("The same, on one core each", each, "ns a step", duration(alone.seconds)),
         *(
             _beside(name, alone, x, **({} if name in free else TARGETS[name]))
