@@ -44,6 +44,14 @@ def check_whole(name: str, value: Any, low: int = 0) -> None:
         raise InputError(f"{name} is {value!r}. Give a whole number that is at least {low}.")
 
 
+def check_thresholds(crash_below: float | None, outbreak_above: float | None) -> None:
+    """Require those that are given to be sizes, in order."""
+    if crash_below is not None:
+        check_number("crash_below", crash_below, 0)
+    if outbreak_above is not None:
+        check_number("outbreak_above", outbreak_above, crash_below or 0)
+
+
 def check_flag(name: str, value: Any) -> None:
     """Require True or False, since a word such as "no" would count as true."""
     if value not in (True, False):

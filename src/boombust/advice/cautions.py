@@ -8,7 +8,6 @@ from boombust.advice.evidence import CensusSummary, Check
 from boombust.advice.goal import Goal
 from boombust.advice.trial import HORIZON, Landmarks, Scores
 from boombust.inference.diagnosis import Diagnosis
-from boombust.inference.families import NULLS
 from boombust.inference.fit import Fit
 from boombust.rules import Rule
 from boombust.wording import number, percent
@@ -111,7 +110,7 @@ def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[st
 
 def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Check]) -> list[str]:
     """The weak points of a plan that does give a rule."""
-    nulls = sum(fit.weights[name] for name in NULLS)
+    nulls = fit._weight_of_nulls
     indirect = sum(w for name, w in fit.weights.items() if fit._families[name].family.lag)
     # Linear swings could be the weather's own, so they are no proof that size matters.
     linear = sum(w for name, w in fit.weights.items() if "Gompertz" in name)

@@ -12,7 +12,7 @@ _FEW_ZEROS = 2
 
 def when(census: Census, row: int) -> str:
     """The time of a row of `Census.counts`: `year 1980`."""
-    time = np.concatenate([replicate.times for replicate in census.replicates])[row]
+    time = census._times[row]
     dated = time.dtype.kind == "M"
     return np.datetime_as_string(time, unit="auto") if dated else f"{census.time_name} {time:.8g}"
 
@@ -38,7 +38,7 @@ def odd_counts(census: Census) -> list[str]:
 
 
 def _places(census: Census, rows: Bools) -> str:
-    names = [each.name for each in census.replicates for _ in each.times]
+    names = [census.replicates[owner].name for owner in census._owners]
     several = len(census.replicates) > 1
     found = np.flatnonzero(rows).tolist()
     return listing([when(census, row) + f" in {names[row]}" * several for row in found])

@@ -114,7 +114,7 @@ def _never_approached(census: CensusSummary, goal: Goal, event_rate: float) -> R
 
 
 def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
-    weight = sum(fit.weights[name] for name in NULLS)
+    weight = fit._weight_of_nulls
     skill = diagnosis.forecast_skill
     doubtful = skill is not None and skill < _LEAST_SKILL and weight > _MOST_NULL_WEIGHT / 6
     if weight <= _MOST_NULL_WEIGHT and not doubtful:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.errors import InputError, check_choice, check_number
+from boombust.errors import InputError, check_choice, check_thresholds
 from boombust.rules.base import position
 
 
@@ -73,10 +73,7 @@ def event_limits(crash_below: float | None, outbreak_above: float | None) -> tup
     """The sizes between which a count is no event."""
     if crash_below is None and outbreak_above is None:
         raise InputError("No event is defined. Give crash_below=, outbreak_above= or both.")
-    if crash_below is not None:
-        check_number("crash_below", crash_below, 0)
-    if outbreak_above is not None:
-        check_number("outbreak_above", outbreak_above, crash_below or 0)
+    check_thresholds(crash_below, outbreak_above)
     return crash_below or 0.0, math.inf if outbreak_above is None else outbreak_above
 
 
@@ -94,7 +91,7 @@ def _from_census(census: Any) -> Series:
 
 def _by_site(census: Any) -> Series:
     """The replicates as the places of one population, lined up by time."""
-    times = np.unique(np.concatenate([site.times for site in census.replicates]))
+    times = np.unique(census._times)
     before, change = np.full((2, 1, len(times), len(census.replicates)), np.nan)
     for place, site in enumerate(census.replicates):
         steps = np.searchsorted(times, site.times)

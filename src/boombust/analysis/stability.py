@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from boombust.analysis.series import Series, as_series, event_limits
-from boombust.arrays import Floats
+from boombust.arrays import Floats, ratio
 from boombust.errors import BoombustWarning, InputError, check_number
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def fluctuation_index(data: Any, *, on: str = "before", watch: Watch = None) -> 
     series = as_series(data)
     sizes = series.sizes(on, watch)
     swing = _mean(np.abs(np.diff(sizes)), series, "two counts in a row")
-    return _one_or_each(_share(swing, _mean(sizes, series)))
+    return _one_or_each(ratio(swing, _mean(sizes, series)))
 
 
 def extinction_frequency(data: Any, *, on: str = "before", watch: Watch = None) -> float | Floats:
@@ -65,7 +65,7 @@ def effort(data: Any, *, scaled: bool = False, watch: Watch = None) -> float | F
     series = as_series(data)
     moved = _mean(np.abs(series.change).sum(axis=2), series)
     if scaled:
-        moved = _share(moved, _mean(series.sizes("after", watch), series))
+        moved = ratio(moved, _mean(series.sizes("after", watch), series))
     return _one_or_each(moved)
 
 
@@ -128,10 +128,6 @@ def _mean(values: Floats, series: Series, needed: str = "count") -> Floats:
     return np.asarray(np.nansum(values, axis=1) / known)
 
 
-def _share(amount: Floats, whole: Floats) -> Floats:
-    return np.divide(amount, whole, out=np.zeros_like(amount), where=whole > 0)
-
-
 def _correlation(a: Floats, b: Floats, series: Series) -> Floats:
     unknown = np.isnan(a + b)
     if (few := (~unknown).sum(axis=1) < 3).any():
@@ -146,7 +142,7 @@ def _correlation(a: Floats, b: Floats, series: Series) -> Floats:
     if not varies.all():
         message = "A place's growth never varies, so its synchrony is counted as zero."
         warnings.warn(message, BoombustWarning, stacklevel=4)
-    return _share(_mean(a * b, series), varies * spread.prod(axis=0)).clip(-1, 1)
+    return ratio(_mean(a * b, series), varies * spread.prod(axis=0)).clip(-1, 1)
 
 
 def _one_or_each(values: Floats) -> float | Floats:

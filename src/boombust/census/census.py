@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.arrays import Floats, Ints
 from boombust.census.cells import listed, plural
 from boombust.census.summary import describe
 
@@ -62,6 +62,17 @@ class Census:
         return np.concatenate([replicate.counts for replicate in self.replicates])
 
     @property
+    def _times(self) -> np.ndarray:
+        """The time of each row of `counts`."""
+        return np.concatenate([replicate.times for replicate in self.replicates])
+
+    @property
+    def _owners(self) -> Ints:
+        """For each row of `counts`, the position of its replicate."""
+        lengths = [len(replicate.times) for replicate in self.replicates]
+        return np.repeat(np.arange(len(lengths)), lengths)
+
+    @property
     def whole_numbers(self) -> bool:
         """Whether every count is a whole number."""
         counted = self.counts[~np.isnan(self.counts)]
@@ -93,9 +104,7 @@ class Census:
         import pandas as pd
 
         frame = pd.DataFrame(self.counts, columns=list(self.columns))
-        lengths = [len(replicate.times) for replicate in self.replicates]
-        times = np.concatenate([replicate.times for replicate in self.replicates])
-        names = np.repeat([replicate.name for replicate in self.replicates], lengths)
-        frame.insert(0, "time", times, allow_duplicates=True)
+        names = np.array([replicate.name for replicate in self.replicates])[self._owners]
+        frame.insert(0, "time", self._times, allow_duplicates=True)
         frame.insert(0, "replicate", names, allow_duplicates=True)
         return frame

@@ -13,7 +13,7 @@ from boombust.arrays import Floats
 from boombust.engine import weather
 from boombust.engine.layout import REMEMBERS
 from boombust.engine.weather import Stream
-from boombust.errors import BoombustWarning, InputError, check_number, check_whole
+from boombust.errors import BoombustWarning, InputError, check_thresholds, check_whole
 from boombust.kernels import Kernel
 from boombust.models import Metapopulation, Model
 from boombust.noise import Uniform
@@ -85,10 +85,7 @@ class Settings:
             object.__setattr__(self, name, int(value))  # a small NumPy integer would overflow
         if self.discard >= self.steps:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
-        if self.crash_below is not None:
-            check_number("crash_below", self.crash_below, 0)
-        if self.outbreak_above is not None:
-            check_number("outbreak_above", self.outbreak_above, self.crash_below or 0)
+        check_thresholds(self.crash_below, self.outbreak_above)
 
 
 class ModelShape(NamedTuple):

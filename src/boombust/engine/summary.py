@@ -1,8 +1,6 @@
 """From the engine's sums to named indices."""
 
-import numpy as np
-
-from boombust.arrays import Floats
+from boombust.arrays import Floats, ratio
 from boombust.engine import layout as at
 from boombust.engine.cases import Settings
 
@@ -21,7 +19,7 @@ def indices(tally: Floats, settings: Settings) -> dict[str, Floats]:
         "mean_after": mean[at.AFTER],
         "mean_total": mean[at.TOTAL],
         "effort": effort,
-        "scaled_effort": _ratio(effort, mean[at.AFTER]),
+        "scaled_effort": ratio(effort, mean[at.AFTER]),
         "added": mean[at.ADDED],
         "removed": mean[at.REMOVED],
         "action_rate": mean[at.ACTIONS],
@@ -32,10 +30,5 @@ def indices(tally: Floats, settings: Settings) -> dict[str, Floats]:
             ("_after", at.AFTER, at.SQUARES_AFTER, at.SWINGS_AFTER),
         ):
             found[f"variance{suffix}"] = (mean[squares] - mean[size] ** 2).clip(0)
-            found[f"fluctuation{suffix}"] = _ratio(tally[swings] / max(steps - 1, 1), mean[size])
+            found[f"fluctuation{suffix}"] = ratio(tally[swings] / max(steps - 1, 1), mean[size])
     return found
-
-
-def _ratio(amount: Floats, mean: Floats) -> Floats:
-    """Zero for a population that is always empty."""
-    return np.divide(amount, mean, out=np.zeros_like(amount), where=mean > 0)

@@ -37,28 +37,29 @@ class Difference(NamedTuple):
 def find_difference(
     census: Census, fit: Fit, watched: int, count_error: float | None, seed: int
 ) -> Difference | None:
-    found = _likeliest(census, fit._observed, watched)
+    counted = np.asarray(~np.isnan(census.counts).any(axis=1))
+    found = _likeliest(census, counted, fit._observed, watched)
     if found is None:
         return None
-    counted = ~np.isnan(census.counts).any(axis=1)
     gain = _evidence_apart(fit, found.rows[counted], count_error, seed)
     decisive = gain * fit._observed.tempering > _LEAST_EVIDENCE
     return found._replace(decisive=decisive) if gain > _LEAST_EVIDENCE else None
 
 
 def _divisions(census: Census) -> Iterator[tuple[Bools, str | None]]:
-    times = np.concatenate([replicate.times for replicate in census.replicates])
+    times, owners = census._times, census._owners
     distinct = np.unique(times)
     for time in distinct[:: len(distinct) // _MOST_TIMES + 1]:
         yield times >= time, None
-    owner = np.repeat(range(len(census.replicates)), [len(r.times) for r in census.replicates])
     for position, replicate in enumerate(census.replicates[:_MOST_TIMES]):
-        yield owner == position, replicate.name
+        yield owners == position, replicate.name
 
 
-def _likeliest(census: Census, observed: Observations, watched: int) -> Difference | None:
+def _likeliest(
+    census: Census, counted: Bools, observed: Observations, watched: int
+) -> Difference | None:
     """The division that most improves a regression of log growth on the sizes before it."""
-    rows, counted = observed.rows_with(1), ~np.isnan(census.counts).any(axis=1)
+    rows = observed.rows_with(1)
     counts, small = observed.counts[:, watched], observed.detection_limit / observed.typical
     counts = counts.clip(max=np.sort(counts)[-2])  # one slip of the pen is no change of level
     sizes = observed.after[rows - 1] / observed.typical

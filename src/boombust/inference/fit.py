@@ -101,6 +101,10 @@ class Fit:
         return self._families[name]
 
     @property
+    def _weight_of_nulls(self) -> float:
+        return sum(self.weights[name] for name in NULLS)
+
+    @property
     def _weight_with_memory(self) -> float:
         """Of the families in which the last count alone does not tell the next."""
         families = [fitted.family for fitted in self._families.values()]

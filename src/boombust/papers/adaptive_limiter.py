@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import style
+from boombust import citations, style
 from boombust.papers import fly_experiments as flies
 from boombust.papers.findings import Findings, Paper
 
@@ -259,8 +259,7 @@ def _noise_and_effort(found: Findings) -> None:
 
 PAPER = Paper(
     "The adaptive limiter",
-    "Sah, Salve & Dey (2013). Stabilizing biological populations and metapopulations through "
-    "Adaptive Limiter Control. Journal of Theoretical Biology.",
+    citations.ADAPTIVE,
     (_noiseless, _noiseless_claims, _single, _patches, _noise_and_effort),
     remarks=(
         "Fluctuation and synchrony are of the size after the action, unless a claim says "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import style
+from boombust import citations, style
 from boombust.arrays import Floats
 from boombust.papers.findings import Findings, Paper
 
@@ -240,8 +240,7 @@ def _beetle_claims(found: Findings) -> None:
 
 PAPER = Paper(
     "Alert zones",
-    "Hilker & Westerhoff (2007). Preventing extinction and outbreaks in chaotic populations. "
-    "The American Naturalist.",
+    citations.ALERT_ZONES,
     (_method, _effectiveness, _short_series, _bifurcation, _robustness, _beetles, _beetle_claims),
     remarks=(
         "Equation 4 prints the noise under the root. It belongs outside, as in equations 5 and 6.",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import style
+from boombust import citations, style
 from boombust.papers.findings import Findings, Paper
 
 LOGISTIC, RICKER = bb.models.Logistic(r=4), bb.models.ScaledRicker(r=3.5)
@@ -218,8 +218,7 @@ def _floors(found: Findings) -> None:
 
 PAPER = Paper(
     "Limiters",
-    "Hilker & Westerhoff (2005). Control of chaotic population dynamics: ecological and economic "
-    "considerations. Beiträge des Instituts für Umweltsystemforschung 32, Universität Osnabrück.",
+    citations.LIMITERS,
     (_unmanaged_maps, _logistic_caps, _logistic_claims, _ricker_caps, _floors),
     remarks=(
         "The paper's density is the size after the action, and its effort is not scaled.",

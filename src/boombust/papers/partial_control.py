@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
+from boombust import citations
 from boombust.papers.findings import Findings, Paper
 from boombust.papers.partial_control_dynamics import (
     UNSEEN,
@@ -228,8 +229,7 @@ def _draw_baseline(found: Findings, runs: dict[str, Any]) -> None:
 
 PAPER = Paper(
     "Partial control",
-    "Capeáns, Sabuco & Sanjuán (2014). When less is more: partial control to avoid extinction of "
-    "predators in an ecological model. Ecological Complexity.",
+    citations.PARTIAL,
     sections=(
         crisis, collapse, return_map, sculpting, safe_set, closed_loop, control_needed, baseline,
     ),

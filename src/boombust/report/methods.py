@@ -1,55 +1,23 @@
 """Each kind of rule and model in plain words, and the sources of those that a plan used."""
 
+from boombust import citations as sources
 from boombust.advice.plan import Plan
-
-_LIMITERS = (
-    "Hilker & Westerhoff (2005). Control of chaotic population dynamics: ecological and economic "
-    "considerations. Beiträge des Instituts für Umweltsystemforschung 32, Universität Osnabrück."
-)
-_ALERT_ZONES = (
-    "Hilker & Westerhoff (2007). Preventing extinction and outbreaks in chaotic populations. "
-    "The American Naturalist."
-)
-_ADAPTIVE = (
-    "Sah, Salve & Dey (2013). Stabilizing biological populations and metapopulations through "
-    "Adaptive Limiter Control. Journal of Theoretical Biology."
-)
-_BEETLES = (
-    "Desharnais, Costantino, Cushing, Henson & Dennis (2001). Chaos and population control of "
-    "insect outbreaks. Ecology Letters."
-)
-_PARTIAL = (
-    "Capeáns, Sabuco & Sanjuán (2014). When less is more: partial control to avoid extinction of "
-    "predators in an ecological model. Ecological Complexity."
-)
-_TARGET = "Dattani, Blake & Hilker (2011). Target-oriented chaos control. Physics Letters A."
-_CONSTANT = (
-    "Parthasarathy & Sinha (1995). Controlling chaos in unidimensional maps using constant "
-    "feedback. Physical Review E."
-)
-_PROPORTIONAL = (
-    "Güémez & Matías (1993). Control of chaos in unidimensional maps. Physics Letters A."
-)
-_CHAOS = (
-    "Rogers, Johnson & Munch (2022). Chaos is not rare in natural ecosystems. "
-    "Nature Ecology & Evolution."
-)
 
 # What each does, and its source if it has one.
 RULES: dict[str, tuple[str, str | None]] = {
-    "floor": ("Top up low counts.", _LIMITERS),
-    "cap": ("Cut back high counts.", _LIMITERS),
-    "floor and cap": ("Top up low counts and cut back high ones.", _LIMITERS),
-    "adaptive limiter": ("Top up after a sharp fall.", _ADAPTIVE),
+    "floor": ("Top up low counts.", sources.LIMITERS),
+    "cap": ("Cut back high counts.", sources.LIMITERS),
+    "floor and cap": ("Top up low counts and cut back high ones.", sources.LIMITERS),
+    "adaptive limiter": ("Top up after a sharp fall.", sources.ADAPTIVE),
     "adaptive harvest": ("Cut back after a sharp rise.", None),
-    "alert zones": ("Move a fixed number at counts that came before trouble.", _ALERT_ZONES),
-    "nearer-side zones": ("Move a risky count to the nearest safer one.", _ALERT_ZONES),
-    "hot region": ("Move a fixed number when a small change matters most.", _BEETLES),
-    "partial control": ("Keep the count within safe ranges.", _PARTIAL),
+    "alert zones": ("Move a fixed number at counts that came before trouble.", sources.ALERT_ZONES),
+    "nearer-side zones": ("Move a risky count to the nearest safer one.", sources.ALERT_ZONES),
+    "hot region": ("Move a fixed number when a small change matters most.", sources.BEETLES),
+    "partial control": ("Keep the count within safe ranges.", sources.PARTIAL),
     "optimal policy": ("Search for the best action at each count, then simplify.", None),
-    "target-oriented control": ("Always move part of the way to a target.", _TARGET),
-    "constant feedback": ("Move the same number every time.", _CONSTANT),
-    "proportional feedback": ("Move the same share every time.", _PROPORTIONAL),
+    "target-oriented control": ("Always move part of the way to a target.", sources.TARGET),
+    "constant feedback": ("Move the same number every time.", sources.CONSTANT),
+    "proportional feedback": ("Move the same share every time.", sources.PROPORTIONAL),
 }
 
 # The first phrase that is found in a model's name explains it.
@@ -115,9 +83,9 @@ def citations(plan: Plan) -> dict[str, list[str]]:
         if each.rule is not None
     ]
     if "LPA" in plan.models:
-        uses.append((_BEETLES, "the LPA model"))
+        uses.append((sources.BEETLES, "the LPA model"))
     if plan.diagnosis.dimension is not None:
-        uses.append((_CHAOS, "the test for chaos"))
+        uses.append((sources.CHAOS, "the test for chaos"))
     found: dict[str, list[str]] = {}
     for source, use in uses:
         if source:
