@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from boombust.census.census import Census, Replicate
-from boombust.inference.diagnosis import diagnose
+from boombust.diagnosis.diagnose import diagnose
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.advice.cautions import culls_when_low, steers_into_a_gap
-from boombust.advice.kinds import KINDS
+from boombust.advice.candidates.kinds import KINDS
+from boombust.advice.checks.side_effects import culls_when_low, steers_into_a_gap
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TRUTH = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.05))

@@ -4,7 +4,7 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.advice.oddities import odd_counts, zeros_at_the_end
+from boombust.advice.checks.outliers import odd_counts, zeros_at_the_end
 
 RANDOM = np.random.default_rng(0)
 

@@ -6,7 +6,7 @@ import pytest
 from populations import ricker, table
 
 import boombust as bb
-from boombust.advice.answer import command
+from boombust.plan.answer import command
 
 KEPT = Path(__file__).parents[1] / "advice" / "plans-v1"
 

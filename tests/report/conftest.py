@@ -7,7 +7,7 @@ import pytest
 from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
 import boombust as bb
-from boombust.advice.stored_rules import store
+from boombust.plan.stored_rules import store
 
 
 def with_rules(plan, rules):

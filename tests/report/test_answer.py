@@ -1,8 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from boombust.advice import answer
 from boombust.estimate import Estimate
+from boombust.plan import answer
 
 
 @pytest.mark.parametrize(

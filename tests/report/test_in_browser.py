@@ -8,7 +8,7 @@ from itertools import combinations
 import pytest
 from report.samples import MARKUP, SITES, TIME
 
-from boombust.advice import answer
+from boombust.plan import answer
 
 QUIET = [
     "--disable-background-networking", "--disable-component-update", "--disable-sync",

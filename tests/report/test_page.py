@@ -9,9 +9,9 @@ import pytest
 from msgspec.structs import replace
 from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
-from boombust.advice import answer
-from boombust.advice.kinds import KINDS
-from boombust.advice.stored_rules import TYPES
+from boombust.advice.candidates.kinds import KINDS
+from boombust.plan import answer
+from boombust.plan.stored_rules import TYPES
 from boombust.report import methods
 from boombust.report.page import render_report
 

@@ -7,19 +7,20 @@ import numba
 import numpy as np
 
 from boombust import __version__
-from boombust.advice import cautions, pictures, refusals
-from boombust.advice.checks import check_models
-from boombust.advice.contest import hold_contest, no_contest
-from boombust.advice.goal import Goal, Threshold, make_goal
-from boombust.advice.oddities import odd_counts
-from boombust.advice.plan import Plan
+from boombust.advice import pictures
+from boombust.advice.checks import refusals, side_effects
+from boombust.advice.checks.outliers import odd_counts
+from boombust.advice.checks.posterior_predictive import check_models
+from boombust.advice.evaluation.evaluate import census_only, evaluate_rules
 from boombust.blas import one_blas_thread
 from boombust.census.census import Census
+from boombust.diagnosis.diagnose import diagnose
 from boombust.errors import check_whole
-from boombust.inference.diagnosis import diagnose
-from boombust.inference.differences import find_difference
+from boombust.inference.change_point import find_difference
 from boombust.inference.fit import checked_observations, fit
 from boombust.inference.shortening import shortened
+from boombust.plan.goal import Goal, Threshold, make_goal
+from boombust.plan.plan import Plan
 
 
 @one_blas_thread()
@@ -84,25 +85,27 @@ def _make_plan(whole: Census, goal: Goal, seed: int) -> Plan:
         warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
 
     if refusal:
-        contest = no_contest(whole, goal)
+        evaluation = census_only(whole, goal)
     else:
-        contest = hold_contest(census, fitted, goal, checked.event_rate, 10 * seed + 1)
-        refusal = None if contest.recommended else refusals.no_rule_works(goal, contest.comparisons)
+        evaluation = evaluate_rules(census, fitted, goal, checked.event_rate, 10 * seed + 1)
+        refusal = (
+            None if evaluation.recommended else refusals.no_rule_works(goal, evaluation.comparisons)
+        )
     if not refusal:
-        alone = contest.options[0].forecast.event_rate.estimate
-        warnings += cautions.baseline_warnings(summary, goal, checked.checks, alone)
-        warnings += cautions.trend_warnings(summary, diagnosis)
-        warnings += cautions.model_warnings(summary, goal, fitted, checked.checks)
+        alone = evaluation.options[0].forecast.event_rate.estimate
+        warnings += side_effects.baseline_warnings(summary, goal, checked.checks, alone)
+        warnings += side_effects.trend_warnings(summary, diagnosis)
+        warnings += side_effects.model_warnings(summary, goal, fitted, checked.checks)
 
-    trusted = contest.options[0].forecast.simulated
+    trusted = evaluation.options[0].forecast.simulated
     return Plan(
         goal=goal,
         census=summary,
         refusal=refusal,
-        options=contest.options,
-        recommended=contest.recommended,
-        chosen=contest.recommended,
-        comparisons=contest.comparisons,
+        options=evaluation.options,
+        recommended=evaluation.recommended,
+        chosen=evaluation.recommended,
+        comparisons=evaluation.comparisons,
         warnings=warnings,
         diagnosis=diagnosis,
         models=fitted.weights,

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boombust.advice.evidence import Band, CensusSummary, Future, Record
-from boombust.advice.goal import Goal
-from boombust.advice.trial import Trial
+from boombust.advice.evaluation.trial import Trial
 from boombust.arrays import Floats
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words
 from boombust.census.summary import left_out_lines
 from boombust.inference.fit import Fit
+from boombust.plan.evidence import Band, CensusSummary, Future, Record
+from boombust.plan.goal import Goal
 from boombust.rules import Rule
 
 _FUTURES, _FUTURE_STEPS = 3, 60

@@ -107,9 +107,9 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
 
     import msgspec
 
-    from boombust.advice import answer
     from boombust.advice.advise import advise
     from boombust.kernels.compiler import on_compiling
+    from boombust.plan import answer
 
     with on_compiling(lambda: tell("Compiling. This happens once, and takes under a minute.")):
         plan = advise(census, **goal)
@@ -132,8 +132,8 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
 
 
 def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
-    from boombust.advice.batch import advise_each
-    from boombust.advice.ranking import describe_summary
+    from boombust.advice.batch.advise_each import advise_each
+    from boombust.advice.batch.ranking import describe_summary
     from boombust.census.read import read_each
     from boombust.engine.executors import open_executor
 

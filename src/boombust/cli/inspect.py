@@ -44,7 +44,7 @@ def inspect(
     if not as_json:
         show(f"{census}\n")
 
-    from boombust.inference.diagnosis import diagnose
+    from boombust.diagnosis.diagnose import diagnose
 
     diagnosis = diagnose(census, watch=watch)
     if as_json:

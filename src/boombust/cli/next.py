@@ -8,7 +8,7 @@ from boombust.cli.terminal import show, show_json, warn
 from boombust.errors import InputError
 
 if TYPE_CHECKING:
-    from boombust.advice.plan import Plan
+    from boombust.plan.plan import Plan
 
 _SEVERAL = "With several columns, give NAME=COUNT for each."
 
@@ -23,7 +23,7 @@ def next_action(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Say how many to add or remove at this census."""
-    from boombust.advice.plan_file import load_plan
+    from boombust.plan.file import load_plan
 
     plan = load_plan(plan_file)
     counts = _counts("COUNT", count, plan.census.columns)
@@ -66,7 +66,7 @@ def _number(name: str, text: str) -> float:
 
 
 def _instruction(plan: "Plan", counts: Any, change: Any) -> str:
-    from boombust.advice.answer import rule
+    from boombust.plan.answer import rule
     from boombust.rules.base import Names
     from boombust.wording import number
 

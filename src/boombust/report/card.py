@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.plan import Plan
+from boombust.plan.plan import Plan
 from boombust.report.inputs import Input, boxes_of, inputs_of, inside
 from boombust.report.scales import round_values
 from boombust.rules import Rule

@@ -4,10 +4,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from boombust.advice.evidence import Future, Record
-from boombust.advice.goal import Goal
-from boombust.advice.plan import Plan
 from boombust.arrays import Floats
+from boombust.plan.evidence import Future, Record
+from boombust.plan.goal import Goal
+from boombust.plan.plan import Plan
 from boombust.report.chart import Chart, Figure
 from boombust.report.inputs import Input, boxes_of, changes_at, inputs_of, inside
 from boombust.report.scales import Scale, for_counts, for_times, from_zero

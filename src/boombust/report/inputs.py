@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust import rules
-from boombust.advice.plan import Plan
 from boombust.arrays import Floats
+from boombust.plan.plan import Plan
 from boombust.rules import Box, Rule
 from boombust.rules.base import position
 

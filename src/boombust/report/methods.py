@@ -1,7 +1,7 @@
 """Each kind of rule and model in plain words, and the sources of those that a plan used."""
 
 from boombust import citations as sources
-from boombust.advice.plan import Plan
+from boombust.plan.plan import Plan
 
 # What each does, and its source if it has one.
 RULES: dict[str, tuple[str, str | None]] = {

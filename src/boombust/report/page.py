@@ -7,8 +7,8 @@ from typing import NamedTuple
 import jinja2
 
 from boombust import style
-from boombust.advice import answer
-from boombust.advice.plan import Plan
+from boombust.plan import answer
+from boombust.plan.plan import Plan
 from boombust.report import methods
 from boombust.report.card import Card, field_card
 from boombust.report.chart import Figure

@@ -2,7 +2,7 @@
 
 import math
 
-from boombust.advice.plan import Plan
+from boombust.plan.plan import Plan
 from boombust.report.chart import Badge, Chart, Figure
 from boombust.report.scales import from_zero
 from boombust.wording import number

@@ -1,0 +1,148 @@
+"""A plan for each of many populations, and one table that ranks them."""
+
+import hashlib
+import json
+import multiprocessing
+import os
+import re
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from boombust import __version__
+from boombust.advice.batch.ranking import rank, summary_row
+from boombust.census.census import Census
+from boombust.census.options import json_safe
+from boombust.engine.executors import as_finished, checked_progress
+from boombust.engine.resources import thread_count
+from boombust.errors import InputError
+from boombust.files import PathLike, write_atomically, write_csv
+from boombust.plan.file import load_plan
+from boombust.plan.goal import check_goal_options
+from boombust.plan.plan import Plan
+
+
+def advise_each(
+    censuses: Mapping[str, Census | InputError],
+    out: PathLike,
+    *,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Advise on each census. `options` are those of `advise`; thresholds such as "p10" suit all.
+
+    Returns the summary, best payoff first. It is also written to `out`/summary.csv, and each plan
+    to a folder of its own as soon as it is made. A plan that is already there, from the same
+    counts and options, is not made again. A census that fails is a row with its reason.
+
+    executor: any `concurrent.futures` executor; by default a process for each core.
+    progress: called with how many are done, and of how many.
+    """
+    check_goal_options(options)
+    if not isinstance(censuses, Mapping) or not censuses:
+        raise InputError("There are no populations. Give a mapping from each name to its census.")
+    rows, waiting, report = {}, [], checked_progress(progress)
+    for name, census in censuses.items():
+        folder = Path(out, _folder_name(str(name)))
+        if not isinstance(census, Census):
+            _keep(str(census), folder, "")
+            rows[name] = summary_row(name, str(census))
+        elif plan := _finished(folder, key := _key(census, options)):
+            rows[name] = summary_row(name, plan, folder.name)
+        else:
+            waiting.append((name, census, folder, key))
+    report(len(rows), len(censuses))
+    with _or_local_cores(executor, len(waiting)) as pool:
+        for position, result in as_finished(_advise, [(w[1], options) for w in waiting], pool):
+            name, _, folder, key = waiting[position]
+            _keep(result, folder, key)
+            rows[name] = summary_row(name, result, folder.name)
+            report(len(rows), len(censuses))
+    summary = rank([rows[name] for name in censuses])
+    write_csv(Path(out, "summary.csv"), summary)
+    return summary
+
+
+def _advise(census: Census, options: dict[str, Any]) -> Plan | str:
+    from boombust.advice.advise import advise
+
+    try:
+        return advise(census, **options)
+    except InputError as error:
+        return str(error)
+    except Exception as error:  # one odd series must not cost the others their plans
+        return f"An unexpected fault, which is worth reporting: {error!r}"
+
+
+def _folder_name(name: str) -> str:
+    """The name itself if it is safe on every file system, whatever the case of its letters."""
+    plain = re.sub(r"[^a-z0-9_-]+", "-", name.lower()).strip("-")[:40]
+    if plain == name and not re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d|", name):
+        return name
+    return f"{plain or 'population'}-{hashlib.sha256(name.encode()).hexdigest()[:8]}"
+
+
+def _key(census: Census, options: dict[str, Any]) -> str:
+    """Everything that a plan depends on."""
+    times = [replicate.times.astype(str).tolist() for replicate in census.replicates]
+    inputs = [__version__, census.digest, census.columns, times, json_safe(options)]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
+
+
+def _finished(folder: Path, key: str) -> Plan | None:
+    try:
+        return load_plan(folder) if (folder / "inputs.sha256").read_text() == key else None
+    except (OSError, ValueError):
+        return None
+
+
+def _keep(result: Plan | str, folder: Path, key: str) -> None:
+    _retire(folder)
+    if isinstance(result, Plan):
+        # In this order, a kill at any point leaves no key beside a plan that it does not describe.
+        write_atomically(folder / "inputs.sha256", "")
+        result.save(folder / "plan.json")
+        write_atomically(folder / "inputs.sha256", key)
+
+
+def _retire(folder: Path) -> None:
+    """Move an earlier plan and report aside, so that nobody follows them by mistake."""
+    for path in (folder / "plan.json", folder / "report.html"):
+        if path.is_file():
+            try:
+                path.replace(path.with_stem(f"outdated-{path.stem}"))
+            except OSError as error:
+                raise InputError(f"Cannot move {path}: {error.strerror}. Delete it.") from error
+
+
+@contextmanager
+def _or_local_cores(executor: Executor | None, tasks: int) -> Iterator[Executor | None]:
+    workers = min(thread_count(), tasks)
+    if executor is not None or workers < 2:
+        yield executor
+        return
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _start_worker() -> None:
+    """Use one core, leave interruptions to the parent, and do not outlive it if it is killed."""
+    os.environ["BOOMBUST_THREADS"] = "1"
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def follow_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=follow_parent, daemon=True).start()

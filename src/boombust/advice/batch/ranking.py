@@ -1,0 +1,73 @@
+"""The table that ranks many populations by where intervention pays."""
+
+from typing import Any
+
+import pandas as pd
+
+from boombust.plan import answer
+from boombust.plan.plan import Plan
+from boombust.wording import percent
+
+OUTCOMES = ("meets the goal", "falls short", "no rule", "failed")
+_COLUMNS = (
+    *("population", "outcome", "reason", "payoff", "cut", "unmanaged_rate", "event_rate"),
+    *("event_rate_low", "event_rate_high", "effort", "scaled_effort", "crash_below"),
+    *("outbreak_above", "counts", "answer", "plan"),
+)
+
+
+def summary_row(name: str, plan: Plan | str, folder: str = "") -> dict[str, Any]:
+    """Of a plan, or of the message that says why there is none."""
+    if isinstance(plan, str):
+        return {"population": name, "outcome": "failed", "reason": "bad input", "answer": plan}
+    forecast, alone = plan.forecast, plan.unmanaged.event_rate.estimate
+    row = {
+        "population": name,
+        "outcome": "no rule",
+        "reason": plan.refusal and plan.refusal.code,
+        "unmanaged_rate": alone,
+        "crash_below": plan.goal.crash_below,
+        "outbreak_above": plan.goal.outbreak_above,
+        "counts": plan.census.counted,
+        "answer": answer.rule(plan),
+        "plan": f"{folder}/plan.json",
+    }
+    if plan.refusal:
+        return row
+    scaled = forecast.effort.estimate / max(plan.unmanaged.mean, 1e-300)
+    return row | {
+        "outcome": OUTCOMES[0 if plan.options[plan.chosen].meets_goal else 1],
+        # Events prevented by moving as many animals as the mean population holds.
+        "payoff": (alone - forecast.event_rate.estimate) / max(scaled, 1e-6),
+        "cut": forecast.cut.estimate,
+        "event_rate": forecast.event_rate.estimate,
+        "event_rate_low": forecast.event_rate.low,
+        "event_rate_high": forecast.event_rate.high,
+        "effort": forecast.effort.estimate,
+        "scaled_effort": scaled,
+    }
+
+
+def rank(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Rules that meet the goal come first, and within each outcome the best payoff."""
+    rows = sorted(rows, key=lambda row: (OUTCOMES.index(row["outcome"]), -row.get("payoff", 0)))
+    table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype({"counts": "Int64"})
+    table.insert(0, "rank", range(1, len(table) + 1))
+    return table
+
+
+def describe_summary(summary: pd.DataFrame, most: int = 10) -> str:
+    """The tally of outcomes, and the populations where intervention pays best."""
+    lines = [f"{len(summary):,} populations:"]
+    for (outcome, reason), rows in summary.fillna({"reason": ""}).groupby(
+        ["outcome", "reason"], sort=False
+    ):
+        lines.append(f"{len(rows):>7,}  {outcome}" + f": {reason}" * bool(reason))
+    paying = summary[summary["payoff"].notna()].head(most)
+    lines += ["Where intervention pays best:"] * bool(len(paying))
+    lines += [
+        f"{row.rank:>7}  {row.population}: {percent(row.cut)} fewer events, moving "
+        f"{percent(row.scaled_effort)} of the mean count at each census"
+        for row in paying.itertuples()
+    ]
+    return "\n".join(lines)

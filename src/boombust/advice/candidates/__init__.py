@@ -1,0 +1,1 @@
+"""The kinds of rule that `advise` tries, and their first guesses."""

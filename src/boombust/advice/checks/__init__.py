@@ -1,0 +1,1 @@
+"""Reasons to refuse, to warn, or to promise less."""

@@ -1,0 +1,1 @@
+"""Tuning rules and choosing among them, in closed-loop trials on the fitted models."""

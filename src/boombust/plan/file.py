@@ -1,0 +1,79 @@
+"""Plans on disk: versioned JSON with a checksum."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from boombust.errors import InputError
+from boombust.files import PathLike, write_atomically
+from boombust.plan.plan import Plan
+
+FORMAT, VERSION = "boombust plan", 1
+_CURE = "Restore it from a copy, or make it again with boombust advise."
+
+
+def save_plan(plan: Plan, path: PathLike) -> Path:
+    body = msgspec.json.decode(msgspec.json.encode(plan))
+    document = {"format": FORMAT, "version": VERSION, "checksum": _checksum(body), **body}
+    return write_atomically(path, _layout(document) + "\n")
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan that `Plan.save` or `boombust advise` wrote, in this or any earlier release."""
+    document = _read_json(Path(path))
+    if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
+        raise InputError(f"{path} is not a boombust plan. Give the plan.json that advise wrote.")
+    version, checksum = document.pop("version", None), document.pop("checksum", None)
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{path} is in plan format {version}, and this release reads up to {VERSION}. "
+            "Upgrade boombust."
+        )
+    if version != VERSION:
+        raise InputError(f"{path} is damaged: its format version is {version!r}. {_CURE}")
+    try:
+        plan = msgspec.convert(document, Plan)
+    except msgspec.ValidationError as error:
+        raise InputError(f"{path} is damaged: {error}. {_CURE}") from None
+    if checksum != _checksum(document):
+        raise InputError(
+            f"{path} is damaged or was edited: it does not match its checksum, so its rule may "
+            f"not be the one that was tested. {_CURE}"
+        )
+    return plan
+
+
+def _read_json(path: Path) -> Any:
+    path = path / "plan.json" if path.is_dir() else path
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {path}: {error.strerror}. Give the plan.json that advise wrote."
+        ) from None
+    except json.JSONDecodeError as error:
+        cause = f"its JSON breaks at line {error.lineno}, column {error.colno}"
+    except (ValueError, RecursionError):
+        cause = "it is not JSON text"
+    raise InputError(f"{path} is damaged or is not a plan: {cause}. {_CURE}")
+
+
+def _checksum(body: dict[str, Any]) -> str:
+    """Of the content alone: spacing, the order of keys, and 3 against 3.0 make no difference."""
+    canonical = json.dumps(json.loads(json.dumps(body), parse_int=float), sort_keys=True)
+    return hashlib.sha256(canonical.encode()).hexdigest()
+
+
+def _layout(value: Any, indent: str = "") -> str:
+    """Indented JSON, with each list of numbers on a single line."""
+    inner = indent + " "
+    if isinstance(value, dict) and value:
+        items, ends = [f"{json.dumps(k)}: {_layout(v, inner)}" for k, v in value.items()], "{}"
+    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
+        items, ends = [_layout(item, inner) for item in value], "[]"
+    else:
+        return json.dumps(value)
+    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"

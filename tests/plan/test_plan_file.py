@@ -1,0 +1,78 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import boombust as bb
+from boombust.plan.stored_rules import TYPES
+
+# Written by the first release. Never edit or remake these: users hold files just like them.
+KEPT = Path(__file__).parent / "plans-v1"
+ACTIONS = json.loads((KEPT / "actions.json").read_text())
+
+
+@pytest.mark.parametrize("name", ACTIONS)
+def test_a_version_1_plan_opens_whole_and_gives_the_same_actions(name, tmp_path):
+    plan = bb.load_plan(KEPT / name)
+    for count, previous, change in ACTIONS[name]:
+        assert plan.action(count, previous) == pytest.approx(change, rel=1e-12)
+    stored = json.loads((KEPT / name).read_text())
+    saved = json.loads(plan.save(tmp_path / name).read_text())
+    assert {key: saved[key] for key in stored} == stored
+    assert "</html>" in plan.write_report(tmp_path / "report.html").read_text("utf-8")
+
+
+def test_each_kind_of_rule_has_a_kept_plan():
+    plans = [bb.load_plan(KEPT / name) for name in ACTIONS]
+    assert {type(plan.rule) for plan in plans} == {*TYPES.values(), type(None)}
+
+
+def test_a_plan_reads_back_the_same_with_its_provenance(plan, counted, tmp_path):
+    path = plan.save(tmp_path / "new" / "plan.json")
+    assert bb.load_plan(path) == plan == bb.load_plan(path.parent)
+    assert [each.name for each in path.parent.iterdir()] == ["plan.json"]
+    stored = json.loads(path.read_text())
+    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (1, 0, 60)
+    assert stored["census"]["digest"] == counted.digest
+    assert stored["versions"]["boombust"] == bb.__version__
+
+
+def test_a_plan_survives_an_editor_or_another_json_tool(tmp_path):
+    stored = json.loads((KEPT / "limiter.json").read_text())
+    text = json.dumps(stored, indent=4, sort_keys=True).replace("\n", "\r\n")
+    (tmp_path / "plan.json").write_text(text, "utf-8-sig")
+    assert bb.load_plan(tmp_path) == bb.load_plan(KEPT / "limiter.json")
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda text: text[: len(text) // 2], "breaks at line"),
+        (lambda text: "[1, 2]", "not a boombust plan"),
+        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade boombust"),
+        (lambda text: text.replace('"goal"', '"gaol"'), "missing required field `goal`"),
+        (lambda text: text.replace('"high": ', '"high": 1'), "breaks at line|checksum"),
+        (lambda text: text.replace('"seed": 0', '"seed": 1'), "checksum"),
+    ],
+)
+def test_a_damaged_plan_is_refused_with_the_cause(damage, words, tmp_path):
+    (tmp_path / "plan.json").write_text(damage((KEPT / "limiter.json").read_text()))
+    with pytest.raises(bb.InputError, match=words):
+        bb.load_plan(tmp_path / "plan.json")
+
+
+@given(st.floats(0, 1, exclude_max=True), st.binary(max_size=2))
+def test_no_damage_gives_another_plan(tmp_path_factory, where, junk):
+    whole, path = (
+        (KEPT / "limiter.json").read_bytes(),
+        tmp_path_factory.mktemp("plan") / "plan.json",
+    )
+    at = int(where * len(whole))
+    path.write_bytes(whole[:at] + junk + whole[at + 1 :])
+    try:
+        plan = bb.load_plan(path)
+    except bb.InputError:
+        return
+    assert plan == bb.load_plan(KEPT / "limiter.json")
