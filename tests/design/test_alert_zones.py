@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 import boombust as bb
+from boombust.design.alert_zones import NoEvents
 
 RICKER = bb.models.Ricker(r=3, K=1)
 
@@ -159,3 +160,25 @@ def test_learning_loads_no_heavy_library():
         "assert not {'scipy', 'matplotlib', 'numba'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("named", [{"watch": "n"}, {"stage": "n"}, {"watch": "n", "stage": 0}])
+@pytest.mark.parametrize("sites", ["a", "ab"])
+def test_naming_the_only_column_changes_nothing(named, sites):
+    sizes = bb.simulate(noisy(0.05), steps=60, replicates=len(sites)).before
+    frame = pd.DataFrame(
+        {"site": np.repeat(list(sites), 60), "t": [*range(60)] * len(sites), "n": sizes.ravel()}
+    )
+    census = bb.read_census(frame, time="t", count="n", replicate="site")
+    expected = bb.alert_zones(census, crash_below=0.05)
+    assert repr(bb.alert_zones(census, crash_below=0.05, **named)) == repr(expected)
+
+
+def test_only_a_lack_of_events_is_no_events():
+    with pytest.raises(NoEvents):
+        bb.alert_zones([5, 6, 7, 8], crash_below=1)
+    with pytest.raises(NoEvents):
+        bb.alert_zones([5, np.nan, 0], crash_below=1)
+    with pytest.raises(bb.InputError, match="watch") as caught:
+        bb.alert_zones(bb.example("lynx"), crash_below=200, watch="hares")
+    assert not isinstance(caught.value, NoEvents)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import boombust as bb
+from boombust.design.hot_region import NoHotRegion
 
 CULTURE = (250, 5, 100)
 
@@ -56,3 +57,11 @@ def test_one_point_of_a_cycle_is_hot():
 def test_bad_input_names_its_cause(model, options, message):
     with pytest.raises(bb.InputError, match=message):
         bb.hot_region(model, **options)
+
+
+def test_only_a_calm_attractor_is_no_hot_region():
+    with pytest.raises(NoHotRegion):
+        bb.hot_region(bb.models.Ricker(r=1.5, K=1))
+    with pytest.raises(bb.InputError, match="share") as caught:
+        bb.hot_region(bb.models.Ricker(r=3, K=1), share=2)
+    assert not isinstance(caught.value, NoHotRegion)

@@ -25,6 +25,10 @@ _DELAYED = ("exponential", "density-dependent")
 _MARGIN = 1.25  # the paper's rule of thumb: move slightly more than the critical size
 
 
+class NoEvents(InputError):
+    """The counts hold no event to learn a zone from."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class LearntZones:
     """Alert zones, and the evidence for each.
@@ -149,7 +153,7 @@ def alert_zones(
     check_whole("lead", lead, 1)
     if hasattr(getattr(census, "model", None), "members"):
         raise InputError("This run has patches. Give one of them, as run.before[:, :, patch].")
-    series = as_series(census, by_place=stage is not None or watch is not None)
+    series = _with_stages(census, [name for name in (watch, stage) if name is not None])
     stages = series.places
     if len(stages) > 1 and stage is None and watch is None:
         raise InputError(f"Say which stage to act on. Give stage= one of: {', '.join(stages)}.")
@@ -187,17 +191,26 @@ def alert_zones(
     )
 
 
+def _with_stages(census: Any, named: list[str | int]) -> Series:
+    """Naming a site makes the sites stages. Naming the only column leaves them replicates."""
+    series = as_series(census)
+    only_column = series.places[0] if len(series.places) == 1 else None
+    if only_column in named or not named:
+        return series
+    return as_series(census, by_place=True)
+
+
 def _no_event(
     crash_below: float | None, outbreak_above: float | None, lead: int, sizes: Floats
-) -> InputError:
+) -> NoEvents:
     if not len(sizes):
-        return InputError(
+        return NoEvents(
             f"No two counts are {lead} step(s) apart with no gap or action between them, so there "
             "is no event to learn from. Give a longer series, or a shorter lead."
         )
     sides = [(crash_below, "crash below"), (outbreak_above, "outbreak above")]
     events = " or ".join(f"{name} {number(at)}" for at, name in sides if at is not None)
-    return InputError(
+    return NoEvents(
         f"There is no {events} with a count {lead} step(s) before it, so there is no alert zone. "
         f"The counts run from {number(sizes.min())} to {number(sizes.max())}: "
         "move the threshold, or give a longer series."

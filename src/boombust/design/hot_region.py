@@ -20,6 +20,10 @@ from boombust.wording import number
 _COLD_COST = 0.5  # a needless nudge costs less than a missed one
 
 
+class NoHotRegion(InputError):
+    """No part of the attractor is especially sensitive."""
+
+
 def hot_region(
     model: AnyModel,
     *,
@@ -50,7 +54,7 @@ def hot_region(
     hot = exponents > above
     box = _best_box(states.astype(np.float32).astype(float), hot) if hot.any() else None
     if box is None:
-        raise InputError(
+        raise NoHotRegion(
             f"This attractor has no hot region: its local exponents run from "
             f"{exponents.min():.3g} to {exponents.max():.3g}, and no box sets those above "
             f"{number(above, 3)} apart. Check that the model fluctuates from this start."
