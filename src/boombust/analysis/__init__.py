@@ -4,7 +4,21 @@ Names load on first use, so that asking for one index compiles nothing.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+# Editors and type checkers read these. The same names are listed below, to load on first use.
+if TYPE_CHECKING:
+    from boombust.analysis.anova import blocked_anova as blocked_anova
+    from boombust.analysis.bifurcations import bifurcation as bifurcation
+    from boombust.analysis.lyapunov import local_exponents as local_exponents
+    from boombust.analysis.lyapunov import lyapunov_exponent as lyapunov_exponent
+    from boombust.analysis.periods import period as period
+    from boombust.analysis.stability import effort as effort
+    from boombust.analysis.stability import event_rate as event_rate
+    from boombust.analysis.stability import extinction_frequency as extinction_frequency
+    from boombust.analysis.stability import fluctuation_index as fluctuation_index
+    from boombust.analysis.stability import indices as indices
+    from boombust.analysis.stability import synchrony as synchrony
 
 _HOMES = {
     "indices": "stability",
@@ -22,7 +36,7 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name in _HOMES:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'boombust.analysis' has no attribute {name!r}")
@@ -30,3 +44,7 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted(__all__)
+
+
+if not TYPE_CHECKING:  # so that a type checker reports a misspelt name
+    __getattr__ = _load

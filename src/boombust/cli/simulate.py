@@ -49,8 +49,9 @@ def simulate(
     events = recipes.read_events(context.params)
     if isinstance(control, bb.rules.Limiter):  # for the warning, if it moves the mean the wrong way
         enough = max(steps, 10_000 // replicates)
-        options = events | {"seed": seed, "discard": discard}
-        bb.compare(population, [control], enough, first, replicates, **options)
+        bb.compare(
+            population, [control], enough, first, replicates, seed=seed, discard=discard, **events
+        )
     means = bb.analysis.indices(run, **events).drop(columns="replicate").mean().to_dict()
     with style.styled():
         figure = style.new_figure(8, 3.5)

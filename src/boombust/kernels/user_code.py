@@ -26,9 +26,13 @@ def _clip(value: float, low: float, high: float) -> float:
 
 
 _FASTER: tuple[tuple[Any, Any], ...] = (
-    *((slow, maths.exp) for slow in (math.exp, np.exp)),
-    *((slow, maths.log) for slow in (math.log, np.log)),
-    *((slow, maths.power) for slow in (math.pow, np.power, pow)),
+    (math.exp, maths.exp),
+    (np.exp, maths.exp),
+    (math.log, maths.log),
+    (np.log, maths.log),
+    (math.pow, maths.power),
+    (np.power, maths.power),
+    (pow, maths.power),
     (np.clip, _clip),
 )
 _WRONG_SHAPE = ("setitem(", "getitem(float64", "len(float64", "unpack", "wrong tuple length")
