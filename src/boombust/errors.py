@@ -1,12 +1,28 @@
 """What boombust raises and warns, and the checks of arguments that many modules share."""
 
 import math
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the cure."""
+
+
+class Ambiguous(InputError):
+    """A question about a file, which an `option` of `read_census` settles.
+
+    `choices` holds the values that it might be given, where they are known.
+    """
+
+    def __init__(self, message: str, option: str, choices: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(map(str, choices))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.option, self.choices)
 
 
 class BoombustWarning(UserWarning):

@@ -10,7 +10,7 @@ from boombust.census.numbers import holds_counts, read_counts
 from boombust.census.options import Options
 from boombust.census.table import Table
 from boombust.census.vocabulary import fold, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,16 @@ def find_actions(
                 "their own."
             )
     free = [name for name in table.names if name not in used and name not in named]
-    return Actions(
-        added if options.added else _guess(table, counts, free, "added"),
-        removed if options.removed else _guess(table, counts, free, "removed"),
-    )
+    added = added if options.added else _guess(table, counts, free, "added")
+    removed = removed if options.removed else _guess(table, counts, free, "removed")
+    if options.counted_after and not added and not removed:
+        raise Ambiguous(
+            "--counted-after needs the actions that came before each count. Name their column "
+            "with --removed or --added.",
+            "removed",
+            [name for name in free if holds_counts(table, name)],
+        )
+    return Actions(added, removed)
 
 
 def _pairs(
@@ -84,18 +90,27 @@ def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) 
 
 def read_changes(
     table: Table, name: str, counts: Floats, actions: Actions, options: Options
-) -> Floats:
-    """Animals added less animals removed, for each row of one column of counts."""
-    changes = np.zeros(len(table))
-    if added := actions.added.get(name):
-        changes += np.nan_to_num(read_counts(table, added, options))
-    if column := actions.removed.get(name):
-        removed = np.nan_to_num(read_counts(table, column, options))
-        for at in np.flatnonzero(removed > counts)[:1].tolist():
+) -> tuple[Floats, Floats]:
+    """For each row of one column of counts: the count before any action, and the net change."""
+    added, removed = (
+        np.nan_to_num(read_counts(table, columns[name], options))
+        if name in columns
+        else np.zeros(len(table))
+        for columns in (actions.added, actions.removed)
+    )
+    changes = added - removed
+    if options.counted_after:
+        for at in np.flatnonzero(changes > counts)[:1].tolist():
             raise InputError(
-                f"{table.place(at, column)}: {removed[at]:.12g} were removed, but only "
-                f"{counts[at]:.12g} were counted. Counts must be taken before the removal: correct "
-                "the row, or give --removed none."
+                f"{table.place(at, actions.added[name])}: {added[at]:.12g} were added, but only "
+                f"{counts[at]:.12g} were counted afterwards. Correct the row; or, if the counts "
+                "were made before the releases, drop --counted-after."
             )
-        changes -= removed
-    return changes
+        return counts - changes, changes
+    for at in np.flatnonzero(removed > counts + added)[:1].tolist():
+        raise InputError(
+            f"{table.place(at, actions.removed[name])}: {removed[at]:.12g} were removed, but only "
+            f"{counts[at]:.12g} were counted. If the counts were made after the removals, give "
+            "--counted-after; otherwise correct the row, or give --removed none."
+        )
+    return counts, changes

@@ -1,17 +1,19 @@
 """From a table to a census: read its times and counts, and put each count on its step."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.arrays import Floats, Ints
 from boombust.census import limits
 from boombust.census.actions import read_changes
 from boombust.census.axis import Rows, fill_times, lay_out
 from boombust.census.cells import Kind, label_key, listed, plural, quoted
 from boombust.census.census import Census, Replicate
+from boombust.census.covariates import check_covariates, place_covariates, read_covariates
 from boombust.census.numbers import read_counts
 from boombust.census.options import Options
+from boombust.census.patches import check_counted_together, check_patch_names
 from boombust.census.roles import Roles, assign_roles
 from boombust.census.rows import (
     drop_timeless,
@@ -24,9 +26,21 @@ from boombust.census.rows import (
 from boombust.census.table import EMPTY, Table
 from boombust.census.times import Times, read_times
 from boombust.census.vocabulary import TIME_ROLES, role_of
+from boombust.census.year import find_calendar
 from boombust.errors import InputError
 
 _CYCLES = {"month": 12, "week": 53, "day": 366}
+
+
+@dataclass(frozen=True)
+class _Values:
+    """The numbers of each row. In a long layout, a row speaks for one stage or patch only."""
+
+    names: tuple[str, ...]  # the census's columns
+    counts: Floats  # [row, column of the table]
+    changes: Floats
+    parts: Ints  # each row's stage or patch, or 0
+    covariates: Floats
 
 
 def assemble(table: Table, options: Options) -> tuple[Census, str]:
@@ -37,9 +51,9 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     roles = assign_roles(table, options)
     table = _census_rows(table, roles, options)
     groups = group_rows(table, roles.replicate)
-    names, counts, changes, owned = _values(table, roles, options)
+    values = _values(table, roles, options)
     times = (
-        read_times(table, roles.time, options) if roles.time else _in_order(table, groups, owned)
+        read_times(table, roles.time, options) if roles.time else _in_order(table, groups, values)
     )
     groups = _in_time(table, times, groups, roles)
 
@@ -47,29 +61,60 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         written = " ".join(table.columns[name][at] for name in roles.time)
         return f"{quoted(written)} (row {table.rows[at]})"
 
+    if roles.patch and not options.step:  # before they are blamed for uneven times
+        days = np.floor(times.values) if times.unit == "date" else times.values
+        for name, rows in groups.items():
+            check_counted_together(values.names, values.parts[rows], days[rows], name)
     axis = lay_out(times, groups, options, describe)
-    limits.check_cells(sum(int(slots[-1]) + 1 for slots in axis.slots), len(names))
+    limits.check_cells(sum(int(slots[-1]) + 1 for slots in axis.slots), len(values.names))
     if axis.note:
         table.note(axis.note)
     replicates = []
     for (name, rows), slots in zip(groups.items(), axis.slots, strict=True):
-        placed = np.full((slots[-1] + 1, len(names)), np.nan)
-        moved = np.zeros_like(placed)
-        for column in range(len(names)):
-            own = owned[rows, column]
-            _check_repeats(table, roles, rows[own], slots[own], options)
-            _place(table, placed[:, column], slots[own], counts[rows[own], column], options.repeats)
-            np.add.at(moved[:, column], slots[own], changes[rows[own], column])
-        _check_combined(placed, moved)
-        replicates.append(Replicate(name, fill_times(times, axis, rows, slots), placed, moved))
-    if roles.wide:
+        if roles.patch:
+            check_counted_together(values.names, values.parts[rows], slots.astype(float), name)
+        counts, changes = _on_steps(table, roles, values, rows, slots, options)
+        covariates = place_covariates(table, roles.covariates, values.covariates[rows], slots)
+        when = fill_times(times, axis, rows, slots)
+        replicates.append(Replicate(name, when, counts, changes, covariates))
+    names = values.names
+    if options.patch:
+        check_patch_names(options.patch, names)
+    elif roles.wide:
         names, replicates = ("count",), _by_site(replicates, names, bool(roles.replicate))
     counted = _counted(table, replicates)
     used = set(table.rows) if not table.turned else set()
-    left_out = tuple(sorted(item for item in table.left_out.items() if item[0] not in used))
-    time_name = "+".join(roles.time) or "step"
-    census = Census(names, counted, time_name, axis.step, axis.unit, left_out=left_out)
-    return replace(census, notes=tuple(table.notes)), roles.doubt
+    census = Census(
+        names,
+        counted,
+        "+".join(roles.time) or "step",
+        axis.step,
+        axis.unit,
+        notes=tuple(table.notes),
+        left_out=tuple(sorted(item for item in table.left_out.items() if item[0] not in used)),
+        covariates=roles.covariates,
+        patch=roles.patch or options.patch or "",
+    )
+    check_covariates(census)
+    calendar = find_calendar(census, options.seasons, timed=bool(roles.time))
+    return replace(census, calendar=calendar), roles.doubt
+
+
+def _on_steps(
+    table: Table, roles: Roles, values: _Values, rows: Rows, slots: Rows, options: Options
+) -> tuple[Floats, Floats]:
+    """One replicate's counts and changes, as [step, column]."""
+    placed = np.full((slots[-1] + 1, len(values.names)), np.nan)
+    moved = np.zeros_like(placed)
+    long = values.counts.shape[1] < len(values.names)
+    for column in range(len(values.names)):
+        own = values.parts[rows] == (column if long else 0)
+        cells = rows[own], 0 if long else column
+        _check_repeats(table, roles, rows[own], slots[own], options)
+        _place(table, placed[:, column], slots[own], values.counts[cells], options.repeats)
+        np.add.at(moved[:, column], slots[own], values.changes[cells])
+    _check_combined(placed, moved)
+    return placed, moved
 
 
 def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
@@ -79,49 +124,56 @@ def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
         table = table.without(
             {at: reason for at, c in enumerate(cells) if label_key(c) not in asked}
         )
-    shared = roles.stage or (roles.replicate and all(table.columns[roles.replicate[0]]))
+    labels = (*roles.replicate, *filter(None, [roles.patch]))
+    shared = roles.stage or (labels and all(table.columns[labels[-1]]))
     if len(roles.time) > 1 or (roles.time and shared):  # only then may rows share a year
         table = fill_down(table, roles.time[0])
     if roles.time:
         table = drop_timeless(table, roles.time, roles.counts)
     for name in roles.replicate:
         table = drop_total_replicates(fill_down(table, name), name)
+    if roles.patch:
+        table = fill_down(table, roles.patch)
     if not len(table):
         raise InputError("No row has both a time and a count. Check --time and --count.")
     return table
 
 
-def _values(
-    table: Table, roles: Roles, options: Options
-) -> tuple[tuple[str, ...], Floats, Floats, np.ndarray]:
-    """The census's columns; counts and changes as [row, column]; and which each row speaks for."""
-    counts = [read_counts(table, name, options) for name in roles.counts]
-    changes = []
-    for name, values in zip(roles.counts, counts, strict=True):
+def _values(table: Table, roles: Roles, options: Options) -> _Values:
+    counts, changes = np.empty((2, len(table), len(roles.counts)))
+    for at, name in enumerate(roles.counts):
+        values = read_counts(table, name, options)
         if np.isnan(values).all() and not roles.wide:
             raise InputError(
                 f"Column {quoted(name)} holds no counts. Name another with --count; in a workbook, "
                 "check that its formulas were calculated before it was saved."
             )
-        changes.append(read_changes(table, name, values, roles.actions, options))
-    if roles.stage is None:
-        owned = np.ones((len(table), len(counts)), dtype=bool)
-        return roles.counts, np.stack(counts, axis=1), np.stack(changes, axis=1), owned
-    stages = np.array([label_key(cell) for cell in table.columns[roles.stage]], dtype=object)
-    owned = np.stack([stages == label_key(name) for name in options.count], axis=1)
-    spread = (np.broadcast_to(values[0][:, None], owned.shape) for values in (counts, changes))
-    return options.count, next(spread), next(spread), owned
+        counts[:, at], changes[:, at] = read_changes(table, name, values, roles.actions, options)
+    names, parts = roles.counts, np.zeros(len(table), dtype=np.int64)
+    if roles.patch:
+        patches = group_rows(table, (roles.patch,), "patch")
+        names = tuple(map(str, patches))
+        for at, rows in enumerate(patches.values()):
+            parts[rows] = at
+    elif roles.stage:
+        names = options.count
+        stages = [label_key(name) for name in names]
+        parts[:] = [stages.index(label_key(cell)) for cell in table.columns[roles.stage]]
+    return _Values(names, counts, changes, parts, read_covariates(table, roles.covariates, options))
 
 
-def _in_order(table: Table, groups: dict[str, Rows], owned: np.ndarray) -> Times:
+def _in_order(table: Table, groups: dict[str, Rows], values: _Values) -> Times:
     """With no times, each row is a step, and a row that was blanked or commented out is a gap."""
     steps = np.zeros(len(table))
     skipped = sorted(row for row, why in table.left_out.items() if why in (EMPTY, "a comment"))
     before = np.searchsorted(skipped, table.rows)
     spaced = len(table) > 2 and np.all(np.diff(before) > 0)  # double-spaced throughout
+    one_series = len(groups) == 1 and not values.parts.any()
     for rows in groups.values():
-        steps[rows] = (np.cumsum(owned[rows], axis=0) * owned[rows]).max(axis=1) - 1
-        if not spaced and before[rows[-1]] > before[rows[0]] and len(groups) == 1 and owned.all():
+        for part in np.unique(values.parts[rows]):
+            own = rows[values.parts[rows] == part]
+            steps[own] = np.arange(len(own))
+        if one_series and not spaced and before[rows[-1]] > before[rows[0]]:
             steps[rows] += before[rows] - before[rows[0]]
             table.note("With no column of times, an empty row among the counts was read as a gap.")
     return Times(steps, "row")
@@ -154,7 +206,7 @@ def _check_repeats(table: Table, roles: Roles, rows: Rows, slots: Rows, options:
     first, second = rows[same[0]], rows[same[0] + 1]
     written = [" ".join(table.columns[name][at] for name in roles.time) for at in (first, second)]
     when = f"time, {quoted(written[0])}" if len(set(written)) == 1 else f"step: {listed(written)}"
-    keys = roles.time + roles.replicate
+    keys = (*roles.time, *roles.replicate, *filter(None, [roles.patch]))
     others = [
         name
         for name, cells in table.columns.items()
@@ -219,6 +271,7 @@ def _by_site(replicates: list[Replicate], sites: tuple[str, ...], nested: bool) 
             whole.times,
             whole.counts[:, [at]],
             whole.changes[:, [at]],
+            whole.covariates,
         )
         for whole in replicates
         for at, site in enumerate(sites)

@@ -8,6 +8,7 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.census.cells import listed, plural
+from boombust.census.seasons import Calendar
 from boombust.census.summary import describe
 
 if TYPE_CHECKING:
@@ -22,6 +23,12 @@ class Replicate:
     times: np.ndarray  # numbers, or datetime64 when the file has dates
     counts: Floats  # [step, column], before any action; NaN is a gap
     changes: Floats  # [step, column], animals added less animals removed after each count
+    # [step, covariate]; NaN is a gap
+    covariates: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    def __post_init__(self) -> None:
+        if not self.covariates.shape[1]:
+            object.__setattr__(self, "covariates", np.empty((len(self.times), 0)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +44,9 @@ class Census:
     options: dict[str, Any] = field(default_factory=dict)  # what `read_census` was given
     notes: tuple[str, ...] = ()  # guesses made and irregularities tolerated
     left_out: tuple[tuple[int, str], ...] = ()  # each row not used, and why
+    covariates: tuple[str, ...] = ()
+    patch: str = ""  # the column that names linked patches; `columns` are then the patches
+    calendar: Calendar | None = None  # where there are several censuses a year
 
     def __str__(self) -> str:
         return describe(self)
@@ -62,15 +72,35 @@ class Census:
         return np.concatenate([replicate.counts for replicate in self.replicates])
 
     @property
-    def _times(self) -> np.ndarray:
+    def times(self) -> np.ndarray:
         """The time of each row of `counts`."""
         return np.concatenate([replicate.times for replicate in self.replicates])
 
     @property
-    def _owners(self) -> Ints:
+    def owners(self) -> Ints:
         """For each row of `counts`, the position of its replicate."""
         lengths = [len(replicate.times) for replicate in self.replicates]
         return np.repeat(np.arange(len(lengths)), lengths)
+
+    _times, _owners = times, owners
+
+    def times_after(self, replicate: Replicate, steps: int) -> np.ndarray:
+        """The times of the next `steps` censuses of a replicate."""
+        last, ahead = replicate.times[-1], self.step * np.arange(1, steps + 1)
+        if replicate.times.dtype.kind != "M":
+            whole = replicate.times.dtype.kind == "i" and float(self.step).is_integer()
+            return (last + ahead).astype(np.int64) if whole else (last + ahead).round(9)
+        if self.unit not in ("month", "year"):
+            seconds = {"week": 7 * 86400, "day": 86400, "hour": 3600}[self.unit]
+            later = last + np.rint(ahead * seconds).astype("timedelta64[s]")
+            return later.astype(replicate.times.dtype)
+        months = np.rint(ahead * (12 if self.unit == "year" else 1)).astype(int)
+        month = last.astype("datetime64[M]")
+        day = last - month
+        if (last + 1).astype("datetime64[M]") > month:  # a short month may have cut the day short
+            recent = replicate.times[-2:]
+            day = (recent - recent.astype("datetime64[M]")).max()
+        return np.minimum(month + months + day, month + months + 1 - np.timedelta64(1, "D"))
 
     @property
     def whole_numbers(self) -> bool:
@@ -80,12 +110,19 @@ class Census:
 
     @property
     def digest(self) -> str:
-        """SHA-256 of the counts and actions, which does not depend on the file's dialect."""
+        """SHA-256 of all that was read, which does not depend on the file's dialect."""
         digest = hashlib.sha256()
         for replicate in self.replicates:
             digest.update(repr(replicate.counts.shape).encode())
             for values in (replicate.counts, replicate.changes):
                 digest.update((np.nan_to_num(values, nan=-1.0) + 0.0).astype("<f8").tobytes())
+            if self.covariates:
+                digest.update(np.isnan(replicate.covariates).tobytes())
+                digest.update((np.nan_to_num(replicate.covariates) + 0.0).astype("<f8").tobytes())
+        if self.patch:
+            digest.update(f"patches {self.columns}".encode())
+        if "seasons" in self.options:
+            digest.update(f"seasons {self.options['seasons']}".encode())
         return digest.hexdigest()
 
     def stretches(self, columns: list[int] | None = None) -> list[tuple[Floats, Floats]]:
@@ -100,11 +137,14 @@ class Census:
         return stretches
 
     def to_frame(self) -> "pd.DataFrame":
-        """Columns `replicate`, `time`, then the counts under their own names. A gap is NaN."""
+        """Columns `replicate`, `time`, then the counts and covariates by name. A gap is NaN."""
         import pandas as pd
 
-        frame = pd.DataFrame(self.counts, columns=list(self.columns))
-        names = np.array([replicate.name for replicate in self.replicates])[self._owners]
-        frame.insert(0, "time", self._times, allow_duplicates=True)
+        covariates = np.concatenate([replicate.covariates for replicate in self.replicates])
+        frame = pd.DataFrame(
+            np.hstack([self.counts, covariates]), columns=[*self.columns, *self.covariates]
+        )
+        names = np.array([replicate.name for replicate in self.replicates])[self.owners]
+        frame.insert(0, "time", self.times, allow_duplicates=True)
         frame.insert(0, "replicate", names, allow_duplicates=True)
         return frame

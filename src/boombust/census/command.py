@@ -10,7 +10,7 @@ def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
     words = [f"./{source}" if dashed else source] if source else []
     for name, given in options.items():
         if given is True:
-            words.append(f"--{name}")
+            words.append(f"--{name.replace('_', '-')}")
             continue
         if isinstance(given, Mapping):
             values = [f"{key}={value}" for key in given for value in _listed(given[key])]

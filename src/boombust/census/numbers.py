@@ -16,7 +16,7 @@ from boombust.errors import InputError
 
 POINT, COMMA = 0, 1  # as `readings` orders them
 _MARKS = ("point", "comma")
-_NEGATIVE_SENTINEL = re.compile(r"-(9{2,}(\.9+)?|32767|32768)")
+NEGATIVE_CODE = re.compile(r"-(9{2,}(\.9+)?|32767|32768)")
 _NINES = re.compile(r"9{2,}(\.9+)?")
 
 
@@ -153,22 +153,21 @@ def read_counts(table: Table, name: str, options: Options) -> Floats:
     values = read_numbers(table, name, options)
     cells = table.columns[name]
     for at in np.flatnonzero(values < 0).tolist():
-        if not _NEGATIVE_SENTINEL.fullmatch(f"{values[at]:.12g}"):
+        if not NEGATIVE_CODE.fullmatch(f"{values[at]:.12g}"):
             raise InputError(
                 f"{table.place(at, name)}: {quoted(cells[at])} is negative, and a count cannot be. "
                 f"Correct it; if it stands for no count, give --missing={cells[at]}."
             )
         table.note(f"In {quoted(name)}, {values[at]:.12g} was read as a code for a missing value.")
         values[at] = math.nan
-    if not options.missing:
-        _check_nines(table, name, values)
+    check_nines(table, name, values, options)
     return values
 
 
-def _check_nines(table: Table, name: str, values: Floats) -> None:
+def check_nines(table: Table, name: str, values: Floats, options: Options) -> None:
     """A row of nines that tops every other count may be a code for none."""
     counted = values[~np.isnan(values)]
-    if not counted.size or not _NINES.fullmatch(code := f"{counted.max():.15g}"):
+    if options.missing or not counted.size or not _NINES.fullmatch(code := f"{counted.max():.15g}"):
         return
     top = counted.max()
     others = counted[counted < top]

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from boombust.census.cells import as_cell
-from boombust.errors import InputError, check_choice, check_whole
+from boombust.errors import InputError, check_choice, check_flag, check_whole
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -21,6 +21,10 @@ class Options:
     sheet: str | None = None
     added: tuple[str, ...] = ()  # each is COLUMN or COUNT=COLUMN
     removed: tuple[str, ...] = ()
+    counted_after: bool = False
+    covariate: tuple[str, ...] = ()
+    patch: str | None = None
+    seasons: int | None = None
     wide: bool = False
     missing: tuple[str, ...] = ()
     decimal: str | None = None  # "point" or "comma"
@@ -36,13 +40,15 @@ class Options:
     def names(self) -> tuple[str, ...]:
         """The columns that were asked for by name."""
         each = () if self.each is None else (self.each,)
-        return (*self.time, *self.count, *self.replicate, *self.where, *each)
+        patch = () if self.patch is None or self.wide else (self.patch,)
+        named = (*self.time, *self.count, *self.replicate, *self.covariate, *self.where)
+        return (*named, *each, *patch)
 
 
 def check_options(given: Mapping[str, Any]) -> Options:
     """`given` holds only the keywords that were set."""
     known = dict(given)
-    for name in ("time", "count", "replicate", "missing", "added", "removed"):
+    for name in ("time", "count", "replicate", "covariate", "missing", "added", "removed"):
         value = known.get(name, ())
         if name in ("added", "removed") and isinstance(value, Mapping):
             value = [f"{count}={column}" for count, column in value.items()]
@@ -51,7 +57,7 @@ def check_options(given: Mapping[str, Any]) -> Options:
     if not isinstance(where, Mapping):
         raise InputError(f"where is {where!r}. Give a mapping, such as {{'site': 'North'}}.")
     known["where"] = {as_cell(column): _cells(values) for column, values in where.items()}
-    for name in ("sheet", "step", "encoding", "each"):
+    for name in ("sheet", "step", "encoding", "each", "patch"):
         if name in known:
             known[name] = as_cell(known[name])
     if "decimal" in known:
@@ -64,6 +70,10 @@ def check_options(given: Mapping[str, Any]) -> Options:
         check_choice("--repeats", known["repeats"], ("sum", "mean", "max"))
     if "header" in known:
         check_whole("--header", known["header"])
+    if "seasons" in known:
+        check_whole("--seasons", known["seasons"], 1)
+    for name in ("wide", "counted_after"):
+        check_flag(name, known.get(name, False))
     if "separator" in known:
         known["separator"] = _separator(str(known["separator"]))
     return Options(**known)

@@ -28,6 +28,10 @@ def read_census(
     *,
     added: Columns | Mapping[str, str] | None = None,
     removed: Columns | Mapping[str, str] | None = None,
+    counted_after: bool = False,
+    covariate: Columns | None = None,
+    patch: str | int | None = None,
+    seasons: int | None = None,
     wide: bool = False,
     missing: str | float | Sequence[str | float] | None = None,
     decimal: str | None = None,
@@ -53,7 +57,11 @@ def read_census(
         sheet: a workbook's sheet, by name or by number from 1.
         added, removed: the column of animals added or removed after each count. With several
             counts, one for each, or {count column: column}.
-        wide: each column of counts is a site, to be read as a replicate.
+        counted_after: the counts were made after those actions, as spawners are after a harvest.
+        covariate: a column, or several, of weather, food or anything else that was measured.
+        patch: the column that names linked patches. With `wide`, any word for them.
+        seasons: the number of censuses a year, where the times do not say; 1 for no seasons.
+        wide: each column of counts is a site, to be read as a replicate or a patch.
         missing: further codes that mean no count.
         decimal: "point" or "comma".
         dates: "dmy", "mdy" or "ymd".

@@ -12,7 +12,7 @@ from boombust.census.rows import fill_down, repeated_share
 from boombust.census.table import Table
 from boombust.census.time_column import REPEATING, guess_time, is_ordered
 from boombust.census.vocabulary import TIME_ROLES, fold, is_only_summary, only_says_count, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 _NOT_COUNTS = (*TIME_ROLES, "covariate", "id", "added", "removed", "group")
 
@@ -26,6 +26,8 @@ class Roles:
     wide: bool = False  # each column of counts is a replicate
     stage: str | None = None  # in a long layout, the column that says what each row counts
     doubt: str = ""  # a guess at the counts that was not the only possibility
+    covariates: tuple[str, ...] = ()
+    patch: str | None = None  # the column that names each row's patch
 
 
 def assign_roles(table: Table, options: Options) -> Roles:
@@ -34,12 +36,14 @@ def assign_roles(table: Table, options: Options) -> Roles:
     replicate = _named(table, options.replicate, "--replicate")
     by_row = _declined(table, options.time, "row")
     time = () if by_row else _named(table, options.time, "--time")
-    _check_distinct(time, replicate, counts)
-    actions = {table.match(name.rpartition("=")[2]) for name in options.added + options.removed}
-    taken = {*counts, *replicate, *time, stage, table.count, *actions}
+    covariates = tuple(table.find(name, "--covariate") for name in options.covariate)
+    patch = _patch_column(table, options)
+    _check_distinct(time, replicate, counts, covariates, (patch,) if patch else ())
+    moved = {table.match(name.rpartition("=")[2]) for name in options.added + options.removed}
+    taken = {*counts, *replicate, *time, *covariates, stage, patch, table.count, *moved}
     filters = {table.match(name) for name in options.where}
     free = [name for name in table.names if name not in taken and table.sample(name)]
-    splits = (*replicate, *([stage] if stage else []))
+    splits = (*replicate, *filter(None, (stage, patch)))
     if not time and not by_row:
         sites = () if options.replicate else tuple(_site_columns(table, free))
         groups = tuple(name for name in free if role_of(name) == "group")
@@ -54,10 +58,24 @@ def assign_roles(table: Table, options: Options) -> Roles:
         rest = [n for n in table.names if n not in (taken - {table.count}) | filters]
         rest = [name for name in rest if name not in time + replicate]
         counts, wide, doubt = _guess_counts(table, rest, options)
-    used = {*time, *replicate, *counts}
+    if options.patch and (patch or not wide) and max(len(counts), len(options.count)) > 1:
+        raise Ambiguous(
+            f"Linked patches take one column of counts, not {listed(options.count or counts)}. "
+            "Name one with --count, or drop --patch.",
+            "count",
+            options.count or counts,
+        )
+    actions = find_actions(table, counts, {*time, *replicate, *counts, *covariates}, options)
     return Roles(
-        time, replicate, counts, find_actions(table, counts, used, options), wide, stage, doubt
+        time, replicate, counts, actions, wide and not patch, stage, doubt, covariates, patch
     )
+
+
+def _patch_column(table: Table, options: Options) -> str | None:
+    """With --wide the patches are columns themselves, and --patch only links them."""
+    if options.patch is None or (options.wide and not table.match(options.patch)):
+        return None
+    return table.find(options.patch, "--patch")
 
 
 def _declined(table: Table, names: tuple[str, ...], word: str) -> bool:
@@ -78,7 +96,7 @@ def _check_distinct(*roles: tuple[str, ...]) -> None:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(
             f"Column {quoted(twice)} is named twice. Give each column once, to only one of --time, "
-            "--count and --replicate."
+            "--count, --replicate, --patch and --covariate."
         )
 
 
@@ -177,7 +195,8 @@ def _guess_counts(
     sites = [name for name in likely if not is_only_summary(name)]
     numbered = len(sites) > 1 and all(role_of(name) == "replicate" for name in sites)
     if sites and (options.wide or numbered):
-        table.note(f"Took each of {listed(sites)} for a replicate. Advice pools replicates.")
+        taken_for = "a patch" if options.patch else "a replicate. Advice pools replicates"
+        table.note(f"Took each of {listed(sites)} for {taken_for}.")
         return tuple(sites), True, ""
     called = [name for name in likely if role_of(name) == "count"]
     # An empty or spoilt column of counts must not hand its place to a neighbour.
@@ -227,9 +246,11 @@ def _is_serial(table: Table, name: str) -> bool:
 
 def _no_clear_count(table: Table, names: list[str], several: bool) -> InputError:
     if several:
-        return InputError(
+        return Ambiguous(
             f"Several columns could be the counts: {listed(names)}. Name one with --count, or "
-            "repeat --count for stages or species; if each column is a site, give --wide."
+            "repeat --count for stages or species; if each column is a site, give --wide.",
+            "count",
+            names,
         )
     found = f"Of those with numbers, {listed(names)} seem to be something else. " if names else ""
     return InputError(

@@ -152,7 +152,9 @@ def _sums_up(cells: list[str], number: float | None) -> bool:
     return mean or abs(number - sum(values)) <= 1e-6 * abs(number)
 
 
-def group_rows(table: Table, names: tuple[str, ...]) -> dict[str, np.ndarray]:
+def group_rows(
+    table: Table, names: tuple[str, ...], noun: str = "replicate"
+) -> dict[str, np.ndarray]:
     """The rows of each replicate, in the order that the file first mentions them."""
     if not names:
         return {"1": np.arange(len(table))}
@@ -160,7 +162,7 @@ def group_rows(table: Table, names: tuple[str, ...]) -> dict[str, np.ndarray]:
     for name, cells in zip(names, columns, strict=True):
         if "" in cells:
             raise InputError(
-                f"{table.place(cells.index(''), name)}: the replicate has no name. Fill it in, or "
+                f"{table.place(cells.index(''), name)}: the {noun} has no name. Fill it in, or "
                 "delete the row."
             )
     groups: dict[str, list[int]] = {}

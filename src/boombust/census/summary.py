@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from boombust.census.cells import plural
+from boombust.census.seasons import Calendar
 
 if TYPE_CHECKING:
     from boombust.census.census import Census, Replicate
@@ -16,6 +17,7 @@ def summarise(census: "Census") -> dict[str, Any]:
     """Everything that `boombust inspect` shows, in a form that JSON can hold."""
     counts = census.counts
     changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    covariates = np.concatenate([replicate.covariates for replicate in census.replicates])
     return {
         "source": census.source,
         "options": census.options,
@@ -26,6 +28,11 @@ def summarise(census: "Census") -> dict[str, Any]:
         "steps": len(counts),
         "columns": [
             _column(name, counts[:, at], changes[:, at]) for at, name in enumerate(census.columns)
+        ],
+        "patch": census.patch,
+        "seasons": census.calendar.seasons if census.calendar else 1,
+        "covariates": [
+            _covariate(name, covariates[:, at]) for at, name in enumerate(census.covariates)
         ],
         "replicates": [_replicate(replicate) for replicate in census.replicates],
         "notes": list(census.notes),
@@ -46,6 +53,11 @@ def _column(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any
             "added": _finite(changes[changes > 0].sum()),
             "removed": _finite(np.abs(changes[changes < 0]).sum()),
         }
+
+
+def _covariate(name: str, values: np.ndarray) -> dict[str, Any]:
+    low, high = _finite(np.nanmin(values)), _finite(np.nanmax(values))
+    return {"name": name, "min": low, "max": high, "gaps": int(np.isnan(values).sum())}
 
 
 def _finite(number: float) -> float | None:
@@ -78,7 +90,9 @@ def describe(census: "Census") -> str:
     sections = {
         "File": ["standard input" if census.source == "-" else census.source] * bool(census.source),
         "Time": [f"{span} ({plural(summary['steps'], 'step')})"],
-        "Counts": [_column_line(column) for column in summary["columns"]],
+        "Seasons": [_seasons_line(census.calendar)] if census.calendar else [],
+        "Patches" if census.patch else "Counts": list(map(_column_line, summary["columns"])),
+        "Covariates": [_covariate_line(covariate) for covariate in summary["covariates"]],
         "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
         "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),
         "Left out": left_out_lines(census.left_out),
@@ -104,6 +118,15 @@ def _column_line(column: dict[str, Any]) -> str:
         f"{column['name']}: {plural(column['counted'], 'count')} from {low} to {high} (median "
         f"{middle}), {plural(column['gaps'], 'gap')}, {plural(column['zeros'], 'zero')}"
     ) + "".join(moved)
+
+
+def _seasons_line(calendar: Calendar) -> str:
+    return f"{calendar.seasons} a year, {calendar.name(0)} to {calendar.name(calendar.seasons - 1)}"
+
+
+def _covariate_line(covariate: dict[str, Any]) -> str:
+    low, high = _number(covariate["min"]), _number(covariate["max"])
+    return f"{covariate['name']}: from {low} to {high}, {plural(covariate['gaps'], 'gap')}"
 
 
 def _span(first: Any, last: Any) -> str:

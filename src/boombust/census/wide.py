@@ -83,10 +83,11 @@ def _holds_times(table: Table, name: str) -> bool:
 
 def _names_variables(table: Table, label: str, options: Options) -> bool:
     """Whether the rows are different things, such as a count and the rainfall, and not sites."""
-    if role_of(label) == "replicate" or any(
-        table.match(name) == label for name in options.replicate
-    ):
+    sites = (*options.replicate, options.patch or "")
+    if role_of(label) == "replicate" or any(table.match(name) == label for name in sites):
         return False
+    if set(map(label_key, options.covariate)) & set(map(label_key, table.columns[label])):
+        return True
     cells = [cell for cell in table.columns[label] if not is_only_summary(cell)]
     if len(set(cells)) < len(cells) or options.each or options.where:
         return False

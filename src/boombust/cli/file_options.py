@@ -1,7 +1,7 @@
 """The flags that say how to read a census file, for every command that reads one.
 
 A command declares each flag under the name that it has in `FLAGS`, with None as its default (False
-for `wide`), and then calls `named_census(context.params)`.
+for a switch), and then calls `named_census(context.params)`.
 """
 
 from collections.abc import Mapping
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
     *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
+    *("counted_after", "covariate", "patch", "seasons"),
 )
 
 
@@ -55,8 +56,18 @@ Added = Annotated[
 Removed = Annotated[
     list[str] | None, _flag("removed", "COLUMN", "Animals removed after each count, likewise.")
 ]
+CountedAfter = Annotated[
+    bool, typer.Option("--counted-after", help="The counts were made after those actions.")
+]
+Covariate = Annotated[
+    list[str] | None, _flag("covariate", "COLUMN", "Weather, food or the like. Repeatable.")
+]
+Patch = Annotated[str | None, _flag("patch", "COLUMN", "The column that names linked patches.")]
+Seasons = Annotated[
+    int | None, _flag("seasons", "N", "Censuses a year, where the times do not say; 1 for none.")
+]
 Wide = Annotated[
-    bool, typer.Option("--wide", help="Each column of counts is a site, read as a replicate.")
+    bool, typer.Option("--wide", help="Each column of counts is a site, a replicate or a patch.")
 ]
 Missing = Annotated[
     list[str] | None, _flag("missing", "CODE", "A further code for no count. Repeatable.")
@@ -87,7 +98,7 @@ def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
             keywords[name] = value
     if "where" in keywords:
         keywords["where"] = _conditions(keywords["where"])
-    for name in ("count", "added", "removed"):
+    for name in ("count", "added", "removed", "covariate"):
         if len(keywords.get(name, ())) == 1:
             keywords[name] = keywords[name][0]
     return keywords
@@ -131,5 +142,7 @@ def watched_column(
 
     if watch is None:
         return None
+    if watch.casefold() == "total" and "total" not in map(str.casefold, columns):
+        return "total"  # of linked patches; whoever watches knows whether there are any
     numbered = frozenset(name for name in columns if name.startswith("column "))
     return Table({name: [] for name in columns}, [], unnamed=numbered).find(watch, flag)
