@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from boombust.arrays import Floats, Ints
-from boombust.census.cells import listed, plural
+from boombust.census.phrases import listed, plural
 from boombust.census.seasons import Calendar
 from boombust.census.summary import describe
 

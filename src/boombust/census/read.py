@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from boombust.census.assemble import assemble
 from boombust.census.census import Census
-from boombust.census.each import split_series
-from boombust.census.options import check_options, json_safe
-from boombust.census.rows import keep_where
-from boombust.census.source import load_table, source_name
+from boombust.census.reading.assemble import assemble
+from boombust.census.reading.each import split_series
+from boombust.census.reading.options import check_options, json_safe
+from boombust.census.reading.source import load_table, source_name
+from boombust.census.reading.table.rows import keep_where
 from boombust.errors import BoombustWarning, InputError
 
 Source = str | os.PathLike[str] | Iterable[Any]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust.census.cells import plural
+from boombust.census.phrases import plural
 from boombust.census.seasons import Calendar
 
 if TYPE_CHECKING:

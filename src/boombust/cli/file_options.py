@@ -138,7 +138,7 @@ def watched_column(
     watch: str | None, columns: tuple[str, ...], flag: str = "--watch"
 ) -> str | None:
     """The column that --watch means, in any case or spacing, as --count would find it."""
-    from boombust.census.table import Table
+    from boombust.census.reading.table.table import Table
 
     if watch is None:
         return None

@@ -18,7 +18,7 @@ import pandas as pd
 from boombust import __version__
 from boombust.advice.batch.ranking import rank, summary_row
 from boombust.census.census import Census
-from boombust.census.options import json_safe
+from boombust.census.reading.options import json_safe
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.resources import thread_count
 from boombust.errors import InputError

@@ -1,0 +1,116 @@
+"""The columns of animals added and removed after each count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.census.phrases import listed, quoted
+from boombust.census.reading.columns.numbers import holds_counts, read_counts
+from boombust.census.reading.options import Options
+from boombust.census.reading.table.table import Table
+from boombust.census.reading.vocabulary import fold, role_of
+from boombust.errors import Ambiguous, InputError
+
+
+@dataclass(frozen=True)
+class Actions:
+    """For each column of counts that has one, the column of animals added, and of those removed."""
+
+    added: dict[str, str]
+    removed: dict[str, str]
+
+
+def find_actions(
+    table: Table, counts: tuple[str, ...], used: set[str], options: Options
+) -> Actions:
+    added = _pairs(table, counts, options.added, "added")
+    removed = _pairs(table, counts, options.removed, "removed")
+    named = [*added.values(), *removed.values()]
+    for name in named:
+        if name in used or named.count(name) > 1:
+            raise InputError(
+                f"Column {quoted(name)} is named twice. Give --added and --removed columns of "
+                "their own."
+            )
+    free = [name for name in table.names if name not in used and name not in named]
+    added = added if options.added else _guess(table, counts, free, "added")
+    removed = removed if options.removed else _guess(table, counts, free, "removed")
+    if options.counted_after and not added and not removed:
+        raise Ambiguous(
+            "--counted-after needs the actions that came before each count. Name their column "
+            "with --removed or --added.",
+            "removed",
+            [name for name in free if holds_counts(table, name)],
+        )
+    return Actions(added, removed)
+
+
+def _pairs(
+    table: Table, counts: tuple[str, ...], given: tuple[str, ...], action: str
+) -> dict[str, str]:
+    flag = f"--{action}"
+    if not given or (given == ("none",) and not table.match("none")):
+        return {}
+    if all("=" in name and not table.match(name) for name in given):
+        parts = [name.partition("=") for name in given]
+        pairs = {table.find(a.strip(), flag): table.find(b.strip(), flag) for a, _, b in parts}
+        if set(pairs) <= set(counts) and len(pairs) == len(given):
+            return pairs
+    elif len(given) == len(counts):
+        return {count: table.find(name, flag) for count, name in zip(counts, given, strict=True)}
+    raise InputError(
+        f"{flag} does not match the counts, {listed(counts)}. Give one column for each, in that "
+        f"order, or pair them as in {flag} {counts[-1]}=COLUMN."
+    )
+
+
+def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) -> dict[str, str]:
+    """Use a column that is plainly called `added`; only mention a `harvest`, of unknown timing."""
+    suspects = [name for name in free if role_of(name) == action and holds_counts(table, name)]
+    pairs = {}
+    for count in counts if suspects else ():
+        plain = {fold(f"{count} {action}"), fold(f"{action} {count}")}
+        if len(counts) == 1:
+            plain |= {action, f"n {action}", f"number {action}", f"animals {action}"}
+        if len(found := [name for name in suspects if fold(name) in plain]) == 1:
+            pairs[count] = found[0]
+    if pairs:
+        table.note(
+            f"Took {listed(pairs.values())} for animals {action} after each count. "
+            f"--{action} none ignores it."
+        )
+    if unused := [name for name in suspects if name not in pairs.values()]:
+        table.note(
+            f"{listed(unused)} was not used. If it holds animals {action} after each count, name "
+            f"it with --{action}."
+        )
+    return pairs
+
+
+def read_changes(
+    table: Table, name: str, counts: Floats, actions: Actions, options: Options
+) -> tuple[Floats, Floats]:
+    """For each row of one column of counts: the count before any action, and the net change."""
+    added, removed = (
+        np.nan_to_num(read_counts(table, columns[name], options))
+        if name in columns
+        else np.zeros(len(table))
+        for columns in (actions.added, actions.removed)
+    )
+    changes = added - removed
+    if options.counted_after:
+        for at in np.flatnonzero(changes > counts)[:1].tolist():
+            raise InputError(
+                f"{table.place(at, actions.added[name])}: {added[at]:.12g} were added, but only "
+                f"{counts[at]:.12g} were counted afterwards. Correct the row; or, if the counts "
+                "were made before the releases, drop --counted-after."
+            )
+        return counts - changes, changes
+    for at in np.flatnonzero(removed > counts + added)[:1].tolist():
+        raise InputError(
+            f"{table.place(at, actions.removed[name])}: {removed[at]:.12g} were removed, but only "
+            f"{counts[at]:.12g} were counted. If the counts were made after the removals, give "
+            "--counted-after; otherwise correct the row, or give --removed none."
+        )
+    return counts, changes

@@ -1,0 +1,108 @@
+"""What `read_census` was told, checked and brought to one form."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+from typing import Any
+
+from boombust.census.reading.table.cells import as_cell
+from boombust.errors import InputError, check_choice, check_flag, check_whole
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+
+
+@dataclass(frozen=True)
+class Options:
+    time: tuple[str, ...] = ()
+    count: tuple[str, ...] = ()
+    replicate: tuple[str, ...] = ()
+    where: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    sheet: str | None = None
+    added: tuple[str, ...] = ()  # each is COLUMN or COUNT=COLUMN
+    removed: tuple[str, ...] = ()
+    counted_after: bool = False
+    covariate: tuple[str, ...] = ()
+    patch: str | None = None
+    seasons: int | None = None
+    wide: bool = False
+    missing: tuple[str, ...] = ()
+    decimal: str | None = None  # "point" or "comma"
+    dates: str | None = None
+    step: str | None = None
+    repeats: str | None = None
+    header: int | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    each: str | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The columns that were asked for by name."""
+        each = () if self.each is None else (self.each,)
+        patch = () if self.patch is None or self.wide else (self.patch,)
+        named = (*self.time, *self.count, *self.replicate, *self.covariate, *self.where)
+        return (*named, *each, *patch)
+
+
+def check_options(given: Mapping[str, Any]) -> Options:
+    """`given` holds only the keywords that were set."""
+    known = dict(given)
+    for name in ("time", "count", "replicate", "covariate", "missing", "added", "removed"):
+        value = known.get(name, ())
+        if name in ("added", "removed") and isinstance(value, Mapping):
+            value = [f"{count}={column}" for count, column in value.items()]
+        known[name] = _cells(value)
+    where = known.get("where", {})
+    if not isinstance(where, Mapping):
+        raise InputError(f"where is {where!r}. Give a mapping, such as {{'site': 'North'}}.")
+    known["where"] = {as_cell(column): _cells(values) for column, values in where.items()}
+    for name in ("sheet", "step", "encoding", "each", "patch"):
+        if name in known:
+            known[name] = as_cell(known[name])
+    if "decimal" in known:
+        known["decimal"] = {".": "point", ",": "comma"}.get(str(known["decimal"]), known["decimal"])
+        check_choice("--decimal", known["decimal"], ("point", "comma"))
+    if "dates" in known:
+        known["dates"] = str(known["dates"]).lower()
+        check_choice("--dates", known["dates"], ("dmy", "mdy", "ymd"))
+    if "repeats" in known:
+        check_choice("--repeats", known["repeats"], ("sum", "mean", "max"))
+    if "header" in known:
+        check_whole("--header", known["header"])
+    if "seasons" in known:
+        check_whole("--seasons", known["seasons"], 1)
+    for name in ("wide", "counted_after"):
+        check_flag(name, known.get(name, False))
+    if "separator" in known:
+        known["separator"] = _separator(str(known["separator"]))
+    return Options(**known)
+
+
+def _cells(value: Any) -> tuple[str, ...]:
+    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return tuple(map(as_cell, value if several else [value]))
+
+
+def _separator(given: str) -> str:
+    mark = _SEPARATORS.get(given.lower(), given)
+    if len(mark) != 1 or mark in '"\r\n':
+        raise InputError(f"--separator is {given!r}. Give one character, or tab, or space.")
+    return mark
+
+
+def json_safe(value: Any) -> Any:
+    """The value as plain lists, dicts, numbers and text, to be kept in a plan."""
+    if isinstance(value, bool) or value is None:
+        return value
+    if isinstance(value, str | os.PathLike):
+        return str(value)
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real) and abs(float(value)) < float("inf"):
+        return float(value)
+    if isinstance(value, Mapping):
+        return {str(key): json_safe(item) for key, item in value.items()}
+    if isinstance(value, Iterable):
+        return [json_safe(item) for item in value]
+    return as_cell(value)

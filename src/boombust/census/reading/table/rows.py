@@ -1,0 +1,180 @@
+"""Which rows belong to the census, and to which replicate. Each row left out gets its reason."""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from boombust.census.phrases import listed, quoted
+from boombust.census.reading.options import Options
+from boombust.census.reading.table.cells import Kind, has_digit, kind, label_key, loose_key
+from boombust.census.reading.table.numerals import rough_number
+from boombust.census.reading.table.table import Table
+from boombust.census.reading.time.times import is_time
+from boombust.census.reading.vocabulary import TIME_ROLES, is_only_summary, is_summary, role_of
+from boombust.errors import InputError
+
+SUMMARY = "a total or other summary"
+_FOOT = 8  # how many rows at the foot of a table may be summaries
+
+
+def keep_where(table: Table, options: Options) -> Table:
+    for asked, values in options.where.items():
+        name = table.find(asked, "--where")
+        table = fill_down(table, name)
+        wanted = set().union(*(_spellings(table, name, value) for value in values))
+        reason = f"{name} is not {' or '.join(values)}"
+        cells = table.columns[name]
+        table = table.without({at: reason for at, cell in enumerate(cells) if cell not in wanted})
+    return table
+
+
+def _spellings(table: Table, name: str, value: str) -> set[str]:
+    """The cells of the column that mean this value."""
+    cells = dict.fromkeys(table.columns[name])
+    same = {cell for cell in cells if label_key(cell) == label_key(value)}
+    if value in cells and len(same) > 1 and _differ_by_case(table, name, same):
+        return {value}
+    if not same and (number := rough_number(value)) is not None:
+        same = {cell for cell in cells if rough_number(cell) == number}
+    elif not same:
+        same = {cell for cell in cells if loose_key(cell) == loose_key(value)}
+        same = same if len(set(map(label_key, same))) == 1 else set()
+    if not same:
+        raise InputError(
+            f"No row has {quoted(value)} in column {quoted(name)}. Give --where one of its values: "
+            f"{listed(cells)}."
+        )
+    return same
+
+
+def _differ_by_case(table: Table, name: str, spellings: set[str]) -> bool:
+    """Whether `a` and `A` are two populations: they are, if they were counted at the same times."""
+    clocks = [table.columns[other] for other in table.names if role_of(other) in TIME_ROLES]
+    if not clocks:
+        return False
+    seen = {row for row in zip(table.columns[name], *clocks, strict=True) if row[0] in spellings}
+    return len({(label_key(row[0]), *row[1:]) for row in seen}) < len(seen)
+
+
+def labels(table: Table, name: str) -> list[str]:
+    """The column, with each label in the spelling that it has first."""
+    spellings: dict[str, list[str]] = {}
+    for cell in dict.fromkeys(table.columns[name]):
+        spellings.setdefault(label_key(cell), []).append(cell)
+    doubtful = [same for same in spellings.values() if len(same) > 1]
+    if not doubtful or _differ_by_case(table, name, {cell for same in doubtful for cell in same}):
+        return table.columns[name]
+    table.note(f"In {quoted(name)}, spellings such as {listed(doubtful[0])} were taken as one.")
+    usual = {cell: same[0] for same in doubtful for cell in same}
+    return [usual.get(cell, cell) for cell in table.columns[name]]
+
+
+def fill_down(table: Table, name: str) -> Table:
+    """A label that is written once, at the top of its block or in a merged cell, holds below."""
+    cells = table.columns[name]
+    written = [cell for cell in cells if cell not in ("", '"')]
+    once = len(set(written)) == len(written) if table.headings is None else False
+    if not cells or not cells[0] or not once or len(written) > 0.6 * len(cells):
+        return table
+    filled = [cells[0]]
+    for cell in cells[1:]:
+        filled.append(filled[-1] if cell in ("", '"') else cell)
+    table.note(f"Empty cells in {quoted(name)} were filled from the one above.")
+    return replace(table, columns=table.columns | {name: filled})
+
+
+def drop_totals(table: Table) -> Table:
+    """Rows at the foot that begin with a word such as Total."""
+    reasons = {}
+    for at in range(len(table) - 1, max(len(table) - _FOOT, 0), -1):
+        cells = next((cells for cells in table.columns.values() if cells[at]), None)
+        if cells and is_summary(cells[at]) and cells.count(cells[at]) == 1:
+            labelled = kind(cells[0]) is Kind.TEXT
+            if not labelled or is_only_summary(cells[at]):
+                reasons[at] = SUMMARY
+    return table.without(reasons)
+
+
+def drop_total_replicates(table: Table, name: str) -> Table:
+    cells = table.columns[name]
+    totals = {cell for cell in set(cells) if is_only_summary(cell)}
+    if len(totals) == len(set(cells)):
+        return table
+    return table.without({at: SUMMARY for at, cell in enumerate(cells) if cell in totals})
+
+
+def drop_timeless(table: Table, times: tuple[str, ...], counts: tuple[str, ...]) -> Table:
+    """Leave out rows without a time that are notes or totals; refuse one that is a census."""
+    clocks = [table.columns[name] for name in times]
+    bad = {cell for cells in clocks for cell in set(cells) if not _is_census_time(cell)}
+    timeless = [at for at in range(len(table)) if any(cells[at] in bad for cells in clocks)]
+    last = max(set(range(len(table))) - set(timeless), default=len(table))
+    reasons = {}
+    for at in timeless:
+        name = next(name for name in times if table.columns[name][at] in bad)
+        cell, row = table.columns[name][at], [cells[at] for cells in table.columns.values()]
+        numbers = [rough_number(table.columns[count][at]) for count in counts]
+        if not any(has_digit(table.columns[count][at]) for count in counts):
+            reasons[at] = "no time and no count"
+        elif is_summary(cell) or (any(map(is_only_summary, row)) and not has_digit(cell)):
+            reasons[at] = SUMMARY
+        elif at > last and kind(cell) is Kind.TEXT and (not has_digit(cell) or _is_sentence(cell)):
+            reasons[at] = "a note"
+            table.note("Rows with a number but no time, below the table, were left out as notes.")
+        elif last < at <= last + _FOOT and _sums_up(
+            table.columns[counts[0]][: last + 1], numbers[0]
+        ):
+            reasons[at] = SUMMARY
+        elif None in numbers and at > last and _is_sentence(table.columns[counts[0]][at]):
+            reasons[at] = "a note"
+        else:
+            found = f"{quoted(cell)} is not a time" if cell else "the time is empty"
+            raise InputError(
+                f"{table.place(at, name)}: {found}, but the row has a count. Write its year, step "
+                "or date, or delete the row; if this is the wrong column, give --time."
+            )
+    return table.without(reasons)
+
+
+def _is_census_time(cell: str) -> bool:
+    return is_time(cell) and (kind(cell) is not Kind.TEXT or not is_summary(cell))
+
+
+def _is_sentence(cell: str) -> bool:
+    return sum(word.strip(".,:").isalpha() for word in cell.split()) >= 2 or ":" in cell[:12]
+
+
+def _sums_up(cells: list[str], number: float | None) -> bool:
+    values = [value for value in map(rough_number, cells) if value is not None]
+    if number is None or len(values) < 3:
+        return False
+    mean = not number.is_integer() and abs(number - sum(values) / len(values)) <= 0.05
+    return mean or abs(number - sum(values)) <= 1e-6 * abs(number)
+
+
+def group_rows(
+    table: Table, names: tuple[str, ...], noun: str = "replicate"
+) -> dict[str, np.ndarray]:
+    """The rows of each replicate, in the order that the file first mentions them."""
+    if not names:
+        return {"1": np.arange(len(table))}
+    columns = [labels(table, name) for name in names]
+    for name, cells in zip(names, columns, strict=True):
+        if "" in cells:
+            raise InputError(
+                f"{table.place(cells.index(''), name)}: the {noun} has no name. Fill it in, or "
+                "delete the row."
+            )
+    groups: dict[str, list[int]] = {}
+    for at, parts in enumerate(zip(*columns, strict=True)):
+        groups.setdefault(" / ".join(parts), []).append(at)
+    return {name: np.array(rows) for name, rows in groups.items()}
+
+
+def repeated_share(table: Table, names: tuple[str, ...]) -> float:
+    """The share of rows that are the same as an earlier one in these columns."""
+    rows = Counter(
+        row for row in zip(*map(table.columns.__getitem__, names), strict=True) if any(row)
+    )
+    return 1 - len(rows) / max(rows.total(), 1)

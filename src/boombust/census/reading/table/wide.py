@@ -1,0 +1,127 @@
+"""Tables whose times run across the page, turned so that they run down it."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from boombust.census.phrases import listed
+from boombust.census.reading.options import Options
+from boombust.census.reading.table.cells import Kind, kind, label_key
+from boombust.census.reading.table.table import Table
+from boombust.census.reading.vocabulary import MONTHS, TIME_ROLES, fold, is_only_summary, role_of
+
+_LABELLED = re.compile(r"([^\W\d]*)[ _.]?(\d{1,4})(?:\.0)?(?:\*+| ?\(\D*\))?")
+
+
+def time_headings(cells: list[str], headings: bool = True) -> list[int]:
+    """The positions of cells that are times: years, dates, months, or 1, 2, 3.
+
+    Unless the cells are known to be `headings`, they must be too regular to be counts.
+    """
+    dated = [at for at, cell in enumerate(cells) if kind(cell) is Kind.DATE]
+    numbers = sum(kind(cell) is Kind.NUMBER for cell in cells)
+    if len(dated) >= 3 - headings and not numbers:
+        return dated
+    months = [at for at, cell in enumerate(cells) if len(cell) < 12 and fold(cell) in MONTHS]
+    if len(months) >= 4:
+        return months
+    found = {at: m for at, cell in enumerate(cells) if (m := _LABELLED.fullmatch(cell))}
+    prefixes = {match[1].casefold().strip("_") for match in found.values()}
+    if len(found) < 3 - headings or len(prefixes) > 1 or numbers > len(found):
+        return []
+    values = [int(match[2]) for match in found.values()]
+    steps = sorted(b - a for a, b in pairwise(values))
+    if all(1500 <= value <= 2200 for value in values):
+        ordered = steps[0] > 0 or steps[-1] < 0
+        regular = steps[0] == steps[-1] or abs(steps[len(steps) // 2]) <= 2
+        return (
+            list(found)
+            if (ordered and regular) or (headings and (ordered or len(found) > 2))
+            else []
+        )
+    prefix = prefixes.pop()
+    if role_of(prefix) in TIME_ROLES:
+        return list(found)
+    counting = len(values) >= 4 and steps[0] > 0
+    counting &= headings or (values[0] <= 2 and steps[0] == steps[-1])
+    return list(found) if counting and prefix in ("", "x") and min(found) > 0 else []
+
+
+def lengthen(table: Table, options: Options) -> Table:
+    """The same table if its times already run down it."""
+    names = table.names
+    if len(table) == 1 and len(table.unnamed) == len(names) >= 5:
+        table.note("The one row of numbers was read as a series of counts.")
+        column = {"count": [cells[0] for cells in table.columns.values()]}
+        return replace(table, columns=column, rows=table.rows * len(names), headings=names)
+    headings = [names[at] for at in time_headings(names)]
+    if not headings or any(table.match(name) in headings for name in options.count):
+        return table
+    across = set(headings)
+    labels = [name for name in names if name not in across]
+    months = fold(headings[0]) in MONTHS
+    numbered = not months and not _are_years(headings)
+    if numbered and any(_holds_times(table, name) for name in labels):
+        return table  # the headings are sites that happen to be numbered
+    table.note(f"Times run across the page, in the columns {listed(headings, 3)}.")
+    if not months and labels and _names_variables(table, labels[0], options):
+        return _transposed(table, labels[0], headings, options)
+    return _melted(table, labels, headings, "month" if months else None, options)
+
+
+def _are_years(headings: list[str]) -> bool:
+    numbered = (_LABELLED.fullmatch(heading) for heading in headings)
+    return all(found and 1500 <= int(found[2]) <= 2200 for found in numbered)
+
+
+def _holds_times(table: Table, name: str) -> bool:
+    if table.share(name, Kind.DATE) > 0.5:
+        return True
+    if role_of(name) in TIME_ROLES:
+        return table.share(name, Kind.NUMBER) > 0.5
+    return False
+
+
+def _names_variables(table: Table, label: str, options: Options) -> bool:
+    """Whether the rows are different things, such as a count and the rainfall, and not sites."""
+    sites = (*options.replicate, options.patch or "")
+    if role_of(label) == "replicate" or any(table.match(name) == label for name in sites):
+        return False
+    if set(map(label_key, options.covariate)) & set(map(label_key, table.columns[label])):
+        return True
+    cells = [cell for cell in table.columns[label] if not is_only_summary(cell)]
+    if len(set(cells)) < len(cells) or options.each or options.where:
+        return False
+    roles = {role_of(cell) for cell in cells}
+    return role_of(label) in TIME_ROLES or bool(roles & {"count", "covariate", "added", "removed"})
+
+
+def _transposed(table: Table, label: str, headings: list[str], options: Options) -> Table:
+    time = label if role_of(label) in TIME_ROLES else next(iter(options.time), "time")
+    rows = [[table.columns[heading][at] for heading in headings] for at in range(len(table))]
+    across = set(headings)
+    positions = [at for at, name in enumerate(table.names, 1) if name in across]
+    turned = Table.named([time, *table.columns[label]], [headings, *rows], positions)
+    return replace(
+        turned, separator=table.separator, notes=table.notes, left_out=table.left_out, turned=True
+    )
+
+
+def _melted(
+    table: Table, labels: list[str], headings: list[str], time: str | None, options: Options
+) -> Table:
+    values = {label_key(cell) for name in labels for cell in table.columns[name]}
+    time = time or next(iter(options.time), "year" if _are_years(headings) else "time")
+    asked = [name for name in options.count if label_key(name) not in values]
+    count = asked[0] if len(asked) == 1 and not table.match(asked[0]) else "count"
+    columns = {
+        name: [cell for cell in table.columns[name] for _ in headings]
+        for name in labels
+        if name not in (time, count)
+    }
+    if len(table) > 1 and not any(any(table.columns[name]) for name in labels):
+        columns["series"] = [f"row {row}" for row in table.rows for _ in headings]
+    columns[time] = headings * len(table)
+    columns[count] = [table.columns[name][at] for at in range(len(table)) for name in headings]
+    rows = [row for row in table.rows for _ in headings]
+    return replace(table, columns=columns, rows=rows, count=count, headings=headings * len(table))

@@ -1,0 +1,1 @@
+"""The time of each row, and the even axis on which the rows are laid."""

@@ -1,0 +1,213 @@
+"""The time of each row: years, seasons, steps or dates, in one column or spread over several."""
+
+import re
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.census.phrases import quoted
+from boombust.census.reading.columns.numbers import read_numbers
+from boombust.census.reading.options import Options
+from boombust.census.reading.table.cells import Kind, is_value, kind
+from boombust.census.reading.table.numerals import FOOTNOTES, rough_number
+from boombust.census.reading.table.table import Table
+from boombust.census.reading.time.date_column import (
+    day_number,
+    from_serials,
+    full_years,
+    read_dates,
+)
+from boombust.census.reading.time.dates import season_start, split_date
+from boombust.census.reading.vocabulary import MONTHS, SEASONS, fold, role_of
+from boombust.errors import InputError
+
+UNITS = ("year", "quarter", "month", "week", "day", "hour", "generation")
+_LABELLED = re.compile(
+    r"([^\W\d_]*)[ _.#]{0,2}(\d[\d.]{0,14})(?: ?(?:\(.*\)|\?|([^\W\d_]{1,12})))?"
+)
+
+
+@dataclass(frozen=True)
+class Times:
+    values: Floats
+    unit: str  # one of UNITS, "step" if unknown, "date" for days since 1970, "row" for no times
+
+
+def is_time(cell: str) -> bool:
+    """Whether the cell could be a time, or part of one."""
+    if is_value(cell):
+        return True
+    word = fold(cell[:40])
+    return word in MONTHS or word in SEASONS or _labelled(cell) is not None
+
+
+def _labelled(cell: str) -> tuple[str, str] | None:
+    """The label and number of `week 3`, `X2004`, `3 days` or `2004 (est.)`."""
+    found = _LABELLED.fullmatch(cell.rstrip(FOOTNOTES)) if len(cell) < 60 else None
+    if not found or rough_number(found[2]) is None:
+        return None
+    suffix = found[3] or ""
+    return (found[1] or suffix * (role_of(suffix) in UNITS)).casefold(), found[2]
+
+
+def read_times(table: Table, names: tuple[str, ...], options: Options) -> Times:
+    if len(names) > 1:
+        return _from_parts(table, names, options)
+    (name,) = names
+    cells = table.columns[name]
+    seasons = [_season(cell) for cell in cells]
+    dated = sum(kind(cell) is Kind.DATE for cell in cells)
+    # 2001-02 is February among months, and a season among seasons.
+    found = [start for start in seasons if start is not None]
+    if len(found) > dated / 2 and (len(set(found)) > 1 or season_start(cells[0]) is not None):
+        return _from_seasons(table, name, seasons)
+    dotted = all(re.fullmatch(r"\d\d?\.\d{4}", cell) for cell in cells)  # 03.2001
+    if dated > len(cells) / 2 or (dotted and role_of(name) in ("month", "date")):
+        return Times(read_dates(table, name, options), "date")
+    if all(fold(cell[:40]) in MONTHS for cell in cells):
+        months = [MONTHS[fold(cell)] for cell in cells]
+        years = np.cumsum([0, *(b < a - 6 for a, b in pairwise(months))])
+        return Times(np.array(months) + 12.0 * years, "month")
+    return _from_numbers(table, name, options)
+
+
+def _season(cell: str) -> int | None:
+    """As `season_start`, and also for 2001-02 after a spreadsheet has made it 1 February 2001."""
+    if kind(cell) is not Kind.DATE:
+        return None
+    start, written = season_start(cell), split_date(cell)
+    if start is None and written and written.order:
+        year, month, day = written.parts
+        return year if day == 1 and month == (year + 1) % 100 else None
+    return start
+
+
+def _from_seasons(table: Table, name: str, seasons: list[int | None]) -> Times:
+    years = []
+    for at, (cell, start) in enumerate(zip(table.columns[name], seasons, strict=True)):
+        plain = re.fullmatch(r"\d{4}", cell.rstrip(FOOTNOTES))
+        if start is None and not plain:
+            raise InputError(
+                f"{table.place(at, name)}: {quoted(cell)} is not a season like the others in its "
+                "column. Write it as two years in a row, such as 2004-05."
+            )
+        years.append(int(plain[0]) if plain else start or 0)
+    example = next(cell for cell in table.columns[name] if _season(cell) is not None)
+    table.note(f"Seasons such as {quoted(example)} are timed by their first year.")
+    return Times(np.array(full_years(years), dtype=float), "year")
+
+
+def _from_numbers(table: Table, name: str, options: Options) -> Times:
+    cells, labels = [], set()
+    for at, cell in enumerate(table.columns[name]):
+        parts = ("", cell) if kind(cell) is Kind.NUMBER else _labelled(cell)
+        labels |= {parts[0]} - {""} if parts else set()
+        if parts is None or len(labels) > 1:
+            raise InputError(
+                f"{table.place(at, name)}: {quoted(cell)} is not a time like the others in its "
+                "column. Write a year, a step or a date there, or name another column with --time."
+            )
+        cells.append(parts[1])
+    role = role_of(labels.pop()) if labels else None
+    role = role if role in UNITS else role_of(name)
+    if role == "year" and all(re.fullmatch(r"[12][.,]\d{3}", cell) for cell in cells):
+        cells = [cell[0] + cell[2:] for cell in cells]  # a year formatted with thousands
+    bare = replace(table, columns=table.columns | {name: cells})
+    values = read_numbers(bare, name, replace(options, missing=(), decimal=_mark(cells, options)))
+    if (days := _coded_dates(values, cells, role)) is not None:
+        table.note(f"Times such as {quoted(cells[0])} were read as dates.")
+        return Times(days, "date")
+    whole = bool(np.all(values == np.rint(values)))
+    if role == "year" and whole and values.min() >= 0 and 90 < values.max() < 100:
+        years = np.array(full_years(values.astype(int).tolist()), dtype=float)
+        values = years if np.ptp(years) < np.ptp(values) - 20 else values  # 98, 99, 00, 01
+    if role in UNITS:
+        return Times(values, role)
+    yearly = values.min() >= 1500 and values.max() <= 2200 and "step" not in fold(name)
+    return Times(values, "year" if yearly else "step")
+
+
+def _mark(cells: list[str], options: Options) -> str | None:
+    """Times are seldom grouped in thousands, so 0.125 and 1.125 need no question asked."""
+    text = "".join(cells)
+    if "." in text and "," not in text and not options.decimal:
+        return "point"
+    return options.decimal if "." not in text or "," in text or len(cells[0]) < 6 else None
+
+
+def _coded_dates(values: Floats, cells: list[str], role: str | None) -> Floats | None:
+    """Dates written as one number: 20040531, 200405, 2004.05, or a spreadsheet's 38138."""
+    if values.min() < 1500 or values.max() > 3e7:
+        return None
+    if role == "date" and values.min() > 3000 and values.max() < 80_000:
+        return from_serials(values)
+    hundredths = np.rint(values * 100)
+    if values.max() < 2200 and np.allclose(hundredths, values * 100, rtol=0, atol=1e-6):
+        codes = hundredths if len(set(hundredths % 100)) > 3 else values
+    elif np.all(values == np.rint(values)):
+        codes = values
+    else:
+        return None
+    if codes.max() < 220_100:
+        if role == "week" and codes.min() > 150_000:
+            return _mondays(codes // 100, codes % 100)
+        codes = codes * 100 + 1
+    days = np.array([day_number(c // 10_000, c // 100 % 100, c % 100) for c in map(int, codes)])
+    return None if np.isnan(days).any() or codes.min() < 15_000_000 else days
+
+
+def _mondays(years: Floats, weeks: Floats) -> Floats | None:
+    written = [split_date(f"{y:.0f}-W{w:.0f}") for y, w in zip(years, weeks, strict=True)]
+    days = [day_number(*parts.parts) for parts in written if parts]
+    return np.array(days, dtype=float) if len(days) == len(written) else None
+
+
+def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times:
+    """A year with a month (and a day), a week, a quarter, a season or a day of the year."""
+    parts = {role_of(name): name for name in names}
+    shapes = ({"month"}, {"month", "day"}, {"week"}, {"day"}, {"quarter"}, {"season"})
+    if "year" not in parts or len(parts) < len(names) or set(parts) - {"year"} not in shapes:
+        raise InputError(
+            f"The time cannot be made from {'+'.join(names)}. Give one column, or columns named "
+            "as in year+month, year+month+day, year+week, year+quarter or year+day."
+        )
+    years = _from_numbers(table, parts["year"], options).values
+    numbers = {role: [_part(c) for c in table.columns[name]] for role, name in parts.items()}
+    days = []
+    for at, year in enumerate(full_years([int(min(max(y, 0), 1e4)) for y in years])):
+        days.append(_day_from(year, {role: found[at] for role, found in numbers.items()}))
+        if np.isnan(days[-1]):
+            written = " ".join(table.columns[name][at] for name in names)
+            raise InputError(
+                f"Row {table.rows[at]}: {quoted(written)} in {'+'.join(names)} is not in the "
+                "calendar. Correct it, or name one column with --time."
+            )
+    if "season" in parts:
+        cells = [f"{c} {y:.0f}" for c, y in zip(table.columns[parts["season"]], years, strict=True)]
+        named = replace(table, columns={parts["season"]: cells})
+        return Times(read_dates(named, parts["season"], options), "date")
+    return Times(np.array(days, dtype=float), "date")
+
+
+def _part(cell: str) -> int:
+    """A month, week, day or quarter as a number; 0 if it is none."""
+    word = fold(cell[:40])
+    labelled = _labelled(cell)
+    number = rough_number(labelled[1]) if labelled else None
+    whole = int(number) if number and number.is_integer() and number < 1e4 else 0
+    return MONTHS.get(word) or SEASONS.get(word) or whole
+
+
+def _day_from(year: int, part: dict[str | None, int]) -> float:
+    if "month" in part:
+        return day_number(year, part["month"], part.get("day", 1))
+    if "quarter" in part:
+        return day_number(year, 3 * part["quarter"] - 2, 1)
+    if "season" in part:
+        return day_number(year, part["season"], 1)
+    if "day" in part:
+        return day_number(year, 1, 1) + part["day"] - 1 if 1 <= part["day"] <= 366 else np.nan
+    # Weeks are counted from 1 January, which suits years of 52 weeks and of 53.
+    return day_number(year, 1, 1) + 7 * (part["week"] - 1) if 1 <= part["week"] <= 53 else np.nan
