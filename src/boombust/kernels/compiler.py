@@ -1,27 +1,44 @@
-"""Compiling a kernel with Numba, and calling one kernel from another."""
+"""Compiling a kernel with Numba, and calling one kernel from another.
+
+With NUMBA_DISABLE_JIT=1 nothing is compiled: every kernel runs as plain Python, for a debugger.
+"""
 
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
 from pickle import UnpicklingError
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core import cgutils, event, sigutils
 from numba.core.errors import NumbaExperimentalFeatureWarning
 from numba.extending import intrinsic, register_jitable
 
-from boombust.kernels import vector_maths  # noqa: F401  (registers the compiled maths)
+from boombust.errors import BoombustWarning
+from boombust.kernels import exact_maths, vector_maths  # noqa: F401  (register the compiled maths)
 from boombust.kernels.fingerprint import named_by_sources
 
 warnings.filterwarnings("ignore", "First-class function", NumbaExperimentalFeatureWarning)
 
+UNCOMPILED = bool(numba.config.DISABLE_JIT)
+_uncompiled_at: dict[int, Callable[..., Any]] = {}  # by the number that stands for an address
+if UNCOMPILED:
+    warnings.warn(
+        "NUMBA_DISABLE_JIT is set, so boombust runs hundreds of times more slowly. Keep runs "
+        "short, and unset it when you have finished debugging.",
+        BoombustWarning,
+        stacklevel=1,
+    )
 
 # For the small functions that a kernel is made of.
 inlined = register_jitable(error_model="numpy", forceinline=True)
 
 
 def compile_now(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
+    if UNCOMPILED:
+        return _as_plain_python(function)
     # Kernels allocate nothing, so they can go without reference counts, which cost time.
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False} | options
     if options.pop("cache"):
@@ -30,6 +47,15 @@ def compile_now(function: Callable[..., Any], signature: Any, **options: Any) ->
         except (RuntimeError, OSError):
             pass  # neither the install folder nor the user's cache can be written
     return numba.njit(signature, **options)(function)
+
+
+def _as_plain_python(function: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):  # machine code overflows in silence too
+            return function(*arguments)
+
+    return run
 
 
 def _compile_cached(function: Callable[..., Any], signature: Any, options: dict[str, Any]) -> Any:
@@ -47,6 +73,9 @@ def pointer_to(signature: str) -> Any:
 
 
 def address_of(compiled: Any) -> int:
+    if UNCOMPILED:
+        _uncompiled_at[id(compiled)] = compiled
+        return id(compiled)
     (result,) = compiled.overloads.values()
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
 
@@ -56,6 +85,8 @@ def caller(signature: str) -> Any:
 
     Numba takes a tenth of a millisecond to pass a `pointer_to` argument, and none to pass this.
     """
+    if UNCOMPILED:
+        return lambda address, arguments: _uncompiled_at[address](*arguments)
     kinds, nothing = sigutils.normalize_signature(signature)
 
     def generate(context: Any, build: Any, _: Any, given: Any) -> Any:

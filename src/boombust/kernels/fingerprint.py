@@ -12,7 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 _PACKAGE = Path(__file__).parents[1]
-_ALWAYS = ("kernels/compiler.py", "kernels/vector_maths.py")
+_ALWAYS = ("kernels/compiler.py", "kernels/vector_maths.py", "kernels/exact_maths.py")
 
 
 def named_by_sources(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,6 +1,11 @@
-"""The functions that kernels call. Compiled, they become the forms in `vector_maths`."""
+"""The functions that kernels call. Compiled, they become the forms that vectorise.
+
+Either way they give infinity or NaN where those of `math` would raise an error.
+"""
 
 import math
+
+import numpy as np
 
 
 def exp(x: float) -> float:
@@ -8,11 +13,17 @@ def exp(x: float) -> float:
 
 
 def log(x: float) -> float:
-    return -math.inf if x == 0 else math.log(x)
+    if x <= 0:
+        return -math.inf if x == 0 else math.nan
+    return math.log(x)
 
 
 def power(x: float, y: float) -> float:
-    return math.pow(x, y)
+    try:
+        return math.pow(x, y)
+    except (OverflowError, ValueError):
+        with np.errstate(all="ignore"):
+            return float(np.float_power(x, y))
 
 
 def choose(test: bool, yes: float, no: float) -> float:

@@ -14,22 +14,23 @@ import numpy as np
 from numba.core import compiler, compiler_machinery, ir, ir_utils, untyped_passes
 
 from boombust.errors import InputError
-from boombust.kernels import maths
+from boombust.kernels import exact_maths, maths
+from boombust.kernels.compiler import UNCOMPILED
 from boombust.kernels.fingerprint import reached
 from boombust.kernels.kernel import Kernel
 
 
 @numba.njit(forceinline=True)
-def _clip(value: float, low: float, high: float) -> float:
+def _clip(value: Any, low: Any, high: Any) -> Any:
     """Numba's own takes only arrays."""
-    return low if value < low else high if value > high else value
+    return np.minimum(np.maximum(value, low), high)
 
 
 _FASTER: tuple[tuple[Any, Any], ...] = (
-    (math.exp, maths.exp),
-    (np.exp, maths.exp),
-    (math.log, maths.log),
-    (np.log, maths.log),
+    (math.exp, exact_maths.exp),
+    (np.exp, exact_maths.exp),
+    (math.log, exact_maths.log),
+    (np.log, exact_maths.log),
     (math.pow, maths.power),
     (np.power, maths.power),
     (pow, maths.power),
@@ -54,7 +55,7 @@ class _SwapMaths(compiler_machinery.FunctionPass):
                 value = statement.value
                 if getattr(value, "op", None) == "binop" and value.fn is operator.pow:
                     exponent = ir_utils.guard(ir_utils.find_const, code, value.rhs)
-                    if exponent not in (0.5, *range(-4, 9)):  # these are faster as they stand
+                    if exponent not in (0.5, *range(9)):  # these are faster as they stand
                         value.fn = maths.power
                 elif swap := _replacement(_named_by(code, value)):
                     statement.value = ir.Global(swap.__name__, swap, statement.loc)
@@ -134,6 +135,8 @@ def _user_kernel(function: Any, source: str, signature: str, surroundings: Any) 
     namespace = {"function": compiled, "InputError": InputError, "__name__": "user_function"}
     exec(source, namespace)
     kernel = Kernel(namespace["kernel"], signature, cache=False, _nrt=True)
+    if UNCOMPILED:
+        return kernel
     try:
         kernel.compiled  # noqa: B018  (fail here, where the cause is plain)
         if isinstance(compiled.nopython_signatures[0].return_type, numba.types.Optional):

@@ -1,4 +1,4 @@
-"""Branch-free `exp`, `log` and `power`, which vectorise where calls to the C library cannot.
+"""Branch-free `exp` and `log`, which vectorise where calls to the C library cannot.
 
 exp(x) = 2^k exp(r) with |r| <= ln(2)/2, and a polynomial for exp(r).
 log(x) = k ln(2) + 2 atanh(s) with s = (m - 1)/(m + 1) and m between 1/sqrt(2) and sqrt(2).
@@ -19,11 +19,11 @@ from numpy.polynomial import chebyshev
 
 from boombust.kernels import maths
 
-_OPTIONS = {"error_model": "numpy", "forceinline": True}
-_LOG2_E = 1 / math.log(2)
+OPTIONS = {"error_model": "numpy", "forceinline": True}
+LOG2_E = 1 / math.log(2)
 # ln(2) in two parts, the first with enough trailing zeros that k times it is exact.
-_LN2_HIGH = math.floor(math.log(2) * 2**32) / 2**32
-_LN2_LOW = 1.9082149292705877e-10
+LN2_HIGH = math.floor(math.log(2) * 2**32) / 2**32
+LN2_LOW = 1.9082149292705877e-10
 # Adding this rounds a float to a whole number and leaves that number in the lowest bits.
 _ROUNDER = 1.5 * 2.0**52
 _ROUNDER_BITS = int(np.float64(_ROUNDER).view(np.int64))
@@ -47,7 +47,7 @@ def _economised_exp() -> tuple[float, ...]:
 
 
 _EXP = _economised_exp()
-register_jitable(**_OPTIONS)(maths.choose)
+register_jitable(**OPTIONS)(maths.choose)
 
 
 @intrinsic
@@ -60,73 +60,83 @@ def _as_float(context: Any, bits: Any) -> Any:
     return types.float64(types.int64), lambda c, build, s, a: build.bitcast(a[0], ir.DoubleType())
 
 
-@intrinsic
-def _fma(context: Any, a: Any, b: Any, c: Any) -> Any:
+def multiply_add(instruction: str) -> Any:
+    """a * b + c, by one of LLVM's instructions for it."""
+
     def generate(context: Any, build: Any, signature: Any, arguments: Any) -> Any:
         double = ir.DoubleType()
         kind = ir.FunctionType(double, [double] * 3)
-        return build.call(build.module.declare_intrinsic("llvm.fmuladd", [double], kind), arguments)
+        return build.call(build.module.declare_intrinsic(instruction, [double], kind), arguments)
 
-    return types.float64(types.float64, types.float64, types.float64), generate
+    @intrinsic
+    def call(context: Any, a: Any, b: Any, c: Any) -> Any:
+        return types.float64(types.float64, types.float64, types.float64), generate
+
+    return call
+
+
+fma = multiply_add("llvm.fmuladd")  # fused where the processor can
+
+
+@register_jitable(**OPTIONS)
+def two_to_the(k: float) -> float:
+    """For a whole k from -1022 to 1023."""
+    return _as_float(_as_bits(k + (_ROUNDER + _EXPONENT_BIAS)) << 52)
+
+
+@register_jitable(**OPTIONS)
+def mantissa_and_exponent(x: float) -> tuple[float, float]:
+    """m and k, such that x = m 2^k with m between 1/sqrt(2) and sqrt(2)."""
+    tiny = x < 1e-300
+    bits = _as_bits(x * 2.0**100 if tiny else x)
+    exponent = (bits - _ROOT_HALF_BITS) >> 52
+    k = _as_float(exponent + _ROUNDER_BITS) - _ROUNDER - (100.0 if tiny else 0.0)
+    return _as_float(bits - (exponent << 52)), k
+
+
+@register_jitable(**OPTIONS)
+def log_at_the_ends(x: float, usual: float) -> float:
+    """The logarithm, given what it would be if x were positive and finite."""
+    result = usual if x < np.inf else x
+    result = -np.inf if x == 0.0 else result
+    return np.nan if x < 0.0 else result
 
 
 def _vector_exp(x: float) -> float:
     # At these limits the bits of 2^k are those of zero and of infinity. NaN passes both.
     x = -709.0 if x < -709.0 else x
     x = 710.0 if x > 710.0 else x
-    shifted = _fma(x, _LOG2_E, _ROUNDER + _EXPONENT_BIAS)
+    shifted = fma(x, LOG2_E, _ROUNDER + _EXPONENT_BIAS)
     k = shifted - (_ROUNDER + _EXPONENT_BIAS)
-    r = _fma(k, -_LN2_LOW, _fma(k, -_LN2_HIGH, x))
+    r = fma(k, -LN2_LOW, fma(k, -LN2_HIGH, x))
     r2 = r * r
     # Even and odd terms make two chains, which the processor runs side by side.
-    even = _fma(_fma(_fma(_fma(_EXP[10], r2, _EXP[8]), r2, _EXP[6]), r2, _EXP[4]), r2, _EXP[2])
-    odd = _fma(_fma(_fma(_fma(_EXP[11], r2, _EXP[9]), r2, _EXP[7]), r2, _EXP[5]), r2, _EXP[3])
-    return _fma(_fma(_fma(odd, r, even), r, 1.0), r, 1.0) * _as_float(_as_bits(shifted) << 52)
+    even = fma(fma(fma(fma(_EXP[10], r2, _EXP[8]), r2, _EXP[6]), r2, _EXP[4]), r2, _EXP[2])
+    odd = fma(fma(fma(fma(_EXP[11], r2, _EXP[9]), r2, _EXP[7]), r2, _EXP[5]), r2, _EXP[3])
+    return fma(fma(fma(odd, r, even), r, 1.0), r, 1.0) * _as_float(_as_bits(shifted) << 52)
 
 
 def _vector_log(x: float) -> float:
-    tiny = x < 1e-300
-    bits = _as_bits(x * 2.0**100 if tiny else x)
-    exponent = (bits - _ROOT_HALF_BITS) >> 52
-    m = _as_float(bits - (exponent << 52))
-    k = _as_float(exponent + _ROUNDER_BITS) - _ROUNDER - (100.0 if tiny else 0.0)
+    m, k = mantissa_and_exponent(x)
     s = (m - 1.0) / (m + 1.0)
     s2 = s * s
     s4 = s2 * s2
     s8 = s4 * s4
-    low = _fma(_fma(_ATANH[3], s2, _ATANH[2]), s4, _fma(_ATANH[1], s2, _ATANH[0]))
-    middle = _fma(_fma(_ATANH[7], s2, _ATANH[6]), s4, _fma(_ATANH[5], s2, _ATANH[4]))
-    series = _fma(_fma(_fma(_ATANH[9], s2, _ATANH[8]), s8, middle), s8, low)
-    result = _fma(k, _LN2_HIGH, _fma(s, _fma(series, s2, 2.0), k * _LN2_LOW))
-    result = result if x < np.inf else x
-    result = -np.inf if x == 0.0 else result
-    return np.nan if x < 0.0 else result
+    low = fma(fma(_ATANH[3], s2, _ATANH[2]), s4, fma(_ATANH[1], s2, _ATANH[0]))
+    middle = fma(fma(_ATANH[7], s2, _ATANH[6]), s4, fma(_ATANH[5], s2, _ATANH[4]))
+    series = fma(fma(fma(_ATANH[9], s2, _ATANH[8]), s8, middle), s8, low)
+    return log_at_the_ends(x, fma(k, LN2_HIGH, fma(s, fma(series, s2, 2.0), k * LN2_LOW)))
 
 
-def _vector_power(x: float, y: float) -> float:
-    result = maths.exp(y * maths.log(abs(x)))
-    half = 0.5 * y
-    signed = result if half == np.floor(half) else (-result if y == np.floor(y) else np.nan)
-    result = signed if x < 0.0 else result
-    return 1.0 if y == 0.0 else result
-
-
-def _real(*kinds: Any) -> bool:
+def are_real(*kinds: Any) -> bool:
     return all(isinstance(kind, types.Float | types.Integer) for kind in kinds)
 
 
-@overload(maths.exp, jit_options=_OPTIONS, strict=False)
+@overload(maths.exp, jit_options=OPTIONS, strict=False)
 def _exp(x: Any) -> Any:
-    return _vector_exp if _real(x) else lambda x: np.exp(x)
+    return _vector_exp if are_real(x) else lambda x: np.exp(x)
 
 
-@overload(maths.log, jit_options=_OPTIONS, strict=False)
+@overload(maths.log, jit_options=OPTIONS, strict=False)
 def _log(x: Any) -> Any:
-    return _vector_log if _real(x) else lambda x: np.log(x)
-
-
-@overload(maths.power, jit_options=_OPTIONS, strict=False)
-def _power(x: Any, y: Any) -> Any:
-    if isinstance(y, types.Float) and _real(x):
-        return _vector_power
-    return lambda x, y: x**y
+    return _vector_log if are_real(x) else lambda x: np.log(x)
