@@ -52,6 +52,14 @@ class Noise:
             raise InputError("correlation needs normal noise and ones on its diagonal. Mend it.")
         return tuple(map(tuple, matrix.tolist()))
 
+    def _draw_rows(self, stages: int) -> int:
+        """The rows of the kernel's `draws`. A `correlation` is between the first `stages`."""
+        return stages
+
+    def _memory_rows(self, stages: int) -> int:
+        """The rows of the kernel's `memory`, which start at zero."""
+        return stages
+
     def _parameters(self, stages: int) -> Floats:
         """Rows of each level in turn, with one row for each stage."""
         rows: list[Any] = []

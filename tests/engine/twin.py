@@ -11,17 +11,18 @@ from models import growth_twins
 from rules import rule_twins
 from scipy.linalg import sqrtm
 
-from boombust import models, noise
+from boombust import models, noise, rules
 
-PURPOSES = ("weather", "counting", "acting", "luck", "rule")
+PURPOSES = ("weather", "counting", "acting", "luck", "rule", "skipping")
 REPLICATES_A_STREAM = 256
 
 
-def draw(purpose, distribution, seed, shape, replicates):
+def draw(purpose, distribution, seed, shape, replicates, member=0):
     """[replicate, step, patch, stage]. This also pins what a seed means."""
     parts = []
     for first in range(0, replicates, REPLICATES_A_STREAM):
-        random = np.random.Generator(np.random.SFC64([seed, PURPOSES.index(purpose), first]))
+        entropy = [seed, PURPOSES.index(purpose), first, member][: 4 if member else 3]
+        random = np.random.Generator(np.random.SFC64(entropy))
         size = (*shape, min(REPLICATES_A_STREAM, replicates - first))
         parts.append(
             random.standard_normal(size) if distribution == "normal" else random.random(size)
@@ -40,12 +41,17 @@ def draw_all(members, rule, steps, replicates, seed):
         "counting": ("normal", shape),
         "acting": ("normal", shape),
         "luck": ("unit", (*shape[:2], 1)),
-        "rule": ("normal" if hasattr(rule, "threshold_noise") else "uniform", shape),
+        "skipping": ("unit", (steps, 1, 1)),
     }
     draws = {name: draw(name, how, seed, size, replicates) for name, (how, size) in wanted.items()}
     if kind and kind.correlation:
         draws["weather"] = draws["weather"] @ sqrtm(kind.correlation)
-    return draws
+    jitter, drawing = [], 0
+    for member in getattr(rule, "rules", [rule]):
+        how = "normal" if hasattr(member, "threshold_noise") else "uniform"
+        jitter.append(draw("rule", how, seed, shape, replicates, drawing))
+        drawing += any(getattr(member, f"{x}_noise", 0) for x in ("threshold", "c", "size"))
+    return draws | {"rule": np.stack(jitter, axis=3)}  # [..., patch, member, stage]
 
 
 def own(value, replicate, stage=0):
@@ -59,6 +65,7 @@ class Patch:
         self.parameters = {name: own(x, replicate) for name, x in model.parameters.items()}
         self.hidden = growth_twins.hidden_values(model, self.counts, self.parameters)
         self.previous = [nan] * len(counts)
+        self.pending = [0] * len(counts)
         self.weather = defaultdict(float)
 
     def perturb(self, x, stage, z):
@@ -95,26 +102,67 @@ class Patch:
             counts = [0] * len(counts)
         self.counts = counts
 
-    def manage(self, rule, step, count_error, counting, acting, jitter):
-        """Returns the changes made."""
-        stages = self.model.stages
+    def order(self, rule, patch, step, covariates, count_error, counting, jitter):
+        """Returns the animals that the manager means to move."""
+        stages, together = self.model.stages, isinstance(rule, rules.Together)
         counts = [x * exp(count_error * z) for x, z in zip(self.counts, counting, strict=True)]
-        decided = [0] * len(stages)
-        managed = (
-            range(len(stages)) if rule.stage is None else [rule_twins.index(rule.stage, stages)]
-        )
-        for stage in managed if step >= rule.start_step else ():
-            seen = rule_twins.Seen(stages, counts, self.previous, stage, step, jitter[stage])
-            decided[stage] = feasible(rule, rule_twins.decide(rule, seen), counts[stage])
-        # The manager remembers what was counted and ordered, not what really happened.
-        after = getattr(rule, "previous", "after") == "after"
-        self.previous = [x + change * after for x, change in zip(counts, decided, strict=True)]
-        made = [
-            max(change * max(1 + rule.action_error * z, 0), -x)
-            for change, z, x in zip(decided, acting, self.counts, strict=True)
+        members, net = rule.rules if together else [rule], [0] * len(stages)
+        for member, draws in zip(members, jitter, strict=True):
+            if not all(acts(each, patch, step, covariates) for each in (rule, member)):
+                continue
+            left = [max(x + change, 0) for x, change in zip(counts, net, strict=True)]
+            chosen = rule.stage if member.stage is None else member.stage
+            for stage in (
+                range(len(stages)) if chosen is None else [rule_twins.index(chosen, stages)]
+            ):
+                seen = rule_twins.Seen(
+                    stages, left, self.previous, stage, step, draws[stage], covariates
+                )
+                wanted = rule_twins.decide(member, seen)
+                if together:
+                    moved = feasible(
+                        member, wanted / worth(rule, wanted), left[stage] / rule.detection
+                    )
+                    wanted = moved * worth(rule, moved)
+                net[stage] += wanted
+        ordered = [
+            feasible(rule, change / worth(rule, change), x / rule.detection)
+            for change, x in zip(net, counts, strict=True)
         ]
-        self.counts = [x + change for x, change in zip(self.counts, made, strict=True)]
+        # The manager remembers what was counted and ordered, not what really happened.
+        after = all(getattr(member, "previous", "after") == "after" for member in members)
+        self.previous = [
+            max(x + moved * worth(rule, moved) * after, 0)
+            for x, moved in zip(counts, ordered, strict=True)
+        ]
+        return ordered
+
+    def carry_out(self, rule, ordered, acting, effect):
+        """Returns the animals moved."""
+        added, removed = effect or (worth(rule, 1), worth(rule, -1))
+        made = [
+            max(change * max(1 + rule.action_error * z, 0), -x / rule.detection)
+            for change, z, x in zip(ordered, acting, self.counts, strict=True)
+        ]
+        left = [
+            x + moved * (added if moved > 0 else removed)
+            for x, moved in zip(self.counts, made, strict=True)
+        ]
+        self.counts = [
+            x if x > 1e-14 * before else 0 for x, before in zip(left, self.counts, strict=True)
+        ]
         return made
+
+
+def acts(rule, patch, step, covariates):
+    here = rule.patches is None or patch in rule.patches
+    due = all(rule_twins.is_due(when, step, covariates) for when in rule.when)
+    return here and due and step >= rule.start_step
+
+
+def worth(rule, change):
+    """What the manager takes one animal to do to the count."""
+    return rule.detection * (rule.release_survival if change > 0 else 1)
 
 
 def feasible(rule, change, count):
@@ -141,7 +189,20 @@ def migrate(patches, migration):
         patch.counts = (patch.counts + arrived).tolist()
 
 
-def simulate(model, rule, steps, start, replicates=1, seed=0, ceiling=inf, count_errors=None):
+def simulate(
+    model,
+    rule,
+    steps,
+    start,
+    replicates=1,
+    seed=0,
+    ceiling=inf,
+    count_errors=None,
+    covariates=None,
+    effect=None,
+    skipped=0,
+    late=False,
+):
     """[(before, after, change), replicate, step, patch, stage]. `start` is broadcast."""
     joined = isinstance(model, models.Metapopulation)
     members = model.members if joined else (model,)
@@ -153,14 +214,22 @@ def simulate(model, rule, steps, start, replicates=1, seed=0, ceiling=inf, count
         for step in range(steps):
             before, after, change = record[:, replicate, step]
             now = {name: values[replicate, step].tolist() for name, values in draws.items()}
+            outside = {
+                name: np.broadcast_to(values, (replicates, np.shape(values)[-1]))[replicate, step]
+                for name, values in (covariates or {}).items()
+            }
             before[:] = [patch.counts for patch in patches]
             if joined:
                 migrate(patches, model.migration)
-            for i, patch in enumerate(patches):
-                if rule and (rule.patches is None or i in rule.patches):
-                    error = rule.count_error if count_errors is None else count_errors[replicate]
-                    chance = now["counting"][i], now["acting"][i], now["rule"][i]
-                    change[i] = patch.manage(rule, step, error, *chance)
+            for i, patch in enumerate(patches if rule else ()):
+                error = rule.count_error if count_errors is None else count_errors[replicate]
+                chance = now["counting"][i], now["rule"][i]
+                ordered = patch.order(rule, i, step, outside, error, *chance)
+                if late:
+                    ordered, patch.pending = patch.pending, ordered
+                if now["skipping"][0][0] >= skipped:
+                    real = effect and [own(each, replicate) for each in effect]
+                    change[i] = patch.carry_out(rule, ordered, now["acting"][i], real)
             if members[0].extinction and not any(any(patch.counts) for patch in patches):
                 for patch in patches:
                     patch.counts = [members[0].extinction.reset] * shape[1]

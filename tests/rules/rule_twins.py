@@ -15,6 +15,7 @@ class Seen(NamedTuple):
     stage: int
     step: int
     draw: float
+    covariates: dict | None = None
 
     @property
     def count(self):
@@ -79,7 +80,12 @@ def partial_control(rule, seen):
 
 
 def policy(rule, seen):
-    context = seen.last if rule.context is None else seen.counts[index(rule.context, seen.stages)]
+    if rule.context is None:
+        context = seen.last
+    elif rule.context == "total" and "total" not in seen.stages:
+        context = sum(seen.counts)
+    else:
+        context = seen.counts[index(rule.context, seen.stages)]
     for line in rule.lines:
         asks = line.context_low or line.context_high is not None
         in_context = not asks or within(context, line.context_low, line.context_high)
@@ -108,6 +114,16 @@ TWINS = {
     rules.Policy: policy,
     rules.Custom: custom,
 }
+
+
+def is_due(when, step, covariates):
+    value = step if when.name == "step" else covariates[when.name]
+    if when.period is None:
+        return within(value, when.low, when.high)
+    value %= when.period
+    if None not in (when.low, when.high) and when.low > when.high:
+        return not when.high < value < when.low
+    return within(value, when.low, when.high)
 
 
 def decide(rule, seen):
@@ -169,5 +185,6 @@ STAGE_EXAMPLES = [
     rules.AlertZones(STAGE_ZONES, 0.2, "exponential", stage="L"),
     rules.PartialControl(((10, 20), (60, 90)), stage="P"),
     rules.Policy((Line(None, 20, 25, 50, None), Line(60, None, 50)), context="L", stage="A"),
+    rules.Policy((Line(None, 40, 45, 250), Line(60, None, 50, None, 300)), "total", stage="A"),
     rules.Custom(protect_larvae, stage="A"),
 ]

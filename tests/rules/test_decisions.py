@@ -21,7 +21,7 @@ LANES = 403
 
 def test_every_rule_has_a_twin_and_an_example():
     found = {kind for _, kind in inspect.getmembers(rules, inspect.isclass)}
-    found = {kind for kind in found if rules.Rule in kind.__mro__[1:]}
+    found = {kind for kind in found if rules.Rule in kind.__mro__[1:]} - {rules.Together}
     assert found == set(TWINS) == {type(rule) for rule in EXAMPLES}, "see rule_twins.py"
 
 

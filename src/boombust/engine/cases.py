@@ -2,27 +2,30 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust import models, rules
+from boombust import models
 from boombust.arrays import Floats
+from boombust.covariates import STEP, missing
 from boombust.engine import weather
 from boombust.engine.layout import REMEMBERS
+from boombust.engine.series import Series, checked_covariates
 from boombust.engine.weather import Stream
-from boombust.errors import BoombustWarning, InputError, check_thresholds, check_whole
+from boombust.errors import BoombustWarning, InputError, check_number, check_thresholds, check_whole
 from boombust.kernels import Kernel
 from boombust.models import Metapopulation, Model
 from boombust.noise import Uniform
 from boombust.rules import Rule
 from boombust.rules.base import position
+from boombust.rules.together import checked_rule
 
 Population = Model | Metapopulation
 AnyModel = Population | Callable[..., Any]
-AnyRule = Rule | Callable[..., Any] | None
+AnyRule = Rule | Callable[..., Any] | Sequence[Rule | Callable[..., Any]] | None
 Places = tuple[tuple[int, int], ...]
 
 _MOST = 10**15  # the tally counts in floats
@@ -47,11 +50,7 @@ def as_model(model: AnyModel) -> Population:
 
 
 def as_rule(rule: AnyRule) -> Rule | None:
-    if rule is None or (isinstance(rule, Rule) and type(rule) is not Rule):
-        return rule
-    if callable(rule) and not isinstance(rule, type):
-        return rules.Custom(rule)
-    raise InputError(f"rule is {rule!r}. Give one such as rules.Limiter(high=2), or a function.")
+    return None if rule is None else checked_rule(rule)
 
 
 def members(model: Population) -> tuple[Model, ...]:
@@ -76,6 +75,16 @@ class Settings:
     extinct_at: float = 0.0
     ceiling: float = math.inf
     count_error: Floats | None = None  # one for each replicate, in place of the rules' own
+    # Each is [step] or [replicate, step], from step 0.
+    covariates: Mapping[str, Floats] = field(default_factory=dict)
+    # What an added and a removed animal really do to the count, for each replicate.
+    effect: tuple[Floats, Floats] | None = None
+    skipped: float = 0.0  # the chance that a census's whole action is not carried out
+    late: bool = False  # each action is carried out at the next census
+    # To start from a known present. Each is [row, replicate or 1].
+    state: Floats | None = None  # the model's whole state, in place of `start`
+    memory: Floats | None = None  # the noise's
+    previous: Floats | None = None  # the rule's
 
     def __post_init__(self) -> None:
         for name, least in (("steps", 1), ("replicates", 1), ("seed", 0), ("discard", 0)):
@@ -86,6 +95,9 @@ class Settings:
         if self.discard >= self.steps:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
         check_thresholds(self.crash_below, self.outbreak_above)
+        check_number("skipped", self.skipped, 0, 1)
+        covariates = checked_covariates(self.covariates, self.steps, self.replicates)
+        object.__setattr__(self, "covariates", covariates)
 
 
 class ModelShape(NamedTuple):
@@ -103,6 +115,8 @@ class ModelShape(NamedTuple):
     whole_numbers: bool
     extinction: bool
     routes: Places
+    memory: int  # rows that the noise keeps
+    feeds: tuple[tuple[int, int, Series], ...] = ()  # patch, row of the parameters, values
 
 
 class PackedModel(NamedTuple):
@@ -116,21 +130,35 @@ class PackedModel(NamedTuple):
     migration: Floats
 
 
-class RuleShape(NamedTuple):
+class MemberShape(NamedTuple):
     decide: Kernel
-    parameters: int
+    parameters: int  # with the inputs
     table: tuple[float, ...]
     managed: Places
     distribution: str | None
-    remembers: int
     whole_numbers: bool
-    miscounts: bool
-    fumbles: bool
+    feeds: tuple[tuple[int, Series], ...]  # row of the parameters, values
+    conditions: tuple[Series, ...]
+
+
+class RuleShape(NamedTuple):
+    """Rules with the same shape can run side by side."""
+
+    members: tuple[MemberShape, ...] = ()
+    remembers: int = 0
+    whole_numbers: bool = False
+    count_error: bool = False
+    implementation_error: bool = False
+    plain: bool = True  # a single kernel that reads only counts, which are the real animals
 
 
 class PackedRule(NamedTuple):
     shape: RuleShape
-    numbers: tuple[float, ...]  # the parameters, then the options
+    options: tuple[float, ...]  # the first rows of `Blocks.options`
+    # Those of each member in turn.
+    parameters: tuple[float, ...] = ()
+    limits: tuple[tuple[float, float], ...] = ()
+    ends: tuple[tuple[float, float], ...] = ()
 
 
 def pack_model(model: Population, settings: Settings) -> PackedModel:
@@ -145,19 +173,14 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
             "Give them the same kind of model, noise and extinction."
         )
     shape, extinction = shapes.pop()
-    noisy = shape.weather.stages if shape.weather else 0
+    shape = shape._replace(feeds=_model_feeds(patches, settings))
+    noisy = len(shape.stages) if shape.noisy_parameter < 0 else 1
     noise = [p.noise._parameters(noisy) if p.noise else np.zeros((0, 1)) for p in patches]
-    growth = _stack([patch._parameters() for patch in patches], settings.replicates)
-    counts = _starting_counts(settings.start, shape, settings.replicates)
-    if shape.whole_numbers and 0 < counts.max() < 1:
-        message = "The model counts whole animals, but starts below one. Give a larger start."
-        warnings.warn(message, BoombustWarning, stacklevel=2)
-    counts = np.broadcast_to(counts, (*counts.shape[:2], max(counts.shape[2], growth.shape[2])))
-    state = [np.vstack([x, patch._hidden(x)]) for patch, x in zip(patches, counts, strict=True)]
+    growth = _stack([_with_inputs(patch) for patch in patches], settings.replicates)
     options = (extinction.below, extinction.chance, extinction.reset) if extinction else (0, 0, 0)
     return PackedModel(
         shape,
-        np.array(state),
+        _starting_state(patches, shape, growth.shape[2], settings),
         growth,
         _stack(noise, settings.replicates),
         np.array(options, dtype=float)[:, None],
@@ -166,27 +189,76 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
 
 
 def _shape(model: Model, patches: int, routes: Places) -> ModelShape:
-    noise, stream, noisy_parameter = model.noise, None, -1
+    noise, stream, noisy_parameter, memory = model.noise, None, -1, 0
     if noise:
         if noise.on is not None:
             noisy_parameter = list(model.parameters).index(noise.on)
         rows = len(model.stages) if noise.on is None else 1
         correlation: Any = noise.correlation
-        stream = Stream(weather.WEATHER, noise._distribution, patches, rows, correlation)
+        drawn, memory = noise._draw_rows(rows), noise._memory_rows(rows)
+        stream = Stream(weather.WEATHER, noise._distribution, patches, drawn, correlation)
     return ModelShape(
         model._growth(),
         (noise or Uniform)._kernel,
         model.stages,
         patches,
         model.dimension,
-        len(model._parameters()),
+        len(model._parameters()) + len(model._inputs()),
         stream,
         noisy_parameter,
         not (noise and noise.on is None and noise._never_negative),
         bool(model.whole_numbers),
         model.extinction is not None,
         routes,
+        memory,
     )
+
+
+def _with_inputs(model: Model) -> Floats:
+    """The parameters, and a row for each input, which holds its default until it is fed."""
+    rows = model._parameters()
+    if not model._inputs():
+        return rows
+    inputs = np.full((len(model._inputs()), rows.shape[1]), model._inputs_default or 0.0)
+    return np.vstack([rows, inputs])
+
+
+def _model_feeds(
+    patches: tuple[Model, ...], settings: Settings
+) -> tuple[tuple[int, int, Series], ...]:
+    feeds = []
+    for patch, model in enumerate(patches):
+        first = len(model._parameters()) if model._inputs() else 0
+        for row, name in enumerate(model._inputs(), first):
+            if name == STEP or name in settings.covariates:
+                feeds.append((patch, row, Series(name)))
+            elif model._inputs_default is None:
+                raise missing(name, "The model", settings.covariates)
+    return tuple(feeds)
+
+
+def _starting_state(
+    patches: tuple[Model, ...], shape: ModelShape, parameter_sets: int, settings: Settings
+) -> Floats:
+    """[patch, stage or hidden value, replicate or 1]"""
+    if settings.state is not None:
+        if shape.patches > 1:
+            raise InputError("A starting state is for a single patch. Give start instead.")
+        return checked_rows("state", settings.state, shape.dimension, settings.replicates)[None]
+    counts = _starting_counts(settings.start, shape, settings.replicates)
+    if shape.whole_numbers and 0 < counts.max() < 1:
+        message = "The model counts whole animals, but starts below one. Give a larger start."
+        warnings.warn(message, BoombustWarning, stacklevel=2)
+    counts = np.broadcast_to(counts, (*counts.shape[:2], max(counts.shape[2], parameter_sets)))
+    state = [np.vstack([x, patch._hidden(x)]) for patch, x in zip(patches, counts, strict=True)]
+    return np.array(state)
+
+
+def checked_rows(name: str, given: Floats, rows: int, replicates: int) -> Floats:
+    values = np.asarray(given, dtype=float)
+    if values.shape not in ((rows, 1), (rows, replicates)):
+        raise InputError(f"{name} has shape {values.shape}. Give ({rows}, {replicates}).")
+    return values
 
 
 def _stack(rows: list[Floats], replicates: int) -> Floats:
@@ -243,25 +315,48 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
     return (places[position(watch, place_names(shape.stages, shape.patches), "watch")],)
 
 
-def pack_rule(rule: Rule | None, stages: tuple[str, ...], patches: int) -> PackedRule:
+def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> PackedRule:
     if rule is None:
-        unused = rules.Limiter._kernel
-        return PackedRule(RuleShape(unused, 0, (), (), None, 0, False, False, False), (0, 0, 0, 0))
-    chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
-    if any(patch >= patches for patch in chosen):
-        raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
-    parameters = rule._parameters(stages)
+        return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1))
+    parts, needs = rule._members(), rule._needs()
+    for name in needs:
+        if name != STEP and name not in settings.covariates:
+            raise missing(name, "The rule", settings.covariates)
+    shapes, parameters = zip(*(_pack_member(part, model) for part in parts), strict=True)
+    effects = rule.detection * rule.release_survival, rule.detection
+    stressed = settings.skipped or settings.late or settings.effect is not None
     shape = RuleShape(
-        rule._decision(stages),
-        len(parameters),
-        tuple(rule._table(stages)),
-        tuple((patch, stage) for patch in chosen for stage in rule._stages_managed(stages)),
-        rule._distribution(),
+        shapes,
         REMEMBERS[rule._remembers()],
         bool(rule.whole_numbers),
         rule.count_error > 0,
         rule.action_error > 0,
+        parts[0] is rule and effects == (1, 1) and not needs and not stressed,
     )
-    max_move = math.inf if rule.max_move is None else rule.max_move
-    options = rule.start_step, rule.count_error, rule.action_error, max_move
-    return PackedRule(shape, (*parameters, *options))
+    options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
+    return PackedRule(
+        shape,
+        (*options, rule.detection, rule.release_survival, *effects),
+        sum(parameters, ()),
+        tuple((part.start_step, part._most_moved) for part in parts),
+        tuple(condition._ends() for part in parts for condition in part.when),
+    )
+
+
+def _pack_member(rule: Rule, model: ModelShape) -> tuple[MemberShape, tuple[float, ...]]:
+    stages, patches = model.stages, model.patches
+    chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
+    if chosen[-1] >= patches:
+        raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
+    parameters, inputs = rule._parameters(stages), rule._inputs()
+    shape = MemberShape(
+        rule._decision(stages),
+        len(parameters) + len(inputs),
+        tuple(rule._table(stages)),
+        tuple((patch, stage) for patch in chosen for stage in rule._stages_managed(stages)),
+        rule._distribution(),
+        bool(rule.whole_numbers),
+        tuple(enumerate(map(Series, inputs), len(parameters))),
+        tuple(Series(condition.name, condition.period) for condition in rule.when),
+    )
+    return shape, (*parameters, *[0.0] * len(inputs))

@@ -1,17 +1,22 @@
 """Cases of the same shape, laid side by side in blocks of lanes."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.engine import layout, weather
-from boombust.engine.cases import PackedModel, PackedRule, Places, Settings, watched_places
-from boombust.engine.layout import Blocks, Draws, Switches, aligned, filled
+from boombust.arrays import Floats, Ints
+from boombust.engine import layout, series, weather
+from boombust.engine.cases import PackedModel, PackedRule, Settings, checked_rows, watched_places
+from boombust.engine.layout import Blocks, Draws, Members, Switches, aligned, filled
 from boombust.engine.loop import advance
+from boombust.engine.management import manage_in_full
+from boombust.engine.rows import example
+from boombust.engine.series import Series
 from boombust.engine.weather import Stream, Weather
 
 LANES = 256  # enough to hide the cost of a call, few enough for a block to stay in the cache
+_NO_MEMBERS = example(Members)
 
 
 class Group:
@@ -25,22 +30,29 @@ class Group:
         self._block_count = math.ceil(len(cases) / max(LANES // len(replicates), 1))
         self._cases_a_block = math.ceil(len(cases) / self._block_count)
         self.lanes = self._cases_a_block * len(replicates)
+        self._covariates, self._series = settings.covariates, self._series_read()
         self._blocks = self._lay_out(cases, settings)
+        self._members = self._lay_out_members([rule for _, rule in cases], settings)
         self._streams = self._choose_streams(settings)
+        self._rule_streams = self._choose_rule_streams()
         self._no_draws = filled(0, 1, *self._blocks.seen.shape)
         self._switches = self._set_switches(settings)
 
     @property
     def width(self) -> int:
-        """Counts in one step of one block."""
-        return self._blocks.seen.size
+        """Counts and covariates in one step of one block."""
+        return self._blocks.seen.size + len(self._series) * self.lanes
 
     def advance(self, draws: Weather, first_step: int, steps: int, record: bool) -> Floats:
         """Run on. Returns the record, [case, replicate, step, (before, after, change), ...]."""
-        *noises, rule = (draws.draws(stream, self.lanes) for stream in self._streams)
-        drawn = Draws._make([*noises, rule if len(rule) else self._no_draws])
+        noises = {name: draws.draws(stream, self.lanes) for name, stream in self._streams.items()}
+        stretch = range(first_step, first_step + steps)
+        fed = series.by_lane(self._series, self._covariates, stretch, self._replicates, self.lanes)
+        drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed)
         kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
-        advance.compiled(self._blocks, drawn, self._switches, first_step, steps, kept)
+        advance.compiled(
+            self._blocks, self._members, drawn, self._switches, first_step, steps, kept
+        )
         return self._by_case(kept) if record else kept
 
     def tally(self) -> Floats:
@@ -49,7 +61,7 @@ class Group:
         if self._switches.watches_all:
             # These then follow from the others, so the loop skips them.
             tally[..., layout.TOTAL] = before = tally[..., layout.BEFORE]
-            if not self._model.extinction:
+            if not self._model.extinction and self._rule.plain:
                 after = before + (tally[..., layout.ADDED] - tally[..., layout.REMOVED])
                 tally[..., layout.AFTER] = np.where(after < 1e-12 * before, 0.0, after)  # rounding
         return tally
@@ -65,39 +77,89 @@ class Group:
                 values = list(np.broadcast_arrays(*values))
             return self._by_lane(np.array(values)[which])
 
-        numbers = np.array([rule.numbers for _, rule in cases], float)[..., None]
+        numbers = np.array([rule.options for _, rule in cases], float)[..., None]
         endings = np.array([model.options for model in models])[which]
-        options = self._by_lane(np.hstack([numbers[:, self._rule.parameters :], endings]))
+        options = self._by_lane(np.hstack([numbers, endings]))
         if settings.count_error is not None:
-            errors = self._own_replicates(settings.count_error)
-            options[:, layout.COUNT_ERROR] = np.resize(errors, self.lanes)
-        counts = (self._model.patches, len(self._model.stages), self.lanes)
+            options[:, layout.COUNT_ERROR] = self._in_every_case(settings.count_error)
+        if settings.effect is not None:
+            added, removed = (self._in_every_case(np.atleast_1d(x)) for x in settings.effect)
+            options[:, layout.ADDED_EFFECT], options[:, layout.REMOVED_EFFECT] = added, removed
+        model, parts = self._model, self._rule.members
+        counts = (model.patches, len(model.stages), self.lanes)
+        memory = filled(0, self._block_count, model.patches, model.memory, self.lanes)
+        previous = filled(np.nan, self._block_count, *counts)
+        for name, kept in (("memory", memory), ("previous", previous)):
+            if (given := getattr(settings, name)) is not None and kept.size:
+                rows = checked_rows(name, given, kept.shape[2], settings.replicates)
+                kept[...] = self._in_every_case(rows)
+        feeds = [(patch, row, self._series.index(fed)) for patch, row, fed in model.feeds]
         return Blocks(
             state=spread("state"),
             growth=spread("growth"),
             noise=spread("noise"),
-            memory=filled(0, self._block_count, *counts),
-            previous=filled(np.nan, self._block_count, *counts),
-            rule=self._by_lane(numbers[:, : self._rule.parameters]),
+            memory=memory,
+            previous=previous,
+            rule=self._by_lane(np.array([rule.parameters for _, rule in cases], float)[..., None]),
             options=options,
             migration=spread("migration"),
             tally=filled(0, self._block_count, layout.TALLY_ROWS, self.lanes),
-            table=np.array(self._rule.table, dtype=float),
-            routes=_pairs(self._model.routes),
-            managed=_pairs(self._rule.managed),
-            watched=_pairs(watched_places(settings.watch, self._model)),
+            table=np.array([value for part in parts for value in part.table], dtype=float),
+            routes=_whole(model.routes, 2),
+            managed=_whole(sorted({place for part in parts for place in part.managed}), 2),
+            watched=_whole(watched_places(settings.watch, model), 2),
+            feeds=_whole(feeds, 3),
             seen=filled(0, *counts),
             change=filled(0, *counts),
             spare=filled(0, self.lanes),
         )
 
+    def _lay_out_members(self, rules: list[PackedRule], settings: Settings) -> Members:
+        if self._rule.plain:
+            return _NO_MEMBERS
+        members, patches = self._rule.members, self._model.patches
+        parts = np.zeros((len(members) + 1, layout.CONDITIONS + 1), dtype=np.int64)
+        feeds, drawing = [], 0
+        for own, end, member in zip(parts[:-1], parts[1:], members, strict=True):
+            own[layout.KERNEL] = member.decide.address
+            own[layout.WHOLE_NUMBERS] = member.whole_numbers
+            if member.distribution:
+                own[layout.FIRST_DRAW], drawing = drawing * patches, drawing + 1
+            sizes = member.parameters, *map(len, (member.table, member.managed, member.conditions))
+            end[layout.PARAMETERS :] = own[layout.PARAMETERS :] + sizes
+            first = own[layout.PARAMETERS]
+            feeds += [(first + row, self._series.index(fed)) for row, fed in member.feeds]
+        conditions = [self._series.index(each) for member in members for each in member.conditions]
+        ends = np.array([rule.ends for rule in rules], float)
+        counts = self._blocks.seen.shape
+        return Members(
+            parts=parts,
+            places=_whole([place for member in members for place in member.managed], 2),
+            feeds=_whole(feeds, 2),
+            conditions=np.array(conditions, dtype=np.int64),
+            limits=self._by_lane(np.array([rule.limits for rule in rules], float)[..., None]),
+            ends=self._by_lane(ends.reshape(len(rules), len(conditions), 2, 1)),
+            pending=filled(0, self._block_count if settings.late else 0, *counts),
+            left=filled(0, *counts),
+            wanted=filled(0, *counts),
+        )
+
+    def _series_read(self) -> list[Series]:
+        read = [fed for *_, fed in self._model.feeds]
+        for member in self._rule.members:
+            read += [*member.conditions, *(fed for _, fed in member.feeds)]
+        return list(dict.fromkeys(read))
+
     def _set_switches(self, settings: Settings) -> Switches:
         model, rule = self._model, self._rule
         crash, outbreak = settings.crash_below, settings.outbreak_above
+        watches_all = len(self._blocks.watched) == model.patches * len(model.stages)
+        after_follows = watches_all and rule.plain and not model.extinction
         return Switches(
             grow=model.grow.address,
             perturb=model.perturb.address if model.weather else 0,
-            decide=rule.decide.address if rule.managed else 0,
+            decide=rule.members[0].decide.address if rule.members else 0,
+            manage=0 if rule.plain else manage_in_full.address,
             noisy_parameter=model.noisy_parameter,
             remembers=rule.remembers,
             clips=bool(model.may_be_negative or model.whole_numbers or settings.ceiling < math.inf),
@@ -105,34 +167,55 @@ class Group:
             whole_changes=rule.whole_numbers,
             records=bool(settings.record),
             detailed=bool(settings.detailed),
-            watches_all=len(self._blocks.watched) == model.patches * len(model.stages),
+            watches_all=watches_all,
+            tallies_after=bool(settings.detailed or not after_follows),
+            late=bool(settings.late),
             discard=settings.discard,
             limited_until=self._limited_until(settings),
             crash_below=-math.inf if crash is None else float(crash),
             outbreak_above=math.inf if outbreak is None else float(outbreak),
             extinct_at=float(settings.extinct_at),
             ceiling=float(settings.ceiling),
+            skipped=float(settings.skipped),
         )
 
     def _limited_until(self, settings: Settings) -> int:
         rule, options = self._rule, self._blocks.options
-        inexact = rule.miscounts or rule.fumbles or settings.count_error is not None
+        inexact = rule.count_error or rule.implementation_error or settings.count_error is not None
         if inexact or rule.whole_numbers or options[:, layout.MAX_MOVE].min() < math.inf:
             return settings.steps
         return int(min(options[:, layout.START_STEP].max(), settings.steps))
 
-    def _choose_streams(self, settings: Settings) -> list[Stream | None]:
-        """In the order of `Draws`."""
+    def _choose_streams(self, settings: Settings) -> dict[str, Stream | None]:
+        """By their names in `Draws`."""
         model, rule = self._model, self._rule
         size = model.patches, len(model.stages)
-        miscounts = rule.managed and (rule.miscounts or settings.count_error is not None)
-        return [
-            model.weather,
-            Stream(weather.COUNTING, "normal", *size) if miscounts else None,
-            Stream(weather.ACTING, "normal", *size) if rule.fumbles else None,
-            Stream(weather.LUCK, "unit", model.patches, 1) if model.extinction else None,
-            Stream(weather.RULE, rule.distribution, *size) if rule.distribution else None,
-        ]
+        miscounts = rule.members and (rule.count_error or settings.count_error is not None)
+        acting = Stream(weather.ACTING, "normal", *size)
+        return {
+            "weather": model.weather,
+            "counting": Stream(weather.COUNTING, "normal", *size) if miscounts else None,
+            "acting": acting if rule.implementation_error else None,
+            "luck": Stream(weather.LUCK, "unit", model.patches, 1) if model.extinction else None,
+            "skipping": Stream(weather.SKIPPING, "unit", 1, 1) if settings.skipped else None,
+        }
+
+    def _choose_rule_streams(self) -> list[Stream]:
+        size = self._model.patches, len(self._model.stages)
+        kinds = [member.distribution for member in self._rule.members if member.distribution]
+        return [Stream(weather.RULE, kind, *size, member=i) for i, kind in enumerate(kinds)]
+
+    def _rule_draws(self, draws: Weather) -> Floats:
+        """The patches of each member that draws, one member after another."""
+        drawn = [draws.draws(stream, self.lanes) for stream in self._rule_streams]
+        if len(drawn) > 1:
+            return np.concatenate(drawn, axis=1)
+        return drawn[0] if drawn else self._no_draws
+
+    def _in_every_case(self, values: Floats) -> Floats:
+        """[..., replicate or 1] to [..., lane]."""
+        own = self._own_replicates(values)
+        return np.tile(own, self.lanes // own.shape[-1])
 
     def _own_replicates(self, values: Floats) -> Floats:
         if values.shape[-1] == 1:
@@ -154,5 +237,5 @@ class Group:
         return np.moveaxis(values, -1, 1).reshape(shape)[: self._cases]
 
 
-def _pairs(places: Places) -> np.ndarray:
-    return np.array(places, dtype=np.int64).reshape(-1, 2)
+def _whole(rows: Any, columns: int) -> Ints:
+    return np.array(rows, dtype=np.int64).reshape(-1, columns)

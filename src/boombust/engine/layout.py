@@ -8,7 +8,12 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 
 # Rows of `Blocks.options`.
-START_STEP, COUNT_ERROR, ACTION_ERROR, MAX_MOVE, DIES_BELOW, DEATH_CHANCE, RESET = range(7)
+START_STEP, COUNT_ERROR, ACTION_ERROR, MAX_MOVE, DETECTION, RELEASE_SURVIVAL = range(6)
+ADDED_EFFECT, REMOVED_EFFECT, DIES_BELOW, DEATH_CHANCE, RESET = range(6, 11)
+
+# Columns of `Members.parts`. From PARAMETERS on, each says where a member's part of an array
+# starts, and the next row says where it ends.
+KERNEL, WHOLE_NUMBERS, FIRST_DRAW, PARAMETERS, TABLE, PLACES, CONDITIONS = range(7)
 
 # Rows of `Blocks.tally`: sums over the steps, for the watched size unless they say otherwise.
 CRASHES, OUTBREAKS, EXTINCTIONS, BEFORE, ADDED, REMOVED, ACTIONS, AFTER, TOTAL = range(9)
@@ -39,7 +44,7 @@ class Blocks(NamedTuple):
     state: Floats  # [block, patch, stage or hidden value, lane]
     growth: Floats  # [block, patch, parameter, lane]
     noise: Floats  # [block, patch, parameter, lane]
-    memory: Floats  # [block, patch, stage, lane], kept by the noise
+    memory: Floats  # [block, patch, row, lane], kept by the noise
     previous: Floats  # [block, patch, stage, lane], kept for the rule
     rule: Floats  # [block, parameter, lane]
     options: Floats  # [block, option, lane]
@@ -49,10 +54,26 @@ class Blocks(NamedTuple):
     routes: Ints  # [route, (from, to)]
     managed: Ints  # [place, (patch, stage)]
     watched: Ints  # [place, (patch, stage)]
+    feeds: Ints  # [input, (patch, row of growth, series)]
     # Scratch space for the block that is running.
     seen: Floats  # [patch, stage, lane]
     change: Floats  # [patch, stage, lane]
     spare: Floats  # [lane]
+
+
+class Members(NamedTuple):
+    """What a rule that is not plain needs besides `Blocks`. A single rule is its own member."""
+
+    parts: Ints  # [member and one more, column]
+    places: Ints  # [place of each member in turn, (patch, stage)]
+    feeds: Ints  # [input, (row of rule, series)]
+    conditions: Ints  # [condition of each member in turn], the series that it is about
+    limits: Floats  # [block, member, (start_step, max_move), lane]
+    ends: Floats  # [block, condition, (low, high), lane]
+    pending: Floats  # [block, patch, stage, lane], the actions that wait for the next census
+    # Scratch space, [patch, stage, lane].
+    left: Floats
+    wanted: Floats
 
 
 class Draws(NamedTuple):
@@ -63,6 +84,8 @@ class Draws(NamedTuple):
     acting: Floats
     luck: Floats
     rule: Floats  # a single step of zeros when unused
+    skipping: Floats
+    series: Floats  # [step, series, lane]: not random, but the covariates
 
 
 class Switches(NamedTuple):
@@ -71,6 +94,7 @@ class Switches(NamedTuple):
     grow: int  # the addresses of three kernels
     perturb: int
     decide: int
+    manage: int  # of `management.manage_in_full`, or 0 when the rule is plain
     noisy_parameter: int  # its row, or -1 when the noise acts on the population
     remembers: int
     clips: bool  # whether sizes may need bounding or rounding after growth
@@ -79,9 +103,12 @@ class Switches(NamedTuple):
     records: bool
     detailed: bool
     watches_all: bool
+    tallies_after: bool  # whether the size after the action must be summed, step by step
+    late: bool
     discard: int
     limited_until: int  # from this step on, no option of the rule can alter its decision
     crash_below: float
     outbreak_above: float
     extinct_at: float
     ceiling: float
+    skipped: float

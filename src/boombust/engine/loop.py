@@ -7,39 +7,18 @@ Each part is a short loop over lanes, with no branch that the compiler cannot ho
 or turn into a select.
 """
 
-from typing import Any
-
-import numba
 import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.engine import layout as at
-from boombust.engine.layout import Blocks, Draws, Switches
-from boombust.kernels import Kernel, exp
+from boombust.engine.layout import Blocks, Draws, Members, Switches
+from boombust.engine.management import IN_FULL, manage_plainly
+from boombust.engine.rows import add, copy, fill, signature
+from boombust.kernels import Kernel
 from boombust.kernels.compiler import caller, inlined
-from boombust.kernels.kernel import GROWTH, NOISE, RULE
-from boombust.rules.base import feasible
+from boombust.kernels.kernel import GROWTH, NOISE
 
-inlined(feasible)
-_call_growth, _call_noise, _call_rule = caller(GROWTH), caller(NOISE), caller(RULE)
-
-
-@inlined
-def _copy(source: Floats, target: Floats) -> None:
-    for i in range(target.size):
-        target[i] = source[i]
-
-
-@inlined
-def _fill(target: Floats, value: float) -> None:
-    for i in range(target.size):
-        target[i] = value
-
-
-@inlined
-def _add(source: Floats, target: Floats) -> None:
-    for i in range(target.size):
-        target[i] += source[i]
+_call_growth, _call_noise, _call_manage = caller(GROWTH), caller(NOISE), caller(IN_FULL)
 
 
 @inlined
@@ -49,7 +28,7 @@ def _sum_places(state: Floats, places: Ints, total: Floats) -> None:
         for i in range(total.size):
             total[i] = first[i] + second[i]
         for place in range(2, len(places)):
-            _add(state[places[place, 0], places[place, 1]], total)
+            add(state[places[place, 0], places[place, 1]], total)
 
 
 @inlined
@@ -103,90 +82,6 @@ def _migrate(state: Floats, rates: Floats, blocks: Blocks, whole: bool) -> None:
 
 
 @inlined
-def _count(state: Floats, error: Floats, draws: Floats, seen: Floats) -> None:
-    for patch in range(seen.shape[0]):
-        for stage in range(seen.shape[1]):
-            size, draw, count = state[patch, stage], draws[patch, stage], seen[patch, stage]
-            for i in range(count.size):
-                count[i] = size[i] * exp(error[i] * draw[i])
-
-
-@inlined
-def _limit(change: Floats, count: Floats, options: Floats, step: int, whole: bool) -> None:
-    start_step, max_move = options[at.START_STEP], options[at.MAX_MOVE]
-    for i in range(change.size):
-        allowed = feasible(change[i], count[i], max_move[i], whole)
-        change[i] = allowed if step >= start_step[i] else 0.0
-
-
-@inlined
-def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> None:
-    for i in range(previous.size):
-        size = seen[i] + change[i] if after else seen[i]
-        previous[i] = 0.0 if size < 0.0 else size
-
-
-@inlined
-def _fumble(change: Floats, error: Floats, draw: Floats) -> None:
-    for i in range(change.size):
-        change[i] *= max(1.0 + error[i] * draw[i], 0.0)
-
-
-@inlined
-def _act(size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool) -> None:
-    added, removed = tally[at.ADDED], tally[at.REMOVED]
-    for i in range(size.size):
-        count = size[i]
-        moved = -count if change[i] < -count else change[i]
-        size[i] = count + moved
-        if records:
-            change[i] = moved
-        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
-        removed[i] -= moved if moved < 0.0 else 0.0
-        actions[i] += 1.0 if moved != 0.0 else 0.0
-
-
-@inlined
-def _manage(
-    blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
-) -> None:
-    state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
-    stages, seen = previous.shape[1], state
-    if len(draws.counting):
-        seen = blocks.seen
-        _count(state, options[at.COUNT_ERROR], draws.counting[t], seen)
-    rule_draws = draws.rule[min(t, len(draws.rule) - 1)]
-    for place in range(len(blocks.managed)):
-        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
-        change, counts = blocks.change[patch, stage], seen[patch][:stages]
-        parameters, draw = blocks.rule[block], rule_draws[patch, stage]
-        arguments = counts, previous[patch], stage, step, parameters, blocks.table, draw, change
-        _call_rule(switches.decide, arguments)
-        if step < switches.limited_until:
-            _limit(change, counts[stage], options, step, switches.whole_changes)
-    if switches.remembers:
-        after = switches.remembers == at.REMEMBERS_AFTER
-        for patch in range(len(state)):
-            for stage in range(stages):
-                change = blocks.change[patch, stage]
-                _remember(seen[patch, stage], change, previous[patch, stage], after)
-    # Acting in several places at one step is one action.
-    tally, several = blocks.tally[block], len(blocks.managed) > 1
-    actions, places_acted = tally[at.ACTIONS], blocks.spare if several else tally[at.ACTIONS]
-    if several:
-        _fill(places_acted, 0.0)
-    for place in range(len(blocks.managed)):
-        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
-        change = blocks.change[patch, stage]
-        if len(draws.acting):
-            _fumble(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
-        _act(state[patch, stage], change, tally, places_acted, switches.records)
-    if several:
-        for i in range(actions.size):
-            actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0
-
-
-@inlined
 def _clip(size: Floats, ceiling: float, whole: bool) -> None:
     for i in range(size.size):
         # NaN passes both tests, so that a broken model is reported, not hidden.
@@ -198,16 +93,19 @@ def _clip(size: Floats, ceiling: float, whole: bool) -> None:
 @inlined
 def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     stages, row = blocks.seen.shape[1], switches.noisy_parameter
+    for feed in range(len(blocks.feeds)):
+        patch, fed, series = blocks.feeds[feed, 0], blocks.feeds[feed, 1], blocks.feeds[feed, 2]
+        copy(draws.series[t, series], blocks.growth[block, patch, fed])
     for patch in range(blocks.state.shape[1]):
         state, parameters = blocks.state[block, patch], blocks.growth[block, patch]
         noise, memory = blocks.noise[block, patch], blocks.memory[block, patch]
         if row >= 0:
-            _copy(parameters[row], blocks.spare)
+            copy(parameters[row], blocks.spare)
             noisy = parameters[row : row + 1]
             _call_noise(switches.perturb, (noisy, noise, draws.weather[t, patch], memory))
         _call_growth(switches.grow, (state, parameters))
         if row >= 0:
-            _copy(blocks.spare, parameters[row])
+            copy(blocks.spare, parameters[row])
         elif len(draws.weather):
             _call_noise(switches.perturb, (state[:stages], noise, draws.weather[t, patch], memory))
         for stage in range(stages if switches.clips else 0):
@@ -218,12 +116,12 @@ def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) 
 def _sum_stages(state: Floats, stages: int, total: Floats) -> None:
     for patch in range(len(state)):
         for stage in range(stages):
-            _add(state[patch, stage], total)
+            add(state[patch, stage], total)
 
 
 @inlined
 def _restart(state: Floats, stages: int, reset: Floats, total: Floats) -> None:
-    _fill(total, 0.0)
+    fill(total, 0.0)
     _sum_stages(state, stages, total)
     for patch in range(len(state)):
         for stage in range(stages):
@@ -236,7 +134,7 @@ def _restart(state: Floats, stages: int, reset: Floats, total: Floats) -> None:
 def _die_out(state: Floats, stages: int, options: Floats, luck: Floats, total: Floats) -> None:
     below, chance = options[at.DIES_BELOW], options[at.DEATH_CHANCE]
     for patch in range(len(state)):
-        _fill(total, 0.0)
+        fill(total, 0.0)
         _sum_stages(state[patch : patch + 1], stages, total)
         for stage in range(stages):
             size, draw = state[patch, stage], luck[patch, 0]
@@ -248,12 +146,13 @@ def _die_out(state: Floats, stages: int, options: Floats, luck: Floats, total: F
 def _keep(values: Floats, record: Floats) -> None:
     for patch in range(record.shape[0]):
         for stage in range(record.shape[1]):
-            _copy(values[patch, stage], record[patch, stage])
+            copy(values[patch, stage], record[patch, stage])
 
 
 def _advance(
-    blocks: Blocks, draws: Draws, switches: Switches, first_step: int, steps: int, record: Floats
-) -> None:
+    blocks: Blocks, members: Members, draws: Draws, switches: Switches,
+    first_step: int, steps: int, record: Floats,
+) -> None:  # fmt: skip
     """Run every block for `steps`. `record` is [block, step, (before, after, change), ...]."""
     stages, watched = blocks.seen.shape[1], blocks.watched
     for block in range(len(blocks.state)):
@@ -265,7 +164,7 @@ def _advance(
             first = step == switches.discard
             if first:
                 for row in range(len(tally)):
-                    _fill(tally[row], 0.0)
+                    fill(tally[row], 0.0)
             _sum_places(state, watched, size)
             _tally_census(size, tally, switches)
             if switches.detailed:
@@ -276,13 +175,15 @@ def _advance(
                 _keep(state, record[block, t, 0])
             if len(blocks.routes):
                 _migrate(state, blocks.migration[block], blocks, switches.whole_sizes)
-            if len(blocks.managed):
-                _manage(blocks, block, draws, t, step, switches)
+            if switches.manage:
+                _call_manage(switches.manage, (blocks, members, block, draws, t, step, switches))
+            elif len(blocks.managed):
+                manage_plainly(blocks, block, draws, t, step, switches)
             if len(draws.luck):
                 _restart(state, stages, blocks.options[block, at.RESET], blocks.spare)
-            if not switches.watches_all or switches.detailed or len(draws.luck):
+            if switches.tallies_after:
                 _sum_places(state, watched, size)
-                _add(size, tally[at.AFTER])
+                add(size, tally[at.AFTER])
                 if switches.detailed:
                     _tally_swings(size, tally[at.SQUARES_AFTER :], first)
             if len(record):
@@ -293,16 +194,6 @@ def _advance(
                 _die_out(state, stages, blocks.options[block], draws.luck[t], blocks.spare)
 
 
-def _signature() -> Any:
-    def floats(dimensions: int) -> Floats:
-        return np.zeros((1,) * dimensions)
-
-    places = np.zeros((1, 2), dtype=np.int64)
-    blocks = Blocks._make([*map(floats, (4, 4, 4, 4, 4, 3, 3, 3, 3, 1)), *[places] * 3,
-                           *map(floats, (3, 3, 1))])  # fmt: skip
-    draws = Draws._make([floats(4)] * 5)
-    switches = Switches._make(kind() for kind in Switches.__annotations__.values())
-    return numba.void(*map(numba.typeof, (blocks, draws, switches, 0, 0, floats(6))))
-
-
-advance = Kernel(_advance, _signature(), no_cfunc_wrapper=True)
+advance = Kernel(
+    _advance, signature(Blocks, Members, Draws, Switches, int, int, 6), no_cfunc_wrapper=True
+)

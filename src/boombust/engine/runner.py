@@ -91,7 +91,7 @@ def _pack(cases: Sequence[Case], settings: Settings) -> list[tuple[PackedModel, 
             models[id(model)] = pack_model(model, settings)
         shape = models[id(model)].shape
         if (key := (id(rule), shape.stages, shape.patches)) not in rules:
-            rules[key] = pack_rule(rule, shape.stages, shape.patches)
+            rules[key] = pack_rule(rule, shape, settings)
         packed.append((models[id(model)], rules[key]))
     return packed
 

@@ -11,15 +11,16 @@ import numpy as np
 from boombust.arrays import Floats
 from boombust.engine.layout import aligned
 
-WEATHER, COUNTING, ACTING, LUCK, RULE = range(5)
+WEATHER, COUNTING, ACTING, LUCK, RULE, SKIPPING = range(6)
 
 
 class Stream(NamedTuple):
     purpose: int
     distribution: str
     patches: int
-    stages: int
+    rows: int
     correlation: tuple[tuple[float, ...], ...] | None = None
+    member: int = 0  # which of the rules that draw, in a list of them
 
 
 class Weather:
@@ -46,9 +47,11 @@ class Weather:
     def _draw(self, stream: Stream) -> Floats:
         if stream not in self._generators:
             entropy = [self._seed, stream.purpose, self._replicates.start]
+            if stream.member:
+                entropy.append(stream.member)
             self._generators[stream] = np.random.Generator(np.random.SFC64(entropy))
         generator = self._generators[stream]
-        shape = (self._steps, stream.patches, stream.stages, len(self._replicates))
+        shape = (self._steps, stream.patches, stream.rows, len(self._replicates))
         if stream.distribution == "normal":
             return _correlate(generator.standard_normal(out=aligned(*shape)), stream.correlation)
         unit = generator.random(shape)
@@ -63,4 +66,6 @@ def _correlate(draws: Floats, correlation: tuple[tuple[float, ...], ...] | None)
     # The symmetric root exists even when stages are perfectly correlated.
     values, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(values.clip(0))) @ vectors.T
-    return sum(root[:, [stage]] * draws[:, :, [stage]] for stage in range(len(root)))
+    stages = len(root)
+    draws[:, :, :stages] = sum(root[:, [stage]] * draws[:, :, [stage]] for stage in range(stages))
+    return draws

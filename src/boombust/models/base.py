@@ -1,5 +1,6 @@
 """What every growth model shares."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
+from boombust.covariates import for_each_case
 from boombust.errors import InputError, check_flag, check_number, check_numbers
 from boombust.kernels import Kernel, lanes
 from boombust.noise import Noise
@@ -54,6 +56,7 @@ class Model:
     _signed: ClassVar[tuple[str, ...]] = ()  # parameters that may be negative
     _shares: ClassVar[tuple[str, ...]] = ()  # parameters between zero and one
     _structure: ClassVar[tuple[str, ...]] = ()  # fields that are not the kernel's parameters
+    _inputs_default: ClassVar[float | None] = None  # for a covariate that is not given
 
     def __post_init__(self) -> None:
         for name, value in self.parameters.items():
@@ -105,8 +108,11 @@ class Model:
             self._check_name(name)
         return replace(self, **parameters)
 
-    def grow(self, state: ArrayLike) -> Floats:
-        """One step without noise. With a `dimension` above one, the last axis is the state."""
+    def grow(self, state: ArrayLike, covariates: Mapping[str, Any] | None = None) -> Floats:
+        """One step without noise. With a `dimension` above one, the last axis is the state.
+
+        covariates: for each that the model reads, and for "step", a number or one for each state.
+        """
         try:
             values = np.asarray(state, dtype=float)
         except (TypeError, ValueError):
@@ -114,13 +120,27 @@ class Model:
         if self.dimension > 1 and values.shape[-1:] != (self.dimension,):
             raise InputError(f"The state has shape {values.shape}. End it in {self.dimension}.")
         x = values.reshape(-1, self.dimension).T.copy()
+        self._growth().compiled(x, self._rows(x.shape[1], covariates))
+        return x.T.reshape(values.shape)
+
+    def _rows(self, cases: int, covariates: Mapping[str, Any] | None = None) -> Floats:
+        """The kernel's whole `p` at one step: the parameters, then the inputs."""
         rows = self._parameters()
-        if rows.shape[1] not in (1, x.shape[1]):
+        if rows.shape[1] not in (1, cases):
             raise InputError(
                 f"The model has {rows.shape[1]} parameter sets. Give a state for each."
             )
-        self._growth().compiled(x, np.broadcast_to(rows, (len(rows), x.shape[1])).copy())
-        return x.T.reshape(values.shape)
+        if self._inputs_default is not None:
+            covariates = {
+                **dict.fromkeys(self._inputs(), self._inputs_default),
+                **(covariates or {}),
+            }
+        inputs = [for_each_case(name, covariates, cases, "The model") for name in self._inputs()]
+        return np.ascontiguousarray(np.vstack([np.broadcast_to(rows, (len(rows), cases)), *inputs]))
+
+    def _inputs(self) -> tuple[str, ...]:
+        """Covariates, or "step", whose values the kernel finds in rows after the parameters."""
+        return ()
 
     def _growth(self) -> Kernel:
         return self._kernel

@@ -29,12 +29,12 @@ class Custom(Model):
         if not inputs:
             raise InputError(f"{self.function.__name__} takes no size. Write it as f(x, r=3.0).")
         object.__setattr__(self, "values", parameters)
-        object.__setattr__(self, "_inputs", inputs)
+        object.__setattr__(self, "_arguments", inputs)
         self._check_options()
 
     @property
     def stages(self) -> tuple[str, ...]:
-        inputs: tuple[str, ...] = vars(self)["_inputs"]
+        inputs: tuple[str, ...] = vars(self)["_arguments"]
         return inputs if len(inputs) > 1 else ("count",)
 
     @property
@@ -47,7 +47,7 @@ class Custom(Model):
     def _growth(self) -> Kernel:
         from boombust.kernels.user_code import user_kernel
 
-        inputs = vars(self)["_inputs"]
+        inputs = vars(self)["_arguments"]
         arguments = [f"{name}=x[{row}, i]" for row, name in enumerate(inputs)]
         arguments += [f"{name}=p[{row}, i]" for row, name in enumerate(self.values)]
         results = ", ".join(f"x[{row}, i]" for row in range(len(inputs)))

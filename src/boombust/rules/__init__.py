@@ -10,6 +10,8 @@ from boombust.rules.hot_region import HotRegion
 from boombust.rules.limiter import Limiter
 from boombust.rules.partial_control import PartialControl
 from boombust.rules.policy import Line, Policy
+from boombust.rules.together import Together
+from boombust.rules.when import When
 
 __all__ = [
     "AdaptiveHarvest",
@@ -26,5 +28,7 @@ __all__ = [
     "ProportionalFeedback",
     "Rule",
     "TargetOriented",
+    "Together",
+    "When",
     "Zone",
 ]

@@ -1,15 +1,17 @@
 """What every rule shares: where and when it acts, its limits, and how it is put into words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from boombust.arrays import Floats
+from boombust.covariates import STEP, for_each_case
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
+from boombust.rules.when import When
 from boombust.wording import as_call, number
 
 
@@ -47,8 +49,7 @@ class Names:
         """`remove enough to bring it down to 400`."""
         size = target if isinstance(target, str) else number(target)
         way = "up" if direction > 0 else "down"
-        stage = f" {self.stages[self.stage]}" if len(self.stages) > 1 else ""
-        return f"{'add' if direction > 0 else 'remove'} enough{stage} to bring it {way} to {size}"
+        return f"{self.move(direction, 'enough')} to bring it {way} to {size}"
 
 
 def feasible(change: float, count: float, max_move: float, whole_numbers: bool) -> float:
@@ -58,6 +59,31 @@ def feasible(change: float, count: float, max_move: float, whole_numbers: bool) 
         change, max_move, most_removed = np.rint(change), np.floor(max_move), np.floor(most_removed)
     change = max_move if change > max_move else change
     return -most_removed if change < -most_removed else change
+
+
+def count_per_animal(change: float, detection: float, release_survival: float) -> float:
+    """How far the count moves for each animal that is added, or else removed."""
+    return detection * release_survival if change > 0.0 else detection
+
+
+def animals_moved(
+    wanted: float, count: float, max_move: float, whole_numbers: bool,
+    detection: float, release_survival: float,
+) -> float:  # fmt: skip
+    """The real animals to move for a `wanted` change in the count, within the limits."""
+    each = count_per_animal(wanted, detection, release_survival)
+    return feasible(wanted / each, count / detection, max_move, whole_numbers)
+
+
+def feasible_as_counted(
+    wanted: float, count: float, max_move: float, whole_numbers: bool,
+    detection: float, release_survival: float,
+) -> float:  # fmt: skip
+    """The part of a `wanted` change in the count that the limits allow."""
+    wanted = -count if wanted < -count else wanted
+    each = count_per_animal(wanted, detection, release_survival)
+    moved = animals_moved(wanted, count, max_move, whole_numbers, detection, release_survival)
+    return wanted if moved == wanted / each else moved * each  # no rounding error if unlimited
 
 
 @dataclass(frozen=True)
@@ -71,6 +97,12 @@ class Rule:
     action_error: the change made is the one decided, times max(1 + action_error Z, 0).
     max_move: the most that can be added to or removed from a stage in one step.
     whole_numbers: round each change.
+    when: a `When`, or several. It acts only while all of them hold.
+    detection: the share of animals that a count finds.
+    release_survival: the share of added animals that settle.
+
+    Sizes, thresholds and a rule's own amounts are as counted. The change that is made, its
+    `max_move` and its `whole_numbers` are in real animals.
     """
 
     stage: str | int | None = field(default=None, kw_only=True)
@@ -80,6 +112,9 @@ class Rule:
     action_error: float = field(default=0.0, kw_only=True)
     max_move: float | None = field(default=None, kw_only=True)
     whole_numbers: bool = field(default=False, kw_only=True)
+    when: tuple[When, ...] = field(default=(), kw_only=True)
+    detection: float = field(default=1.0, kw_only=True)
+    release_survival: float = field(default=1.0, kw_only=True)
 
     _kernel: ClassVar[Kernel]
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
@@ -89,6 +124,12 @@ class Rule:
         check_whole("start_step", self.start_step)
         check_number("count_error", self.count_error, 0)
         check_number("action_error", self.action_error, 0)
+        check_number("detection", self.detection, 0, 1, above=True)
+        check_number("release_survival", self.release_survival, 0, 1, above=True)
+        when = tuple(self.when) if isinstance(self.when, list | tuple) else (self.when,)
+        if not all(isinstance(condition, When) for condition in when):
+            raise InputError(f"when is {self.when!r}. Give a rules.When, or a list of them.")
+        object.__setattr__(self, "when", when)
         if self.max_move is not None:
             check_number("max_move", self.max_move, 0)
         if self.patches is not None:
@@ -105,9 +146,7 @@ class Rule:
             f"if {condition}, {action}" if condition else f"at every census, {action}"
             for condition, action in self._lines(tuple(stages))
         ]
-        sentence = "; ".join(lines) or "do nothing"
-        if lines and self.max_move is not None:
-            sentence += f"; never move more than {number(self.max_move)} at one census"
+        sentence = "; ".join([*lines, *self._closing_clauses()]) if lines else "do nothing"
         return f"{sentence[0].upper()}{sentence[1:]}."
 
     def __str__(self) -> str:
@@ -134,10 +173,27 @@ class Rule:
         """What the kernel's `previous` holds: the last size "after" or "before" its action."""
         return None
 
+    def _inputs(self) -> tuple[str, ...]:
+        """Covariates, or "step", whose values the kernel finds in rows after the parameters."""
+        return ()
+
     def _decision(self, stages: tuple[str, ...]) -> Kernel:
         return self._kernel
 
     # What the engine and plans call.
+
+    def _members(self) -> tuple["Rule", ...]:
+        """The rules whose kernels decide, in order."""
+        return (self,)
+
+    def _needs(self) -> tuple[str, ...]:
+        """Every covariate that it reads, and "step" if a condition or an input names that."""
+        conditions = [condition.name for rule in self._members() for condition in rule.when]
+        return tuple(dict.fromkeys([*conditions, *self._inputs()]))
+
+    @property
+    def _most_moved(self) -> float:
+        return math.inf if self.max_move is None else self.max_move
 
     def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
         if self.stage is not None:
@@ -151,22 +207,93 @@ class Rule:
 
     def _lines(self, stages: tuple[str, ...]) -> list[Instruction]:
         managed = self._stages_managed(stages)
-        return [line for stage in managed for line in self._instructions(Names(stages, stage))]
+        lines = [line for stage in managed for line in self._instructions(Names(stages, stage))]
+        return [Instruction(self._with_when(condition), action) for condition, action in lines]
 
-    def _changes(self, stages: tuple[str, ...], counts: Floats, previous: Floats) -> Floats:
-        """The change for each of `counts` [stage, case], by the engine's code, uncompiled."""
-        decide, cases = self._decision(stages).python, counts.shape[1]
-        rows = np.array(self._parameters(stages), dtype=float).reshape(-1, 1).repeat(cases, axis=1)
-        table, draws = np.array(self._table(stages), dtype=float), np.zeros(cases)
-        limit = math.inf if self.max_move is None else self.max_move
-        changes = np.zeros(counts.shape)
+    def _with_when(self, condition: str) -> str:
+        others = [each._words() for each in self.when]
+        # A negation goes last, or it would seem to cover what follows it.
+        parts = [*others, condition] if " not " in condition else [condition, *others]
+        return " and ".join(part for part in parts if part)
+
+    def _closing_clauses(self) -> list[str]:
+        """What holds for all of `_lines`."""
+        clauses = [self._conversion()]
+        if self.max_move is not None:
+            clauses.append(f"never move more than {number(self.max_move)} at one census")
+        return [clause for clause in clauses if clause]
+
+    def _conversion(self) -> str:
+        """How to turn a change in the count into real animals. Empty when they are the same."""
+        released, removed = 1 / (self.detection * self.release_survival), 1 / self.detection
+        if released == 1:
+            return ""
+        release = f"release {number(released, 3)} animals for each one that the count must rise"
+        if removed == 1:
+            return f"counts are as counted: {release}"
+        if removed == released:
+            return (
+                f"counts are as counted: move {number(removed, 3)} animals for each one that "
+                "the count must change"
+            )
+        return (
+            f"counts are as counted: {release}, and remove {number(removed, 3)} for each one "
+            "that it must fall"
+        )
+
+    def _changes(
+        self,
+        stages: tuple[str, ...],
+        counts: Floats,
+        previous: Floats,
+        covariates: Mapping[str, Any] | None = None,
+    ) -> Floats:
+        """The animals to move at each of `counts` [stage, case], by the engine's code, uncompiled.
+
+        covariates: a number, or one for each case, for each of `_needs()`. Without a "step", it
+            is the first at which every member acts.
+        """
+        cases, shares = counts.shape[1], (self.detection, self.release_survival)
+        known = {name: for_each_case(name, covariates, cases, "The rule") for name in self._needs()}
+        first = {STEP: max(rule.start_step for rule in self._members())}
+        known[STEP] = for_each_case(STEP, {**first, **(covariates or {})}, cases, "The rule")
+        left, net = np.array(counts, dtype=float), np.zeros(counts.shape)
+        for rule in self._members():
+            wanted = rule._wanted(stages, left, previous, known)
+            for stage in rule._stages_managed(stages):
+                limits = rule._most_moved, rule.whole_numbers, *shares
+                allowed = _each(feasible_as_counted, wanted[stage], left[stage], *limits)
+                left[stage] = np.maximum(left[stage] + allowed, 0.0)
+                net[stage] += allowed
         for stage in self._stages_managed(stages):
-            decide(counts, previous, stage, self.start_step, rows, table, draws, changes[stage])
-            changes[stage] = [
-                feasible(change, count, limit, self.whole_numbers)
-                for change, count in zip(changes[stage], counts[stage], strict=True)
-            ]
-        return changes + 0.0  # no negative zero
+            limits = self._most_moved, self.whole_numbers, *shares
+            net[stage] = _each(animals_moved, net[stage], counts[stage], *limits)
+        return net + 0.0  # no negative zero
+
+    def _wanted(
+        self, stages: tuple[str, ...], counts: Floats, previous: Floats, known: dict[str, Floats]
+    ) -> Floats:
+        """What the kernel asks for [stage, case], where the conditions hold."""
+        acts = known[STEP] >= self.start_step
+        for condition in self.when:
+            acts &= condition._holds(known[condition.name])
+        rows = np.array(self._parameters(stages), dtype=float).reshape(-1, 1).repeat(len(acts), 1)
+        rows = np.vstack([rows, *(known[name] for name in self._inputs())])
+        decide, table = self._decision(stages).python, np.array(self._table(stages), dtype=float)
+        wanted = np.zeros(counts.shape)
+        for step in np.unique(known[STEP][acts]):
+            now = acts & (known[STEP] == step)
+            seen, last, p = (values.compress(now, axis=1) for values in (counts, previous, rows))
+            for stage in self._stages_managed(stages):
+                draws, change = np.zeros((2, now.sum()))
+                decide(seen, last, stage, int(step), p, table, draws, change)
+                wanted[stage, now] = change
+        return wanted
+
+
+def _each(limit: Any, changes: Floats, counts: Floats, *options: Any) -> Floats:
+    pairs = zip(changes.tolist(), counts.tolist(), strict=True)
+    return np.array([limit(change, count, *options) for change, count in pairs])
 
 
 def position(choice: str | int, names: Sequence[str], option: str) -> int:

@@ -22,7 +22,7 @@ class Custom(Rule):
     """
 
     function: Callable[..., Any]
-    values: Mapping[str, float] = field(default_factory=dict)
+    values: Mapping[str, float] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -31,16 +31,16 @@ class Custom(Rule):
         for name, value in parameters.items():
             check_number(name, value)
         object.__setattr__(self, "values", parameters)
-        object.__setattr__(self, "_inputs", inputs)
+        object.__setattr__(self, "_arguments", inputs)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return list(self.values.values())
 
     def _remembers(self) -> str | None:
-        return "after" if "previous" in vars(self)["_inputs"] else None
+        return "after" if "previous" in vars(self)["_arguments"] else None
 
     def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
-        first = vars(self)["_inputs"][:1]
+        first = vars(self)["_arguments"][:1]
         if self.stage is None and len(stages) > 1 and first and first[0] in stages:
             raise InputError(
                 f"The rule {self.function.__name__} reads stages by name, so it must know which to "
@@ -54,7 +54,7 @@ class Custom(Rule):
     def _decision(self, stages: tuple[str, ...]) -> Kernel:
         from boombust.kernels.user_code import user_kernel
 
-        inputs = vars(self)["_inputs"]
+        inputs = vars(self)["_arguments"]
         known = dict.fromkeys(inputs[:1], "counts[stage, i]")
         known |= {name: f"counts[{row}, i]" for row, name in enumerate(stages)}
         known |= {"previous": "previous[stage, i]", "step": "step"}

@@ -11,7 +11,7 @@ from boombust.rules.base import Instruction, Names, Rule, position
 from boombust.wording import between, listing, number
 
 _ROWS = 5  # of the kernel's parameters for each line
-_PREVIOUS = -1
+_PREVIOUS, _TOTAL = -1, -2  # contexts that are not a stage
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,20 @@ def _follow(
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
     count = counts[stage]
-    context = previous[stage] if table[0] == _PREVIOUS else counts[int(table[0])]
+    if table[0] == _TOTAL:
+        context = p[-1]
+        for i in range(change.size):
+            context[i] = 0.0
+        for other in range(counts.shape[0]):
+            part = counts[other]
+            for i in range(change.size):
+                context[i] += part[i]
+    else:
+        context = previous[stage] if table[0] == _PREVIOUS else counts[int(table[0])]
     for i in range(change.size):
         change[i] = 0.0
     # Going backwards lets the first line win.
-    for row in range(p.shape[0] - _ROWS, -1, -_ROWS):
+    for row in range((p.shape[0] // _ROWS - 1) * _ROWS, -1, -_ROWS):
         low, high, target, least, most = p[row], p[row + 1], p[row + 2], p[row + 3], p[row + 4]
         for i in range(change.size):
             # An unknown context is NaN. As -1, it passes only the lines that do not ask for it.
@@ -64,8 +73,9 @@ def _follow(
 class Policy(Rule):
     """Follow the first of the `lines` that holds, and otherwise do nothing.
 
-    context: the stage that the lines' second condition is about. By default it is about the
-        previous size after its action, and those lines are skipped while that is unknown.
+    context: the stage that the lines' second condition is about, or "total" for the sum of all
+        stages. By default it is about the previous size after its action, and those lines are
+        skipped while that is unknown.
     """
 
     lines: tuple[Line, ...]
@@ -86,19 +96,27 @@ class Policy(Rule):
             least = (line.context_low or 0.0) if line._conditional else -1.0
             rows += [line.low or 0.0, _upper(line.high), line.target]
             rows += [least, _upper(line.context_high)]
+        if self._context(stages) == _TOTAL:
+            rows.append(0.0)  # room for the kernel to add up the counts
         return rows
 
+    def _context(self, stages: tuple[str, ...]) -> int:
+        if self.context is None:
+            return _PREVIOUS
+        if self.context == "total" and "total" not in stages:
+            return _TOTAL
+        return position(self.context, stages, "context")
+
     def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
-        return (_PREVIOUS if self.context is None else position(self.context, stages, "context"),)
+        return (self._context(stages),)
 
     def _remembers(self) -> str | None:
         asks = self.context is None and any(line._conditional for line in self.lines)
         return "after" if asks else None
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        context = "the previous size (after any action)"
-        if self.context is not None:
-            context = names.counts[position(self.context, names.stages, "context")]
+        contexts = {_PREVIOUS: "the previous size (after any action)", _TOTAL: "the total count"}
+        context = (contexts | dict(enumerate(names.counts)))[self._context(names.stages)]
         instructions = []
         for line in self.lines:
             sides = [

@@ -1,0 +1,272 @@
+"""The rule's part of a step: count, decide, limit, remember, act.
+
+A plain rule takes the short way, which is compiled into the loop. Conditions, covariates, lists of
+rules, detection and the stress settings take the full way, which is compiled only if it is needed.
+"""
+
+from boombust.arrays import Floats
+from boombust.engine import layout as at
+from boombust.engine.layout import Blocks, Draws, Members, Switches
+from boombust.engine.rows import copy, fill, signature
+from boombust.kernels import Kernel, choose, exp
+from boombust.kernels.compiler import caller, inlined
+from boombust.kernels.kernel import RULE
+from boombust.rules.base import animals_moved, count_per_animal, feasible, feasible_as_counted
+from boombust.rules.when import within
+
+for _shared in (animals_moved, count_per_animal, feasible, feasible_as_counted, within):
+    inlined(_shared)
+_call_rule = caller(RULE)
+
+
+@inlined
+def _count(state: Floats, error: Floats, draws: Floats, seen: Floats) -> None:
+    for patch in range(seen.shape[0]):
+        for stage in range(seen.shape[1]):
+            size, draw, count = state[patch, stage], draws[patch, stage], seen[patch, stage]
+            for i in range(count.size):
+                count[i] = size[i] * exp(error[i] * draw[i])
+
+
+@inlined
+def _limit(change: Floats, count: Floats, options: Floats, step: int, whole: bool) -> None:
+    start_step, max_move = options[at.START_STEP], options[at.MAX_MOVE]
+    for i in range(change.size):
+        allowed = feasible(change[i], count[i], max_move[i], whole)
+        change[i] = allowed if step >= start_step[i] else 0.0
+
+
+@inlined
+def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> None:
+    for i in range(previous.size):
+        size = seen[i] + change[i] if after else seen[i]
+        previous[i] = 0.0 if size < 0.0 else size
+
+
+@inlined
+def _implementation_error(change: Floats, error: Floats, draw: Floats) -> None:
+    for i in range(change.size):
+        change[i] *= max(1.0 + error[i] * draw[i], 0.0)
+
+
+@inlined
+def _act(size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool) -> None:
+    added, removed = tally[at.ADDED], tally[at.REMOVED]
+    for i in range(size.size):
+        count = size[i]
+        moved = -count if change[i] < -count else change[i]
+        size[i] = count + moved
+        if records:
+            change[i] = moved
+        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
+        removed[i] -= moved if moved < 0.0 else 0.0
+        actions[i] += 1.0 if moved != 0.0 else 0.0
+
+
+@inlined
+def _tally_action(places_acted: Floats, actions: Floats) -> None:
+    for i in range(actions.size):
+        actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0
+
+
+@inlined
+def manage_plainly(
+    blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
+) -> None:
+    state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
+    stages, seen = previous.shape[1], state
+    if len(draws.counting):
+        seen = blocks.seen
+        _count(state, options[at.COUNT_ERROR], draws.counting[t], seen)
+    rule_draws = draws.rule[min(t, len(draws.rule) - 1)]
+    for place in range(len(blocks.managed)):
+        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
+        change, counts = blocks.change[patch, stage], seen[patch][:stages]
+        parameters, draw = blocks.rule[block], rule_draws[patch, stage]
+        arguments = counts, previous[patch], stage, step, parameters, blocks.table, draw, change
+        _call_rule(switches.decide, arguments)
+        if step < switches.limited_until:
+            _limit(change, counts[stage], options, step, switches.whole_changes)
+    if switches.remembers:
+        after = switches.remembers == at.REMEMBERS_AFTER
+        for patch in range(len(state)):
+            for stage in range(stages):
+                change = blocks.change[patch, stage]
+                _remember(seen[patch, stage], change, previous[patch, stage], after)
+    # Acting in several places at one step is one action.
+    tally, several = blocks.tally[block], len(blocks.managed) > 1
+    actions, places_acted = tally[at.ACTIONS], blocks.spare if several else tally[at.ACTIONS]
+    if several:
+        fill(places_acted, 0.0)
+    for place in range(len(blocks.managed)):
+        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
+        change = blocks.change[patch, stage]
+        if len(draws.acting):
+            _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
+        _act(state[patch, stage], change, tally, places_acted, switches.records)
+    if several:
+        _tally_action(places_acted, actions)
+
+
+@inlined
+def _wait_for(value: Floats, ends: Floats, wanted: Floats) -> None:
+    low, high = ends[0], ends[1]
+    for i in range(wanted.size):
+        wanted[i] = choose(within(value[i], low[i], high[i]), wanted[i], 0.0)
+
+
+@inlined
+def _limit_member(
+    wanted: Floats, count: Floats, limits: Floats, options: Floats, step: int, whole: bool
+) -> None:
+    start_step, max_move = limits[0], limits[1]
+    detection, settling = options[at.DETECTION], options[at.RELEASE_SURVIVAL]
+    for i in range(wanted.size):
+        allowed = feasible_as_counted(
+            wanted[i], count[i], max_move[i], whole, detection[i], settling[i]
+        )
+        wanted[i] = choose(step >= start_step[i], allowed, 0.0)
+
+
+@inlined
+def _pass_on(wanted: Floats, left: Floats, net: Floats) -> None:
+    for i in range(net.size):
+        size = left[i] + wanted[i]
+        left[i] = 0.0 if size < 0.0 else size
+        net[i] += wanted[i]
+
+
+@inlined
+def _decide_in_turn(
+    blocks: Blocks, members: Members, block: int, draws: Draws, t: int, step: int
+) -> None:
+    """Add each member's change to `blocks.change`, and to the counts that the next one sees."""
+    rule_draws, options = draws.rule[min(t, len(draws.rule) - 1)], blocks.options[block]
+    for member in range(len(members.parts) - 1):
+        own, end = members.parts[member], members.parts[member + 1]
+        parameters = blocks.rule[block][own[at.PARAMETERS] : end[at.PARAMETERS]]
+        table = blocks.table[own[at.TABLE] : end[at.TABLE]]
+        for place in range(own[at.PLACES], end[at.PLACES]):
+            patch, stage = members.places[place, 0], members.places[place, 1]
+            counts, previous = members.left[patch], blocks.previous[block, patch]
+            draw, wanted = (
+                rule_draws[own[at.FIRST_DRAW] + patch, stage],
+                members.wanted[patch, stage],
+            )
+            arguments = counts, previous, stage, step, parameters, table, draw, wanted
+            _call_rule(own[at.KERNEL], arguments)
+        for place in range(own[at.PLACES], end[at.PLACES]):
+            patch, stage = members.places[place, 0], members.places[place, 1]
+            left, wanted = members.left[patch, stage], members.wanted[patch, stage]
+            for condition in range(own[at.CONDITIONS], end[at.CONDITIONS]):
+                value = draws.series[t, members.conditions[condition]]
+                _wait_for(value, members.ends[block, condition], wanted)
+            whole = own[at.WHOLE_NUMBERS] != 0
+            _limit_member(wanted, left, members.limits[block, member], options, step, whole)
+            _pass_on(wanted, left, blocks.change[patch, stage])
+
+
+@inlined
+def _to_animals(change: Floats, count: Floats, options: Floats, whole: bool) -> None:
+    max_move = options[at.MAX_MOVE]
+    detection, settling = options[at.DETECTION], options[at.RELEASE_SURVIVAL]
+    for i in range(change.size):
+        change[i] = animals_moved(
+            change[i], count[i], max_move[i], whole, detection[i], settling[i]
+        )
+
+
+@inlined
+def _to_counts(moved: Floats, options: Floats, counted: Floats) -> None:
+    detection, settling = options[at.DETECTION], options[at.RELEASE_SURVIVAL]
+    for i in range(moved.size):
+        counted[i] = moved[i] * count_per_animal(moved[i], detection[i], settling[i])
+
+
+@inlined
+def _delay(change: Floats, pending: Floats) -> None:
+    for i in range(change.size):
+        change[i], pending[i] = pending[i], change[i]
+
+
+@inlined
+def _skip(change: Floats, draw: Floats, chance: float) -> None:
+    for i in range(change.size):
+        change[i] = choose(draw[i] < chance, 0.0, change[i])
+
+
+@inlined
+def _move_animals(size: Floats, change: Floats, options: Floats) -> None:
+    detection = options[at.DETECTION]
+    added_effect, removed_effect = options[at.ADDED_EFFECT], options[at.REMOVED_EFFECT]
+    for i in range(size.size):
+        count, of_added, of_removed = size[i], added_effect[i], removed_effect[i]
+        present = count / detection[i]
+        moved = -present if change[i] < -present else change[i]
+        after = count + moved * (of_added if moved > 0.0 else of_removed)
+        # Taking the last animal leaves none, not a rounding error that could breed.
+        emptied = (moved == -present) & (of_removed >= detection[i])
+        size[i] = 0.0 if emptied | (after < 0.0) else after
+        change[i] = moved + 0.0
+
+
+@inlined
+def _tally_moved(change: Floats, tally: Floats, places_acted: Floats) -> None:
+    added, removed = tally[at.ADDED], tally[at.REMOVED]
+    for i in range(change.size):
+        moved = change[i]
+        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
+        removed[i] -= moved if moved < 0.0 else 0.0
+        places_acted[i] += 1.0 if moved != 0.0 else 0.0
+
+
+def _manage_in_full(
+    blocks: Blocks,
+    members: Members,
+    block: int,
+    draws: Draws,
+    t: int,
+    step: int,
+    switches: Switches,
+) -> None:
+    state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
+    stages, seen, tally = previous.shape[1], state, blocks.tally[block]
+    if len(draws.counting):
+        seen = blocks.seen
+        _count(state, options[at.COUNT_ERROR], draws.counting[t], seen)
+    for feed in range(len(members.feeds)):
+        row, series = members.feeds[feed, 0], members.feeds[feed, 1]
+        copy(draws.series[t, series], blocks.rule[block, row])
+    for patch in range(len(state)):
+        for stage in range(stages):
+            copy(seen[patch, stage], members.left[patch, stage])
+            fill(blocks.change[patch, stage], 0.0)
+    _decide_in_turn(blocks, members, block, draws, t, step)
+    for place in range(len(blocks.managed)):
+        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
+        _to_animals(
+            blocks.change[patch, stage], seen[patch, stage], options, switches.whole_changes
+        )
+    if switches.remembers:
+        after = switches.remembers == at.REMEMBERS_AFTER
+        for patch in range(len(state)):
+            for stage in range(stages):
+                _to_counts(blocks.change[patch, stage], options, blocks.spare)
+                _remember(seen[patch, stage], blocks.spare, previous[patch, stage], after)
+    fill(blocks.spare, 0.0)
+    for place in range(len(blocks.managed)):
+        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
+        change = blocks.change[patch, stage]
+        if switches.late:
+            _delay(change, members.pending[block, patch, stage])
+        if len(draws.skipping):
+            _skip(change, draws.skipping[t, 0, 0], switches.skipped)
+        if len(draws.acting):
+            _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
+        _move_animals(state[patch, stage], change, options)
+        _tally_moved(change, tally, blocks.spare)
+    _tally_action(blocks.spare, tally[at.ACTIONS])
+
+
+IN_FULL = signature(Blocks, Members, int, Draws, int, int, Switches)
+manage_in_full = Kernel(_manage_in_full, IN_FULL, no_cfunc_wrapper=True)
