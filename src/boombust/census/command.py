@@ -5,7 +5,7 @@ from typing import Any
 
 
 def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
-    """The file and its flags, unquoted: `shlex.join` makes a command of them."""
+    """The file and its flags, unquoted: `join_command` makes a command of them."""
     dashed = source.startswith("-") and source != "-"
     words = [f"./{source}" if dashed else source] if source else []
     for name, given in options.items():

@@ -1,13 +1,17 @@
 """`boombust advise`: from a census file and a goal to a plan and a report."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from boombust.cli import file_options as flag
 from boombust.cli.terminal import progress_bar, show, show_json, tell
 from boombust.errors import InputError
+from boombust.files import keep_earlier, replacing, user_path
+
+if TYPE_CHECKING:
+    from boombust.plan.plan import Plan
 
 _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
@@ -81,7 +85,7 @@ def advise(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Find the cheapest rule that meets a goal, or say why there is none."""
-    given = context.params
+    given, out = context.params, user_path(out)
     goal = {name: given[name] for name in _GOAL if given[name] not in (None, (), [])}
     if each is None:
         if scheduler is not None:
@@ -119,7 +123,7 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
         plan = advise(census, **goal)
     if given["option"] is not None:
         plan = plan.with_option(given["option"])
-    paths = {"plan": plan.save(out / "plan.json"), "report": plan.write_report(out / "report.html")}
+    paths = _save(plan, out)
     for note in plan.census.notes:
         tell(f"Note: {note}")
     if as_json:
@@ -135,6 +139,23 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
         show(f"{plan}\nPlan:    {paths['plan']}\nReport:  {paths['report']}")
 
 
+def _save(plan: "Plan", out: Path) -> dict[str, Path]:
+    """Write the plan and its report as a pair, keeping those that they replace."""
+    paths = {"plan": out / "plan.json", "report": out / "report.html"}
+    pair = list(paths.values())
+    with replacing(pair) as drafts:
+        plan.save(drafts[0])
+        plan.write_report(drafts[1])
+        changed = any(
+            path.is_file() and path.read_bytes() != draft.read_bytes()
+            for path, draft in zip(pair, drafts, strict=True)
+        )
+        if changed and (earlier := keep_earlier(pair)):
+            tell(f"Note: The plan and report that were in {out} are kept in {earlier}")
+            paths["earlier"] = earlier
+    return paths
+
+
 def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
     from boombust.advice.batch.advise_each import advise_each
     from boombust.advice.batch.ranking import describe_summary
@@ -144,6 +165,8 @@ def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json
     censuses = read_each(given["file"], each=given["each"], **flag.census_keywords(given))
     if columns := next((c.columns for c in censuses.values() if hasattr(c, "columns")), None):
         _match_columns(goal, columns)
+    if earlier := keep_earlier([out / "summary.csv"]):
+        tell(f"Note: The summary that was in {out} is kept in {earlier}")
     with open_executor(given["scheduler"]) as executor, progress_bar("Populations") as progress:
         summary = advise_each(censuses, out, executor=executor, progress=progress, **goal)
     if as_json:

@@ -61,7 +61,8 @@ def main() -> None:
             # A site's name must not crash a terminal that cannot show it.
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="boombust")
+        # On Windows, Click would take the ? of --missing "?" for a pattern of file names.
+        app(prog_name="boombust", windows_expand_args=False)
     except InputError as error:
         tell(f"Error: {error}")
         sys.exit(2)

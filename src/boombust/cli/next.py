@@ -6,6 +6,7 @@ import typer
 
 from boombust.cli.terminal import show, show_json, warn
 from boombust.errors import InputError
+from boombust.shell import join_command
 
 if TYPE_CHECKING:
     from boombust.plan.plan import Plan
@@ -32,9 +33,23 @@ def next_action(
     for caution in cautions:
         warn(caution)
     if as_json:
-        show_json({"change": change, "warnings": cautions})
+        show_json({"change": change, "warnings": cautions, "plan": _identity(plan)})
     else:
         show(_instruction(plan, counts, change))
+        about = "Plan for {census}, counted up to {last_count}, to prevent {goal}."
+        show(about.format(**_identity(plan)))
+
+
+def _identity(plan: "Plan") -> dict[str, str]:
+    """What the plan answers for, so that nobody follows another population's by mistake."""
+    census, goal = plan.census, plan.goal
+    source = join_command(census.arguments) or "data given in Python"
+    last = max(record.times[-1] for record in census.records)
+    return {
+        "census": f"{goal.watch} in {source}",
+        "last_count": last if isinstance(last, str) else f"{census.time_name} {last:.8g}",
+        "goal": f"{goal.events} {goal.thresholds}",
+    }
 
 
 def _counts(name: str, words: list[str], columns: tuple[str, ...]) -> Any:

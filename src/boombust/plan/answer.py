@@ -1,10 +1,10 @@
 """A plan in plain words, for the terminal, a notebook and the report alike."""
 
-import shlex
 from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
+from boombust.shell import join_command
 from boombust.wording import number, percent
 
 if TYPE_CHECKING:
@@ -145,4 +145,4 @@ def command(plan: "Plan") -> str:
                 f"--{flag}",
                 value if isinstance(value, str) else repr(value).removesuffix(".0"),
             ]
-    return shlex.join(words + ["--beyond-census"] * goal.beyond_census)
+    return join_command(words + ["--beyond-census"] * goal.beyond_census)

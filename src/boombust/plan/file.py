@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 from boombust.errors import InputError
-from boombust.files import PathLike, write_atomically
+from boombust.files import PathLike, user_path, write_atomically
 from boombust.plan.plan import Plan
 
 FORMAT, VERSION = "boombust plan", 1
@@ -23,7 +23,7 @@ def save_plan(plan: Plan, path: PathLike) -> Path:
 
 def load_plan(path: PathLike) -> Plan:
     """Read a plan that `Plan.save` or `boombust advise` wrote, in this or any earlier release."""
-    document = _read_json(Path(path))
+    document = _read_json(user_path(path))
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f"{path} is not a boombust plan. Give the plan.json that advise wrote.")
     version, checksum = document.pop("version", None), document.pop("checksum", None)

@@ -1,6 +1,7 @@
 """What `read_census` was told, checked and brought to one form."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Integral, Real
@@ -91,12 +92,17 @@ def _separator(given: str) -> str:
     return mark
 
 
+def storable(text: str) -> str:
+    """Text that can be saved. A file's name may hold bytes that are not UTF-8."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", text)
+
+
 def json_safe(value: Any) -> Any:
     """The value as plain lists, dicts, numbers and text, to be kept in a plan."""
     if isinstance(value, bool) or value is None:
         return value
     if isinstance(value, str | os.PathLike):
-        return str(value)
+        return storable(str(value))
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real) and abs(float(value)) < float("inf"):

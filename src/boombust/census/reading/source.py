@@ -2,26 +2,26 @@
 
 import os
 import sys
-from pathlib import Path
 from typing import Any
 
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading import limits
 from boombust.census.reading.formats.decoding import decode
 from boombust.census.reading.formats.delimited import split_text
-from boombust.census.reading.options import Options
+from boombust.census.reading.options import Options, storable
 from boombust.census.reading.table.cells import Kind, Row, is_value
 from boombust.census.reading.table.layout import find_table
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.table.wide import lengthen
 from boombust.census.reading.vocabulary import TIME_ROLES, role_of
 from boombust.errors import InputError
+from boombust.files import user_path
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def source_name(source: Any) -> str:
-    return os.fsdecode(source) if isinstance(source, str | os.PathLike) else ""
+    return storable(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else ""
 
 
 def load_table(source: Any, options: Options) -> Table:
@@ -49,7 +49,7 @@ def _read_bytes(source: Any) -> bytes:
         elif hasattr(source, "read"):
             data = source.read(limits.FILE_BYTES + 1)
         else:
-            with Path(name).expanduser().open("rb") as stream:
+            with user_path(os.fsdecode(source)).open("rb") as stream:
                 data = stream.read(limits.FILE_BYTES + 1)
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
