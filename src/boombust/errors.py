@@ -25,6 +25,10 @@ class Ambiguous(InputError):
         return type(self), (str(self), self.option, self.choices)
 
 
+class WorkersStopped(InputError):
+    """Other processes could not finish the work. The message says what was kept."""
+
+
 class BoombustWarning(UserWarning):
     """A result that is valid, but may not be what was intended."""
 

@@ -9,6 +9,7 @@ import typer
 from boombust import __version__
 from boombust.cli.advise import advise
 from boombust.cli.inspect import inspect
+from boombust.cli.interrupt import end_promptly_on_interrupt
 from boombust.cli.next import next_action
 from boombust.cli.report import report
 from boombust.cli.reproduce import reproduce
@@ -55,6 +56,7 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 
 def main() -> None:
+    end_promptly_on_interrupt()
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

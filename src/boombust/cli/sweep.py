@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from boombust.cli import run_options as flag
-from boombust.cli.terminal import progress_bar, show, show_json
-from boombust.errors import InputError, check_choice
+from boombust.cli.terminal import progress_bar, show, show_json, tell
+from boombust.errors import InputError, WorkersStopped, check_choice
 
 Over = Annotated[list[str], typer.Option(help="r=2:4:100 or c=0,0.1,0.4. Give it once or twice.")]
 Index = Annotated[
@@ -100,5 +100,17 @@ def _indices(
     check_choice("--index", index, tuple(columns[1:]))
     options |= events | {"replicates": given["replicates"], "discard": given["discard"] or 0}
     with open_executor(given["scheduler"]) as executor, progress_bar("Sweeping") as move:
-        table = bb.sweep(*case, executor=executor, progress=move, **options)
+        try:
+            table = bb.sweep(*case, executor=executor, progress=move, **options)
+        except (WorkersStopped, KeyboardInterrupt) as stop:
+            _keep(getattr(stop, "finished", ()), Path(given["out"]))
+            raise
     return table if has_event else table.drop(columns=["event_rate", "event_rate_se"]), index
+
+
+def _keep(finished: Any, out: Path) -> None:
+    from boombust.files import write_csv
+
+    if len(finished):
+        path = write_csv(out / "sweep-unfinished.csv", finished)
+        tell(f"The sweep stopped early. The rows that it had finished are in {path}")

@@ -16,6 +16,7 @@ from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.paradox import warn_of
 from boombust.engine.resources import check_memory
 from boombust.engine.variation import Axis, read_axes, vary_model, vary_rule
+from boombust.errors import WorkersStopped
 
 _BYTES_A_CASE = 1500  # its model and rule, and its row of the table
 _MOST_LANES = 1 << 18  # in one task, which bounds its memory
@@ -48,6 +49,8 @@ def sweep(
         two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c".
     executor: where to run; by default on this machine's cores. The result does not depend on it.
     progress: called with the number of cases done, and the number in all.
+
+    If the workers stop, or you press Ctrl-C, the exception's `finished` is the table so far.
     """
     case = Case(as_model(model), as_rule(rule))
     settings = Settings(
@@ -59,14 +62,18 @@ def sweep(
     cases, rows = _cases(case, axes)
     size = _cases_a_task(total, settings, shared=executor is not None)
     tasks = [(cases[first : first + size], settings, total) for first in range(0, total, size)]
-    results, done = {}, 0
-    for position, result in as_finished(summarise_with_paradoxes, tasks, executor):
-        results[position], done = result, done + len(result[0])
-        report(done, total)
-    tables, found = zip(*(results[position] for position in range(len(tasks))), strict=True)
-    warn_of([sentence for sentences in found for sentence in sentences])
-    table = pd.concat(tables, ignore_index=True).iloc[rows].reset_index(drop=True)
-    return _labelled(table, axes)
+    tables: dict[int, pd.DataFrame] = {}
+    paradoxes, done = {}, 0
+    try:
+        for position, (table, found) in as_finished(summarise_with_paradoxes, tasks, executor):
+            tables[position] = table.set_axis(position * size + np.arange(len(table)))
+            paradoxes[position], done = found, done + len(table)
+            report(done, total)
+    except (WorkersStopped, KeyboardInterrupt) as stop:
+        vars(stop)["finished"] = _assembled(tables.values(), rows, axes)
+        raise
+    warn_of([sentence for position in sorted(paradoxes) for sentence in paradoxes[position]])
+    return _assembled(tables.values(), rows, axes)
 
 
 def _cases(case: Case, axes: list[Axis]) -> tuple[list[Case], Ints]:
@@ -95,9 +102,13 @@ def _cases_a_task(total: int, settings: Settings, shared: bool) -> int:
     return math.ceil(min(size, total / _SHARED_TASKS) if shared else size)
 
 
-def _labelled(table: pd.DataFrame, axes: list[Axis]) -> pd.DataFrame:
+def _assembled(tables: Iterable[pd.DataFrame], rows: Ints, axes: list[Axis]) -> pd.DataFrame:
+    """The cases in `tables`, in the sweep's order, each after the values that it was given."""
+    cases = pd.concat(list(tables) or [pd.DataFrame()])
+    finished = np.flatnonzero(np.isin(rows, cases.index))
+    table = cases.loc[rows[finished]].reset_index(drop=True)
     labels = [f"{a.owner}.{a.name}" if a.label in table else a.label for a in axes]
-    positions = np.indices([len(axis.values) for axis in axes]).reshape(len(axes), -1)
+    positions = np.unravel_index(finished, [len(axis.values) for axis in axes])
     for column, (label, axis) in enumerate(zip(labels, axes, strict=True)):
         table.insert(column, label, pd.Series(axis.values).to_numpy()[positions[column]])
     table.attrs["over"] = labels

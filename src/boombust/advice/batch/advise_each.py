@@ -2,26 +2,22 @@
 
 import hashlib
 import json
-import multiprocessing
-import os
 import re
-import signal
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from boombust import __version__
-from boombust.advice.batch.ranking import rank, summary_row
+from boombust.advice.batch.ranking import Failure, rank, summary_row
 from boombust.census.census import Census
 from boombust.census.reading.options import json_safe
 from boombust.engine.executors import as_finished, checked_progress
-from boombust.engine.resources import thread_count
-from boombust.errors import InputError
+from boombust.engine.local_pool import local_pool
+from boombust.errors import InputError, WorkersStopped
 from boombust.files import PathLike, write_atomically, write_csv
 from boombust.plan.file import load_plan
 from boombust.plan.goal import check_goal_options
@@ -52,33 +48,45 @@ def advise_each(
     for name, census in censuses.items():
         folder = Path(out, _folder_name(str(name)))
         if not isinstance(census, Census):
-            _keep(str(census), folder, "")
-            rows[name] = summary_row(name, str(census))
+            unread = Failure("bad input", str(census))
+            _keep(unread, folder, "")
+            rows[name] = summary_row(name, unread)
         elif plan := _finished(folder, key := _key(census, options)):
             rows[name] = summary_row(name, plan, folder.name)
         else:
             waiting.append((name, census, folder, key))
     report(len(rows), len(censuses))
-    with _or_local_cores(executor, len(waiting)) as pool:
-        for position, result in as_finished(_advise, [(w[1], options) for w in waiting], pool):
-            name, _, folder, key = waiting[position]
-            _keep(result, folder, key)
-            rows[name] = summary_row(name, result, folder.name)
-            report(len(rows), len(censuses))
+    if waiting:
+        _retire(Path(out, "summary.csv"))
+    tasks = [(census, options) for _, census, _, _ in waiting]
+    try:
+        with local_pool(len(tasks)) if executor is None else nullcontext(executor) as pool:
+            for position, result in as_finished(_advise, tasks, pool):
+                name, _, folder, key = waiting[position]
+                _keep(result, folder, key)
+                rows[name] = summary_row(name, result, folder.name)
+                report(len(rows), len(censuses))
+    except WorkersStopped as error:
+        raise WorkersStopped(
+            f"{error} {len(rows):,} of {len(censuses):,} populations are done. Their plans are "
+            f"kept in {out}, and the same command goes on from there."
+        ) from error
     summary = rank([rows[name] for name in censuses])
     write_csv(Path(out, "summary.csv"), summary)
     return summary
 
 
-def _advise(census: Census, options: dict[str, Any]) -> Plan | str:
+def _advise(census: Census, options: dict[str, Any]) -> Plan | Failure:
     from boombust.advice.advise import advise
 
     try:
         return advise(census, **options)
     except InputError as error:
-        return str(error)
+        return Failure("bad input", str(error))
+    except MemoryError:
+        return Failure("out of memory", "Memory ran out. Lower BOOMBUST_THREADS, and try again.")
     except Exception as error:  # one odd series must not cost the others their plans
-        return f"An unexpected fault, which is worth reporting: {error!r}"
+        return Failure("fault", f"An unexpected fault, which is worth reporting: {error!r}")
 
 
 def _folder_name(name: str) -> str:
@@ -103,8 +111,9 @@ def _finished(folder: Path, key: str) -> Plan | None:
         return None
 
 
-def _keep(result: Plan | str, folder: Path, key: str) -> None:
-    _retire(folder)
+def _keep(result: Plan | Failure, folder: Path, key: str) -> None:
+    _retire(folder / "plan.json")
+    _retire(folder / "report.html")
     if isinstance(result, Plan):
         # In this order, a kill at any point leaves no key beside a plan that it does not describe.
         write_atomically(folder / "inputs.sha256", "")
@@ -112,37 +121,10 @@ def _keep(result: Plan | str, folder: Path, key: str) -> None:
         write_atomically(folder / "inputs.sha256", key)
 
 
-def _retire(folder: Path) -> None:
-    """Move an earlier plan and report aside, so that nobody follows them by mistake."""
-    for path in (folder / "plan.json", folder / "report.html"):
-        if path.is_file():
-            try:
-                path.replace(path.with_stem(f"outdated-{path.stem}"))
-            except OSError as error:
-                raise InputError(f"Cannot move {path}: {error.strerror}. Delete it.") from error
-
-
-@contextmanager
-def _or_local_cores(executor: Executor | None, tasks: int) -> Iterator[Executor | None]:
-    workers = min(thread_count(), tasks)
-    if executor is not None or workers < 2:
-        yield executor
-        return
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker)
-    try:
-        yield pool
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
-def _start_worker() -> None:
-    """Use one core, leave interruptions to the parent, and do not outlive it if it is killed."""
-    os.environ["BOOMBUST_THREADS"] = "1"
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def follow_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=follow_parent, daemon=True).start()
+def _retire(path: Path) -> None:
+    """Move an earlier result aside, so that nobody follows it by mistake."""
+    if path.is_file():
+        try:
+            path.replace(path.with_stem(f"outdated-{path.stem}"))
+        except OSError as error:
+            raise InputError(f"Cannot move {path}: {error.strerror}. Delete it.") from error

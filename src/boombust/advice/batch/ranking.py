@@ -1,6 +1,6 @@
 """The table that ranks many populations by where intervention pays."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,10 +16,16 @@ _COLUMNS = (
 )
 
 
-def summary_row(name: str, plan: Plan | str, folder: str = "") -> dict[str, Any]:
-    """Of a plan, or of the message that says why there is none."""
-    if isinstance(plan, str):
-        return {"population": name, "outcome": "failed", "reason": "bad input", "answer": plan}
+class Failure(NamedTuple):
+    """Why a population has no plan."""
+
+    reason: str
+    answer: str
+
+
+def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, Any]:
+    if isinstance(plan, Failure):
+        return {"population": name, "outcome": "failed", **plan._asdict()}
     forecast, alone = plan.forecast, plan.unmanaged.event_rate.estimate
     row = {
         "population": name,
@@ -62,9 +68,11 @@ def describe_summary(summary: pd.DataFrame, most: int = 10) -> str:
     for (outcome, reason), rows in summary.fillna({"reason": ""}).groupby(
         ["outcome", "reason"], sort=False
     ):
-        lines.append(f"{len(rows):>7,}  {outcome}" + f": {reason}" * bool(reason))
+        label = f"{outcome}: {reason}" if reason else outcome
+        lines.append(f"{len(rows):>7,}  {label}")
     paying = summary[summary["payoff"].notna()].head(most)
-    lines += ["Where intervention pays best:"] * bool(len(paying))
+    if len(paying):
+        lines.append("Where intervention pays best:")
     lines += [
         f"{row.rank:>7}  {row.population}: {percent(row.cut)} fewer events, moving "
         f"{percent(row.scaled_effort)} of the mean count at each census"
