@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from boombust.census.reading.conditions import split_key
+
 
 def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
     """The file and its flags, unquoted: `join_command` makes a command of them."""
@@ -13,7 +15,8 @@ def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
             words.append(f"--{name.replace('_', '-')}")
             continue
         if isinstance(given, Mapping):
-            values = [f"{key}={value}" for key in given for value in _listed(given[key])]
+            starts = {key: "".join(split_key(key)) for key in given}
+            values = [f"{starts[key]}{value}" for key in given for value in _listed(given[key])]
         else:
             values = [str(value) for value in _listed(given)]
         for value in values:

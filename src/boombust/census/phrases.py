@@ -2,9 +2,16 @@
 
 from collections.abc import Iterable
 
+from boombust.shell import join_command
+
 
 def quoted(cell: str) -> str:
     return repr(str(cell) if len(cell) <= 60 else f"{cell[:57]}...")
+
+
+def with_value(flag: str, value: str) -> str:
+    """A flag and its value, ready to paste."""
+    return join_command([f"{flag}={value}"] if value.startswith("-") else [flag, value])
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:

@@ -8,10 +8,11 @@ from typing import Any
 
 from boombust.census.census import Census
 from boombust.census.reading.assemble import assemble
+from boombust.census.reading.conditions import parse_conditions
 from boombust.census.reading.each import split_series
 from boombust.census.reading.options import check_options, json_safe
-from boombust.census.reading.source import load_table, source_name
-from boombust.census.reading.table.rows import keep_where
+from boombust.census.reading.source import load_sheets, load_table, source_name
+from boombust.census.reading.table.where import keep_where
 from boombust.errors import BoombustWarning, InputError
 
 Source = str | os.PathLike[str] | Iterable[Any]
@@ -23,7 +24,7 @@ def read_census(
     time: Columns | None = None,
     count: Columns | None = None,
     replicate: Columns | None = None,
-    where: Mapping[Any, Any] | None = None,
+    where: Mapping[Any, Any] | str | Sequence[str] | None = None,
     sheet: str | int | None = None,
     *,
     added: Columns | Mapping[str, str] | None = None,
@@ -42,7 +43,7 @@ def read_census(
     separator: str | None = None,
     encoding: str | None = None,
 ) -> Census:
-    """Read counts from a text file, a workbook, "-" (standard input), a frame or a sequence.
+    """Read counts from text, a workbook, an R file, "-" (standard input), a frame or a sequence.
 
     Returns a `Census` on an even time axis, with NaN in its gaps. Its `notes` say what was guessed,
     and `left_out` why each unused row was. What is ambiguous raises an `InputError` that names the
@@ -51,10 +52,12 @@ def read_census(
     Options:
         time: the column of years, seasons, steps or dates; "year+month" for a date in parts;
             "row" to take the rows in order.
-        count: the column of counts, or several for stages or species.
+        count: the column of counts, or several for stages or species; "a+b" for a sum; "rows" to
+            tally a row for each animal; "every-number" for several values to a line.
         replicate: the column that tells populations apart; "site+plot" for two; or "none".
-        where: {column: value, or list of values}, to read only the rows that match.
-        sheet: a workbook's sheet, by name or by number from 1.
+        where: {column: value, or list of values}, to read only the rows that match; or conditions
+            such as ["site!=North", "year>=2005", "month(date)=5"].
+        sheet: a workbook's sheet or an R file's object, by name or by number from 1.
         added, removed: the column of animals added or removed after each count. With several
             counts, one for each, or {count column: column}.
         counted_after: the counts were made after those actions, as spawners are after a harvest.
@@ -82,7 +85,21 @@ def read_census(
 def only_given(keywords: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords that were set, in a form that JSON can hold."""
     safe = {name: json_safe(value) for name, value in keywords.items()}
+    if isinstance(where := safe.get("where"), str | list):
+        safe["where"] = parse_conditions([where] if isinstance(where, str) else where)
     return {name: v for name, v in safe.items() if v is not False and v not in (None, [], {})}
+
+
+def list_columns(source: Source, **keywords: Any) -> dict[str, list[str]]:
+    """The names of the columns in each sheet. A text file or a frame is one sheet, named "".
+
+    A sheet that holds no table has no columns. Options are those of `read_census`, of which
+    `header`, `separator` and `encoding` matter.
+    """
+    sheets = load_sheets(source, replace(check_options(only_given(keywords)), sheet=None))
+    return {
+        name: [] if sheet.table is None else sheet.table.names for name, sheet in sheets.items()
+    }
 
 
 def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census | InputError]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from boombust.census.reading.conditions import parse_conditions
 from boombust.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,7 +30,7 @@ File = Annotated[
     str | None,
     typer.Argument(
         metavar="FILE",
-        help="The census: CSV, TSV, text, xlsx, xls or ods; - for standard input.",
+        help="The census: CSV, TSV, text, xlsx, xls, ods, rds or rda; - for standard input.",
         show_default=False,
     ),
 ]
@@ -37,15 +38,18 @@ Example = Annotated[str | None, _flag("example", "lynx|beetles", "A built-in cen
 Time = Annotated[str | None, _flag("time", "COLUMN", "The column of years, dates or steps.")]
 Count = Annotated[
     list[str] | None,
-    _flag("count", "COLUMN", "The column of counts. Repeat it for stages or species."),
+    _flag("count", "COLUMN", "The column of counts, or A+B. Repeat it for stages or species."),
 ]
 Replicate = Annotated[
     str | None, _flag("replicate", "COLUMN", "The column that tells populations apart.")
 ]
 Where = Annotated[
-    list[str] | None, _flag("where", "COLUMN=VALUE", "Read only the rows that match. Repeatable.")
+    list[str] | None,
+    _flag(
+        "where", "COLUMN=VALUE", "Read only the rows that match: =, !=, <, <=, >, >=. Repeatable."
+    ),
 ]
-Sheet = Annotated[str | None, _flag("sheet", "NAME", "The workbook's sheet, by name or number.")]
+Sheet = Annotated[str | None, _flag("sheet", "NAME", "The sheet or R object, by name or number.")]
 Watch = Annotated[
     str | None, _flag("watch", "COLUMN", "Of several count columns, the one that matters.")
 ]
@@ -76,7 +80,7 @@ Decimal = Annotated[str | None, _flag("decimal", "point|comma", "The decimal mar
 Dates = Annotated[str | None, _flag("dates", "dmy|mdy|ymd", "The order of day, month and year.")]
 Step = Annotated[
     str | None,
-    _flag("step", "LENGTH", "Put uneven times on this step: 2, year, month, '2 weeks'."),
+    _flag("step", "LENGTH", "Put uneven times on this step: 2, year, month, 2weeks."),
 ]
 Repeats = Annotated[
     str | None, _flag("repeats", "sum|mean|max", "How to combine counts made at one time.")
@@ -97,22 +101,11 @@ def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
         if value is not None and value is not False and value != []:
             keywords[name] = value
     if "where" in keywords:
-        keywords["where"] = _conditions(keywords["where"])
+        keywords["where"] = parse_conditions(keywords["where"])
     for name in ("count", "added", "removed", "covariate"):
         if len(keywords.get(name, ())) == 1:
             keywords[name] = keywords[name][0]
     return keywords
-
-
-def _conditions(pairs: list[str]) -> dict[str, Any]:
-    """A column named twice keeps the rows that have either value."""
-    values: dict[str, list[str]] = {}
-    for pair in pairs:
-        column, equals, value = pair.partition("=")
-        if not equals or not column.strip():
-            raise InputError(f"--where is {pair!r}. Write it as COLUMN=VALUE, such as site=North.")
-        values.setdefault(column, []).append(value)
-    return {column: found[0] if len(found) == 1 else found for column, found in values.items()}
 
 
 def named_census(flags: Mapping[str, Any]) -> "Census":
@@ -144,5 +137,4 @@ def watched_column(
         return None
     if watch.casefold() == "total" and "total" not in map(str.casefold, columns):
         return "total"  # of linked patches; whoever watches knows whether there are any
-    numbered = frozenset(name for name in columns if name.startswith("column "))
-    return Table({name: [] for name in columns}, [], unnamed=numbered).find(watch, flag)
+    return Table({name: [] for name in columns}, []).find(watch, flag)

@@ -19,6 +19,15 @@ pytestmark = pytest.mark.filterwarnings("ignore::boombust.BoombustWarning")
         ("isle_royale.csv", {"count": "moose"}, "year", 61, 61, 62_259),
         ("nbloupsestime.csv", {"count": "cmr"}, "year", 26, 26, 5565.8),
         ("dungeness.xlsx", {"count": "statewide (lbs)"}, "year", 103, 103, 933_997_234),
+        ("SvreinIPM.txt", {"covariate": "ROS"}, "year", 21, 21, 24_630.3216709),
+        (
+            "spider_mites.csv",
+            {"where": "METAPOP_ID=4_NO_1", "patch": "PATCH"},
+            "week",
+            23,
+            207,
+            5524,
+        ),
         ("Laughton_Knell_2019.csv", {"count": "total"}, "week", 1246, 1232, 128_871),
         ("Laughton_Knell_2019.csv", {"time": "week"}, "week", 1246, 1232, 128_871),
     ],
@@ -28,6 +37,15 @@ def test_published_files(real_data, file, options, interval, steps, counted, tot
     assert (census.interval, len(census.counts)) == (interval, steps)
     assert np.isfinite(census.counts).sum() == counted
     assert np.nansum(census.counts) == pytest.approx(total, rel=1e-12)
+
+
+def test_the_salmon_run_is_spawners_and_harvest(real_data):
+    import pandas as pd
+
+    path = real_data / "fraser_pink.csv"
+    census = read_census(path, count="spawn", removed="harvest", counted_after=True)
+    assert census.interval == "2 years"
+    assert census.counts[:, 0].tolist() == pd.read_csv(path).eval("spawn + harvest").tolist()
 
 
 def test_beetles(real_data):

@@ -6,22 +6,24 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.census.census import Census, Replicate
-from boombust.census.phrases import listed, plural, quoted
+from boombust.census.phrases import listed, plural, quoted, with_value
 from boombust.census.reading import limits
 from boombust.census.reading.columns.actions import read_changes
+from boombust.census.reading.columns.count_column import TALLY_CURE
 from boombust.census.reading.columns.covariates import (
     check_covariates,
     place_covariates,
     read_covariates,
 )
+from boombust.census.reading.columns.mixing import check_combining, check_species, label_columns
 from boombust.census.reading.columns.numbers import read_counts
 from boombust.census.reading.columns.patches import check_counted_together, check_patch_names
 from boombust.census.reading.columns.roles import Roles, assign_roles
+from boombust.census.reading.columns.totals import drop_summary_rows
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, label_key
 from boombust.census.reading.table.rows import (
     drop_timeless,
-    drop_total_replicates,
     drop_totals,
     fill_down,
     group_rows,
@@ -32,7 +34,7 @@ from boombust.census.reading.time.axis import Rows, fill_times, lay_out
 from boombust.census.reading.time.times import Times, read_times
 from boombust.census.reading.time.year import find_calendar
 from boombust.census.reading.vocabulary import TIME_ROLES, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 _CYCLES = {"month": 12, "week": 53, "day": 366}
 
@@ -52,9 +54,14 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     """The census, and any doubt about the guess at its counts."""
     if not len(table) or not table.names:
         raise InputError("There are no rows of counts. Give a table with a row for each census.")
-    table = drop_totals(table)
+    table = drop_totals(replace(table, columns=dict(table.columns)))
     roles = assign_roles(table, options)
-    table = _census_rows(table, roles, options)
+    if roles.tally:
+        options = _tallying(table, options)
+    table = _without_summaries(_census_rows(table, roles, options), roles, options)
+    check_species(table, roles, options)
+    if options.repeats:
+        check_combining(table, roles, options)
     groups = group_rows(table, roles.replicate)
     values = _values(table, roles, options)
     times = (
@@ -105,6 +112,29 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     return replace(census, calendar=calendar), roles.doubt
 
 
+def _tallying(table: Table, options: Options) -> Options:
+    if options.repeats not in (None, "sum"):
+        raise InputError(f"--count rows adds the rows up. Drop --repeats {options.repeats}.")
+    table.note(
+        "Each row was counted as one animal. A step with no rows is a gap, not zero: if none were "
+        "found, give a column of counts."
+    )
+    return replace(options, repeats="sum")
+
+
+def _without_summaries(table: Table, roles: Roles, options: Options) -> Table:
+    """Leave out the totals among series that are about to be pooled, linked or combined."""
+    if roles.tally:
+        return table
+    labels = [*roles.replicate, *filter(None, [roles.patch])]
+    if options.repeats:
+        labels += label_columns(table, roles)
+    for label in labels:
+        keys = tuple(name for name in dict.fromkeys((*roles.keys, *labels)) if name != label)
+        table = drop_summary_rows(table, label, keys, table.terms(*roles.counts)[0], options)
+    return table
+
+
 def _on_steps(
     table: Table, roles: Roles, values: _Values, rows: Rows, slots: Rows, options: Options
 ) -> tuple[Floats, Floats]:
@@ -116,7 +146,9 @@ def _on_steps(
         own = values.parts[rows] == (column if long else 0)
         cells = rows[own], 0 if long else column
         _check_repeats(table, roles, rows[own], slots[own], options)
-        _place(table, placed[:, column], slots[own], values.counts[cells], options.repeats)
+        _place(placed[:, column], slots[own], values.counts[cells], options.repeats)
+        if not roles.tally:
+            _note_combined(table, slots[own], options.repeats)
         np.add.at(moved[:, column], slots[own], values.changes[cells])
     _check_combined(placed, moved)
     return placed, moved
@@ -134,11 +166,9 @@ def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
     if len(roles.time) > 1 or (roles.time and shared):  # only then may rows share a year
         table = fill_down(table, roles.time[0])
     if roles.time:
-        table = drop_timeless(table, roles.time, roles.counts)
-    for name in roles.replicate:
-        table = drop_total_replicates(fill_down(table, name), name)
-    if roles.patch:
-        table = fill_down(table, roles.patch)
+        table = drop_timeless(table, roles.time, table.terms(*roles.counts))
+    for name in labels:
+        table = fill_down(table, name)
     if not len(table):
         raise InputError("No row has both a time and a count. Check --time and --count.")
     return table
@@ -191,6 +221,8 @@ def _in_time(table: Table, times: Times, groups: dict[str, Rows], roles: Roles) 
         falls = np.flatnonzero(np.diff(values) < 0)
         if falls.size:
             table.note("The rows were not in order of time, and were sorted.")
+        if falls.size == len(rows) - 1 > 2 and times.unit != "date" and 0 < values.max() < 1500:
+            table.note("If the times count backwards, and the rows are in order, give --time row.")
         cycle = _CYCLES.get(times.unit, 0)
         if len(falls) == 1 and len(rows) > 3 and values.max() <= cycle:
             drop, after = values[falls[0]] - values[falls[0] + 1], values[falls[0] + 1 :]
@@ -211,28 +243,36 @@ def _check_repeats(table: Table, roles: Roles, rows: Rows, slots: Rows, options:
     first, second = rows[same[0]], rows[same[0] + 1]
     written = [" ".join(table.columns[name][at] for name in roles.time) for at in (first, second)]
     when = f"time, {quoted(written[0])}" if len(set(written)) == 1 else f"step: {listed(written)}"
-    keys = (*roles.time, *roles.replicate, *filter(None, [roles.patch]))
+    keys = roles.keys
     others = [
         name
         for name, cells in table.columns.items()
-        if name not in keys + roles.counts and cells[first] != cells[second] and cells[first]
+        if name not in roles.used(table) and cells[first] != cells[second] and cells[first]
         if role_of(name) in (*TIME_ROLES, "group", "replicate") or _is_label(table, name)
     ][:50]
     name = min(others, key=lambda name: repeated_share(table, (*keys, name)), default=None)
+    option, choices = "repeats", ["sum", "mean", "max"]
     if name is None:
         cure = "Correct a wrong time; or, for different populations, give --replicate or --where"
     elif role_of(name) in TIME_ROLES:
-        joined = "+".join((*roles.time, name)) if role_of(name) in _CYCLES else name
-        cure = f"They differ in {quoted(name)}: give --time {quoted(joined)}"
-    else:
-        cure = (
-            f"They differ in {quoted(name)}: give --where "
-            f"{quoted(f'{name}={table.columns[name][first]}')} for one population, or --replicate "
-            f"{quoted('+'.join((*roles.replicate, name)))} for replicates of it"
+        option, choices = (
+            "time",
+            ["+".join((*roles.time, name)) if role_of(name) in _CYCLES else name],
         )
-    raise InputError(
+        cure = f"They differ in {quoted(name)}: give {with_value('--time', choices[0])}"
+    else:
+        option, choices = "replicate", ["+".join((*roles.replicate, name))]
+        cure = (
+            f"They differ in {quoted(name)}: give "
+            f"{with_value('--where', f'{name}={table.columns[name][first]}')} for one population, "
+            f"or {with_value('--replicate', choices[0])} for replicates of it"
+        )
+    tally = "" if options.count or role_of(roles.counts[0]) == "count" else f" {TALLY_CURE}"
+    raise Ambiguous(
         f"Rows {table.rows[first]} and {table.rows[second]} are for the same {when}. {cure}; or "
-        "combine repeated counts with --repeats sum, mean or max."
+        f"combine repeated counts with --repeats sum, mean or max.{tally}",
+        option,
+        choices,
     )
 
 
@@ -241,12 +281,11 @@ def _is_label(table: Table, name: str) -> bool:
     return few or table.share(name, Kind.TEXT) > 0.5
 
 
-def _place(table: Table, placed: Floats, slots: Rows, counts: Floats, repeats: str | None) -> None:
-    steps, starts, sizes = np.unique(slots, return_index=True, return_counts=True)
+def _place(placed: Floats, slots: Rows, counts: Floats, repeats: str | None) -> None:
+    steps, starts = np.unique(slots, return_index=True)
     if len(steps) == len(slots):
         placed[slots] = counts
         return
-    table.note(f"Counts that share a step were combined as their {repeats}.")
     with np.errstate(all="ignore"):
         if repeats == "sum":  # a total with a part missing is no total
             placed[steps] = np.add.reduceat(counts, starts)
@@ -255,6 +294,13 @@ def _place(table: Table, placed: Floats, slots: Rows, counts: Floats, repeats: s
         else:
             known = np.add.reduceat((~np.isnan(counts)).astype(float), starts)
             placed[steps] = np.add.reduceat(np.nan_to_num(counts), starts) / known
+
+
+def _note_combined(table: Table, slots: Rows, repeats: str | None) -> None:
+    sizes = np.unique(slots, return_counts=True)[1]
+    if len(sizes) == len(slots):
+        return
+    table.note(f"Counts that share a step were combined as their {repeats}.")
     if repeats == "sum" and sizes.min() < sizes.max():
         table.note("Some sums are of more rows than others, so they may not be comparable.")
 

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from boombust.census.reading.columns.roles import assign_roles
+from boombust.census.reading.columns.totals import drop_summary_rows
 from boombust.census.reading.options import Options
-from boombust.census.reading.table.rows import drop_total_replicates, drop_totals, fill_down, labels
+from boombust.census.reading.table.rows import drop_totals, fill_down, labels
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.vocabulary import fold, role_of
+from boombust.census.reading.vocabulary import fold, is_only_summary, role_of
 
 Series = tuple[str, Table, dict[str, Any]]  # its name, its rows, and the keywords that read it
 
@@ -18,11 +19,17 @@ def split_series(table: Table, options: Options, given: dict[str, Any]) -> Itera
     by_column = fold(each) in ("column", "columns") or role_of(each) == "replicate" or options.wide
     if by_column and table.match(each) is None and table.count is None:
         return _by_column(table, options, given)
-    return _by_value(table, table.find(each, "--each"), given)
+    return _by_value(table, table.find(each, "--each"), options, given)
 
 
-def _by_value(table: Table, name: str, given: dict[str, Any]) -> Iterator[Series]:
-    table = drop_total_replicates(fill_down(drop_totals(table), name), name)
+def _by_value(table: Table, name: str, options: Options, given: dict[str, Any]) -> Iterator[Series]:
+    table = fill_down(drop_totals(table), name)
+    if any(map(is_only_summary, set(table.columns[name]))):  # a total needs no plan of its own
+        trial = table.take(list(range(len(table))))
+        roles = assign_roles(trial, replace(options, replicate=(name,)))
+        keys = tuple(key for key in roles.keys if key != name)
+        if not roles.tally:
+            table = drop_summary_rows(table, name, keys, trial.terms(*roles.counts)[0], options)
     rows: dict[str, list[int]] = {}
     for at, label in enumerate(labels(table, name)):
         rows.setdefault(label, []).append(at)

@@ -10,6 +10,14 @@ COLUMNS = 5_000
 STEPS = 2_000_000  # in all replicates, gaps included
 
 
+def check_bytes(size: int) -> None:
+    if size > FILE_BYTES:
+        raise InputError(
+            f"The file holds over {FILE_BYTES // 10**6} MB, which is the limit. Save only the "
+            "rows and columns of the census."
+        )
+
+
 def check_cells(rows: int, columns: int) -> None:
     if rows * columns > CELLS or rows > ROWS or columns > COLUMNS:
         raise InputError(

@@ -3,10 +3,11 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from boombust.census.reading.conditions import Condition, split_key
 from boombust.census.reading.table.cells import as_cell
 from boombust.errors import InputError, check_choice, check_flag, check_whole
 
@@ -18,7 +19,7 @@ class Options:
     time: tuple[str, ...] = ()
     count: tuple[str, ...] = ()
     replicate: tuple[str, ...] = ()
-    where: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    where: tuple[Condition, ...] = ()
     sheet: str | None = None
     added: tuple[str, ...] = ()  # each is COLUMN or COUNT=COLUMN
     removed: tuple[str, ...] = ()
@@ -38,12 +39,15 @@ class Options:
     each: str | None = None
 
     @property
+    def labels(self) -> tuple[str, ...]:
+        """The columns that were named for telling series apart."""
+        return (*self.replicate, *filter(None, (self.each, None if self.wide else self.patch)))
+
+    @property
     def names(self) -> tuple[str, ...]:
         """The columns that were asked for by name."""
-        each = () if self.each is None else (self.each,)
-        patch = () if self.patch is None or self.wide else (self.patch,)
-        named = (*self.time, *self.count, *self.replicate, *self.covariate, *self.where)
-        return (*named, *each, *patch)
+        filters = (condition.column for condition in self.where)
+        return (*self.time, *self.count, *self.covariate, *filters, *self.labels)
 
 
 def check_options(given: Mapping[str, Any]) -> Options:
@@ -57,7 +61,9 @@ def check_options(given: Mapping[str, Any]) -> Options:
     where = known.get("where", {})
     if not isinstance(where, Mapping):
         raise InputError(f"where is {where!r}. Give a mapping, such as {{'site': 'North'}}.")
-    known["where"] = {as_cell(column): _cells(values) for column, values in where.items()}
+    known["where"] = tuple(
+        Condition(*split_key(as_cell(key)), _cells(values)) for key, values in where.items()
+    )
     for name in ("sheet", "step", "encoding", "each", "patch"):
         if name in known:
             known[name] = as_cell(known[name])

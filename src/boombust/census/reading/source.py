@@ -1,44 +1,98 @@
 """Whatever `read_census` is given, to one table whose times run down it."""
 
 import os
+import re
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading import limits
 from boombust.census.reading.formats.decoding import decode
 from boombust.census.reading.formats.delimited import split_text
+from boombust.census.reading.formats.packed import unpacked
 from boombust.census.reading.options import Options, storable
 from boombust.census.reading.table.cells import Kind, Row, is_value
 from boombust.census.reading.table.layout import find_table
+from boombust.census.reading.table.running import EVERY_NUMBER, running_table
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.table.wide import lengthen
 from boombust.census.reading.vocabulary import TIME_ROLES, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 from boombust.files import user_path
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_R_DATA = re.compile(
+    rb"RD[XAB][23]\r?\n|X\n\0\0\0|B\n[\2\3]\0|A\r?\n[23]\r?\n\d{6}\r?\n1\d{5}\r?\n"
+)
 
 
 def source_name(source: Any) -> str:
     return storable(os.fsdecode(source)) if isinstance(source, str | os.PathLike) else ""
 
 
-def load_table(source: Any, options: Options) -> Table:
-    if isinstance(source, str | os.PathLike) or hasattr(type(source), "read"):
-        data = _read_bytes(source)
-        if data.startswith(_WORKBOOKS):
-            return _from_workbook(data, options)
-        notes: list[str] = []
-        table = _from_text(decode(data, options, notes), options)
-        table.notes[:0] = notes
-    else:
-        from boombust.census.reading.formats.frames import frame_table
+class Sheet(NamedTuple):
+    """A sheet's table, or why it has none."""
 
-        table = frame_table(source)
-    if options.sheet is not None:
+    table: Table | None
+    error: InputError | None = None
+    numbers: int = 0  # how many of its rows hold any
+
+
+def load_table(source: Any, options: Options) -> Table:
+    sheets = load_sheets(source, options)
+    if not sheets:
+        raise InputError("The workbook has no visible sheet. Name one with --sheet.")
+    best, plausible = list(sheets), True
+    if len(sheets) > 1:
+        merits = {name: _merit(sheet, options) for name, sheet in sheets.items()}
+        best = [name for name in merits if merits[name] == max(merits.values())]
+        plausible = any(merits[best[0]])
+    if len(best) > 1 and plausible:
+        raise Ambiguous(
+            f"Several sheets hold tables: {listed(best)}. Choose one with --sheet.", "sheet", best
+        )
+    table, error, _ = sheets[best[0]]
+    if table is None:
+        assert error is not None
+        error.args = (f"Sheet {quoted(best[0])}: {error}",)
+        raise error
+    if others := [name for name in sheets if name != best[0]]:
+        table.notes.insert(
+            0, f"Read the sheet {quoted(best[0])}, not {listed(others)}: see --sheet."
+        )
+    if options.sheet is not None and not best[0]:
         table.note("--sheet was not used, for this is not a workbook.")
-    return lengthen(table, options)
+    return table
+
+
+def load_sheets(source: Any, options: Options) -> dict[str, Sheet]:
+    """The sheet that was asked for, or else all. Text or a frame is one sheet, with no name."""
+    if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
+        return {"": _from_frame(source, options)}
+    data = unpacked(_read_bytes(source))
+    if data.startswith(_WORKBOOKS):
+        from boombust.census.reading.formats.workbook import read_sheets
+
+        sheets = read_sheets(data, options.sheet)
+        return {name: _from_sheet(rows, options) for name, rows in sheets.items()}
+    if _R_DATA.match(data):
+        from boombust.census.reading.formats.r_data import read_objects
+        from boombust.census.reading.formats.workbook import find_sheet
+
+        frames = read_objects(data)
+        names = frames if options.sheet is None else [find_sheet(list(frames), options.sheet)]
+        return {name: _from_frame(frames[name], options) for name in names}
+    notes: list[str] = []
+    table = _from_text(decode(data, options, notes), options)
+    table.notes[:0] = notes
+    return {"": Sheet(lengthen(table, options))}
+
+
+def _from_frame(source: Any, options: Options) -> Sheet:
+    from boombust.census.reading.formats.frames import frame_table
+
+    table = frame_table(source)
+    return Sheet(lengthen(table, options), numbers=len(table))
 
 
 def _read_bytes(source: Any) -> bytes:
@@ -57,11 +111,7 @@ def _read_bytes(source: Any) -> bytes:
             f"Cannot read {name or 'the file'}: {cause}. Give the path of a census file that you "
             "can open."
         ) from error
-    if len(data) > limits.FILE_BYTES:
-        raise InputError(
-            f"The file is over {limits.FILE_BYTES // 10**6} MB, which is the limit. Save only the "
-            "rows and columns of the census."
-        )
+    limits.check_bytes(len(data))
     return data.encode(errors="replace") if isinstance(data, str) else data
 
 
@@ -69,6 +119,12 @@ def _from_text(text: str, options: Options) -> Table:
     rows, separator = split_text(text, options)
     if _packed(rows) and not options.separator:
         rows, separator = split_text(_lines(rows), options)
+    return _tabulate(rows, separator, options)
+
+
+def _tabulate(rows: list[Row], separator: str | None, options: Options) -> Table:
+    if options.count == (EVERY_NUMBER,):
+        return running_table(rows, separator)
     return find_table(rows, separator, options)
 
 
@@ -88,44 +144,24 @@ def _lines(rows: list[Row]) -> str:
     return "\n".join(lines)
 
 
-def _from_workbook(data: bytes, options: Options) -> Table:
-    from boombust.census.reading.formats.workbook import read_sheets
-
-    sheets = read_sheets(data, options.sheet)
-    found: dict[str, Table | InputError] = {}
-    for name, rows in sheets.items():
-        try:
-            found[name] = lengthen(_from_sheet(rows, options), options)
-        except InputError as error:
-            found[name] = error
-    if not found:
-        raise InputError("The workbook has no visible sheet. Name one with --sheet.")
-    merits = {name: _merit(found[name], sheets[name], options) for name in found}
-    best = [name for name in merits if merits[name] == max(merits.values())]
-    if len(best) > 1 and any(merits[best[0]]):
-        raise InputError(f"Several sheets hold tables: {listed(best)}. Choose one with --sheet.")
-    table = found[best[0]]
-    if isinstance(table, InputError):
-        raise InputError(f"Sheet {quoted(best[0])}: {table}") from table
-    if len(found) > 1:
-        others = listed(name for name in found if name != best[0])
-        table.notes.insert(0, f"Read the sheet {quoted(best[0])}, not {others}: see --sheet.")
-    return table
-
-
-def _from_sheet(rows: list[Row], options: Options) -> Table:
-    if _packed(rows):
-        return _from_text(_lines(rows), options)
+def _from_sheet(rows: list[Row], options: Options) -> Sheet:
+    numbers = sum(any(map(is_value, row.cells)) for row in rows[:1000])
     for row in rows:
         if row.cells and row.cells[0].startswith("# ") and not any(row.cells[1:]):
             rows[row.number - 1] = Row(row.number, [], comment=True)
-    return find_table(rows, None, options)
+    try:
+        table = (
+            _from_text(_lines(rows), options) if _packed(rows) else _tabulate(rows, None, options)
+        )
+        return Sheet(lengthen(table, options), numbers=numbers)
+    except InputError as error:
+        return Sheet(None, error, numbers)
 
 
-def _merit(table: Table | InputError, rows: list[Row], options: Options) -> tuple[bool, ...]:
+def _merit(sheet: Sheet, options: Options) -> tuple[bool, ...]:
     """How like a census a sheet is. One that cannot be read still outranks a page of notes."""
-    numbers = sum(any(map(is_value, row.cells)) for row in rows[:1000])
-    if isinstance(table, InputError):
+    table, _, numbers = sheet
+    if table is None:
         return numbers >= 5, numbers >= 5, numbers > 0
     timed = any(
         table.share(name, Kind.DATE) > 0.8

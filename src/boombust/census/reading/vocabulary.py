@@ -64,7 +64,7 @@ _OTHER_WORDS = {
         "depth discharge elevation altitude lat latitude lon long longitude easting northing "
         "effort area ha km mm cm traps nights observers duration distance weight mass length "
         "price cost rate ratio percent pct proportion survival se sd sem cv ci ic lcl ucl lci uci "
-        "stderr variance error lag log ln pluie neige niederschlag regen schnee lluvia nieve "
+        "stderr variance error lag log ln sqrt pluie neige niederschlag regen schnee lluvia nieve "
         "precipitacion precipitacao chuva pioggia neerslag temperatuur nedbor nederbord lampotila "
         "opady температура осадки 气温 気温 降水量"
     ),
@@ -87,12 +87,20 @@ _OTHER_WORDS = {
         "soort laji gatunek вид"
     ),
 }
-_SUMMARIES = _words(
-    "total totals subtotal grand_total sum sums mean average avg median min max minimum maximum sd "
-    "stdev overall totaux somme moyenne summe gesamt insgesamt mittelwert durchschnitt suma "
-    "promedio media soma totale somma totaal gemiddelde totalt summa i_alt yhteensa razem celkem "
+_TOTALS = _words(
+    "total totals subtotal grand_total sum sums overall totaux somme summe gesamt insgesamt suma "
+    "soma totale somma totaal totalt summa i_alt yhteensa razem celkem "
     "итого всего 合计 总计 合計 합계"
 )
+_SUMMARIES = _TOTALS | _words(
+    "mean average avg median min max minimum maximum sd stdev moyenne mittelwert durchschnitt "
+    "promedio media gemiddelde"
+)
+_SPECIES = _words(
+    "species sp spp taxon taxa genus binomial espece especie specie soort laji gatunek вид"
+)
+_KINDS_OF_NAME = _words("scientific latin common vernacular english")
+UNCALCULATED = "#UNCALCULATED!"  # stands in for a formula that was saved without its value
 _REMARKS = _words("note notes comment comments remark remarks remarques bemerkung notas")
 _MISSING = _words(
     "na n_a nan nat null missing nd n_d nc n_c ns n_s nr n_r no_data nodata no_count "
@@ -125,6 +133,7 @@ DATE_FILLERS = _words(
 )
 TIME_ROLES = tuple(_TIME_WORDS)
 LABEL_ROLES = ("replicate", "group", "id")
+NOT_COUNTS = (*TIME_ROLES, "covariate", "id", "added", "removed", "group")
 _ROLES = _TIME_WORDS | _OTHER_WORDS
 # Short or common words mean a time only when they are the whole name: "winter count" is a count.
 _ALONE = _words("an any ar ev t mon gen data tag winter times census survey visit set local art")
@@ -132,6 +141,11 @@ _WEATHER = _words("mm cm temp temperature precip precipitation rain rainfall")
 _EFFORTS = _words("sites plots surveys visits samples transects days hours counters species")
 _SURELY_COUNTS = _words("count abundance population density individuals")
 _AREAS = _words("ha km area")
+# Words that are as much at home in the name of a place or an animal.
+_EVERYDAY = _words("snow rain ice wind cloud long key ring area log day winter harvest stage age")
+_TRANSFORMS = _words("log ln logged logarithm sqrt transformed standardized standardised anomaly")
+_PRESENT = _words("bp ybp calbp bc bce ago before")
+_MILLENNIA = _words("ka kyr kya kyrs")
 _NUMBERING = _words("no nr num number numero id code name")
 
 
@@ -140,10 +154,14 @@ def role_of(name: str) -> str | None:
     """What a column of this name is for: a unit of time, `count`, `covariate` and so on."""
     if len(name) > 200:
         return None
+    if counts_backwards(name):
+        return "year" if _MILLENNIA.isdisjoint(_split(name)) and "day" not in fold(name) else "step"
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     # Brackets hold a unit, which settles "time (days)" but not "count (per ha)".
     head, *rest = re.split(r"[(\[]|/| per ", spaced, maxsplit=1)
     role = _role(fold(head).split()) if fold(head) else _role(fold(spaced).split())
+    if role in ("count", None) and not _TRANSFORMS.isdisjoint(_split(name)):
+        return "covariate"
     if role in ("step", None) and rest:
         unit = _role(fold(rest[0]).split())
         if role == "step" and unit in TIME_ROLES:
@@ -176,6 +194,34 @@ def _role(words: list[str]) -> str | None:
     return found[0] if found else None
 
 
+def _split(name: str) -> list[str]:
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])).split()
+
+
+def counts_backwards(name: str) -> bool:
+    """Whether it names times before the present, as `age (cal yr BP)` and `days ago` do."""
+    words = set(_split(name.replace("B.P", "BP").replace("B.C", "BC")))
+    timed = words & {*_TIME_WORDS["year"], "age", "cal", "date", "time", "days"}
+    only_time = words <= timed | _PRESENT | _MILLENNIA | {"c", "14", "present", "calibrated"}
+    alone = not words.isdisjoint({"ybp", "calbp", "kyr", "kya"})
+    return only_time and (alone or bool(timed and words & (_PRESENT | _MILLENNIA)))
+
+
+def may_be_a_name(name: str) -> bool:
+    """Whether a word that tells against counts only qualifies another, as in `Snow Goose`."""
+    words = _split(name)
+    if len(words) < 2 or _role(words[-1:]) in NOT_COUNTS or any(mark in name for mark in "([%"):
+        return is_only_summary(name)  # SD is a state, unless its numbers are a deviation's
+    against = {word for word in words if _role([word]) in NOT_COUNTS}
+    return bool(against) and (against <= _EVERYDAY or name.replace("_", " ").istitle())
+
+
+def names_species(name: str) -> bool:
+    words = set(_split(name))
+    called = "name" in words and bool(words & _KINDS_OF_NAME)
+    return called or bool(words & _SPECIES) or words == {"art"}
+
+
 def only_says_count(name: str) -> bool:
     """`N` and `total count` do; `moose count` leaves room for another column to count wolves."""
     words = fold(re.split(r"[(\[]", name)[0]).split()
@@ -193,15 +239,23 @@ def is_summary(cell: str) -> bool:
 
 
 def is_only_summary(cell: str) -> bool:
-    """As `is_summary`, for a site's name, where `Max Patch` is a place."""
+    """As `is_summary`, where `Max Patch` would be a place."""
     return fold(cell[:80]) in _SUMMARIES | {"all", "all sites"}
+
+
+def hints_at_summary(name: str) -> bool:
+    return hints_at_total(name) or not {"se", *_SUMMARIES}.isdisjoint(_split(name))
+
+
+def hints_at_total(name: str) -> bool:
+    return not {"all", *_TOTALS}.isdisjoint([*_split(name), fold(name)])
+
+
+def is_spreadsheet_error(cell: str) -> bool:
+    return bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def means_missing(cell: str) -> bool:
     if not cell.strip("-\u2013\u2014\u2212.?*_/…: "):
         return True
-    return (
-        fold(cell) in _MISSING
-        or cell in ("\\N", "None")
-        or bool(_SPREADSHEET_ERROR.fullmatch(cell))
-    )
+    return fold(cell) in _MISSING or cell in ("\\N", "None") or is_spreadsheet_error(cell)

@@ -72,7 +72,7 @@ def test_where(counts, refusal):
     assert counts(text, where={"Species": "HARE"}) == [5, 9]
     assert counts(text, where={"species": "Lynx", "year": [2002.0]}) == [2]
     assert "'Hare', 'Lynx'" in refusal(text, where={"species": "fox"})
-    assert "--where 'species=Hare'" in refusal(text)
+    assert "--where species=Hare" in refusal(text)
 
 
 def test_actions(read, refusal):

@@ -1,9 +1,11 @@
 import io
+import re
 import zipfile
 from datetime import date
 
 import pytest
 
+from boombust.census.read import list_columns
 from boombust.census.reading import limits
 
 TEXT = "année;site;effectif\n2001;Forêt;120\n2002;Forêt;45\n2003;Forêt;310\n"
@@ -150,3 +152,52 @@ def test_limits_of_size(refusal, monkeypatch):
 )  # fmt: skip
 def test_files_that_are_no_tables(refusal, data, cause):
     assert cause in refusal(data)
+
+
+def test_a_chart_is_not_a_sheet(counts):
+    chart = b'<c:chart xmlns:c="c"><c:row r="x"/><c:c r="B2" t="s"><c:v>1.5</c:v></c:c></c:chart>'
+    with zipfile.ZipFile(stream := io.BytesIO(xlsx({"a": ROWS})), "a") as book:
+        book.writestr("xl/charts/chart1.xml", chart)
+    assert counts(stream.getvalue()) == [120, 1.234, 310]
+
+
+def test_a_formula_that_was_never_calculated_is_not_zero(read, counts):
+    book = xlsx({"a": [*ROWS, [2004, "=B2-120"], [2005, 0]]})
+    zero = edited(book, SHEET, lambda xml: re.sub(rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>", xml))
+    for unsaved in (book, zero):
+        assert counts(unsaved)[3:] == [None, 0]
+        assert "never calculated" in read(unsaved).notes[0]
+    saved = edited(zero, "xl/workbook.xml", lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""))
+    assert counts(saved)[3:] == [0, 0]
+
+
+def with_an_error(save):
+    rows = [["year", "count", "removed"], [2001, 120, 5], [2002, 45, "#REF!"], [2003, 310, 0]]
+    if save is xlsx:
+        return xlsx({"a": rows})
+    if save is ods:
+        error = b'<table:table-cell table:formula="of:=A9" xmlns:x="x" x:value-type="error">'
+        cell = rb"<table:table-cell[^>]*>(?=<text:p>#REF)"
+        return edited(ods({"a": rows}), "content.xml", lambda xml: re.sub(cell, error, xml))
+    import xlwt
+
+    sheet = (book := xlwt.Workbook()).add_sheet("a", cell_overwrite_ok=True)
+    for down, row in enumerate(rows):
+        for across, value in enumerate(row):
+            sheet.write(down, across, value)
+    sheet.row(2).set_cell_error(2, "#REF!")
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
+def test_an_error_is_not_an_empty_cell(counts, refusal, save):
+    message = refusal(with_an_error(save))
+    assert "Row 3, column 'removed'" in message and "#REF!" in message
+    assert counts(with_an_error(save), count="removed") == [5, None, 0]
+
+
+def test_sheets_and_columns_are_listed():
+    book = xlsx({"Empty": [], "Counts": [["Sheep"], [], *ROWS]})
+    assert list_columns(io.BytesIO(book)) == {"Empty": [], "Counts": ["year", "count"]}
+    assert list_columns(io.StringIO(TEXT)) == {"": ["année", "site", "effectif"]}

@@ -156,3 +156,16 @@ def test_a_lag_never_crosses_a_gap_or_a_replicate(read):
 def test_replicates_with_different_steps(refusal):
     rows = [f"{name},{step * at},5" for name, step in (("a", 1), ("b", 2)) for at in range(6)]
     assert "different steps" in refusal("\n".join(["jar,day,n", *rows]))
+
+
+@pytest.mark.parametrize(
+    "name", ["Year BP", "age (cal yr B.P.)", "years_ago", "Age (ka)", "yearBC"]
+)
+def test_times_before_the_present_run_backwards(counts, name):
+    assert counts(table([0, 10, 20, 40], name)) == [13, None, 12, 11, 10]
+
+
+@pytest.mark.parametrize("step", [3.35, 6.6, 10.6])
+def test_a_step_is_not_rounded_to_one_that_drifts(read, step):
+    census = read(table((step * np.arange(30)).round(1 if step < 5 else 0), "day"))
+    assert census.step == pytest.approx(step, rel=0.003)

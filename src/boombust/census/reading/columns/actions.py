@@ -1,6 +1,6 @@
 """The columns of animals added and removed after each count."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +8,12 @@ from boombust.arrays import Floats
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
 from boombust.census.reading.options import Options
+from boombust.census.reading.table.cells import Kind, kind
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.vocabulary import fold, role_of
+from boombust.census.reading.vocabulary import UNCALCULATED, fold, is_spreadsheet_error, role_of
 from boombust.errors import Ambiguous, InputError
+
+_DASHES = ("-", "\u2013", "\u2014", ".")
 
 
 @dataclass(frozen=True)
@@ -26,14 +29,14 @@ def find_actions(
 ) -> Actions:
     added = _pairs(table, counts, options.added, "added")
     removed = _pairs(table, counts, options.removed, "removed")
-    named = [*added.values(), *removed.values()]
+    named = table.terms(*added.values(), *removed.values())
     for name in named:
         if name in used or named.count(name) > 1:
             raise InputError(
                 f"Column {quoted(name)} is named twice. Give --added and --removed columns of "
                 "their own."
             )
-    free = [name for name in table.names if name not in used and name not in named]
+    free = [name for name in table.names if name not in (*table.terms(*used), *named)]
     added = added if options.added else _guess(table, counts, free, "added")
     removed = removed if options.removed else _guess(table, counts, free, "removed")
     if options.counted_after and not added and not removed:
@@ -54,11 +57,15 @@ def _pairs(
         return {}
     if all("=" in name and not table.match(name) for name in given):
         parts = [name.partition("=") for name in given]
-        pairs = {table.find(a.strip(), flag): table.find(b.strip(), flag) for a, _, b in parts}
+        pairs = {
+            table.find_sum(a.strip(), flag): table.find_sum(b.strip(), flag) for a, _, b in parts
+        }
         if set(pairs) <= set(counts) and len(pairs) == len(given):
             return pairs
     elif len(given) == len(counts):
-        return {count: table.find(name, flag) for count, name in zip(counts, given, strict=True)}
+        return {
+            count: table.find_sum(name, flag) for count, name in zip(counts, given, strict=True)
+        }
     raise InputError(
         f"{flag} does not match the counts, {listed(counts)}. Give one column for each, in that "
         f"order, or pair them as in {flag} {counts[-1]}=COLUMN."
@@ -88,16 +95,42 @@ def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) 
     return pairs
 
 
+def _read_moved(table: Table, name: str, counts: Floats, options: Options) -> Floats:
+    """An empty cell is none. So is NA, in a column that never says 0. What is unknown is not."""
+    cells = table.columns[name]
+    numbers = ["" if kind(cell) is Kind.MISSING else cell for cell in cells]
+    values = read_counts(replace(table, columns=table.columns | {name: numbers}), name, options)
+    none = {"", *_DASHES}
+    if not np.any(values == 0):
+        none.add("NA")
+    absent = np.flatnonzero(np.isnan(values)).tolist()
+    unknown = [
+        at
+        for at in absent
+        if cells[at].upper() not in none
+        if not np.isnan(counts[at]) or is_spreadsheet_error(cells[at])
+    ]
+    if unknown:
+        cell = cells[unknown[0]]
+        what = "a formula that was never calculated" if cell == UNCALCULATED else quoted(cell)
+        rows = ", ".join(str(table.rows[at]) for at in unknown[:20])
+        raise InputError(
+            f"{table.place(unknown[0], name)}: the number of animals moved is unknown, for the "
+            f"cell holds {what}. Write the number, or 0 for none, in each such row: {rows}."
+        )
+    if marks := dict.fromkeys(cells[at] for at in absent if cells[at]):
+        table.note(f"In {quoted(name)}, {listed(marks, 5)} was read as no animals moved.")
+    return np.nan_to_num(values)
+
+
 def read_changes(
     table: Table, name: str, counts: Floats, actions: Actions, options: Options
 ) -> tuple[Floats, Floats]:
     """For each row of one column of counts: the count before any action, and the net change."""
-    added, removed = (
-        np.nan_to_num(read_counts(table, columns[name], options))
-        if name in columns
-        else np.zeros(len(table))
-        for columns in (actions.added, actions.removed)
-    )
+    added, removed = np.zeros((2, len(table)))
+    for moved, columns in ((added, actions.added), (removed, actions.removed)):
+        for term in table.terms(columns[name]) if name in columns else ():
+            moved += _read_moved(table, term, counts, options)
     changes = added - removed
     if options.counted_after:
         for at in np.flatnonzero(changes > counts)[:1].tolist():

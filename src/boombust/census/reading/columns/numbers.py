@@ -8,12 +8,19 @@ from statistics import median
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.census.phrases import listed, plural, quoted
+from boombust.census.phrases import listed, plural, quoted, with_value
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, is_value, kind
-from boombust.census.reading.table.numerals import FOOTNOTES, Exact, readings, rough_number
+from boombust.census.reading.table.numerals import (
+    FOOTNOTES,
+    PLUS_OR_MINUS,
+    Exact,
+    readings,
+    rough_number,
+)
 from boombust.census.reading.table.table import Table
-from boombust.errors import InputError
+from boombust.census.reading.vocabulary import UNCALCULATED
+from boombust.errors import Ambiguous, InputError
 
 POINT, COMMA = 0, 1  # as `readings` orders them
 _MARKS = ("point", "comma")
@@ -37,18 +44,28 @@ def read_numbers(table: Table, name: str, options: Options) -> Floats:
         elif kind(cell) is Kind.MISSING:
             absent[cell] += 1
         else:
-            raise InputError(
+            raise Ambiguous(
                 f"{table.place(at, name)}: {quoted(cell)} is not a number. Write the number alone; "
-                f"if there was no count, leave the cell empty or give --missing {quoted(cell)}."
+                "if there was no count, leave the cell empty or give "
+                f"{with_value('--missing', cell[:60])}.",
+                "missing",
+                [cell],
             )
     mark = _decimal_mark(table, name, both, options)
     values = np.full(len(cells), np.nan)
     values[list(both)] = [pair[mark] for pair in both.values()]
+    if unsaved := absent.pop(UNCALCULATED, 0):
+        table.note(
+            f"In {quoted(name)}, a formula that was never calculated was read as missing, not zero "
+            f"({plural(unsaved, 'cell')}). Recalculate the workbook in a spreadsheet, and save it."
+        )
     if odd := [cell for cell in absent if cell.upper() not in ("", "NA", "N/A", "NAN")]:
         total = plural(sum(absent[cell] for cell in odd), "cell")
         table.note(f"In {quoted(name)}, {listed(odd, 5)} was read as missing, not zero ({total}).")
     if any(cells[at][-1] in FOOTNOTES for at in both):
         table.note(f"In {quoted(name)}, footnote marks after numbers were passed over.")
+    if any(PLUS_OR_MINUS.search(cells[at]) for at in both):
+        table.note(f"In {quoted(name)}, what follows ± was passed over: see --count-error.")
     return values + 0.0
 
 
@@ -79,9 +96,11 @@ def _decimal_mark(
         settled = _mark_from_context(table, name, both, unsure)
     point, comma = both[unsure[0]]
     if settled is None:
-        raise InputError(
+        raise Ambiguous(
             f"{table.place(unsure[0], name)}: {quoted(example)} may be {point:.12g} or "
-            f"{comma:.12g}. Give --decimal point for the first, or --decimal comma for the second."
+            f"{comma:.12g}. Give --decimal point for the first, or --decimal comma for the second.",
+            "decimal",
+            _MARKS,
         )
     plain_decimal = settled == POINT and "," not in example
     if not (plain_decimal and (needs[POINT] is not None or table.separator == ",")):
@@ -151,13 +170,18 @@ def _mark_elsewhere(table: Table, name: str) -> int | None:
 
 def read_counts(table: Table, name: str, options: Options) -> Floats:
     """As `read_numbers`, for what cannot be negative and may hold a sentinel."""
+    if name in table.sums:  # a sum with a part missing is no sum
+        return np.sum([read_counts(table, term, options) for term in table.terms(name)], axis=0)
     values = read_numbers(table, name, options)
     cells = table.columns[name]
     for at in np.flatnonzero(values < 0).tolist():
         if not NEGATIVE_CODE.fullmatch(f"{values[at]:.12g}"):
-            raise InputError(
+            raise Ambiguous(
                 f"{table.place(at, name)}: {quoted(cells[at])} is negative, and a count cannot be. "
-                f"Correct it; if it stands for no count, give --missing={cells[at]}."
+                "Correct it; if it stands for no count, give "
+                f"{with_value('--missing', cells[at])}.",
+                "missing",
+                [cells[at]],
             )
         table.note(f"In {quoted(name)}, {values[at]:.12g} was read as a code for a missing value.")
         values[at] = math.nan
@@ -168,17 +192,22 @@ def read_counts(table: Table, name: str, options: Options) -> Floats:
 def check_nines(table: Table, name: str, values: Floats, options: Options) -> None:
     """A row of nines that tops every other count may be a code for none."""
     counted = values[~np.isnan(values)]
-    if options.missing or not counted.size or not _NINES.fullmatch(code := f"{counted.max():.15g}"):
+    if not counted.size or not _NINES.fullmatch(code := f"{counted.max():.15g}"):
         return
     top = counted.max()
     others = counted[counted < top]
     times, next_largest = len(counted) - len(others), others.max(initial=0.0)
-    if top >= 999 and others.size and top > 3 * next_largest:
+    # Only a word that marks no cell can have been given to say that there is no code.
+    denials = {code.casefold() for code in options.missing} & {"none", "na"}
+    confirmed = denials - {cell.casefold() for cell in table.columns[name]}
+    if top >= 999 and others.size and top > 3 * next_largest and not confirmed:
         at = int(np.argmax(values == top))
-        raise InputError(
+        raise Ambiguous(
             f"{table.place(at, name)}: {code} looks like a code for a missing value, for the next "
             f"largest count is {next_largest:.12g}. If it is, give --missing {code}; if it is a "
-            "real count, give --missing NA."
+            "real count, give --missing none.",
+            "missing",
+            [code, "none"],
         )
     if top >= 999 or (others.size and top > 2 * next_largest):
         table.note(

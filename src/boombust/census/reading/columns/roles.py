@@ -5,66 +5,88 @@ from itertools import pairwise
 
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading.columns.actions import Actions, find_actions
+from boombust.census.reading.columns.count_column import ROWS, guess_counts
 from boombust.census.reading.columns.numbers import holds_counts
+from boombust.census.reading.conditions import ALL
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind, label_key
-from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import fill_down, repeated_share
-from boombust.census.reading.table.table import Table
-from boombust.census.reading.time.time_column import REPEATING, guess_time, is_ordered
+from boombust.census.reading.table.running import EVERY_NUMBER
+from boombust.census.reading.table.table import ROW, Table
+from boombust.census.reading.time.time_column import REPEATING, guess_time
 from boombust.census.reading.vocabulary import (
     TIME_ROLES,
     fold,
-    is_only_summary,
-    only_says_count,
+    names_species,
     role_of,
 )
 from boombust.errors import Ambiguous, InputError
-
-_NOT_COUNTS = (*TIME_ROLES, "covariate", "id", "added", "removed", "group")
 
 
 @dataclass(frozen=True)
 class Roles:
     time: tuple[str, ...]  # empty when the rows are simply in order
     replicate: tuple[str, ...]
-    counts: tuple[str, ...]
+    counts: tuple[str, ...]  # columns, or sums of them
     actions: Actions
-    wide: bool = False  # each column of counts is a replicate
-    stage: str | None = None  # in a long layout, the column that says what each row counts
-    doubt: str = ""  # a guess at the counts that was not the only possibility
     covariates: tuple[str, ...] = ()
+    wide: bool = False  # each column of counts is a site
+    stage: str | None = None  # in a long layout, the column that says what each row counts
     patch: str | None = None  # the column that names each row's patch
+    tally: bool = False  # each row is one animal
+    doubt: str = ""  # a guess at the counts that was not the only possibility
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The columns that should tell every row from every other."""
+        return (*self.time, *self.replicate, *filter(None, (self.patch, self.stage)))
+
+    def used(self, table: Table) -> tuple[str, ...]:
+        moved = (*self.actions.added.values(), *self.actions.removed.values())
+        return (*self.keys, *self.covariates, *table.terms(*self.counts, *moved))
 
 
 def assign_roles(table: Table, options: Options) -> Roles:
+    """With `--count rows`, the table gains a column of ones."""
+    tally = options.count == (ROWS,) and not table.match(ROWS)
+    if tally:
+        table.columns[ROWS] = ["1"] * len(table)
     stage = _stage_column(table, options)
-    counts = () if stage else tuple(table.find(name, "--count") for name in options.count)
+    asked = () if stage or options.count in ((ALL,), (EVERY_NUMBER,)) else options.count
+    counts = tuple(table.find_sum(name, "--count") for name in asked)
     replicate = _named(table, options.replicate, "--replicate")
     by_row = _declined(table, options.time, "row")
     time = () if by_row else _named(table, options.time, "--time")
     covariates = tuple(table.find(name, "--covariate") for name in options.covariate)
     patch = _patch_column(table, options)
     _check_distinct(time, replicate, counts, covariates, (patch,) if patch else ())
-    moved = {table.match(name.rpartition("=")[2]) for name in options.added + options.removed}
-    taken = {*counts, *replicate, *time, *covariates, stage, patch, table.count, *moved}
-    filters = {table.match(name) for name in options.where}
-    free = [name for name in table.names if name not in taken and table.sample(name)]
+    moved = [name.rpartition("=")[2] for name in options.added + options.removed]
+    actions = {table.match(part.strip()) for name in moved for part in (name, *name.split("+"))}
+    taken = {*table.terms(*counts), *replicate, *time, *covariates, stage, patch, *actions}
+    if table.headings:
+        taken.add(ROW)
+    free = [
+        name for name in table.names if name not in taken | {table.count} and table.sample(name)
+    ]
     splits = (*replicate, *filter(None, (stage, patch)))
     if not time and not by_row:
-        sites = () if options.replicate else tuple(_site_columns(table, free))
+        sites = () if options.replicate or options.wide else tuple(_site_columns(table, free))
         groups = tuple(name for name in free if role_of(name) == "group")
         time = guess_time(table, free, splits + sites + groups, options, needed=not counts)
-    free = [name for name in free if name not in time and name not in filters]
+    if tally and not time:
+        raise Ambiguous("Rows can be tallied only by their time. Give --time.", "time", free)
+    filters = {table.match(condition.column) for condition in options.where}
+    taken |= {*time, *(name for name in free if name in filters and _is_one_value(table, name))}
     if not options.replicate:
+        free = [name for name in free if name not in taken]
         replicate = _guess_replicate(table, free, time + splits, options)
     wide, doubt = options.wide, ""
     if counts:
-        _question_counts(table, counts)
+        _question_counts(table, () if wide or tally else counts)
     else:
-        rest = [n for n in table.names if n not in (taken - {table.count}) | filters]
-        rest = [name for name in rest if name not in time + replicate]
-        counts, wide, doubt = _guess_counts(table, rest, options)
+        rest = [name for name in table.names if name not in taken and name not in replicate]
+        labels = tuple(dict.fromkeys(replicate + splits))
+        counts, wide, doubt = guess_counts(table, rest, time, labels, options)
     if options.patch and (patch or not wide) and max(len(counts), len(options.count)) > 1:
         raise Ambiguous(
             f"Linked patches take one column of counts, not {listed(options.count or counts)}. "
@@ -72,10 +94,13 @@ def assign_roles(table: Table, options: Options) -> Roles:
             "count",
             options.count or counts,
         )
-    actions = find_actions(table, counts, {*time, *replicate, *counts, *covariates}, options)
-    return Roles(
-        time, replicate, counts, actions, wide and not patch, stage, doubt, covariates, patch
-    )
+    found = find_actions(table, counts, {*time, *replicate, *counts, *covariates}, options)
+    wide = wide and not patch
+    return Roles(time, replicate, counts, found, covariates, wide, stage, patch, tally, doubt)
+
+
+def _is_one_value(table: Table, name: str) -> bool:
+    return len(set(map(label_key, set(table.columns[name])))) == 1
 
 
 def _patch_column(table: Table, options: Options) -> str | None:
@@ -86,7 +111,10 @@ def _patch_column(table: Table, options: Options) -> str | None:
 
 
 def _declined(table: Table, names: tuple[str, ...], word: str) -> bool:
-    return len(names) == 1 and names[0].lower() in (word, "none") and not table.match(names[0])
+    if len(names) != 1 or names[0].lower() not in (word, "none"):
+        return False
+    added = table.headings is not None and names[0] == ROW  # a column that the file never had
+    return added or not table.match(names[0])
 
 
 def _named(table: Table, names: tuple[str, ...], flag: str) -> tuple[str, ...]:
@@ -149,17 +177,36 @@ def _guess_replicate(
         grouped = any(role_of(name) == "group" for name in free)
         if best and (shares[best] < REPEATING or grouped) and shares[best] < repeats:
             chosen = best if not options.repeats or shares[best] > 0 else ()
+        if _needs_row_numbers(table, free, keys + chosen, options):
+            chosen = (ROW,)
     elif len(free) > 1 - bool(options.count) and sites and role_of(sites[0]) == "replicate":
-        chosen = _in_blocks(table, sites[0])
+        numeric = options.wide and holds_counts(table, sites[0])  # a site with few values
+        chosen = () if numeric else _in_blocks(table, sites[0])
     if chosen:
         table.note(
             f"Took each value of {listed(chosen)} for a replicate. Advice pools replicates; "
             "--each makes a plan for each, and --replicate names another column, or none."
         )
     for name in free if not repeats else ():
-        if role_of(name) == "group" and 1 < len(set(table.sample(name))) <= len(table) / 2:
+        counted = len(fold(name).split()) > 1 and holds_counts(table, name)  # such as `age 0`
+        if (
+            role_of(name) == "group"
+            and not counted
+            and 1 < len(set(table.sample(name))) <= len(table) / 2
+        ):
             table.note(f"Rows that differ in {quoted(name)} were read as one series: see --where.")
     return chosen
+
+
+def _needs_row_numbers(
+    table: Table, free: list[str], keys: tuple[str, ...], options: Options
+) -> bool:
+    """Whether times run across, and nothing but their place in the file tells the rows apart."""
+    if not table.headings or ROW not in table.columns or options.repeats:
+        return False
+    groups = [name for name in free if role_of(name) == "group" and not names_species(name)]
+    alike = all(_is_one_value(table, name) for name in groups)
+    return alike and repeated_share(table, keys) > 0
 
 
 def _repeats_within(table: Table, keys: tuple[str, ...], names: tuple[str, ...]) -> float:
@@ -185,82 +232,3 @@ def _question_counts(table: Table, counts: tuple[str, ...]) -> None:
             table.note(
                 f"{quoted(name)} was read as counts, as asked, though its name suggests not."
             )
-
-
-def _guess_counts(
-    table: Table, names: list[str], options: Options
-) -> tuple[tuple[str, ...], bool, str]:
-    """The columns, whether they are sites, and any doubt."""
-    if table.count is not None and table.count in names:
-        return (table.count,), False, ""
-    numeric = [name for name in names if holds_counts(table, name)]
-    likely = [name for name in numeric if _may_count(table, name)]
-    likely = [name for name in likely if name not in table.unnamed] or (
-        likely if len(table.unnamed) >= len(table.names) - 1 else []
-    )
-    likely = [name for name in likely if not _is_serial(table, name)] or likely
-    sites = [name for name in likely if not is_only_summary(name)]
-    numbered = len(sites) > 1 and all(role_of(name) == "replicate" for name in sites)
-    if sites and (options.wide or numbered):
-        taken_for = "a patch" if options.patch else "a replicate. Advice pools replicates"
-        table.note(f"Took each of {listed(sites)} for {taken_for}.")
-        return tuple(sites), True, ""
-    called = [name for name in likely if role_of(name) == "count"]
-    # An empty or spoilt column of counts must not hand its place to a neighbour.
-    called = called or [
-        name
-        for name in names
-        if role_of(name) == "count" and (not likely or len(set(table.sample(name))) != 1)
-        if name not in numeric
-    ]
-    rivals = [name for name in likely if name not in called]
-    # Beside a column of means, `n` is the size of the sample.
-    averaged = any(fold(name).startswith(("mean", "average", "estimate")) for name in rivals)
-    if rivals and (averaged or not all(map(only_says_count, called))):
-        called += rivals
-    choice = called or likely
-    if len(choice) != 1:
-        raise _no_clear_count(table, choice or numeric, several=bool(choice))
-    no_rivals = {*table.unnamed, *(name for name in numeric if fold(name) in ("added", "removed"))}
-    others = [name for name in numeric if name != choice[0] and name not in no_rivals]
-    note = f"Took {quoted(choice[0])} for the counts"
-    note += f", not {listed(others, 5)}. --count names another column." if others else "."
-    if others or not called:
-        table.note(note)
-    return (choice[0],), False, note if others else ""
-
-
-def _may_count(table: Table, name: str) -> bool:
-    if fold(name) in ("census", "winter"):  # not the time, or it would have been taken for it
-        return not is_ordered(table, name)
-    if role_of(name) in _NOT_COUNTS:
-        return False
-    if role_of(name) == "count":
-        return True
-    numbers = [rough_number(cell) or 0.0 for cell in table.sample(name)]
-    signed = sum(-90 < number < 0 for number in numbers) > max(1, len(numbers) / 5)
-    constant = role_of(name) == "replicate" and len(set(numbers)) == 1
-    return not (signed or constant or _is_serial(table, name))
-
-
-def _is_serial(table: Table, name: str) -> bool:
-    """Whether the column merely numbers the rows."""
-    numbers = [rough_number(cell) for cell in table.columns[name]]
-    if len(numbers) < 4 or len(table.names) == 1 or not is_ordered(table, name):
-        return False
-    return abs((numbers[-1] or 0) - (numbers[0] or 0)) == len(numbers) - 1
-
-
-def _no_clear_count(table: Table, names: list[str], several: bool) -> InputError:
-    if several:
-        return Ambiguous(
-            f"Several columns could be the counts: {listed(names)}. Name one with --count, or "
-            "repeat --count for stages or species; if each column is a site, give --wide.",
-            "count",
-            names,
-        )
-    found = f"Of those with numbers, {listed(names)} seem to be something else. " if names else ""
-    return InputError(
-        f"No column looks like counts. {found}Name it with --count: the columns are "
-        f"{listed(table.names)}."
-    )

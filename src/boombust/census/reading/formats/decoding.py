@@ -20,7 +20,7 @@ _NOT_TABLES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "compressed (or an R data file)",
+    b"\x1f\x8b": "compressed twice over",
     b"SQLite format": "a database",
     b"PAR1": "a Parquet file",
     b"{\\rtf": "rich text",
@@ -90,7 +90,7 @@ def _code_page(data: bytes, options: Options) -> str:
     """The page that spells the names asked for, or known words; failing that, the likeliest."""
     lines = dict.fromkeys(line for line in data.splitlines() if not line.isascii())
     sample = b"\n".join(list(lines)[:200])
-    asked = [*options.names, *(value for values in options.where.values() for value in values)]
+    asked = [*options.names, *(value for each in options.where for value in each.values)]
     # Latin scripts have an accent here and there; in the others whole words are high bytes.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
     latin = in_runs < len(re.findall(rb"[\x80-\xff]", sample)) / 3

@@ -1,4 +1,4 @@
-"""Text to rows of cells. The separator is the one that leaves numbers and dates whole."""
+"""Text to rows of cells. The separator is the one that gives a regular table."""
 
 import csv
 import re
@@ -85,13 +85,41 @@ def _unquoted(field: str) -> str:
 def _choose_separator(lines: list[str], options: Options) -> str:
     sample = [line[:5000] for line in lines[:_SAMPLE] + lines[_SAMPLE:][-_SAMPLE // 3 :]]
     present = [mark for mark in _CANDIDATES if any(_parts(line, mark) for line in sample)]
-    scores = {mark: _score([_split(line, mark) for line in sample]) for mark in present}
-    if not scores or max(scores.values()) < 0.4:
+    split = {mark: [_split(line, mark) for line in sample] for mark in present}
+    # Spaces occur within names and notes, so they part columns only where no mark does.
+    regular = [mark for mark in present if mark not in _FIELDS and _is_regular(split[mark], mark)]
+    scores = {
+        mark: _score(rows) for mark, rows in split.items() if not regular or mark not in _FIELDS
+    }
+    if not scores or (not regular and max(scores.values()) < 0.4):
         return _only_separator(sample)
     best = next(mark for mark in scores if scores[mark] >= max(scores.values()) - 0.05)
     if best in (",", SPACES) and _one_column(sample, best, options):
         return UNSPLIT
     return best
+
+
+def _is_regular(rows: list[list[str]], mark: str) -> bool:
+    """Whether nearly all rows have the header's columns, and no cell is a string of numbers."""
+    first = next((at for at, cells in enumerate(rows) if any(map(is_value, cells))), len(rows))
+    body = [cells for cells in rows[first:] if any(map(has_digit, cells))]
+    if not body:
+        return False
+    usual = Counter(map(len, body)).most_common(1)[0][0]
+    header = rows[first - 1] if first else []
+    if sum(map(bool, header)) > 1 and len(header) >= usual:
+        fitting = [cells for cells in body if 1 < len(cells) <= len(header)]
+    elif mark == "," or (mark == "\t" and not all(body[0][:-1])):
+        return False  # a decimal mark, or padding
+    else:
+        fitting = [cells for cells in body if 1 < len(cells) == usual]
+    parted = [cells for cells in fitting if not any(map(_is_several_numbers, cells))]
+    return len(parted) >= 0.8 * len(body)
+
+
+def _is_several_numbers(cell: str) -> bool:
+    words = cell.split()
+    return len(words) > 1 and not is_value(cell) and all(map(is_value, words[-2:]))
 
 
 def _parts(line: str, mark: str) -> bool:

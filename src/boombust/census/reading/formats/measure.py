@@ -54,30 +54,42 @@ def _check_unpacked(size: int) -> None:
         )
 
 
+def cell_place(reference: str) -> tuple[int, int] | None:
+    """The row and column, from 1, of a reference such as `B7`."""
+    found = re.fullmatch(r"([A-Z]+)(\d+)", reference.upper())
+    if not found:
+        return None
+    column = 0
+    for letter in found[1][:10]:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(found[2]), column
+
+
 class _Xlsx:
     """Follows the extent of the filled cells, and the text that they share."""
 
     def __init__(self) -> None:
         self.lengths: list[int] = []
         self.row = self.column = self.height = self.width = self.characters = 0
-        self.inside, self.shared = "", False
+        self.inside, self.shared, self.in_sheet = "", False, False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         self.inside = tag = tag.rpartition(":")[2]
-        if tag == "c":
+        if tag == "sheetData":
+            self.in_sheet = True
+        elif tag == "si":
+            self.lengths.append(0)
+        elif not self.in_sheet:  # a chart has cells and values of its own
+            return
+        elif tag == "c":
             self.shared = attributes.get("t") == "s"
-            self.column += 1
-            if place := re.fullmatch(r"([A-Z]+)(\d+)", attributes.get("r", "").upper()):
-                self.row, self.column = int(place[2]), 0
-                for letter in place[1][:10]:
-                    self.column = 26 * self.column + ord(letter) - ord("A") + 1
+            place = cell_place(attributes.get("r", ""))
+            self.row, self.column = place or (self.row, self.column + 1)
         elif tag in ("v", "is") and self.row:
             self.height, self.width = max(self.height, self.row), max(self.width, self.column)
             limits.check_cells(self.height, self.width)
         elif tag == "row":
             self.row, self.column = int(attributes.get("r", self.row + 1)), 0
-        elif tag == "si":
-            self.lengths.append(0)
 
     def text(self, text: str) -> None:
         if self.inside == "t" and self.lengths and not self.row:
@@ -89,6 +101,7 @@ class _Xlsx:
     def end(self, tag: str) -> None:
         self.inside = ""
         if tag.endswith("sheetData"):
+            self.in_sheet = False
             self.row = self.column = self.height = self.width = 0
 
 

@@ -81,6 +81,12 @@ def label_key(cell: str) -> str:
     return whole[1] if whole else cell.casefold()
 
 
+def recalls(typed: str, name: str) -> bool:
+    """Whether a name typed from memory is this one. A sign in it is no slip, so must be there."""
+    signs = set(re.findall(r"[!<>=~+*&|^?]|^-", typed))
+    return loose_key(typed) == loose_key(name) and signs <= set(name)
+
+
 def loose_key(cell: str) -> str:
     """Equal also across accents and punctuation, for a name that was typed from memory."""
     return fold(cell).replace(" ", "") or cell

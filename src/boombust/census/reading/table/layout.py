@@ -17,7 +17,7 @@ from boombust.census.reading.table.widths import (
     spaced_names,
 )
 from boombust.census.reading.vocabulary import LABEL_ROLES, TIME_ROLES, is_summary, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 _SAMPLE = 2000
 _SITE = re.compile(r"[^\W\d_]+([ _]?(name|id|code|no))?", re.IGNORECASE)
@@ -222,9 +222,11 @@ def _strays(body: list[Row], header: Row | None, shape: _Shape) -> dict[int, str
             reasons[row.number] = "the header again"
         elif not any(map(is_value, row.cells)):
             if row.number < last_clean and shape.known(row) > 1 and shape.tally(row)[1] > 1:
-                raise InputError(
+                raise Ambiguous(
                     f"Row {row.number} starts a second table. Give --header {row.number} to read "
-                    "that one, or save each table in a file of its own."
+                    "that one, or save each table in a file of its own.",
+                    "header",
+                    [str(row.number)],
                 )
             if _is_note(row, shape, below=row.number > last):
                 reasons[row.number] = "a note"

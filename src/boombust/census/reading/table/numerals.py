@@ -8,6 +8,7 @@ FOOTNOTES = "*†‡§ "
 
 _PLAIN = re.compile(r"[+-]?[0-9]{1,300}")
 _PUNCTUATION = str.maketrans("\u2212\u2013\uff0d\uff0c\uff0e\u2019\u066b\u066c", "---,.'.,")
+PLUS_OR_MINUS = re.compile(r"(?<=\d) ?\(?(?:±|\+/?-) ?[\d.,]+ ?%?\)?$")
 _WRAPPED = re.compile(r"""^(?:'|="(?=.*"$))|(?<=\d)"$| # .*$""")  # kept as text, or commented on
 
 
@@ -37,7 +38,7 @@ def readings(cell: str) -> tuple[float | None, float | None]:
         return float(cell), float(cell)
     if len(cell) > 400:
         return None, None
-    text = _WRAPPED.sub("", cell).rstrip(FOOTNOTES).translate(_PUNCTUATION)
+    text = PLUS_OR_MINUS.sub("", _WRAPPED.sub("", cell).rstrip(FOOTNOTES)).translate(_PUNCTUATION)
     # An exponent follows a decimal mark, never a group of thousands.
     if "e" in text.lower() and text.count(",") + text.count(".") == 1:
         allowed = ("." in text, "," in text)

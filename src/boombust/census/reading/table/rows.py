@@ -6,8 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.census.phrases import listed, quoted
-from boombust.census.reading.options import Options
-from boombust.census.reading.table.cells import Kind, has_digit, kind, label_key, loose_key
+from boombust.census.reading.table.cells import (
+    Kind,
+    has_digit,
+    is_value,
+    kind,
+    label_key,
+)
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import is_time
@@ -18,37 +23,7 @@ SUMMARY = "a total or other summary"
 _FOOT = 8  # how many rows at the foot of a table may be summaries
 
 
-def keep_where(table: Table, options: Options) -> Table:
-    for asked, values in options.where.items():
-        name = table.find(asked, "--where")
-        table = fill_down(table, name)
-        wanted = set().union(*(_spellings(table, name, value) for value in values))
-        reason = f"{name} is not {' or '.join(values)}"
-        cells = table.columns[name]
-        table = table.without({at: reason for at, cell in enumerate(cells) if cell not in wanted})
-    return table
-
-
-def _spellings(table: Table, name: str, value: str) -> set[str]:
-    """The cells of the column that mean this value."""
-    cells = dict.fromkeys(table.columns[name])
-    same = {cell for cell in cells if label_key(cell) == label_key(value)}
-    if value in cells and len(same) > 1 and _differ_by_case(table, name, same):
-        return {value}
-    if not same and (number := rough_number(value)) is not None:
-        same = {cell for cell in cells if rough_number(cell) == number}
-    elif not same:
-        same = {cell for cell in cells if loose_key(cell) == loose_key(value)}
-        same = same if len(set(map(label_key, same))) == 1 else set()
-    if not same:
-        raise InputError(
-            f"No row has {quoted(value)} in column {quoted(name)}. Give --where one of its values: "
-            f"{listed(cells)}."
-        )
-    return same
-
-
-def _differ_by_case(table: Table, name: str, spellings: set[str]) -> bool:
+def differ_by_case(table: Table, name: str, spellings: set[str]) -> bool:
     """Whether `a` and `A` are two populations: they are, if they were counted at the same times."""
     clocks = [table.columns[other] for other in table.names if role_of(other) in TIME_ROLES]
     if not clocks:
@@ -63,7 +38,7 @@ def labels(table: Table, name: str) -> list[str]:
     for cell in dict.fromkeys(table.columns[name]):
         spellings.setdefault(label_key(cell), []).append(cell)
     doubtful = [same for same in spellings.values() if len(same) > 1]
-    if not doubtful or _differ_by_case(table, name, {cell for same in doubtful for cell in same}):
+    if not doubtful or differ_by_case(table, name, {cell for same in doubtful for cell in same}):
         return table.columns[name]
     table.note(f"In {quoted(name)}, spellings such as {listed(doubtful[0])} were taken as one.")
     usual = {cell: same[0] for same in doubtful for cell in same}
@@ -85,23 +60,23 @@ def fill_down(table: Table, name: str) -> Table:
 
 
 def drop_totals(table: Table) -> Table:
-    """Rows at the foot that begin with a word such as Total."""
+    """Rows at the foot that begin with a word such as Total, and are not like the rest."""
     reasons = {}
     for at in range(len(table) - 1, max(len(table) - _FOOT, 0), -1):
         cells = next((cells for cells in table.columns.values() if cells[at]), None)
         if cells and is_summary(cells[at]) and cells.count(cells[at]) == 1:
             labelled = kind(cells[0]) is Kind.TEXT
-            if not labelled or is_only_summary(cells[at]):
+            if not labelled or (is_only_summary(cells[at]) and not _is_a_census(table, at)):
                 reasons[at] = SUMMARY
     return table.without(reasons)
 
 
-def drop_total_replicates(table: Table, name: str) -> Table:
-    cells = table.columns[name]
-    totals = {cell for cell in set(cells) if is_only_summary(cell)}
-    if len(totals) == len(set(cells)):
-        return table
-    return table.without({at: SUMMARY for at, cell in enumerate(cells) if cell in totals})
+def _is_a_census(table: Table, at: int) -> bool:
+    """Whether a row has a time, and no number that adds up those above: a site may be `SD`."""
+    clocks = [cells for name, cells in table.columns.items() if role_of(name) in TIME_ROLES]
+    timed = bool(clocks) and all(is_value(cells[at]) for cells in clocks)
+    columns = table.columns.values()
+    return timed and not any(_sums_up(cells[:at], rough_number(cells[at])) for cells in columns)
 
 
 def drop_timeless(table: Table, times: tuple[str, ...], counts: tuple[str, ...]) -> Table:

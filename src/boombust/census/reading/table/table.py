@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from boombust.census.phrases import listed, quoted
-from boombust.census.reading.table.cells import Kind, kind, label_key, loose_key
-from boombust.errors import InputError
+from boombust.census.reading.table.cells import Kind, kind, label_key, loose_key, recalls
+from boombust.errors import Ambiguous, InputError
 
 EMPTY = "empty"
+ROW = "row"  # where times ran across the page, the column that says which row of the file it was
 
 
 @dataclass
@@ -22,6 +23,8 @@ class Table:
     count: str | None = None  # the column of counts, when the layout leaves no doubt
     headings: list[str] | None = None  # where times ran across the page: each row's own column
     turned: bool = False  # the file's columns are this table's rows
+    positions: dict[str, str] = field(default_factory=dict)  # "2" gives the second column's name
+    sums: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the terms of each `a+b` found
     notes: list[str] = field(default_factory=list)
     left_out: dict[int, str] = field(default_factory=dict)
 
@@ -29,7 +32,7 @@ class Table:
     def named(cls, names: list[str], columns: list[list[str]], rows: list[int]) -> Self:
         """Number the columns that have no name, or that share one. Drop those with nothing."""
         twins = frozenset(name for name, times in Counter(names).items() if name and times > 1)
-        kept, unnamed = {}, set()
+        kept, unnamed, positions = {}, set(), {}
         for position, (name, cells) in enumerate(zip(names, columns, strict=True), 1):
             if not name and not any(cells):
                 continue
@@ -37,10 +40,10 @@ class Table:
             unique = unique or f"column {position}"
             while unique in kept:
                 unique += "'"
-            kept[unique] = cells
+            kept[unique], positions[str(position)] = cells, unique
             if not name:
                 unnamed.add(unique)
-        return cls(kept, rows, unnamed=frozenset(unnamed), twins=twins)
+        return cls(kept, rows, unnamed=frozenset(unnamed), twins=twins, positions=positions)
 
     @property
     def names(self) -> list[str]:
@@ -87,29 +90,51 @@ class Table:
         """The column of this name, in any case or spacing, or else of this number."""
         if asked in self.columns:
             return asked
-        for key in (label_key, loose_key):
-            found = [name for name in self.columns if key(name) == key(asked)]
-            if len(found) == 1:
-                return found[0]
-        if f"column {asked}" in self.unnamed:
-            return f"column {asked}"
-        return None
+        found = [name for name in self.columns if label_key(name) == label_key(asked)]
+        found = found or [name for name in self.columns if recalls(asked, name)]
+        if len(found) == 1:
+            return found[0]
+        name = self.positions.get(asked, f"column {asked}")
+        return name if name in self.columns else None
 
     def find(self, asked: str, flag: str) -> str:
         if (name := self.match(asked)) is not None:
+            if self.positions.get(asked) == name != asked and name not in self.unnamed:
+                self.note(f"Column {asked}, counting from 1, is {quoted(name)}.")
             return name
+        option = flag.removeprefix("--")
         for twin in self.twins:
             if loose_key(twin) == loose_key(asked):
                 same = [name for name in self.columns if name.startswith(f"{twin} (column ")]
-                raise InputError(
-                    f"Several columns are called {quoted(twin)}. Give {flag} one of {listed(same)}."
+                raise Ambiguous(
+                    f"Several columns are called {quoted(twin)}. "
+                    f"Give {flag} one of {listed(same)}.",
+                    option,
+                    same,
                 )
         close = difflib.get_close_matches(asked[:80], [name[:80] for name in self.names[:500]], 1)
         hint = f" Did you mean {quoted(close[0])}?" if close else ""
-        raise InputError(
+        raise Ambiguous(
             f"There is no column {quoted(asked)}.{hint} "
-            f"Give {flag} one of {listed(self.names, 40)}."
+            f"Give {flag} one of {listed(self.names, 40)}.",
+            option,
+            () if option == "where" else self.names,
         )
+
+    def find_sum(self, asked: str, flag: str) -> str:
+        """As `find`, where `a+b` stands for the sum of two columns."""
+        parts = [part.strip() for part in asked.split("+")]
+        if self.match(asked) or len(parts) == 1 or not all(parts):
+            return self.find(asked, flag)
+        terms = tuple(self.find(part, flag) for part in parts)
+        if len(set(terms)) < len(terms):
+            raise InputError(f"{flag} is {quoted(asked)}, which has a column twice. Give it once.")
+        self.sums["+".join(terms)] = terms
+        return "+".join(terms)
+
+    def terms(self, *names: str) -> tuple[str, ...]:
+        """The columns that these names, or sums, stand for."""
+        return tuple(term for name in names for term in self.sums.get(name, (name,)))
 
     def sample(self, name: str, size: int = 400) -> list[str]:
         """Cells from all down the column, leaving out those that are missing."""

@@ -1,13 +1,16 @@
 """Tables whose times run across the page, turned so that they run down it."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
 from boombust.census.phrases import listed
+from boombust.census.reading.conditions import ALL, Condition
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind, label_key
-from boombust.census.reading.table.table import Table
+from boombust.census.reading.table.table import ROW, Table
+from boombust.census.reading.table.where import keep_where
 from boombust.census.reading.vocabulary import MONTHS, TIME_ROLES, fold, is_only_summary, role_of
 
 _LABELLED = re.compile(r"([^\W\d]*)[ _.]?(\d{1,4})(?:\.0)?(?:\*+| ?\(\D*\))?")
@@ -26,7 +29,10 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
     if len(months) >= 4:
         return months
     found = {at: m for at, cell in enumerate(cells) if (m := _LABELLED.fullmatch(cell))}
-    prefixes = {match[1].casefold().strip("_") for match in found.values()}
+    prefixes = Counter(match[1].casefold().strip("_") for match in found.values())
+    if len(prefixes) > 1 and (usual := prefixes.most_common(1)[0])[1] > 0.8 * len(found):
+        found = {at: m for at, m in found.items() if m[1].casefold().strip("_") == usual[0]}
+        prefixes = Counter([usual[0]])  # the others are labels that happen to end in a number
     if len(found) < 3 - headings or len(prefixes) > 1 or numbers > len(found):
         return []
     values = [int(match[2]) for match in found.values()]
@@ -39,7 +45,7 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
             if (ordered and regular) or (headings and (ordered or len(found) > 2))
             else []
         )
-    prefix = prefixes.pop()
+    prefix = next(iter(prefixes))
     if role_of(prefix) in TIME_ROLES:
         return list(found)
     counting = len(values) >= 4 and steps[0] > 0
@@ -90,10 +96,16 @@ def _names_variables(table: Table, label: str, options: Options) -> bool:
     if set(map(label_key, options.covariate)) & set(map(label_key, table.columns[label])):
         return True
     cells = [cell for cell in table.columns[label] if not is_only_summary(cell)]
-    if len(set(cells)) < len(cells) or options.each or options.where:
+    if len(set(cells)) < len(cells) or options.each or _chosen_among(table, [label], options):
         return False
     roles = {role_of(cell) for cell in cells}
     return role_of(label) in TIME_ROLES or bool(roles & {"count", "covariate", "added", "removed"})
+
+
+def _chosen_among(table: Table, labels: list[str], options: Options) -> tuple[Condition, ...]:
+    """The conditions that pick rows of the file by their labels."""
+    picking = (condition for condition in options.where if condition.sign == "=")
+    return tuple(condition for condition in picking if table.match(condition.column) in labels)
 
 
 def _transposed(table: Table, label: str, headings: list[str], options: Options) -> Table:
@@ -110,18 +122,24 @@ def _transposed(table: Table, label: str, headings: list[str], options: Options)
 def _melted(
     table: Table, labels: list[str], headings: list[str], time: str | None, options: Options
 ) -> Table:
+    # A database of thousands of series is cut down before each of its rows is multiplied.
+    table = keep_where(table, replace(options, where=_chosen_among(table, labels, options)))
     values = {label_key(cell) for name in labels for cell in table.columns[name]}
     time = time or next(iter(options.time), "year" if _are_years(headings) else "time")
     asked = [name for name in options.count if label_key(name) not in values]
-    count = asked[0] if len(asked) == 1 and not table.match(asked[0]) else "count"
+    count = (
+        asked[0] if len(asked) == 1 and not table.match(asked[0]) and asked[0] != ALL else "count"
+    )
     columns = {
         name: [cell for cell in table.columns[name] for _ in headings]
         for name in labels
         if name not in (time, count)
     }
-    if len(table) > 1 and not any(any(table.columns[name]) for name in labels):
-        columns["series"] = [f"row {row}" for row in table.rows for _ in headings]
+    if fold(headings[0]) not in MONTHS and not table.match(ROW):
+        columns[ROW] = [f"row {row}" for row in table.rows for _ in headings]
     columns[time] = headings * len(table)
     columns[count] = [table.columns[name][at] for at in range(len(table)) for name in headings]
     rows = [row for row in table.rows for _ in headings]
-    return replace(table, columns=columns, rows=rows, count=count, headings=headings * len(table))
+    return replace(
+        table, columns=columns, rows=rows, count=count, positions={}, headings=headings * len(table)
+    )

@@ -8,6 +8,7 @@ from boombust.census.phrases import quoted
 from boombust.census.reading.formats.delimited import SPACES, WIDE_SPACES
 from boombust.census.reading.table.cells import Kind, Row, is_value, kind
 from boombust.census.reading.table.numerals import rough_number
+from boombust.census.reading.table.running import RUNNING_CURE
 from boombust.census.reading.vocabulary import (
     LABEL_ROLES,
     TIME_ROLES,
@@ -96,14 +97,14 @@ def check_widths(names: list[str], body: list[Row], separator: str) -> None:
             if moved and (cells[moved[0] - 1] or separator == "\t"):
                 _refuse_width(row, width, separator)
         elif spaced and 1 < len(cells) <= max(numeric, default=0):
-            _refuse_width(row, width, separator)
+            _refuse_width(row, width, separator, f" {RUNNING_CURE}" if not names else "")
 
 
 def _is_prose(cells: list[str]) -> bool:
     return sum(kind(cell) is Kind.TEXT for cell in cells) > max(1, len(cells) / 2)
 
 
-def _refuse_width(row: Row, width: int, separator: str) -> None:
+def _refuse_width(row: Row, width: int, separator: str, more: str = "") -> None:
     if separator == ",":
         cure = 'Put quotes round a number or name that holds a comma, as in "1,234"'
     elif separator in (SPACES, WIDE_SPACES):
@@ -112,5 +113,5 @@ def _refuse_width(row: Row, width: int, separator: str) -> None:
         cure = "Give each row one cell for each column"
     raise InputError(
         f"Row {row.number} has {len(row.cells)} cells ({quoted(' | '.join(row.cells))}), but the "
-        f"table has {width} columns. {cure}; or give --header or --separator."
+        f"table has {width} columns. {cure}; or give --header or --separator.{more}"
     )

@@ -18,7 +18,7 @@ from boombust.census.reading import limits
 from boombust.census.reading.options import Options
 from boombust.census.reading.time.times import UNITS, Times
 from boombust.census.reading.vocabulary import role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 Rows = NDArray[np.intp]
 _MOST_OFF, _MEAN_OFF = 1 / 3 + 1e-9, 0.18
@@ -65,7 +65,7 @@ def lay_out(
             f"The censuses are not quite evenly spaced: intervals differ from the step by up to "
             f"{scale.off:.0%}. Each was taken as a whole number of steps."
         ) * (scale.off > 0.06)
-    _check_jumps(slots, list(groups.values()), describe, confirmed=bool(options.step))
+    _check_jumps(slots, list(groups.values()), describe)
     step, unit = _tidy(scale.step, scale.unit) if times.unit == "date" else (scale.step, scale.unit)
     return Axis(float(f"{step:.12g}"), unit, [each.astype(np.intp) for each in slots], note)
 
@@ -158,8 +158,18 @@ def _near(positions: Floats, unit: str, groups: dict[str, Rows]) -> _Scale | Non
             off = np.abs(intervals / step - steps)
         close = off.max() <= _MOST_OFF and off.mean() <= _MEAN_OFF
         if close and steps.min() >= 1 and np.mean(steps == 1) >= 0.5:
-            return _Scale(positions, unit, step, float(off.max()))
+            return _Scale(
+                positions, unit, _reported(step, unit, intervals, steps), float(off.max())
+            )
     return None
+
+
+def _reported(aim: float, unit: str, intervals: Floats, steps: Floats) -> float:
+    """The round step, unless the censuses drift away from it by more than they scatter."""
+    mean = intervals.sum() / steps.sum()
+    drift, scatter = abs(mean - aim) * steps.sum(), np.abs(intervals - mean * steps).max()
+    drifting = unit != "month" and abs(mean / aim - 1) > 0.02 and drift > 2 * scatter
+    return float(f"{mean:.3g}") if drifting else aim
 
 
 def _simplest(step: float, unit: str, tolerance: float) -> float:
@@ -200,17 +210,17 @@ def _uneven(
     example = f"{usual:.4g}"
     if unit == "date":
         unit, example = "day", "year" if usual > 270 else "month" if usual > 20 else "week"
-    return InputError(
+    return Ambiguous(
         f"The censuses are not evenly spaced: the usual interval is {length(usual, unit)}, but "
         f"from {describe(pairs[worst, 0])} to {describe(pairs[worst, 1])} is "
         f"{length(intervals[worst], unit)}. Correct a wrong time; or choose a step, such as --step "
-        f"{example}, with --repeats mean if counts share one; or give --time row to ignore times."
+        f"{example}, with --repeats mean if counts share one; or give --time row to ignore times.",
+        "step",
+        [example],
     )
 
 
-def _check_jumps(
-    slots: list[Floats], groups: list[Rows], describe: Callable[[int], str], confirmed: bool
-) -> None:
+def _check_jumps(slots: list[Floats], groups: list[Rows], describe: Callable[[int], str]) -> None:
     """A slip of the finger, such as 20015 for 2015, would make thousands of gaps."""
     total = sum(each[-1] + 1 for each in slots)
     for each, rows in zip(slots, groups, strict=True):
@@ -219,8 +229,8 @@ def _check_jumps(
         at = int(np.argmax(np.diff(each)))
         jump = each[at + 1] - each[at]
         too_long = not total <= limits.STEPS and each[-1] + 1 >= total / len(slots)
-        if too_long or (not confirmed and jump > max(100, 10 * (each[-1] - jump))):
-            cure = "If the times are right, confirm the step with --step."
+        if too_long or (len(rows) > 2 and jump > max(100, 10 * (each[-1] - jump))):
+            cure = "If the times are right, read one side of the gap with --where."
             if too_long:
                 cure = f"The limit is {limits.STEPS:,} steps in all: --step sets a longer one."
             raise InputError(
@@ -252,7 +262,7 @@ def _parse_step(text: str, own: str) -> tuple[float, str]:
     size = float(found[1] or 1) if found else 0.0
     unit = (role_of(found[2]) or "") if found and found[2] else "day" if own == "date" else own
     if size <= 0 or unit not in (*UNITS, "step"):
-        raise InputError(f"--step is {text!r}. Give a length such as 2, year, month or '2 weeks'.")
+        raise InputError(f"--step is {text!r}. Give a length such as 2, year, month or 2weeks.")
     if own in (unit, "step"):
         return size, unit
     for base, sizes in (("month", _IN_MONTHS), ("day", _IN_DAYS)):

@@ -10,15 +10,11 @@ from boombust.census.phrases import quoted
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.dates import Written, split_date
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 EPOCH = date(1970, 1, 1)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 _ORDERS = ("dmy", "mdy", "ymd")
-
-
-class AmbiguousDates(InputError):
-    """The dates are valid with the day first and with the month first."""
 
 
 def read_dates(table: Table, name: str, options: Options) -> Floats:
@@ -62,10 +58,12 @@ def _settle(table: Table, name: str, written: list[Written], valid: dict[str, Fl
     for other, rival in others:
         if (differ := np.flatnonzero(days != rival)).size:
             at = int(differ[0])
-            raise AmbiguousDates(
+            raise Ambiguous(
                 f"{table.place(at, name)}: {quoted(table.columns[name][at])} may be "
                 f"{_spelt(days[at])} or {_spelt(rival[at])}. Give --dates {order} for the first, "
-                f"or --dates {other} for the second."
+                f"or --dates {other} for the second.",
+                "dates",
+                valid,
             )
     if (first := next((at for at, w in enumerate(written) if not w.order), None)) is not None:
         table.note(f"The date {quoted(table.columns[name][first])} is {_spelt(days[first])}.")

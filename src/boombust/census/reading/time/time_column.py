@@ -9,10 +9,9 @@ from boombust.census.reading.table.cells import Kind
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import fill_down, repeated_share
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.time.date_column import AmbiguousDates
 from boombust.census.reading.time.times import is_time, read_times
 from boombust.census.reading.vocabulary import TIME_ROLES, role_of
-from boombust.errors import InputError
+from boombust.errors import Ambiguous, InputError
 
 REPEATING = 0.3  # with more repeats than this, a column is too coarse to be the time
 _WITH_YEAR = (("month",), ("month", "day"), ("week",), ("quarter",), ("season",), ("day",))
@@ -81,7 +80,7 @@ def _finest_needed(
         try:
             read_times(timed, choice, options)
         except InputError as error:
-            if isinstance(error, AmbiguousDates) or len(choice) > 1:
+            if isinstance(error, Ambiguous) or len(choice) > 1:
                 continue
         if choice == good[0] or _rises_in_file(trial, choice, splits):
             return choice

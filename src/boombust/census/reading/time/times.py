@@ -20,7 +20,7 @@ from boombust.census.reading.time.date_column import (
     read_dates,
 )
 from boombust.census.reading.time.dates import season_start, split_date
-from boombust.census.reading.vocabulary import MONTHS, SEASONS, fold, role_of
+from boombust.census.reading.vocabulary import MONTHS, SEASONS, counts_backwards, fold, role_of
 from boombust.errors import InputError
 
 UNITS = ("year", "quarter", "month", "week", "day", "hour", "generation")
@@ -33,6 +33,7 @@ _LABELLED = re.compile(
 class Times:
     values: Floats
     unit: str  # one of UNITS, "step" if unknown, "date" for days since 1970, "row" for no times
+    backward: bool = False  # the file counts back from the present, so these are its negatives
 
 
 def is_time(cell: str) -> bool:
@@ -116,6 +117,9 @@ def _from_numbers(table: Table, name: str, options: Options) -> Times:
         cells = [cell[0] + cell[2:] for cell in cells]  # a year formatted with thousands
     bare = replace(table, columns=table.columns | {name: cells})
     values = read_numbers(bare, name, replace(options, missing=(), decimal=_mark(cells, options)))
+    if counts_backwards(name) and values.max() > 0:
+        table.note(f"{quoted(name)} counts backwards, so its times are shown as negative.")
+        return Times(0.0 - values, role or "step", backward=True)
     if (days := _coded_dates(values, cells, role)) is not None:
         table.note(f"Times such as {quoted(cells[0])} were read as dates.")
         return Times(days, "date")
