@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 from engine import twin
+from models.growth_twins import EXAMPLES as MODELS
 from rules.rule_twins import EXAMPLES, STAGE_EXAMPLES
 
 import boombust as bb
@@ -21,6 +22,7 @@ from boombust.rules import (
     ProportionalFeedback,
     Rule,
     Together,
+    Varying,
     When,
 )
 
@@ -101,9 +103,32 @@ def test_a_list_whose_members_have_their_own_places_times_and_limits():
     check(Metapopulation(BEETLES, 2, 0.2), [Together(members), careless, narrow], (250, 5, 100))
 
 
+def wobbling(usual):
+    return Varying(lambda seed, step: usual * (0.9 + 0.05 * np.tanh(seed) + 0.003 * step))
+
+
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: type(model).__name__)
+def test_every_parameter_of_every_model_can_vary_in_one_patch(model):
+    model = replace(model, noise=Lognormal(0.1, on=next(iter(model.parameters))))
+    forced = model.with_parameters(**{name: wobbling(x) for name, x in model.parameters.items()})
+    check(Metapopulation([model, forced], migration=0.2), [ConstantFeedback(0.1)])
+
+
+def test_every_rule_with_varying_numbers():
+    numbers, varied = ("low", "high", "share", "c", "h", "change", "target", "size"), []
+    for rule in EXAMPLES:
+        given = {name: getattr(rule, name) for name in numbers if getattr(rule, name, None)}
+        given |= getattr(rule, "values", {})
+        if given:
+            varied.append(rule._with_numbers(**{name: wobbling(x) for name, x in given.items()}))
+    assert len({type(rule) for rule in varied}) == 9  # all but those made of intervals or lines
+    check(Metapopulation(NOISY, 2, 0.2), [*varied, Together(varied[:3])])
+
+
 def test_a_plan_gives_the_engines_changes():
     members = [replace(rule, when=When("seed", -0.5)) for rule in STAGE_EXAMPLES[3:]]
     members.append(ConstantFeedback(7, when=When("step", 1, 1, 2), start_step=3, max_move=9))
+    members.append(Limiter(high=wobbling(90), stage=0))
     rule = Together(members, when=WINTER, whole_numbers=True, max_move=90, **POOR_COUNTS)
     assert set(rule._needs()) == {"seed", "month", "step"}
     settings = Settings(STEPS, (250, 5, 100), REPLICATES, record=True, covariates=COVARIATES)

@@ -3,7 +3,9 @@
 It shares no code with the engine, and reads only the public fields of models, noises and rules.
 """
 
+import inspect
 from collections import defaultdict
+from dataclasses import replace
 from math import asinh, exp, floor, inf, nan, sinh, sqrt
 
 import numpy as np
@@ -59,11 +61,32 @@ def own(value, replicate, stage=0):
     return float(value[replicate]) if isinstance(value, np.ndarray) else value
 
 
+def at_present(values, step, covariates):
+    """`values`, with a number in place of each that varies."""
+    known, numbers = {**covariates, "step": step}, dict(values)
+    for name, value in values.items():
+        if isinstance(value, models.Varying) and isinstance(value.source, str):
+            numbers[name] = known[value.source]
+        elif isinstance(value, models.Varying):
+            arguments = inspect.signature(value.source).parameters
+            numbers[name] = value.source(**{x: known[x] for x in arguments if x in known})
+    return numbers
+
+
+def fixed(rule, step, covariates):
+    if isinstance(rule, rules.Custom):
+        return replace(rule, values=at_present(rule.values, step, covariates))
+    varying = {name: x for name, x in vars(rule).items() if isinstance(x, rules.Varying)}
+    return replace(rule, **at_present(varying, step, covariates)) if varying else rule
+
+
 class Patch:
-    def __init__(self, model, counts, replicate):
+    def __init__(self, model, counts, replicate, covariates):
         self.model, self.replicate, self.counts = model, replicate, list(counts)
         self.parameters = {name: own(x, replicate) for name, x in model.parameters.items()}
-        self.hidden = growth_twins.hidden_values(model, self.counts, self.parameters)
+        self.hidden = growth_twins.hidden_values(
+            model, self.counts, at_present(self.parameters, 0, covariates)
+        )
         self.previous = [nan] * len(counts)
         self.pending = [0] * len(counts)
         self.weather = defaultdict(float)
@@ -87,8 +110,12 @@ class Patch:
         scaled = 2 * asinh(sqrt(x / crossover)) + self.weather[stage]
         return crossover * sinh(max(scaled, 0) / 2) ** 2
 
-    def grow(self, draws, luck, ceiling):
-        model, kind, parameters = self.model, self.model.noise, dict(self.parameters)
+    def grow(self, draws, luck, ceiling, step, covariates):
+        model, kind, parameters = (
+            self.model,
+            self.model.noise,
+            at_present(self.parameters, step, covariates),
+        )
         if kind and kind.on:
             parameters[kind.on] = self.perturb(parameters[kind.on], 0, draws[0])
         state = growth_twins.grow(model, self.counts + self.hidden, parameters)
@@ -115,10 +142,8 @@ class Patch:
             for stage in (
                 range(len(stages)) if chosen is None else [rule_twins.index(chosen, stages)]
             ):
-                seen = rule_twins.Seen(
-                    stages, left, self.previous, stage, step, draws[stage], covariates
-                )
-                wanted = rule_twins.decide(member, seen)
+                seen = rule_twins.Seen(stages, left, self.previous, stage, step, draws[stage])
+                wanted = rule_twins.decide(fixed(member, step, covariates), seen)
                 if together:
                     moved = feasible(
                         member, wanted / worth(rule, wanted), left[stage] / rule.detection
@@ -210,21 +235,24 @@ def simulate(
     draws = draw_all(members, rule, steps, replicates, seed)
     record = np.zeros((3, replicates, steps, *shape))
     for replicate, counts in enumerate(np.broadcast_to(start, (replicates, *shape)).tolist()):
-        patches = [Patch(*pair, replicate) for pair in zip(members, counts, strict=True)]
+        series = {
+            name: np.broadcast_to(x, (replicates, steps))[replicate]
+            for name, x in (covariates or {}).items()
+        }
+        outside = [{name: x[step] for name, x in series.items()} for step in range(steps)]
+        patches = [
+            Patch(*pair, replicate, outside[0]) for pair in zip(members, counts, strict=True)
+        ]
         for step in range(steps):
             before, after, change = record[:, replicate, step]
             now = {name: values[replicate, step].tolist() for name, values in draws.items()}
-            outside = {
-                name: np.broadcast_to(values, (replicates, np.shape(values)[-1]))[replicate, step]
-                for name, values in (covariates or {}).items()
-            }
             before[:] = [patch.counts for patch in patches]
             if joined:
                 migrate(patches, model.migration)
             for i, patch in enumerate(patches if rule else ()):
                 error = rule.count_error if count_errors is None else count_errors[replicate]
                 chance = now["counting"][i], now["rule"][i]
-                ordered = patch.order(rule, i, step, outside, error, *chance)
+                ordered = patch.order(rule, i, step, outside[step], error, *chance)
                 if late:
                     ordered, patch.pending = patch.pending, ordered
                 if now["skipping"][0][0] >= skipped:
@@ -235,7 +263,7 @@ def simulate(
                     patch.counts = [members[0].extinction.reset] * shape[1]
             after[:] = [patch.counts for patch in patches]
             for i, patch in enumerate(patches):
-                patch.grow(now["weather"][i], now["luck"][i][0], ceiling)
+                patch.grow(now["weather"][i], now["luck"][i][0], ceiling, step, outside[step])
     return record
 
 

@@ -15,7 +15,6 @@ class Seen(NamedTuple):
     stage: int
     step: int
     draw: float
-    covariates: dict | None = None
 
     @property
     def count(self):

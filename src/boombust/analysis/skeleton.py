@@ -5,7 +5,6 @@ the sizes that a rule remembers. Derivatives are finite differences of the model
 a user's function needs nothing more.
 """
 
-import math
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from boombust.engine.cases import AnyModel, AnyRule, Settings, as_model, as_rule
 from boombust.engine.cases import pack_model as pack
 from boombust.errors import InputError, check_choice
 from boombust.models import Metapopulation
+from boombust.rules import Rule
 
 _NUDGE = 1e-6
 
@@ -27,7 +27,12 @@ class Skeleton:
         patches = members(self.model)
         self.stages, self._dimension = patches[0].stages, patches[0].dimension
         self._grow = patches[0]._growth().compiled
-        self._parameters = [patch._parameters() for patch in patches]
+        if self._rule and (needs := self._rule._needs()):
+            raise InputError(
+                f"The rule changes from step to step, with {needs[0]!r}, but this needs one that "
+                "does not. Give a fixed rule, or use simulate."
+            )
+        self._parameters = [patch._rows(patch._parameters().shape[1]) for patch in patches]
         self.lanes = max(rows.shape[1] for rows in self._parameters)
         self._moves = self.model._moves() if isinstance(self.model, Metapopulation) else None
         self._grown = len(patches) * self._dimension
@@ -75,7 +80,9 @@ class Skeleton:
     def next_sizes(self, sizes: Floats, on: str) -> Floats:
         """For a single count: each of `sizes`, "before" or "after" the action, one step later."""
         check_choice("on", on, ("before", "after"))
-        state, step = sizes[None].copy(), self._rule.start_step if self._rule else 0
+        state, step = sizes[None].copy(), 0
+        if self._rule:
+            step = max(member.start_step for member in self._rule._members())
         parameters = self._spread(len(sizes))
         if on == "before":
             self._advance(state, parameters, step)
@@ -110,18 +117,29 @@ class Skeleton:
             np.maximum(counts, 0.0, out=counts)
 
     def _manage(self, counts: Floats, memory: Floats, patch: int, step: int) -> None:
-        rule, lanes = self._rule, counts.shape[1]
+        rule = self._rule
         assert rule is not None
-        changes = np.zeros_like(counts)
-        if step >= rule.start_step and (rule.patches is None or patch in rule.patches):
-            decide, draws = rule._decision(self.stages).compiled, np.zeros(lanes)
-            rows = np.array(rule._parameters(self.stages), float).reshape(-1, 1).repeat(lanes, 1)
-            table = np.array(rule._table(self.stages), float)
-            previous = memory if len(memory) else counts
-            for stage in rule._stages_managed(self.stages):
-                decide(counts, previous, stage, step, rows, table, draws, changes[stage])
-            most = math.inf if rule.max_move is None else rule.max_move
-            changes = changes.clip(-np.minimum(counts, most), most)
+        changes, previous = np.zeros_like(counts), memory if len(memory) else counts
+        for member in rule._members():
+            if step >= member.start_step and (member.patches is None or patch in member.patches):
+                left = counts + changes
+                changes += _limited(self._wanted(member, left, previous, step), left, member, rule)
+        changes = _limited(changes, counts, rule, rule)
         if len(memory):
             memory[:] = counts + changes * (rule._remembers() == "after")
         counts += changes
+
+    def _wanted(self, rule: Rule, counts: Floats, previous: Floats, step: int) -> Floats:
+        changes, lanes = np.zeros_like(counts), counts.shape[1]
+        decide, draws = rule._decision(self.stages).compiled, np.zeros(lanes)
+        rows = np.array(rule._parameters(self.stages), float).reshape(-1, 1).repeat(lanes, 1)
+        table = np.array(rule._table(self.stages), float)
+        for stage in rule._stages_managed(self.stages):
+            decide(counts, previous, stage, step, rows, table, draws, changes[stage])
+        return changes
+
+
+def _limited(changes: Floats, counts: Floats, member: Rule, whole: Rule) -> Floats:
+    """As counted, where `max_move` is in real animals."""
+    most = member._most_moved * whole.detection
+    return np.minimum(np.maximum(changes, -np.minimum(counts, most)), most * whole.release_survival)

@@ -3,17 +3,18 @@
 import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boombust import models
 from boombust.arrays import Floats
-from boombust.covariates import STEP, missing
+from boombust.covariates import STEP, Varying
 from boombust.engine import weather
 from boombust.engine.layout import REMEMBERS
-from boombust.engine.series import Series, checked_covariates
+from boombust.engine.series import Forcing, Series, by_name
 from boombust.engine.weather import Stream
 from boombust.errors import BoombustWarning, InputError, check_number, check_thresholds, check_whole
 from boombust.kernels import Kernel
@@ -51,6 +52,33 @@ def as_model(model: AnyModel) -> Population:
 
 def as_rule(rule: AnyRule) -> Rule | None:
     return None if rule is None else checked_rule(rule)
+
+
+def with_covariates(cases: Sequence[Case], covariates: Mapping[str, Any]) -> list[Case]:
+    """Cases of one model, where users' functions take each covariate by its argument's name."""
+    if not covariates:
+        return list(cases)
+    model = cases[0].model
+    if not isinstance(model, Metapopulation):
+        model = model._given(covariates)
+    elif isinstance(model.model, Model):
+        model = replace(model, model=model.model._given(covariates))
+    else:
+        model = replace(model, model=[patch._given(covariates) for patch in model.members])
+    others = [name for name in covariates if name not in members(model)[0].stages]
+    return [Case(model, rule._given(others) if rule else None) for _, rule in cases]
+
+
+def warn_if_unread(cases: Sequence[Case], covariates: Mapping[str, Any]) -> None:
+    """At the line that called our caller."""
+    readers = (reader for model, rule in cases for reader in (*members(model), rule) if reader)
+    if covariates and all(covariates.keys().isdisjoint(each._needs()) for each in readers):
+        name = next(iter(covariates))
+        message = (
+            "Neither the model nor a rule reads any of the covariates. Name one in an argument "
+            f"of your function, in Varying({name!r}) or in When({name!r}, ...)."
+        )
+        warnings.warn(message, BoombustWarning, stacklevel=3)
 
 
 def members(model: Population) -> tuple[Model, ...]:
@@ -96,8 +124,11 @@ class Settings:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
         check_thresholds(self.crash_below, self.outbreak_above)
         check_number("skipped", self.skipped, 0, 1)
-        covariates = checked_covariates(self.covariates, self.steps, self.replicates)
-        object.__setattr__(self, "covariates", covariates)
+        object.__setattr__(self, "covariates", by_name(self.covariates))
+
+    @cached_property
+    def forcing(self) -> Forcing:
+        return Forcing(self.covariates, self.steps, self.replicates)
 
 
 class ModelShape(NamedTuple):
@@ -162,18 +193,28 @@ class PackedRule(NamedTuple):
 
 
 def pack_model(model: Population, settings: Settings) -> PackedModel:
-    patches = members(model)
+    given = members(model)
+    distinct = {id(patch): patch for patch in given}
+    at_start = {key: _at_first_step(patch, settings) for key, patch in distinct.items()}
+    patches = tuple(at_start[id(patch)] for patch in given)
     moves = model._moves() if isinstance(model, Metapopulation) else np.zeros((1, 1))
     routes = tuple((int(a), int(b)) for a, b in np.argwhere(moves))
-    distinct = {id(patch): patch for patch in patches}.values()
-    shapes = {(_shape(patch, len(patches), routes), patch.extinction) for patch in distinct}
+    shapes = {
+        (_shape(patch, len(at_start[key]._parameters()), len(patches), routes), patch.extinction)
+        for key, patch in distinct.items()
+    }
     if len(shapes) > 1:
         raise InputError(
             "The patches differ in more than their parameters and noise levels. "
             "Give them the same kind of model, noise and extinction."
         )
     shape, extinction = shapes.pop()
-    shape = shape._replace(feeds=_model_feeds(patches, settings))
+    feeds = [
+        (patch, row, series)
+        for patch, own in enumerate(given)
+        for row, series in _model_feeds(own, shape.parameters, settings)
+    ]
+    shape = shape._replace(feeds=tuple(feeds))
     noisy = len(shape.stages) if shape.noisy_parameter < 0 else 1
     noise = [p.noise._parameters(noisy) if p.noise else np.zeros((0, 1)) for p in patches]
     growth = _stack([_with_inputs(patch) for patch in patches], settings.replicates)
@@ -188,7 +229,7 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
     )
 
 
-def _shape(model: Model, patches: int, routes: Places) -> ModelShape:
+def _shape(model: Model, parameters: int, patches: int, routes: Places) -> ModelShape:
     noise, stream, noisy_parameter, memory = model.noise, None, -1, 0
     if noise:
         if noise.on is not None:
@@ -203,7 +244,7 @@ def _shape(model: Model, patches: int, routes: Places) -> ModelShape:
         model.stages,
         patches,
         model.dimension,
-        len(model._parameters()) + len(model._inputs()),
+        parameters + len(model._inputs()),
         stream,
         noisy_parameter,
         not (noise and noise.on is None and noise._never_negative),
@@ -223,18 +264,24 @@ def _with_inputs(model: Model) -> Floats:
     return np.vstack([rows, inputs])
 
 
-def _model_feeds(
-    patches: tuple[Model, ...], settings: Settings
-) -> tuple[tuple[int, int, Series], ...]:
-    feeds = []
-    for patch, model in enumerate(patches):
-        first = len(model._parameters()) if model._inputs() else 0
-        for row, name in enumerate(model._inputs(), first):
-            if name == STEP or name in settings.covariates:
-                feeds.append((patch, row, Series(name)))
-            elif model._inputs_default is None:
-                raise missing(name, "The model", settings.covariates)
-    return tuple(feeds)
+def _at_first_step(model: Model, settings: Settings) -> Model:
+    """With a number for each varying parameter, from which hidden values can start."""
+    if not (varying := model._varying()):
+        return model
+    settings.forcing.check(varying, model.with_parameters, "The model")
+    first = {name: settings.forcing.values(source)[:, 0] for name, source in varying.items()}
+    return model.with_parameters(**first)
+
+
+def _model_feeds(model: Model, rows: int, settings: Settings) -> list[tuple[int, Series]]:
+    """The rows of the kernel's parameters that change, and with what."""
+    varying, inputs = model._varying(), model._inputs()
+    feeds = [(list(model.parameters).index(name), Series(x)) for name, x in varying.items()]
+    for row, name in enumerate(inputs, rows - len(inputs)):
+        if name == STEP or name in settings.covariates or model._inputs_default is None:
+            settings.forcing.values(name, "The model")
+            feeds.append((row, Series(name)))
+    return feeds
 
 
 def _starting_state(
@@ -318,11 +365,10 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
 def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> PackedRule:
     if rule is None:
         return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1))
-    parts, needs = rule._members(), rule._needs()
-    for name in needs:
-        if name != STEP and name not in settings.covariates:
-            raise missing(name, "The rule", settings.covariates)
-    shapes, parameters = zip(*(_pack_member(part, model) for part in parts), strict=True)
+    parts = rule._members()
+    for name in rule._needs():
+        settings.forcing.values(name, "The rule")
+    shapes, parameters = zip(*(_pack_member(part, model, settings) for part in parts), strict=True)
     effects = rule.detection * rule.release_survival, rule.detection
     stressed = settings.skipped or settings.late or settings.effect is not None
     shape = RuleShape(
@@ -331,7 +377,7 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
         bool(rule.whole_numbers),
         rule.count_error > 0,
         rule.action_error > 0,
-        parts[0] is rule and effects == (1, 1) and not needs and not stressed,
+        parts[0] is rule and effects == (1, 1) and not (rule.when or shapes[0].feeds or stressed),
     )
     options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
     return PackedRule(
@@ -343,20 +389,25 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
     )
 
 
-def _pack_member(rule: Rule, model: ModelShape) -> tuple[MemberShape, tuple[float, ...]]:
+def _pack_member(
+    rule: Rule, model: ModelShape, settings: Settings
+) -> tuple[MemberShape, tuple[float, ...]]:
     stages, patches = model.stages, model.patches
     chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
     if chosen[-1] >= patches:
         raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
-    parameters, inputs = rule._parameters(stages), rule._inputs()
+    if varying := rule._varying():
+        settings.forcing.check(varying, rule._with_numbers, "The rule")
+    rows = rule._rows(stages)
+    feeds = tuple((row, Series(x)) for row, x in enumerate(rows) if isinstance(x, Varying))
     shape = MemberShape(
         rule._decision(stages),
-        len(parameters) + len(inputs),
+        len(rows),
         tuple(rule._table(stages)),
         tuple((patch, stage) for patch in chosen for stage in rule._stages_managed(stages)),
         rule._distribution(),
         bool(rule.whole_numbers),
-        tuple(enumerate(map(Series, inputs), len(parameters))),
+        feeds,
         tuple(Series(condition.name, condition.period) for condition in rule.when),
     )
-    return shape, (*parameters, *[0.0] * len(inputs))
+    return shape, tuple(0.0 if isinstance(x, Varying) else x for x in rows)

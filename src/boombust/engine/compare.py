@@ -8,7 +8,16 @@ import pandas as pd
 
 from boombust import __version__
 from boombust.arrays import Floats
-from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
+from boombust.engine.cases import (
+    AnyModel,
+    AnyRule,
+    Case,
+    Settings,
+    as_model,
+    as_rule,
+    warn_if_unread,
+    with_covariates,
+)
 from boombust.engine.paradox import paradoxes, warn_of, with_baselines
 from boombust.engine.runner import run_cases
 from boombust.engine.summary import indices
@@ -28,6 +37,7 @@ def compare(
     watch: str | int | None = None,
     discard: int = 0,
     detailed: bool = False,
+    covariates: Any = None,
 ) -> pd.DataFrame:
     """Run each rule (None is no rule) on the same random draws.
 
@@ -45,10 +55,12 @@ def compare(
 
     It warns if a cap raises `mean_after` above the unmanaged mean, or a floor lowers it.
 
-    rules: a list, or a dict whose keys name the rows.
+    rules: a list, or a dict whose keys name the rows. A list within it acts together.
     watch: the stage or patch whose size is measured; by default the total.
     discard: leave this many of the first steps out of the statistics.
     detailed: add `variance` and `fluctuation`, before and after, which takes a little longer.
+    covariates: outside values that the model or a rule reads by name: a DataFrame, or a dict
+        with a value for each step from 0, or such a row for each replicate.
     """
     population = as_model(model)
     given = rules.values() if isinstance(rules, Mapping) else rules
@@ -56,11 +68,12 @@ def compare(
         raise InputError(f"rules is {rules!r}. Give a list of rules, with None for no rule.")
     settings = Settings(
         steps, start, replicates, seed, discard, crash_below, outbreak_above, watch,
-        detailed=detailed,
+        detailed=detailed, covariates=covariates,
     )  # fmt: skip
     names = list(rules) if isinstance(rules, Mapping) else [str(r or "no rule") for r in chosen]
-    cases = [Case(population, rule) for rule in chosen]
+    cases = with_covariates([Case(population, rule) for rule in chosen], settings.covariates)
     table, backfiring = summarise_with_paradoxes(cases, settings, len(cases))
+    warn_if_unread(cases, settings.covariates)
     warn_of(backfiring)
     table.insert(0, "rule", names)
     return table

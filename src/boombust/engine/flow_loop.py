@@ -4,20 +4,19 @@ A step is one minimum of the watched species: it is disturbed and counted (`befo
 changes that species alone (`after`), and the equations run on to the next minimum.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from boombust import __version__
 from boombust.arrays import Bools, Floats, Ints
+from boombust.covariates import STEP
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.models.flow import Flow
 from boombust.models.return_map import ReturnMap
 from boombust.rules import PartialControl, Rule
-from boombust.rules.base import feasible
 from boombust.wording import number
 
 _THREATS = np.linspace(-1.0, 1.0, 401)  # the disturbances that an adversary weighs, per unit bound
@@ -70,41 +69,43 @@ class _Manager:
     """A rule with its options, applied to all replicates as the engine applies it."""
 
     def __init__(self, rule: Rule, species: str, replicates: int, random: np.random.Generator):
-        if rule.patches not in (None, (0,)):
-            raise InputError("A flow has no patches. Leave patches out of the rule.")
-        if rule.stage not in (None, 0, species):
+        for member in rule._members():
+            if member.patches not in (None, (0,)):
+                raise InputError("A flow has no patches. Leave patches out of the rule.")
+            if member.stage not in (None, 0, species):
+                raise InputError(
+                    f"Only {species} is managed in this flow. Leave stage out of the rule."
+                )
+        if covariates := [name for name in rule._needs() if name != STEP]:
             raise InputError(
-                f"Only {species} is managed in this flow. Leave stage out of the rule."
+                f"The rule reads {covariates[0]!r}, but a flow has no covariates. "
+                "Let it depend on 'step' alone."
             )
-        self._rule, self._random = rule, random
-        self._decide = rule._decision((species,)).compiled
-        self._rows = np.array(rule._parameters((species,)), dtype=float).reshape(-1, 1)
-        self._table = np.array(rule._table((species,)), dtype=float)
+        self._rule, self._stages, self._random = rule, (species,), random
         self._previous = np.full(replicates, np.nan)
 
     def wanted(self, counts: Floats, lanes: Ints, step: int, draws: Floats | None = None) -> Floats:
         """The change that the rule asks for at each of `counts` [lane, case], before its limits."""
-        change = np.empty(counts.size)
         previous = self._previous[lanes].repeat(counts.shape[1])[None]
-        rows = self._rows.repeat(counts.size, axis=1)
-        draws = np.zeros(counts.size) if draws is None else draws
-        self._decide(counts.reshape(1, -1), previous, 0, step, rows, self._table, draws, change)
+        draws = np.zeros((len(self._rule._members()), counts.size)) if draws is None else draws
+        known = {STEP: np.full(counts.size, float(step))}
+        change = self._rule._wanted(self._stages, counts.reshape(1, -1), previous, known, draws)
         return change.reshape(counts.shape)
 
-    def act(self, sizes: Floats, lanes: Ints, step: int) -> Floats:
-        """The change that is made."""
-        rule, replicates = self._rule, len(self._previous)
-        counting, acting, draws = self._random.standard_normal((3, replicates))[:, lanes]
-        if rule._distribution() == "uniform":
-            draws = self._random.uniform(-1, 1, replicates)[lanes]
+    def act(self, sizes: Floats, lanes: Ints, step: int) -> tuple[Floats, Floats]:
+        """The animals that are moved, and the sizes that this leaves."""
+        rule, members, replicates = self._rule, self._rule._members(), len(self._previous)
+        normal = self._random.standard_normal((2 + len(members), replicates))[:, lanes]
+        counting, acting, draws = normal[0], normal[1], normal[2:]
+        for draw, member in zip(draws, members, strict=True):
+            if member._distribution() == "uniform":
+                draw[:] = self._random.uniform(-1, 1, replicates)[lanes]
         counts = sizes * np.exp(rule.count_error * counting)
-        wanted = self.wanted(counts[:, None], lanes, step, draws.copy())[:, 0].tolist()
-        limit = math.inf if rule.max_move is None else rule.max_move
-        pairs = zip(wanted, counts.tolist(), strict=True)
-        change = np.array([feasible(*pair, limit, rule.whole_numbers) for pair in pairs])
-        change *= step >= rule.start_step
-        self._previous[lanes] = counts + change * (rule._remembers() == "after")
-        return np.maximum(change * np.maximum(1 + rule.action_error * acting, 0), -sizes)
+        ordered = rule._in_animals(self.wanted(counts[:, None], lanes, step, draws)[:, 0], counts)
+        self._previous[lanes] = counts + rule._as_counted(ordered) * (rule._remembers() == "after")
+        present = sizes / rule.detection
+        moved = np.maximum(ordered * np.maximum(1 + rule.action_error * acting, 0), -present)
+        return moved, np.where(moved == -present, 0.0, sizes + rule._as_counted(moved))
 
 
 def simulate_flow(
@@ -148,7 +149,7 @@ def simulate_flow(
     start, floor, dead_time = _defaults(f, checked, start, collapse_below, dead_time)
     weather, luck = np.random.default_rng(seed).spawn(2)
     manager = None if checked is None else _Manager(checked, flow.watch, replicates, luck)
-    before, change, shocks, times = np.full((4, replicates, steps), np.nan)
+    before, after, change, shocks, times = np.full((5, replicates, steps), np.nan)
     lanes, states = np.arange(replicates), f.state(np.full(replicates, start))
     clock = np.zeros(replicates)
     for step in range(steps):
@@ -162,8 +163,8 @@ def simulate_flow(
         shock = np.maximum(shock * (disturbance if step else 0.0), -sizes)
         sizes += shock
         before[lanes, step], shocks[lanes, step], times[lanes, step] = sizes, shock, clock[lanes]
-        change[lanes, step] = manager.act(sizes, lanes, step) if manager else 0.0
-        sizes += change[lanes, step]
+        change[lanes, step], sizes[:] = manager.act(sizes, lanes, step) if manager else (0.0, sizes)
+        after[lanes, step] = sizes
         found = flow._minima(states, 1, dead_time)
         if (np.isnan(found.sizes[:, 0]) & ~found.extinct).any():
             raise InputError(
@@ -175,7 +176,7 @@ def simulate_flow(
         lanes, states = lanes[going], states[going]
         if not len(lanes):
             break
-    return FlowRun(before, before + change, change, shocks, times, flow, checked, seed)
+    return FlowRun(before, after, change, shocks, times, flow, checked, seed)
 
 
 def _defaults(

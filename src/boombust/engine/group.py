@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from boombust.arrays import Floats, Ints
-from boombust.engine import layout, series, weather
+from boombust.engine import layout, weather
 from boombust.engine.cases import PackedModel, PackedRule, Settings, checked_rows, watched_places
 from boombust.engine.layout import Blocks, Draws, Members, Switches, aligned, filled
 from boombust.engine.loop import advance
@@ -30,7 +30,7 @@ class Group:
         self._block_count = math.ceil(len(cases) / max(LANES // len(replicates), 1))
         self._cases_a_block = math.ceil(len(cases) / self._block_count)
         self.lanes = self._cases_a_block * len(replicates)
-        self._covariates, self._series = settings.covariates, self._series_read()
+        self._forcing, self._series = settings.forcing, self._series_read()
         self._blocks = self._lay_out(cases, settings)
         self._members = self._lay_out_members([rule for _, rule in cases], settings)
         self._streams = self._choose_streams(settings)
@@ -47,7 +47,7 @@ class Group:
         """Run on. Returns the record, [case, replicate, step, (before, after, change), ...]."""
         noises = {name: draws.draws(stream, self.lanes) for name, stream in self._streams.items()}
         stretch = range(first_step, first_step + steps)
-        fed = series.by_lane(self._series, self._covariates, stretch, self._replicates, self.lanes)
+        fed = self._forcing.by_lane(self._series, stretch, self._replicates, self.lanes)
         drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed)
         kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
         advance.compiled(

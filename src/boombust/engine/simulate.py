@@ -18,6 +18,8 @@ from boombust.engine.cases import (
     as_rule,
     members,
     place_names,
+    warn_if_unread,
+    with_covariates,
 )
 from boombust.engine.runner import run_cases
 from boombust.models import Metapopulation
@@ -95,22 +97,30 @@ def simulate(
     seed: int = 0,
     *,
     discard: int = 0,
+    covariates: Any = None,
 ) -> Run:
     """Run a model under a rule, or under none. Either may be a plain function.
+
+    A list of rules acts together, as in `rules.Together`.
 
     Returns a `Run`, whose `before[:, 0]` is `start`.
 
     start: one size, one for each stage or patch, or such a row for each replicate.
     discard: leave this many of the first steps out of the result.
+    covariates: outside values that the model or a rule reads by name: a DataFrame, or a dict
+        with a value for each step from 0, or such a row for each replicate.
     """
     case = Case(as_model(model), as_rule(rule))
-    settings = Settings(steps, start, replicates, seed, discard, record=True)
+    settings = Settings(steps, start, replicates, seed, discard, record=True, covariates=covariates)
+    (case,) = with_covariates([case], settings.covariates)
     record = run_cases([case], settings).record[:, 0]
+    warn_if_unread([case], settings.covariates)
     patches, stages = record.shape[3], members(case.model)[0].stages
     shape = record.shape[1:3]
-    shape += (patches,) * isinstance(case.model, Metapopulation) + (len(stages),) * (
-        len(stages) > 1
-    )
+    if isinstance(case.model, Metapopulation):
+        shape += (patches,)
+    if len(stages) > 1:
+        shape += (len(stages),)
     before, after, change = record.reshape(3, *shape)
     places = tuple(place_names(stages, patches))
     return Run(before, after, change, places, discard, case.model, case.rule, seed)

@@ -10,7 +10,16 @@ import numpy as np
 import pandas as pd
 
 from boombust.arrays import Ints
-from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule
+from boombust.engine.cases import (
+    AnyModel,
+    AnyRule,
+    Case,
+    Settings,
+    as_model,
+    as_rule,
+    warn_if_unread,
+    with_covariates,
+)
 from boombust.engine.compare import summarise_with_paradoxes
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.paradox import warn_of
@@ -37,6 +46,7 @@ def sweep(
     watch: str | int | None = None,
     discard: int = 0,
     seed: int = 0,
+    covariates: Any = None,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
@@ -46,7 +56,8 @@ def sweep(
     indices of `compare(detailed=True)`, whose other options these are.
 
     over: the values of each parameter, as {"r": [2, 3], "high": numpy.linspace(1, 3, 50)}. Where
-        two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c".
+        two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c". In a list
+        of rules, "rule.1.high" is of the second.
     executor: where to run; by default on this machine's cores. The result does not depend on it.
     progress: called with the number of cases done, and the number in all.
 
@@ -54,12 +65,15 @@ def sweep(
     """
     case = Case(as_model(model), as_rule(rule))
     settings = Settings(
-        steps, start, replicates, seed, discard, crash_below, outbreak_above, watch, detailed=True
-    )
+        steps, start, replicates, seed, discard, crash_below, outbreak_above, watch,
+        detailed=True, covariates=covariates,
+    )  # fmt: skip
+    (case,) = with_covariates([case], settings.covariates)
     axes, report = read_axes(case, over), checked_progress(progress)
     total = math.prod(len(axis.values) for axis in axes)
     check_memory(_BYTES_A_CASE * total, f"The sweep has {total:,} cases. Ask for fewer values.")
     cases, rows = _cases(case, axes)
+    warn_if_unread(cases, settings.covariates)
     size = _cases_a_task(total, settings, shared=executor is not None)
     tasks = [(cases[first : first + size], settings, total) for first in range(0, total, size)]
     tables: dict[int, pd.DataFrame] = {}

@@ -14,7 +14,7 @@ from boombust.models import Metapopulation, Model
 from boombust.rules import Rule
 from boombust.wording import listing
 
-_NOT_VALUES = ("function", "values", "correlation", "on")
+_NOT_VALUES = ("function", "values", "correlation", "on", "rules")
 
 
 class Axis(NamedTuple):
@@ -54,10 +54,7 @@ def vary_model(model: Population, axes: Iterable[Axis], values: Iterable[Any]) -
 def vary_rule(rule: Rule | None, axes: Iterable[Axis], values: Iterable[Any]) -> Rule | None:
     """`rule` with these values, all set at once so that a floor and a cap can move together."""
     changes = {axis.name: value for axis, value in zip(axes, values, strict=True)}
-    if isinstance(rule, rules.Custom):
-        own = {name: changes.pop(name) for name in rule.values if name in changes}
-        changes["values"] = {**rule.values, **own}
-    return replace(rule, **changes) if rule else None
+    return rule._with_numbers(**changes) if rule else None
 
 
 def _vary_patch(model: Model, axis: Axis, value: Any) -> Model:
@@ -75,18 +72,22 @@ def _known(case: Case) -> list[tuple[str, str]]:
     patch = members(case.model)[0]
     known = [("model", name) for name in (*patch.parameters, *patch._structure)]
     known += [("model", "migration")] * isinstance(case.model, Metapopulation)
-    parts: dict[str, Any] = {"noise": patch.noise, "extinction": patch.extinction}
-    for owner, part in (parts | {"rule": case.rule}).items():
-        if isinstance(part, rules.Custom):
-            known += [(owner, name) for name in part.values]
-        if part is not None:
-            own = sorted(fields(part), key=lambda field: bool(field.kw_only))
-            known += [(owner, field.name) for field in own if field.name not in _NOT_VALUES]
-    return known
+    parts = {"noise": patch.noise, "extinction": patch.extinction, "rule": case.rule}
+    return known + [(owner, name) for owner, part in parts.items() if part for name in _names(part)]
+
+
+def _names(part: Any) -> list[str]:
+    names = list(part.values) if isinstance(part, rules.Custom) else []
+    if isinstance(part, rules.Together):
+        names = [f"{i}.{name}" for i, member in enumerate(part.rules) for name in _names(member)]
+    own = sorted(fields(part), key=lambda field: bool(field.kw_only))
+    return names + [field.name for field in own if field.name not in _NOT_VALUES]
 
 
 def _resolve(label: Any, known: list[tuple[str, str]]) -> tuple[str, str]:
     matches = [(owner, name) for owner, name in known if label in (name, f"{owner}.{name}")]
+    if not any(owner == "rule" for owner, _ in matches):  # then a member of a list may have it
+        matches += [(owner, name) for owner, name in known if name.endswith(f".{label}")]
     if not matches:
         names = ", ".join(name for _, name in known)
         raise InputError(f"There is no parameter {label!r} to vary. Choose from: {names}.")

@@ -24,10 +24,11 @@ def least_squares(model: AnyModel, census: Census, *, scale: str = "root") -> Mo
         not isinstance(start, Model)
         or start.dimension != len(observed.names)
         or not start.parameters
+        or start._varying()
     ):
         raise InputError(
             f"{start} cannot be fitted to the column(s) {', '.join(observed.names)}. Give a model "
-            "with parameters, one stage for each column and no lag, or use fit()."
+            "with fixed parameters, one stage for each column and no lag, or use fit()."
         )
     if scale == "log" and any(observed.has_zeros):
         raise InputError("The census has zeros, which have no logarithm. Use scale='root'.")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from types import FunctionType
 from typing import Any
 
+from boombust.covariates import Varying
 from boombust.errors import InputError, check_numbers
 
 
@@ -37,5 +38,6 @@ def split_arguments(
         if name in given or argument.default is not argument.empty
     }
     for name, value in parameters.items():
-        check_numbers(name, value)
+        if not isinstance(value, Varying):
+            check_numbers(name, value)
     return tuple(name for name in arguments if name not in parameters), parameters

@@ -1,5 +1,6 @@
 """Growth models. Each file holds one family."""
 
+from boombust.covariates import Varying
 from boombust.models.base import Extinction, Model
 from boombust.models.custom import Custom
 from boombust.models.flow import Flow
@@ -23,4 +24,5 @@ __all__ = [
     "Model",
     "Ricker",
     "ScaledRicker",
+    "Varying",
 ]

@@ -1,6 +1,6 @@
 """What every growth model shares."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar, Self
 
@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
-from boombust.covariates import for_each_case
+from boombust.covariates import Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_numbers
 from boombust.kernels import Kernel, lanes
 from boombust.noise import Noise
-from boombust.wording import as_call
+from boombust.wording import as_call, listing
 
-# A number, or a NumPy array with one for each replicate.
+# A number, or a NumPy array with one for each replicate. A `Varying` may stand in for it.
 Parameter = float | Floats
 
 
@@ -42,6 +42,8 @@ class Model:
 
     The state is the counted `stages`, followed by any hidden values, such as earlier sizes.
 
+    Any parameter may be a `Varying`.
+
     noise: one of `boombust.noise`.
     whole_numbers: round each stage after growth.
     extinction: an `Extinction`.
@@ -64,7 +66,8 @@ class Model:
                 -np.inf if name in self._signed else 0,
                 1 if name in self._shares else np.inf,
             )
-            check_numbers(name, value, low, high, above=name in self._positive)
+            if not isinstance(value, Varying):
+                check_numbers(name, value, low, high, above=name in self._positive)
         self._check_options()
 
     def __str__(self) -> str:
@@ -117,15 +120,25 @@ class Model:
             values = np.asarray(state, dtype=float)
         except (TypeError, ValueError):
             raise InputError(f"state is {state!r}. Give a size, or an array of them.") from None
-        if self.dimension > 1 and values.shape[-1:] != (self.dimension,):
-            raise InputError(f"The state has shape {values.shape}. End it in {self.dimension}.")
-        x = values.reshape(-1, self.dimension).T.copy()
-        self._growth().compiled(x, self._rows(x.shape[1], covariates))
+        model = self if covariates is None else self._given(covariates)
+        if model.dimension > 1 and values.shape[-1:] != (model.dimension,):
+            raise InputError(f"The state has shape {values.shape}. End it in {model.dimension}.")
+        x = values.reshape(-1, model.dimension).T.copy()
+        model._growth().compiled(x, model._rows(x.shape[1], covariates))
         return x.T.reshape(values.shape)
 
     def _rows(self, cases: int, covariates: Mapping[str, Any] | None = None) -> Floats:
         """The kernel's whole `p` at one step: the parameters, then the inputs."""
-        rows = self._parameters()
+        now = {
+            name: source._values(
+                {
+                    each: for_each_case(each, covariates, cases, "The model")
+                    for each in source._needs()
+                }
+            )
+            for name, source in self._varying().items()
+        }
+        rows = (self.with_parameters(**now) if now else self)._parameters()
         if rows.shape[1] not in (1, cases):
             raise InputError(
                 f"The model has {rows.shape[1]} parameter sets. Give a state for each."
@@ -142,10 +155,27 @@ class Model:
         """Covariates, or "step", whose values the kernel finds in rows after the parameters."""
         return ()
 
+    def _varying(self) -> dict[str, Varying]:
+        return varying_among(self.parameters)
+
+    def _needs(self) -> tuple[str, ...]:
+        """Every covariate that it reads, and "step" if it reads that."""
+        followed = [name for source in self._varying().values() for name in source._needs()]
+        return tuple(dict.fromkeys([*followed, *self._inputs()]))
+
+    def _given(self, covariates: Collection[str]) -> Self:
+        """The model as it runs when covariates of these names are on hand."""
+        return self
+
     def _growth(self) -> Kernel:
         return self._kernel
 
     def _parameters(self) -> Floats:
+        if varying := self._varying():
+            raise InputError(
+                f"The model changes from step to step, through {listing(list(varying))}, but this "
+                "needs one that does not. Give a number in its place, or use simulate."
+            )
         return lanes(self.parameters.values())
 
     def _hidden(self, counts: Floats) -> Floats:

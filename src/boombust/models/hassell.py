@@ -9,8 +9,9 @@ from boombust.models.base import Model, Parameter
 
 @growth_kernel
 def _hassell(x: Floats, p: Floats) -> None:
+    r, a, b = p[0], p[1], p[2]
     for i in range(x.shape[1]):
-        x[0, i] *= p[0, i] * exp(-p[2, i] * log(1.0 + p[1, i] * x[0, i]))
+        x[0, i] *= r[i] * exp(-b[i] * log(1.0 + a[i] * x[0, i]))
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ from boombust.models.base import Model, Parameter
 
 @growth_kernel
 def _logistic(x: Floats, p: Floats) -> None:
+    r, K = p[0], p[1]
     for i in range(x.shape[1]):
-        x[0, i] = p[0, i] * x[0, i] * (1.0 - x[0, i] / p[1, i])
+        x[0, i] = r[i] * x[0, i] * (1.0 - x[0, i] / K[i])
 
 
 @dataclass(frozen=True)

@@ -11,11 +11,12 @@ from boombust.noise import Demographic
 
 @growth_kernel
 def _lpa(x: Floats, p: Floats) -> None:
+    b, c_el, c_ea, mu_l, c_pa, mu_a = p[0], p[1], p[2], p[3], p[4], p[5]
     for i in range(x.shape[1]):
         larvae, pupae, adults = x[0, i], x[1, i], x[2, i]
-        x[0, i] = p[0, i] * adults * exp(-p[1, i] * larvae - p[2, i] * adults)
-        x[1, i] = larvae * (1.0 - p[3, i])
-        x[2, i] = pupae * exp(-p[4, i] * adults) + adults * (1.0 - p[5, i])
+        x[0, i] = b[i] * adults * exp(-c_el[i] * larvae - c_ea[i] * adults)
+        x[1, i] = larvae * (1.0 - mu_l[i])
+        x[2, i] = pupae * exp(-c_pa[i] * adults) + adults * (1.0 - mu_a[i])
 
 
 @dataclass(frozen=True)

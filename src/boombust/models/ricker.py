@@ -10,8 +10,9 @@ from boombust.models.base import Model, Parameter
 
 @growth_kernel
 def _ricker(x: Floats, p: Floats) -> None:
+    r, K = p[0], p[1]
     for i in range(x.shape[1]):
-        x[0, i] *= exp(p[0, i] * (1.0 - x[0, i] / p[1, i]))
+        x[0, i] *= exp(r[i] * (1.0 - x[0, i] / K[i]))
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,9 @@ class Ricker(Model):
 
 @growth_kernel
 def _scaled_ricker(x: Floats, p: Floats) -> None:
+    r = p[0]
     for i in range(x.shape[1]):
-        x[0, i] *= exp(p[0, i] - exp(p[0, i] - 1.0) * x[0, i])
+        x[0, i] *= exp(r[i] - exp(r[i] - 1.0) * x[0, i])
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,12 @@ class ScaledRicker(Model):
 
 @growth_kernel
 def _lagged_ricker(x: Floats, p: Floats) -> None:
+    r, K, delayed = p[0], p[1], p[2]
     lag = x.shape[0] - 1
     for i in range(x.shape[1]):
         now = x[0, i]
-        crowding = (1.0 - p[2, i]) * now + p[2, i] * x[lag, i]
-        x[0, i] = now * exp(p[0, i] * (1.0 - crowding / p[1, i]))
+        crowding = (1.0 - delayed[i]) * now + delayed[i] * x[lag, i]
+        x[0, i] = now * exp(r[i] * (1.0 - crowding / K[i]))
         x[lag, i] = now
     # The oldest row now holds the newest size: move it to the front of the queue.
     for row in range(lag, 1, -1):

@@ -1,5 +1,6 @@
 """Interventions. Each file holds one rule, or a few that differ only in a detail."""
 
+from boombust.covariates import Varying
 from boombust.rules.adaptive import AdaptiveHarvest, AdaptiveLimiter
 from boombust.rules.alert_zones import AlertZones, Zone
 from boombust.rules.base import Rule
@@ -29,6 +30,7 @@ __all__ = [
     "Rule",
     "TargetOriented",
     "Together",
+    "Varying",
     "When",
     "Zone",
 ]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.arrays import Floats
+from boombust.covariates import check_unless_varying
 from boombust.errors import check_choice, check_number
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
@@ -15,8 +16,9 @@ def _top_up(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    c, c_noise = p[0], p[1]
     for i in range(change.size):
-        shortfall = (p[0, i] + p[1, i] * draws[i]) * previous[stage, i] - counts[stage, i]
+        shortfall = (c[i] + c_noise[i] * draws[i]) * previous[stage, i] - counts[stage, i]
         # An unknown previous size is NaN, which fails the test, so nothing is done.
         change[i] = shortfall if shortfall > 0.0 else 0.0
 
@@ -38,7 +40,7 @@ class AdaptiveLimiter(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("c", self.c, 0, 1)
+        check_unless_varying("c", self.c, 0, 1)
         check_choice("previous", self.previous, ("after", "before"))
         check_number("c_noise", self.c_noise, 0)
 
@@ -61,8 +63,9 @@ def _harvest(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    h = p[0]
     for i in range(change.size):
-        excess = counts[stage, i] - previous[stage, i] / p[0, i]
+        excess = counts[stage, i] - previous[stage, i] / h[i]
         change[i] = -excess if excess > 0.0 else 0.0
 
 
@@ -76,7 +79,7 @@ class AdaptiveHarvest(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("h", self.h, 0, 1, above=True)
+        check_unless_varying("h", self.h, 0, 1, above=True)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return (self.h,)

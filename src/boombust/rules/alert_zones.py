@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from boombust.arrays import Floats
+from boombust.covariates import check_unless_varying
 from boombust.errors import InputError, check_choice, check_number
 from boombust.kernels import choose, exp, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
@@ -54,8 +55,9 @@ def _respond(
             to_low, to_high = low[i] - count[i], high[i] - count[i]
             unit = (to_high if sign[i] > 0.0 else to_low) if response == _EDGE else sign[i]
             change[i] = choose(change[i] == math.inf, unit, change[i])
+    usual, noise = p[0], p[1]
     for i in range(change.size):
-        size = 1.0 if response == _EDGE else max(p[0, i] * scale + p[1, i] * draws[i], 0.0)
+        size = 1.0 if response == _EDGE else max(usual[i] * scale + noise[i] * draws[i], 0.0)
         change[i] = 0.0 if math.isnan(change[i]) else change[i] * size
     if response == _PROPORTIONAL:
         for i in range(change.size):
@@ -95,7 +97,7 @@ class AlertZones(Rule):
             raise InputError(f"zones is {self.zones!r}. Give a list of rules.Zone.")
         object.__setattr__(self, "zones", tuple(self.zones))
         object.__setattr__(self, "schedule", tuple(np.ravel(self.schedule).tolist()) or (1.0,))
-        check_number("size", self.size, 0)
+        check_unless_varying("size", self.size, 0)
         check_choice("response", self.response, RESPONSES)
         for multiple in self.schedule:
             check_number("a multiple in schedule", multiple, 0)

@@ -1,14 +1,14 @@
 """What every rule shares: where and when it acts, its limits, and how it is put into words."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.covariates import STEP, for_each_case
+from boombust.covariates import STEP, Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.rules.when import When
@@ -102,7 +102,8 @@ class Rule:
     release_survival: the share of added animals that settle.
 
     Sizes, thresholds and a rule's own amounts are as counted. The change that is made, its
-    `max_move` and its `whole_numbers` are in real animals.
+    `max_move` and its `whole_numbers` are in real animals. A rule's own thresholds, shares and
+    amounts may each be a `Varying`, but not the ends of its zones, boxes, lines or intervals.
     """
 
     stage: str | int | None = field(default=None, kw_only=True)
@@ -177,6 +178,9 @@ class Rule:
         """Covariates, or "step", whose values the kernel finds in rows after the parameters."""
         return ()
 
+    def _reads_other_stages(self) -> bool:
+        return self._needs_stage
+
     def _decision(self, stages: tuple[str, ...]) -> Kernel:
         return self._kernel
 
@@ -187,9 +191,26 @@ class Rule:
         return (self,)
 
     def _needs(self) -> tuple[str, ...]:
-        """Every covariate that it reads, and "step" if a condition or an input names that."""
-        conditions = [condition.name for rule in self._members() for condition in rule.when]
-        return tuple(dict.fromkeys([*conditions, *self._inputs()]))
+        """The covariates, and "step", that its conditions, inputs and varying numbers name."""
+        names = []
+        for rule in self._members():
+            names += [condition.name for condition in rule.when]
+            names += [name for source in rule._varying().values() for name in source._needs()]
+        return tuple(dict.fromkeys([*names, *self._inputs()]))
+
+    def _varying(self) -> dict[str, Varying]:
+        return varying_among(vars(self))
+
+    def _rows(self, stages: tuple[str, ...]) -> list[float | Varying]:
+        """The kernel's whole `p`: the parameters, then the inputs."""
+        return [*self._parameters(stages), *map(Varying, self._inputs())]
+
+    def _with_numbers(self, /, **changes: Any) -> Self:
+        return replace(self, **changes)
+
+    def _given(self, covariates: Collection[str]) -> Self:
+        """The rule as it runs when covariates of these names are on hand."""
+        return self
 
     @property
     def _most_moved(self) -> float:
@@ -207,7 +228,11 @@ class Rule:
 
     def _lines(self, stages: tuple[str, ...]) -> list[Instruction]:
         managed = self._stages_managed(stages)
-        lines = [line for stage in managed for line in self._instructions(Names(stages, stage))]
+        names = [Names(stages, stage) for stage in managed]
+        if self._varying():
+            lines = [Instruction("", f"change {each.count} as {self} says") for each in names]
+        else:
+            lines = [line for each in names for line in self._instructions(each)]
         return [Instruction(self._with_when(condition), action) for condition, action in lines]
 
     def _with_when(self, condition: str) -> str:
@@ -253,47 +278,60 @@ class Rule:
         covariates: a number, or one for each case, for each of `_needs()`. Without a "step", it
             is the first at which every member acts.
         """
-        cases, shares = counts.shape[1], (self.detection, self.release_survival)
+        cases = counts.shape[1]
         known = {name: for_each_case(name, covariates, cases, "The rule") for name in self._needs()}
         first = {STEP: max(rule.start_step for rule in self._members())}
         known[STEP] = for_each_case(STEP, {**first, **(covariates or {})}, cases, "The rule")
-        left, net = np.array(counts, dtype=float), np.zeros(counts.shape)
-        for rule in self._members():
-            wanted = rule._wanted(stages, left, previous, known)
-            for stage in rule._stages_managed(stages):
-                limits = rule._most_moved, rule.whole_numbers, *shares
-                allowed = _each(feasible_as_counted, wanted[stage], left[stage], *limits)
-                left[stage] = np.maximum(left[stage] + allowed, 0.0)
-                net[stage] += allowed
-        for stage in self._stages_managed(stages):
-            limits = self._most_moved, self.whole_numbers, *shares
-            net[stage] = _each(animals_moved, net[stage], counts[stage], *limits)
-        return net + 0.0  # no negative zero
+        return self._in_animals(self._wanted(stages, counts, previous, known), counts)
+
+    def _in_animals(self, wanted: Floats, counts: Floats) -> Floats:
+        limits = self._most_moved, self.whole_numbers, self.detection, self.release_survival
+        return for_each_count(animals_moved, wanted, counts, *limits) + 0.0  # no negative zero
+
+    def _as_counted(self, moved: Floats) -> Floats:
+        """What moving these animals is taken to do to the count."""
+        return moved * self.detection * np.where(moved > 0, self.release_survival, 1.0)
 
     def _wanted(
-        self, stages: tuple[str, ...], counts: Floats, previous: Floats, known: dict[str, Floats]
+        self,
+        stages: tuple[str, ...],
+        counts: Floats,
+        previous: Floats,
+        known: Mapping[str, Floats],
+        draws: Floats | None = None,
     ) -> Floats:
-        """What the kernel asks for [stage, case], where the conditions hold."""
+        """The change in the count that it asks for [stage, case], before its own limits.
+
+        known: the step and each covariate, [case].
+        draws: [member, case]. A simulation gives them, and then the kernels run compiled.
+        """
         acts = known[STEP] >= self.start_step
         for condition in self.when:
             acts &= condition._holds(known[condition.name])
-        rows = np.array(self._parameters(stages), dtype=float).reshape(-1, 1).repeat(len(acts), 1)
-        rows = np.vstack([rows, *(known[name] for name in self._inputs())])
-        decide, table = self._decision(stages).python, np.array(self._table(stages), dtype=float)
+        parameters = self._rows(stages)
+        rows = np.empty((len(parameters), len(acts)))
+        for row, value in zip(rows, parameters, strict=True):
+            row[:] = value._values(known) if isinstance(value, Varying) else value
+        kernel, table = self._decision(stages), np.array(self._table(stages), dtype=float)
+        decide = kernel.python if draws is None else kernel.compiled
+        draw = np.zeros(len(acts)) if draws is None else draws[0]
         wanted = np.zeros(counts.shape)
         for step in np.unique(known[STEP][acts]):
             now = acts & (known[STEP] == step)
             seen, last, p = (values.compress(now, axis=1) for values in (counts, previous, rows))
             for stage in self._stages_managed(stages):
-                draws, change = np.zeros((2, now.sum()))
-                decide(seen, last, stage, int(step), p, table, draws, change)
+                change = np.zeros(now.sum())
+                decide(seen, last, stage, int(step), p, table, draw[now], change)
                 wanted[stage, now] = change
         return wanted
 
 
-def _each(limit: Any, changes: Floats, counts: Floats, *options: Any) -> Floats:
-    pairs = zip(changes.tolist(), counts.tolist(), strict=True)
-    return np.array([limit(change, count, *options) for change, count in pairs])
+def for_each_count(limit: Any, changes: Floats, counts: Floats, *options: Any) -> Floats:
+    """One of the engine's limits, applied to arrays."""
+    limited, acted = np.array(changes, dtype=float), changes != 0
+    pairs = zip(changes[acted].tolist(), counts[acted].tolist(), strict=True)
+    limited[acted] = [limit(change, count, *options) for change, count in pairs]
+    return limited
 
 
 def position(choice: str | int, names: Sequence[str], option: str) -> int:

@@ -1,10 +1,12 @@
 """A user's own function as a rule."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from inspect import signature
+from typing import Any, Self
 
-from boombust.errors import InputError, check_number
+from boombust.covariates import Varying, check_unless_varying, fed_by_name, varying_among
+from boombust.errors import InputError
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
 from boombust.kernels.kernel import RULE
@@ -16,25 +18,49 @@ class Custom(Rule):
     """A plain function of numbers that returns the signed change, compiled like a built-in rule.
 
     Its first argument is the count of the stage that it acts on, unless it bears a stage's
-    name. Others are matched by name: a stage's count, `step`, or `previous` (the last size after
-    its action; NaN at the first step). Arguments with a default, or named in `values`, are
-    parameters, which can be swept.
+    name. Others are matched by name: a stage's count, one of the run's covariates, `step`, or
+    `previous` (the last size after its action; NaN at the first step). Arguments with a default,
+    or named in `values`, are parameters, which can be swept.
     """
 
     function: Callable[..., Any]
-    values: Mapping[str, float] = field(default_factory=dict, hash=False)
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "function", plain_function(self.function))
         inputs, parameters = split_arguments(self.function, self.values)
         for name, value in parameters.items():
-            check_number(name, value)
+            check_unless_varying(name, value)
         object.__setattr__(self, "values", parameters)
         object.__setattr__(self, "_arguments", inputs)
 
+    @property
+    def _first(self) -> tuple[str, ...]:
+        """The argument that is the count whatever it is called, unless a covariate took it."""
+        inputs = vars(self)["_arguments"]
+        fed = [name for name, source in self._varying().items() if source == Varying(name)]
+        read = [name for name in signature(self.function).parameters if name in (*inputs, *fed)]
+        return tuple(name for name in read[:1] if name in inputs)
+
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return list(self.values.values())
+
+    def _varying(self) -> dict[str, Varying]:
+        return varying_among(self.values)
+
+    def _with_numbers(self, /, **changes: Any) -> Self:
+        own = {name: changes.pop(name) for name in self.values if name in changes}
+        return replace(self, values={**self.values, **own}, **changes)
+
+    def _given(self, covariates: Collection[str]) -> Self:
+        others = [name for name in covariates if name != "previous"]
+        return replace(
+            self, values={**self.values, **fed_by_name(self.function, self.values, others)}
+        )
+
+    def _reads_other_stages(self) -> bool:
+        return True
 
     def _remembers(self) -> str | None:
         return "after" if "previous" in vars(self)["_arguments"] else None
@@ -55,13 +81,14 @@ class Custom(Rule):
         from boombust.kernels.user_code import user_kernel
 
         inputs = vars(self)["_arguments"]
-        known = dict.fromkeys(inputs[:1], "counts[stage, i]")
+        known = dict.fromkeys(self._first, "counts[stage, i]")
         known |= {name: f"counts[{row}, i]" for row, name in enumerate(stages)}
         known |= {"previous": "previous[stage, i]", "step": "step"}
         if unknown := [name for name in inputs if name not in known]:
             raise InputError(
                 f"The rule {self.function.__name__} takes {unknown[0]!r}, which is unknown. Give "
-                f"it a default value, or rename it to one of: previous, step, {', '.join(stages)}."
+                "it a default value, or give the run a covariate of that name, or rename it to "
+                f"one of: previous, step, {', '.join(stages)}."
             )
         arguments = [f"{name}={known[name]}" for name in inputs]
         arguments += [f"{name}=p[{row}, i]" for row, name in enumerate(self.values)]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.arrays import Floats
-from boombust.errors import check_number
+from boombust.covariates import check_unless_varying
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.wording import number
@@ -15,8 +15,9 @@ def _linear(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    fixed, share = p[0], p[1]
     for i in range(change.size):
-        change[i] = p[0, i] + p[1, i] * counts[stage, i]
+        change[i] = fixed[i] + share[i] * counts[stage, i]
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class ConstantFeedback(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("change", self.change)
+        check_unless_varying("change", self.change)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return self.change, 0.0
@@ -48,7 +49,7 @@ class ProportionalFeedback(Rule):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("share", self.share, -1)
+        check_unless_varying("share", self.share, -1)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return 0.0, self.share
@@ -58,6 +59,16 @@ class ProportionalFeedback(Rule):
         return [Instruction("", names.move(self.share, amount))]
 
 
+@rule_kernel
+def _towards(
+    counts: Floats, previous: Floats, stage: int, step: int,
+    p: Floats, table: Floats, draws: Floats, change: Floats,
+) -> None:  # fmt: skip
+    target, c = p[0], p[1]
+    for i in range(change.size):
+        change[i] = c[i] * target[i] - c[i] * counts[stage, i]
+
+
 @dataclass(frozen=True)
 class TargetOriented(Rule):
     """Close a share `c` of the gap to a `target`: x + c (target - x) (Dattani et al. 2011)."""
@@ -65,15 +76,15 @@ class TargetOriented(Rule):
     target: float
     c: float
 
-    _kernel = _linear
+    _kernel = _towards
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_number("target", self.target, 0)
-        check_number("c", self.c, 0, 1)
+        check_unless_varying("target", self.target, 0)
+        check_unless_varying("c", self.c, 0, 1)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
-        return self.c * self.target, -self.c
+        return self.target, self.c
 
     def _instructions(self, names: Names) -> list[Instruction]:
         target, share = number(self.target), f"{number(100 * self.c)}% of the"

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.arrays import Floats
-from boombust.errors import InputError, check_number
+from boombust.covariates import check_unless_varying
+from boombust.errors import InputError
 from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
@@ -15,12 +16,13 @@ def _nudge(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    inside, outside = p[0], p[1]
     for i in range(change.size):
-        change[i] = p[0, i]
+        change[i] = inside[i]
     for side in range(counts.shape[0]):
         count, low, high = counts[side], p[2 + 2 * side], p[3 + 2 * side]
         for i in range(change.size):
-            change[i] = choose((count[i] >= low[i]) & (count[i] <= high[i]), change[i], p[1, i])
+            change[i] = choose((count[i] >= low[i]) & (count[i] <= high[i]), change[i], outside[i])
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class HotRegion(Rule):
         super().__post_init__()
         if not isinstance(self.box, Box):
             raise InputError(f"box is {self.box!r}. Give a rules.Box(low, high).")
-        check_number("change", self.change)
+        check_unless_varying("change", self.change)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         changes = (self.change, 0.0) if self.inside else (0.0, self.change)

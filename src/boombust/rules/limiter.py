@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.arrays import Floats
+from boombust.covariates import Varying, check_unless_varying
 from boombust.errors import InputError, check_number
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
@@ -17,19 +18,20 @@ def _limit(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
+    floor, cap, share, threshold_noise = p[0], p[1], p[2], p[3]
     if not table.size:
         for i in range(change.size):
-            count, low, high = counts[stage, i], p[0, i], p[1, i]
+            count, low, high = counts[stage, i], floor[i], cap[i]
             target = high if count > high else count
-            change[i] = p[2, i] * ((low if target < low else target) - count)
+            change[i] = share[i] * ((low if target < low else target) - count)
         return
     for i in range(change.size):
-        jitter = 1.0 + p[3, i] * draws[i]
+        jitter = 1.0 + threshold_noise[i] * draws[i]
         jitter = jitter if jitter > 0.0 else 0.0
-        count, low, high = counts[stage, i], p[0, i] * jitter, p[1, i]
+        count, low, high = counts[stage, i], floor[i] * jitter, cap[i]
         high = high * jitter if high < _NO_CAP else high
         target = low if count < low else (high if count > high else count)
-        change[i] = p[2, i] * (target - count)
+        change[i] = share[i] * (target - count)
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,11 @@ class Limiter(Rule):
         if self.low is None and self.high is None:
             raise InputError("A limiter needs a threshold. Give low=, high= or both.")
         if self.low is not None:
-            check_number("low", self.low, 0)
+            check_unless_varying("low", self.low, 0)
         if self.high is not None:
-            check_number("high", self.high, self.low or 0)
-        check_number("share", self.share, 0, 1)
+            least = 0 if isinstance(self.low, Varying | None) else self.low
+            check_unless_varying("high", self.high, least)
+        check_unless_varying("share", self.share, 0, 1)
         check_number("threshold_noise", self.threshold_noise, 0)
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:

@@ -110,6 +110,9 @@ class Policy(Rule):
     def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
         return (self._context(stages),)
 
+    def _reads_other_stages(self) -> bool:
+        return self.context is not None
+
     def _remembers(self) -> str | None:
         asks = self.context is None and any(line._conditional for line in self.lines)
         return "after" if asks else None

@@ -1,12 +1,16 @@
 """Several rules that act at the same census."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from itertools import combinations
+from typing import Any, Self
 
+import numpy as np
+
+from boombust.arrays import Floats
 from boombust.errors import InputError
-from boombust.rules.base import Instruction, Rule
+from boombust.rules.base import Instruction, Rule, feasible_as_counted, for_each_count
 from boombust.rules.custom import Custom
 from boombust.wording import as_call, number
 
@@ -38,6 +42,11 @@ class Together(Rule):
     def __post_init__(self) -> None:
         if not isinstance(self.rules, list | tuple) or not self.rules:
             raise InputError(f"rules is {self.rules!r}. Give a list of one or more rules.")
+        if any(rule is None for rule in self.rules):
+            raise InputError(
+                "The list of rules holds None, but its rules act together. Leave None out, or use "
+                "compare() to set rules side by side."
+            )
         object.__setattr__(self, "rules", tuple(map(checked_rule, self.rules)))
         for option, default in _SHARED.items():
             self._take_over(option, default)
@@ -96,6 +105,18 @@ class Together(Rule):
                 )
         return replace(member, **changes) if changes else member
 
+    def _with_numbers(self, /, **changes: Any) -> Self:
+        """A member's are named by its position, as "0.high"."""
+        members = []
+        for position, rule in enumerate(self.rules):
+            names = [name for name in changes if name.startswith(f"{position}.")]
+            own = {name.partition(".")[2]: changes.pop(name) for name in names}
+            members.append(rule._with_numbers(**own) if own else rule)
+        return replace(self, rules=tuple(members), **changes)
+
+    def _given(self, covariates: Collection[str]) -> Self:
+        return replace(self, rules=tuple(rule._given(covariates) for rule in self.rules))
+
     def _remembers(self) -> str | None:
         return next(filter(None, (rule._remembers() for rule in self._members())), None)
 
@@ -108,9 +129,42 @@ class Together(Rule):
     def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
         return sorted({stage for rule in self._members() for stage in rule._stages_managed(stages)})
 
+    def _wanted(
+        self,
+        stages: tuple[str, ...],
+        counts: Floats,
+        previous: Floats,
+        known: Mapping[str, Floats],
+        draws: Floats | None = None,
+    ) -> Floats:
+        left, net = counts, np.zeros(counts.shape)
+        for position, rule in enumerate(self._members()):
+            own = None if draws is None else draws[position:]
+            wanted = rule._wanted(stages, left, previous, known, own)
+            limits = rule._most_moved, rule.whole_numbers, self.detection, self.release_survival
+            allowed = for_each_count(feasible_as_counted, wanted, left, *limits)
+            left, net = np.maximum(left + allowed, 0.0), net + allowed
+        return net
+
     def _lines(self, stages: tuple[str, ...]) -> list[Instruction]:
         lines = []
         for rule in self._members():
             limit = "" if rule.max_move is None else f" (moving at most {number(rule.max_move)})"
             lines += [Instruction(when, action + limit) for when, action in rule._lines(stages)]
         return lines
+
+    def _closing_clauses(self) -> list[str]:
+        clauses = super()._closing_clauses()
+        if any(_builds_on(*pair) for pair in combinations(self._members(), 2)):
+            clauses.insert(
+                0, "take these in order, each from the counts that the earlier ones leave"
+            )
+        return clauses
+
+
+def _builds_on(earlier: Rule, later: Rule) -> bool:
+    """Whether `later` might see a count that `earlier` has changed."""
+    if any(first._excludes(second) for first in earlier.when for second in later.when):
+        return False
+    comparable = earlier.stage is not None and type(earlier.stage) is type(later.stage)
+    return not comparable or earlier.stage == later.stage or later._reads_other_stages()

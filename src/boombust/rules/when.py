@@ -67,6 +67,13 @@ class When:
         phases = values if self.period is None else values % self.period
         return np.vectorize(within, otypes=[bool])(phases, *self._ends())
 
+    def _excludes(self, other: "When") -> bool:
+        """Whether the two can never hold at once."""
+        if (self.name, self.period) != (other.name, other.period):
+            return False
+        ours, theirs = self._ends(), other._ends()
+        return not (within(ours[0], *theirs) or within(theirs[0], *ours))
+
     def _words(self) -> str:
         """Empty when it always holds."""
         if self.label:
