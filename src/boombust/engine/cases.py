@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +29,7 @@ Population = Model | Metapopulation
 AnyModel = Population | Callable[..., Any]
 AnyRule = Rule | Callable[..., Any] | Sequence[Rule | Callable[..., Any]] | None
 Places = tuple[tuple[int, int], ...]
+Feeds = tuple[tuple[int, int, Series], ...]  # patch, row of the parameters, values
 
 _MOST = 10**15  # the tally counts in floats
 
@@ -147,7 +149,7 @@ class ModelShape(NamedTuple):
     extinction: bool
     routes: Places
     memory: int  # rows that the noise keeps
-    feeds: tuple[tuple[int, int, Series], ...] = ()  # patch, row of the parameters, values
+    feeds: Feeds
 
 
 class PackedModel(NamedTuple):
@@ -197,10 +199,18 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
     distinct = {id(patch): patch for patch in given}
     at_start = {key: _at_first_step(patch, settings) for key, patch in distinct.items()}
     patches = tuple(at_start[id(patch)] for patch in given)
+    growth = [_with_inputs(patch) for patch in patches]
     moves = model._moves() if isinstance(model, Metapopulation) else np.zeros((1, 1))
     routes = tuple((int(a), int(b)) for a, b in np.argwhere(moves))
+    feeds = tuple(
+        (patch, row, series)
+        for patch, own in enumerate(given)
+        if own is not patches[patch] or own._inputs()
+        for row, series in _model_feeds(own, len(growth[patch]), settings)
+    )
+    rows = {id(patch): len(own) for patch, own in zip(given, growth, strict=True)}
     shapes = {
-        (_shape(patch, len(at_start[key]._parameters()), len(patches), routes), patch.extinction)
+        (_shape(patch, rows[key], len(patches), routes, feeds), patch.extinction)
         for key, patch in distinct.items()
     }
     if len(shapes) > 1:
@@ -209,27 +219,21 @@ def pack_model(model: Population, settings: Settings) -> PackedModel:
             "Give them the same kind of model, noise and extinction."
         )
     shape, extinction = shapes.pop()
-    feeds = [
-        (patch, row, series)
-        for patch, own in enumerate(given)
-        for row, series in _model_feeds(own, shape.parameters, settings)
-    ]
-    shape = shape._replace(feeds=tuple(feeds))
     noisy = len(shape.stages) if shape.noisy_parameter < 0 else 1
     noise = [p.noise._parameters(noisy) if p.noise else np.zeros((0, 1)) for p in patches]
-    growth = _stack([_with_inputs(patch) for patch in patches], settings.replicates)
+    parameters = _stack(growth, settings.replicates)
     options = (extinction.below, extinction.chance, extinction.reset) if extinction else (0, 0, 0)
     return PackedModel(
         shape,
-        _starting_state(patches, shape, growth.shape[2], settings),
-        growth,
+        _starting_state(patches, shape, parameters.shape[2], settings),
+        parameters,
         _stack(noise, settings.replicates),
         np.array(options, dtype=float)[:, None],
         moves[moves > 0][:, None],
     )
 
 
-def _shape(model: Model, parameters: int, patches: int, routes: Places) -> ModelShape:
+def _shape(model: Model, parameters: int, patches: int, routes: Places, feeds: Feeds) -> ModelShape:
     noise, stream, noisy_parameter, memory = model.noise, None, -1, 0
     if noise:
         if noise.on is not None:
@@ -244,7 +248,7 @@ def _shape(model: Model, parameters: int, patches: int, routes: Places) -> Model
         model.stages,
         patches,
         model.dimension,
-        parameters + len(model._inputs()),
+        parameters,
         stream,
         noisy_parameter,
         not (noise and noise.on is None and noise._never_negative),
@@ -252,6 +256,7 @@ def _shape(model: Model, parameters: int, patches: int, routes: Places) -> Model
         model.extinction is not None,
         routes,
         memory,
+        feeds,
     )
 
 
@@ -365,49 +370,52 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
 def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> PackedRule:
     if rule is None:
         return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1))
-    parts = rule._members()
-    for name in rule._needs():
-        settings.forcing.values(name, "The rule")
-    shapes, parameters = zip(*(_pack_member(part, model, settings) for part in parts), strict=True)
+    parts, shapes, parameters = rule._members(), [], []
+    for part in parts:
+        member, rows = _pack_member(part, model, settings)
+        shapes.append(member)
+        parameters += rows
     effects = rule.detection * rule.release_survival, rule.detection
     stressed = settings.skipped or settings.late or settings.effect is not None
-    shape = RuleShape(
-        shapes,
-        REMEMBERS[rule._remembers()],
-        bool(rule.whole_numbers),
-        rule.count_error > 0,
-        rule.action_error > 0,
-        parts[0] is rule and effects == (1, 1) and not (rule.when or shapes[0].feeds or stressed),
-    )
+    plain = parts[0] is rule and effects == (1, 1) and not (rule.when or member.feeds or stressed)
+    errors = rule.count_error > 0, rule.action_error > 0
+    remembers = REMEMBERS[rule._remembers()]
+    shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain)
     options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
-    return PackedRule(
-        shape,
-        (*options, rule.detection, rule.release_survival, *effects),
-        sum(parameters, ()),
-        tuple((part.start_step, part._most_moved) for part in parts),
-        tuple(condition._ends() for part in parts for condition in part.when),
-    )
+    numbers = (*options, rule.detection, rule.release_survival, *effects), tuple(parameters)
+    if plain:
+        return PackedRule(shape, *numbers)
+    limits = tuple((part.start_step, part._most_moved) for part in parts)
+    ends = tuple(condition._ends() for part in parts for condition in part.when)
+    return PackedRule(shape, *numbers, limits, ends)
 
 
 def _pack_member(
     rule: Rule, model: ModelShape, settings: Settings
-) -> tuple[MemberShape, tuple[float, ...]]:
+) -> tuple[MemberShape, list[Any]]:
     stages, patches = model.stages, model.patches
     chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
     if chosen[-1] >= patches:
         raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
-    if varying := rule._varying():
+    rows, feeds, conditions = rule._rows(stages), [], []
+    for row, value in enumerate(rows):
+        if isinstance(value, Varying):
+            settings.forcing.values(value, "The rule")
+            feeds.append((row, Series(value)))
+            rows[row] = 0.0
+    if feeds and (varying := rule._varying()):
         settings.forcing.check(varying, rule._with_numbers, "The rule")
-    rows = rule._rows(stages)
-    feeds = tuple((row, Series(x)) for row, x in enumerate(rows) if isinstance(x, Varying))
+    for condition in rule.when:
+        settings.forcing.values(condition.name, "The rule")
+        conditions.append(Series(condition.name, condition.period))
     shape = MemberShape(
         rule._decision(stages),
         len(rows),
         tuple(rule._table(stages)),
-        tuple((patch, stage) for patch in chosen for stage in rule._stages_managed(stages)),
+        tuple(product(chosen, rule._stages_managed(stages))),
         rule._distribution(),
         bool(rule.whole_numbers),
-        feeds,
-        tuple(Series(condition.name, condition.period) for condition in rule.when),
+        tuple(feeds),
+        tuple(conditions),
     )
-    return shape, tuple(0.0 if isinstance(x, Varying) else x for x in rows)
+    return shape, rows

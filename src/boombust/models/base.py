@@ -171,12 +171,13 @@ class Model:
         return self._kernel
 
     def _parameters(self) -> Floats:
-        if varying := self._varying():
+        parameters = self.parameters
+        if varying := varying_among(parameters):
             raise InputError(
                 f"The model changes from step to step, through {listing(list(varying))}, but this "
                 "needs one that does not. Give a number in its place, or use simulate."
             )
-        return lanes(self.parameters.values())
+        return lanes(parameters.values())
 
     def _hidden(self, counts: Floats) -> Floats:
         """Hidden values [value, replicate] to start from: as if the size had long been steady."""
