@@ -17,7 +17,7 @@ From a model and a rule to a table:
 Where to look next, with help(bb.NAME):
 
     Read counts        read_census, read_each, example, Census
-    Understand them    diagnose, fit, Fit, least_squares, Estimate
+    Understand them    diagnose, fit, Fit, Family, least_squares, Estimate
     Get advice         advise, advise_each, Plan, load_plan
     Run a model        simulate, compare, sweep, simulate_flow, Run
     Its parts          models, noise, rules
@@ -61,6 +61,7 @@ if TYPE_CHECKING:
     from boombust.errors import InputError as InputError
     from boombust.estimate import Estimate as Estimate
     from boombust.examples import example as example
+    from boombust.inference.family import Family as Family
     from boombust.inference.fit import Fit as Fit
     from boombust.inference.fit import fit as fit
     from boombust.inference.least_squares import least_squares as least_squares
@@ -87,6 +88,7 @@ _HOMES = {
     "example": "examples",
     "fit": "inference.fit",
     "Fit": "inference.fit",
+    "Family": "inference.family",
     "least_squares": "inference.least_squares",
     "diagnose": "diagnosis.diagnose",
     "alert_zones": "design.alert_zones",

@@ -13,6 +13,7 @@ from boombust.errors import InputError, check_number
 from boombust.wording import as_call, listing
 
 STEP = "step"  # read like a covariate, but the engine supplies it
+SEASON = "time of year"  # from 0, as a plan's rule reads it
 
 
 @dataclass(frozen=True, repr=False)

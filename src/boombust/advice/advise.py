@@ -1,26 +1,24 @@
 """From a census and a goal to a plan."""
 
-import platform
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
 
-import numba
-import numpy as np
-
-from boombust import __version__
-from boombust.advice import pictures
-from boombust.advice.checks import refusals, side_effects
-from boombust.advice.checks.outliers import odd_counts
-from boombust.advice.checks.posterior_predictive import check_models
-from boombust.advice.evaluation.evaluate import census_only, evaluate_rules
+from boombust.advice.assembly import make_plan
 from boombust.blas import one_blas_thread
 from boombust.census.census import Census
-from boombust.diagnosis.diagnose import diagnose
-from boombust.errors import check_whole
-from boombust.inference.change_point import find_difference
-from boombust.inference.fit import checked_observations, fit
-from boombust.inference.shortening import shortened
-from boombust.plan.goal import Goal, Threshold, make_goal
+from boombust.covariates import SEASON, STEP
+from boombust.engine.cases import AnyRule
+from boombust.errors import InputError, check_whole
+from boombust.inference.choosing import choose_families
+from boombust.inference.family import Family
+from boombust.inference.fit import Fit, fit_checked
+from boombust.inference.observations import checked_observations
+from boombust.knowledge import Knowledge
+from boombust.plan.goal import Names, Threshold, make_goal
 from boombust.plan.plan import Plan
+from boombust.rules import Rule
+from boombust.rules.together import checked_rule
 
 
 @one_blas_thread()
@@ -36,87 +34,100 @@ def advise(
     max_move: float | None = None,
     add_cost: float = 1.0,
     remove_cost: float = 1.0,
-    stages: str | Sequence[str] | None = None,
+    stages: Names = None,
     count_error: float | None = None,
     beyond_census: bool = False,
+    patches: Names = None,
+    survival: float | None = None,
+    detection: float | None = None,
+    release_survival: float | None = None,
+    known_later: Names = None,
+    fit: Fit | None = None,
+    families: str | Family | Sequence[str | Family] | None = None,
+    rules: AnyRule | Sequence[AnyRule] | Mapping[str, AnyRule] = (),
 ) -> Plan:
     """Find the cheapest rule that prevents crashes or outbreaks, or say why there is none.
 
     Returns a `Plan`. When the data support no rule, its `refusal` says why and its action is zero.
+    Its `pilot` then holds a short run of actions that would settle the matter, if any could.
 
     crash_below, outbreak_above: either or both; a count, or a percentile such as "p10".
-    watch: of several columns, the one that the thresholds are about.
+    watch: the column or patch that the thresholds are about, or "total" of the patches.
     allow: "add", "remove" or both.
     target_cut: the share of events to prevent.
     max_move: the most that can be moved at one census.
     add_cost, remove_cost: of one animal; only their ratio matters.
-    stages: the columns that can be touched; by default all.
+    stages, patches: those that can be touched; by default all.
     count_error: the relative error of a count; by default it is estimated.
     beyond_census: allow sizes never seen, and a mean below a third of the unmanaged one.
+    survival: the usual share of animals that stay alive and in place until the next census.
+    detection: the share of animals that a count finds.
+    release_survival: the share of added animals that settle.
+    known_later: covariates that are not yet known when their row's count is made.
+    fit: a `Fit` of this census, to be used again; or `families`, as `fit` takes them.
+    rules: your own, such as today's practice, to be shown beside the others. A dict names them.
 
-    Every kind of rule is tuned on one sample of fitted models and judged on another.
+    Counts and thresholds are as counted, and actions are real animals. Every kind of rule is tuned
+    on one sample of fitted models and judged on another. See docs/advice.md.
     """
-    checked_observations(census)
     check_whole("seed", seed)
+    known = Knowledge(count_error, survival, detection, release_survival).checked()
+    if fit is not None:
+        known = _known_to(fit, census, known, families)
+    observed = checked_observations(census, known)
+    if families is not None:
+        choose_families(observed, families)  # a refusal must not hide a mistake in them
     goal = make_goal(
-        census, crash_below, outbreak_above, watch, allow, stages,
+        census, crash_below, outbreak_above, watch, allow,
+        stages=stages, patches=patches, known_later=known_later, known=known,
         target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
-        count_error=count_error, beyond_census=beyond_census,
+        beyond_census=beyond_census,
     )  # fmt: skip
-    return _make_plan(census, goal, int(seed))
+    fitting = partial(fit_checked, census, observed, families, int(seed))
+    return make_plan(census, observed, goal, fit or fitting, _own(rules, census), int(seed))
 
 
-def _make_plan(whole: Census, goal: Goal, seed: int) -> Plan:
-    summary = pictures.summarise_census(whole, goal)
-    diagnosis = diagnose(whole, watch=goal.watch, seed=seed)
-    census, shortening = shortened(whole)
-    warnings = odd_counts(whole) + [shortening] * bool(shortening)
-    fitted = fit(census, count_error=goal.count_error, seed=seed)
-    # Far enough apart that no two seeds, or two steps of the work, share their weather.
-    checked = check_models(fitted, goal, 10 * seed)
-
-    refusal = refusals.gone(whole) or refusals.refuse(summary, goal, diagnosis, fitted, checked)
-    watched = census.columns.index(goal.watch)
-    unlike = None if refusal else find_difference(census, fitted, watched, goal.count_error, seed)
-    if unlike and unlike.decisive:
-        refusal = refusals.not_one_population(census, unlike)
-    elif unlike:
-        sign = refusals.describe_difference(census, unlike)
-        warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
-
-    if refusal:
-        evaluation = census_only(whole, goal)
-    else:
-        evaluation = evaluate_rules(census, fitted, goal, checked.event_rate, 10 * seed + 1)
-        refusal = (
-            None if evaluation.recommended else refusals.no_rule_works(goal, evaluation.comparisons)
+def _known_to(fit: Any, census: Census, known: Knowledge, families: Any) -> Knowledge:
+    """What the fit was told, which advice on it cannot change."""
+    if not isinstance(fit, Fit):
+        raise InputError(f"fit is a {type(fit).__name__}. Give what bb.fit(census) returns.")
+    if families is not None:
+        raise InputError("Both fit and families were given. Give the families to bb.fit() alone.")
+    if isinstance(census, Census) and not _same(census, fit.census):
+        raise InputError(
+            f"fit is of another census: {fit.census.source or repr(fit.census)}. Its counts or "
+            "times are not those of this one. Fit this census, or leave fit out."
         )
-    if not refusal:
-        alone = evaluation.options[0].forecast.event_rate.estimate
-        warnings += side_effects.baseline_warnings(summary, goal, checked.checks, alone)
-        warnings += side_effects.trend_warnings(summary, diagnosis)
-        warnings += side_effects.model_warnings(summary, goal, fitted, checked.checks)
+    for name, given, fitted in zip(known._fields, known, fit.observations.known, strict=True):
+        if given is not None and given != fitted:
+            was = "without it" if fitted is None else f"with {fitted:g}"
+            raise InputError(
+                f"{name} is {given:g}, but fit was made {was}. Give it to the fit, as "
+                f"bb.fit(census, {name}={given:g})."
+            )
+    return fit.observations.known
 
-    trusted = evaluation.options[0].forecast.simulated
-    return Plan(
-        goal=goal,
-        census=summary,
-        refusal=refusal,
-        options=evaluation.options,
-        recommended=evaluation.recommended,
-        chosen=evaluation.recommended,
-        comparisons=evaluation.comparisons,
-        warnings=warnings,
-        diagnosis=diagnosis,
-        models=fitted.weights,
-        checks=checked.checks,
-        curve=pictures.fitted_curve(fitted) if trusted else None,
-        scatter=pictures.next_counts(fitted, goal, 10 * seed + 5) if trusted else None,
-        seed=seed,
-        versions={
-            "boombust": __version__,
-            "python": platform.python_version(),
-            "numpy": np.__version__,
-            "numba": numba.__version__,
-        },
-    )
+
+def _same(one: Census, other: Census) -> bool:
+    layouts = [(c.digest, c.columns, c.covariates, c.times.tolist()) for c in (one, other)]
+    return layouts[0] == layouts[1]
+
+
+def _own(rules: Any, census: Census) -> dict[str, Rule]:
+    """By name. None, doing nothing, is always compared anyway."""
+    if not isinstance(rules, Mapping):
+        listed = [
+            r for r in (rules if isinstance(rules, list | tuple) else [rules]) if r is not None
+        ]
+        names = [f"your rule {n}" for n in range(1, len(listed) + 1)]
+        rules = dict(zip(names if len(listed) != 1 else ["your rule"], listed, strict=True))
+    own = {str(name): checked_rule(rule) for name, rule in rules.items() if rule is not None}
+    known = {STEP, *census.covariates, *([SEASON] if census.calendar else [])}
+    for name, rule in own.items():
+        rule.describe(census.columns)  # fails now, with its own message, if it names no stage
+        if unknown := set(rule._needs()) - known:
+            raise InputError(
+                f"The rule {name!r} reads {min(unknown)!r}, which the census does not have. "
+                "Read it with covariate=."
+            )
+    return own

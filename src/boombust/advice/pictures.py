@@ -9,8 +9,10 @@ from boombust.arrays import Floats
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words
 from boombust.census.summary import left_out_lines
+from boombust.covariates import SEASON
 from boombust.inference.fit import Fit
-from boombust.plan.evidence import Band, CensusSummary, Future, Record
+from boombust.inference.outlook import outlook_counts
+from boombust.plan.evidence import Band, CensusSummary, Effect, Fan, Future, Record, Year
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
 
@@ -18,7 +20,8 @@ _FUTURES, _FUTURE_STEPS = 3, 60
 
 
 def summarise_census(census: Census, goal: Goal) -> CensusSummary:
-    watched = watched_counts(census, goal)
+    watched = goal.size(census.counts, census.columns)
+    watched = watched[~np.isnan(watched)]
     from_file = bool(census.source) or "example" in census.options
     return CensusSummary(
         columns=census.columns,
@@ -35,43 +38,116 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         arguments=tuple(command_words(census.source, census.options)) if from_file else (),
         notes=(*census.notes, *(f"Left out {line}." for line in left_out_lines(census.left_out))),
         records=[_record(replicate) for replicate in census.replicates],
+        patch=census.patch,
+        covariates=census.covariates,
+        calendar=census.calendar,
     )
 
 
-def watched_counts(census: Census, goal: Goal) -> Floats:
-    counts = census.counts[:, census.columns.index(goal.watch)]
-    return counts[~np.isnan(counts)]
+def watched_counts(census: CensusSummary, goal: Goal) -> Floats:
+    counts = np.hstack([np.array(record.counts, dtype=float) for record in census.records])
+    sizes = goal.size(counts.T, census.columns)
+    return sizes[~np.isnan(sizes)]
 
 
 def _record(replicate: Replicate) -> Record:
-    times, counts = replicate.times, replicate.counts.T
-    dated = times.dtype.kind == "M"
+    def with_gaps(values: Floats) -> list[list[float | None]]:
+        return [[None if np.isnan(v) else v for v in column] for column in values.T.tolist()]
+
     return Record(
         replicate.name,
-        (np.datetime_as_string(times, unit="auto") if dated else times.astype(float)).tolist(),
-        np.where(np.isnan(counts), None, counts).tolist(),  # type: ignore[call-overload]
+        plain_times(replicate.times),
+        with_gaps(replicate.counts),
         replicate.changes.T.tolist() if replicate.changes.any() else [],
+        with_gaps(replicate.covariates),
     )
+
+
+def plain_times(times: np.ndarray) -> list[float | str]:
+    dated = times.dtype.kind == "M"
+    return list(
+        (np.datetime_as_string(times, unit="auto") if dated else times.astype(float)).tolist()
+    )
+
+
+def coming_times(fit: Fit, steps: int) -> list[float | str]:
+    """Of the replicate that was counted last."""
+    census = fit.drivers.census
+    return plain_times(
+        census.times_after(census.replicates[fit.replicate_of(fit.last_row())], steps)
+    )
+
+
+def fan_of(fit: Fit, sizes: Floats) -> Fan:
+    """Of `sizes` [run, step] at the coming censuses."""
+    low, middle, high = map(_short, np.quantile(sizes, [0.05, 0.5, 0.95], axis=0))
+    return Fan(coming_times(fit, sizes.shape[1]), low, middle, high)
+
+
+def outlook(fit: Fit, goal: Goal, steps: int) -> Fan:
+    def simulate() -> Floats:
+        return outlook_counts(fit, fit.replicate_of(fit.last_row()), steps, 2000)
+
+    return fan_of(fit, goal.size(fit.remember(("outlook", steps), simulate), fit.census.columns))
+
+
+def years(trial: Trial, rules: Sequence[Rule | None]) -> list[Year | None]:
+    """For each rule, the shape of the year, where the seasons matter."""
+    drivers = trial.fit.drivers
+    if not drivers.seasonal:
+        return [None] * len(rules)
+    before, _, change = trial.record(rules)
+    seasons = [trial.covariate(SEASON) == season for season in range(drivers.period)]
+    found: list[Year | None] = []
+    for sizes, acts in zip(
+        trial.goal.size(before, drivers.census.columns), change.any(axis=-1), strict=True
+    ):
+        points = np.array([np.quantile(sizes[now], [0.05, 0.5, 0.95]) for now in seasons])
+        low, middle, high = map(_short, points.T)
+        found.append(
+            Year(low, middle, high, _short(np.array([acts[now].mean() for now in seasons])))
+        )
+    return found
+
+
+def covariate_effects(fit: Fit, goal: Goal) -> list[Effect]:
+    observed, drivers, found = fit.observations, fit.drivers, []
+    levels = np.quantile(observed.after, [0.25, 0.75], axis=0).clip(observed.detection_limit)
+    for term in (term for term in drivers.terms if term.covariate):
+        column = drivers.census.covariates.index(term.covariate)
+        recorded = drivers.anomalies[:, column]
+        anomalies = np.append(np.linspace(np.nanmin(recorded), np.nanmax(recorded), 15), 0.0)
+        values = drivers.usual[:, column].mean() + drivers.spreads[column] * anomalies[:-1]
+        bands = []
+        for level in levels:
+            grown = fit.next_sizes(np.tile(level, (len(anomalies), 1)), 100, {term.name: anomalies})
+            sizes = goal.size(grown.clip(1e-300, observed.ceiling), observed.names)
+            factors = np.quantile(
+                (sizes[:, :-1] / sizes[:, -1:]).clip(0, 1e3), [0.05, 0.5, 0.95], axis=0
+            )
+            bands.append(Band(_short(values), *map(_short, factors)))
+        sparse_at, crowded_at = _short(goal.size(levels, observed.names))
+        found.append(Effect(term.covariate, term.lag, sparse_at, crowded_at, *bands))
+    return found
 
 
 def fitted_curve(fit: Fit) -> Band | None:
     """The doubt about the growth curve itself, where one curve can tell the story."""
-    counts = fit._observed.counts
-    if counts.shape[1] > 1 or fit._weight_with_memory > 0.75:
+    counts = fit.observations.filled
+    if counts.shape[1] > 1 or fit.weight_of(lambda family: family.has_memory) > 0.75:
         return None
     sizes = np.linspace(counts.min() ** 0.5, counts.max() ** 0.5, 60) ** 2
-    following = fit._next_sizes(sizes[:, None], 100)[..., 0].clip(0, 10 * counts.max())
+    following = fit.next_sizes(sizes[:, None], 100)[..., 0].clip(0, 10 * counts.max())
     return Band(_short(sizes), *map(_short, np.quantile(following, [0.05, 0.5, 0.95], axis=0)))
 
 
 def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
     """Where the next count falls in simulated censuses, noise and all."""
     trial = Trial(fit, goal, seed, draws=400, steps=60)
-    sizes, count_error = trial.record([None])
-    watched = fit._observed.names.index(goal.watch)
-    counts = (sizes[0, 0] * trial.miscount(count_error, sizes[0, 0].shape))[..., watched]
+    sizes, columns = trial.record([None])[0, 0], fit.census.columns
+    counts = goal.size(sizes * trial.miscount(sizes.shape), columns)
     now, following = counts[:, :-1].ravel(), counts[:, 1:].ravel()
-    seen = fit._observed.counts[:, watched]
+    seen = goal.size(fit.observations.filled, columns)
     edges = np.linspace(seen.min() ** 0.5, seen.max() ** 0.5, 31) ** 2
     cells = np.searchsorted(edges, now, side="right")
     filled = [cells == cell for cell in range(1, len(edges)) if np.sum(cells == cell) >= 30]
@@ -82,12 +158,12 @@ def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
 
 def futures(fit: Fit, goal: Goal, rules: Sequence[Rule | None], seed: int) -> list[list[Future]]:
     """For each rule, a few futures in the same weather. They are drawn at random, not picked."""
-    lag = fit._families[next(iter(fit.weights))].family.lag
+    lag = next(iter(fit.families.values())).lag
     trial = Trial(
         fit, goal, seed, draws=_FUTURES, steps=max(_FUTURE_STEPS, 12 * lag), held_out=True
     )
-    before, _, change = trial.record(rules)[0]
-    watched = before[..., fit._observed.names.index(goal.watch)]
+    before, _, change = trial.record(rules)
+    watched = goal.size(before, fit.census.columns)
     return [
         [Future(_short(counts), _short(moved)) for counts, moved in zip(*runs, strict=True)]
         for runs in zip(watched, change.sum(axis=-1), strict=True)

@@ -16,7 +16,8 @@ from boombust.census.census import Census
 from boombust.design.safe_set import SafeSet, safe_set
 from boombust.design.sampled_map import checked_region
 from boombust.errors import BoombustWarning, InputError, check_number
-from boombust.inference.fit import FEWEST_STEPS, Fit, checked_observations, fit
+from boombust.inference.fit import Fit, fit
+from boombust.inference.observations import FEWEST_PAIRS, checked_observations
 from boombust.wording import number, percent
 
 
@@ -86,11 +87,11 @@ def _pairs(census: Census, region: Floats) -> tuple[Floats, Floats]:
     rows = observed.rows_with(1)
     sizes, following = observed.after[rows - 1, 0], observed.counts[rows, 0]
     inside = (sizes >= region[0]) & (sizes <= region[1])
-    if inside.sum() < FEWEST_STEPS:
+    if inside.sum() < FEWEST_PAIRS:
         raise InputError(
             f"Only {inside.sum()} count(s) in the region are followed by another, too few to "
             f"bound the residuals. Choose a region within {number(sizes.min())} to "
-            f"{number(sizes.max())} that holds at least {FEWEST_STEPS}."
+            f"{number(sizes.max())} that holds at least {FEWEST_PAIRS}."
         )
     return sizes[inside], following[inside]
 
@@ -138,7 +139,7 @@ def _doubts(safe: SafeSet, fitted: Fit, sizes: Floats) -> Iterator[str]:
     delayed = sum(
         weight
         for family, weight in fitted.weights.items()
-        if weight > 0.01 and fitted.model(family, replicates=1).dimension > 1
+        if weight > 0.01 and fitted.families[family].lag
     )
     if delayed > 0.5:
         yield (

@@ -1,5 +1,6 @@
 """What kind of fluctuation a census shows: chaos, a cycle, a trend, or noise."""
 
+import dataclasses
 import math
 from typing import TYPE_CHECKING, Literal
 
@@ -143,6 +144,21 @@ def diagnose(census: "Census", *, watch: str | None = None, seed: int = 0) -> Di
         unit=census.unit,
     )
     return _test_for_chaos(found, census, runs, for_exponent)
+
+
+def diagnose_watched(census: "Census", watch: str, seed: int) -> Diagnosis:
+    """`diagnose`, where `watch` may also be the "total" of linked patches."""
+    if watch not in census.columns:
+        totals = tuple(
+            dataclasses.replace(
+                each,
+                counts=each.counts.sum(axis=1, keepdims=True),
+                changes=each.changes.sum(axis=1, keepdims=True),
+            )
+            for each in census.replicates
+        )
+        census = dataclasses.replace(census, columns=(watch,), replicates=totals, patch="")
+    return diagnose(census, watch=watch, seed=seed)
 
 
 def _test_for_chaos(

@@ -1,11 +1,11 @@
 """Fit many model families to a census, and weigh each by how well it predicts."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,225 +17,283 @@ from boombust.census.census import Census
 from boombust.engine.resources import thread_count
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
 from boombust.estimate import summarise
-from boombust.inference.delays import delayed_families
-from boombust.inference.families import (
-    NULLS,
-    Family,
-    curve_families,
-    lagged_families,
-    null_families,
-)
-from boombust.inference.fitted_family import DRAWS, FittedFamily
-from boombust.inference.likelihood import NOTHING
-from boombust.inference.observations import Observations
+from boombust.inference.choosing import choose_families
+from boombust.inference.drivers import Drivers
+from boombust.inference.families.curves import variants
+from boombust.inference.family import Family
+from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
+from boombust.inference.observations import Observations, checked_observations
+from boombust.inference.outlook import MOST_STEPS, outlook_table
 from boombust.inference.sampler import PARTICLES
+from boombust.inference.screening import screen
 from boombust.inference.shortening import shortened
-from boombust.inference.stage_families import stage_families
+from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
+from boombust.knowledge import Knowledge
 from boombust.models import Model
-from boombust.wording import percent
+from boombust.models.composite.base import stacked
+from boombust.wording import listing, percent
 
-FEWEST_STEPS = 8
-MOST_STAGES = 8
-_NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_WORTH_THREADS = 150  # counts; with fewer, the time goes in Python, which threads cannot share
-
-
-class Member(NamedTuple):
-    """One family's part of an ensemble, with a replicate for each of its draws."""
-
-    name: str
-    model: Model
-    count_error: Floats
+_MOST_UNCONVERGED = 0.25  # share of the weight
+Trait = Callable[[Family], bool]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """Model families fitted to a census. `weights` holds each one's share, greatest first."""
+    """Model families fitted to a census. One fit serves any goal: `advise(census, fit=...)`.
 
+    census: as it was given.
+    weights: each family's share, greatest first.
+    drivers: the seasons and covariates that are in the models, and those that were dropped.
+    observations: the counts that were fitted, and what was known beside them.
+    warnings: reasons to doubt the fit.
+    """
+
+    census: Census
     weights: dict[str, float]
-    _families: dict[str, FittedFamily]
-    _observed: Observations
+    drivers: Drivers
+    observations: Observations
+    fitted: dict[str, FittedFamily]
+    seed: int
+    warnings: tuple[str, ...] = ()
+    _asked: tuple[str, ...] = ()  # the families that the user named
+    _memo: dict[Any, Any] = field(default_factory=dict)
+
+    @property
+    def families(self) -> dict[str, Family]:
+        """Each family by name, in the order of `weights`."""
+        return {name: self.fitted[name].family for name in self.weights}
+
+    @property
+    def convergence(self) -> pd.DataFrame:
+        """Each family's `log_evidence`, the sampler's own `error` in it, and if it `converged`.
+
+        Families that are far behind the best are not run to convergence.
+        """
+        found = {name: self.fitted[name].posterior for name in self.weights}
+        rows = {name: (p.log_evidence, p.error, p.converged) for name, p in found.items()}
+        return pd.DataFrame.from_dict(rows, "index", columns=["log_evidence", "error", "converged"])
 
     def parameters(self, family: str | None = None) -> pd.DataFrame:
         """Each parameter's `estimate`, `low` and `high` (90%), by default for the best family."""
-        model, count_error = self._family(family).model(np.arange(DRAWS))
-        draws = dict(model.parameters)
-        for level in ("sd", "crossover", "persistence", "arrivals"):
-            for stage, values in zip(
-                self._observed.names, getattr(model.noise, level), strict=True
-            ):
-                draws[f"noise {level}" + (f" of {stage}" * (len(model.stages) > 1))] = values
-        found = {name: summarise(v) for name, v in (draws | {"count_error": count_error}).items()}
+        fitted = self._family(family)
+        member, values = fitted.member(np.arange(DRAWS)), fitted.values(np.arange(DRAWS))
+        draws, noise = dict(member.model.parameters), member.model.noise
+        assert noise is not None
+        for level in noise._levels:
+            for name, row in zip(self.observations.names, getattr(noise, level), strict=True):
+                of = f" of {name}" if len(self.observations.names) > 1 else ""
+                draws[f"noise {level}{of}"] = row
+        draws["count_error"] = member.count_error
+        learnt = fitted.specification.priors.keys() & {"detection", "release_survival"}
+        draws |= {name: values[name] for name in sorted(learnt)}
+        found = {name: summarise(drawn) for name, drawn in draws.items()}
         rows = {name: (e.estimate, e.low, e.high) for name, e in found.items() if e.low or e.high}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"])
 
     def model(self, family: str | None = None, *, replicates: int = 256) -> Model:
-        """A family's model, with its noise, and a draw of the parameters for each replicate."""
+        """A family's model, with its noise, and a draw of the parameters for each replicate.
+
+        Its seasons and covariates stay at their means, unless it is run with `covariates`.
+        """
         check_whole("replicates", replicates, 1)
-        return self._family(family).model(np.arange(replicates) % DRAWS)[0]
+        return self._family(family).member(np.arange(replicates) % DRAWS).model
+
+    def covariates(self, steps: int, *, replicates: int = 256, seed: int = 0) -> dict[str, Floats]:
+        """Simulated seasons and covariates from the last census on, as `simulate` takes them."""
+        for name, value, least in (("steps", steps, 1), ("replicates", replicates, 1)):
+            check_whole(name, value, least)
+        check_whole("seed", seed)
+        rows = np.full(replicates, self.observations.rows[self.last_row()])
+        return self.drivers.future(rows, steps, np.random.default_rng(seed))
+
+    @one_blas_thread()
+    def outlook(self, steps: int = 3) -> pd.DataFrame:
+        """The next counts, if nothing more is done: `time`, `estimate`, `low` and `high` (90%).
+
+        It starts from the population's present state, after any action that is recorded at the
+        last census. Several columns add a `column`, and several replicates a `replicate`.
+        """
+        check_whole("steps", steps, 1)
+        check_number("steps", steps, 1, MOST_STEPS)
+        return outlook_table(self, int(steps))
 
     def next_size(self, size: ArrayLike) -> Floats:
         """The typical next size, for a census of one column: the median over the ensemble.
 
         Families with a lag take the population to have been steady at that size.
         """
-        if len(self._observed.names) > 1:
+        if len(self.observations.names) > 1:
             raise InputError("This fit has several columns. Use fit.model().grow(state) instead.")
         sizes = np.asarray(size, dtype=float)
         flat = sizes.reshape(-1, 1).clip(0)
         chunks = np.array_split(flat, len(flat) // 2048 + 1)
-        medians = [np.median(self._next_sizes(chunk, 64)[..., 0], axis=0) for chunk in chunks]
+        medians = [np.median(self.next_sizes(chunk, 64)[..., 0], axis=0) for chunk in chunks]
         return np.concatenate(medians).reshape(sizes.shape)
+
+    def next_sizes(
+        self, sizes: Floats, draws: int, inputs: dict[str, Floats] | None = None
+    ) -> Floats:
+        """[draw, point, column] without noise, from `sizes` [point, column].
+
+        inputs: a value at each point for some of the drivers; the rest are at their means.
+        """
+        grown = []
+        for member in self.ensemble(draws, repeats=len(sizes)):
+            model, copies = member.model, len(member.draws) // len(sizes)
+            counts = np.tile(sizes.T, copies)
+            state = stacked(counts, model._hidden(counts)).T
+            given = {name: np.tile(values, copies) for name, values in (inputs or {}).items()}
+            following = model.grow(state, given).reshape(state.shape)[:, : len(counts)].clip(0)
+            following += np.transpose(model.noise.arrivals)  # type: ignore[union-attr]
+            grown.append(following.reshape(-1, *sizes.shape))
+        return np.concatenate(grown)
+
+    def weight_of(self, trait: Trait) -> float:
+        """Of the families that have a trait, such as `lambda family: family.rival`."""
+        return sum(self.weights[name] for name, family in self.families.items() if trait(family))
+
+    def among(self, trait: Trait) -> "Fit":
+        """The same fit, given that the truth is one of the families with this trait."""
+        total = self.weight_of(trait)
+        kept = [name for name, family in self.families.items() if trait(family)]
+        weights = {name: self.weights[name] / total if total else 1 / len(kept) for name in kept}
+        return replace(self, weights=weights, _memo={})
+
+    def at_even_odds(self) -> "Fit":
+        """The same fit, with half of the weight on the rivals and half on the rest."""
+        sides = self.among(lambda family: family.rival), self.among(lambda family: not family.rival)
+        weights = {name: weight / 2 for side in sides for name, weight in side.weights.items()}
+        return replace(self, weights=weights, _memo={})
+
+    def ensemble(
+        self, size: int, *, held_out: bool | None = False, repeats: int = 1
+    ) -> list[Member]:
+        """`size` draws shared out by weight, each repeated.
+
+        held_out: True for a separate sample of draws, and None for both.
+        """
+        weights = {name: w for name, w in self.weights.items() if w >= NEGLIGIBLE}
+        cumulative = np.cumsum([0, *weights.values()])
+        sizes = np.diff(np.rint(cumulative / cumulative[-1] * size)).astype(int)
+        first, pool = (0, DRAWS) if held_out is None else (PARTICLES * held_out, PARTICLES)
+        return [
+            self.fitted[name].member((first + np.arange(count) % pool).repeat(repeats))
+            for name, count in zip(weights, sizes, strict=True)
+            if count
+        ]
+
+    def last_row(self, replicate: int | None = None) -> int:
+        """Of the observations: a replicate's last count, by default the latest of all."""
+        census, rows = self.drivers.census, self.observations.rows
+        if replicate is None:
+            return int(np.flatnonzero(census.times[rows] == census.times[rows].max())[-1])
+        return int(np.flatnonzero(census.owners[rows] == replicate)[-1])
+
+    def replicate_of(self, row: int) -> int:
+        """The position of the replicate that a row of the observations belongs to."""
+        return int(self.drivers.census.owners[self.observations.rows[row]])
+
+    def uncounted(self, last: int) -> int:
+        """How many censuses of its replicate were missed after the observations' row `last`."""
+        rows = np.flatnonzero(self.drivers.census.owners == self.replicate_of(last))
+        return int(rows[-1] - self.observations.rows[last])
+
+    def remember(self, key: Any, compute: Callable[[], Any]) -> Any:
+        """Work that depends on the fit but not on the goal is done once."""
+        if key not in self._memo:
+            self._memo[key] = compute()
+        return self._memo[key]
 
     def __repr__(self) -> str:
         shown = [f"  {percent(w):>8}  {name}" for name, w in self.weights.items() if w >= 0.001]
-        return "\n".join([f"Weights of {len(self.weights)} model families, from 0.1%:", *shown])
+        lines = [f"Weights of {len(self.weights)} model families, from 0.1%:", *shown]
+        if self.drivers.terms:
+            lines.append(f"Drivers: {listing(self.drivers.names)}.")
+        lines += [f"Dropped {name}: {why}." for name, why in self.drivers.dropped]
+        return "\n".join([*lines, *self.warnings])
 
     def _repr_html_(self) -> str:
         table = pd.DataFrame({"weight": self.weights}).query("weight >= 0.001")
         return str(table.to_html(float_format=percent))
 
     def _family(self, name: str | None) -> FittedFamily:
-        name = next(iter(self.weights)) if name is None else name
+        if name is None:
+            name = next(each for each in self.weights if each in (self._asked or self.weights))
         check_choice("family", name, tuple(self.weights))
-        return self._families[name]
-
-    @property
-    def _weight_of_nulls(self) -> float:
-        return sum(self.weights[name] for name in NULLS)
-
-    @property
-    def _weight_with_memory(self) -> float:
-        """Of the families in which the last count alone does not tell the next."""
-        families = [fitted.family for fitted in self._families.values()]
-        return sum(self.weights[f.name] for f in families if f.lag or f.follows != NOTHING)
-
-    def _ensemble(self, size: int, *, held_out: bool = False, repeats: int = 1) -> list[Member]:
-        """`size` draws shared out by weight, each repeated. Held-out ones are a separate sample."""
-        weights = {name: w for name, w in self.weights.items() if w >= _NEGLIGIBLE}
-        cumulative = np.cumsum([0, *weights.values()])
-        sizes = np.diff(np.rint(cumulative / cumulative[-1] * size)).astype(int)
-        return [
-            Member(name, *self._families[name].model(draws.repeat(repeats)))
-            for name, count in zip(weights, sizes, strict=True)
-            if len(draws := np.arange(count) % PARTICLES + PARTICLES * held_out)
-        ]
-
-    def _next_sizes(self, sizes: Floats, draws: int) -> Floats:
-        """[draw, point, stage] without noise, from `sizes` [point, stage]."""
-        grown = []
-        for member in self._ensemble(draws, repeats=len(sizes)):
-            model, counts = member.model, np.tile(sizes.T, len(member.count_error) // len(sizes))
-            state = np.vstack([counts, model._hidden(counts)]).T
-            following = model.grow(state).reshape(state.shape)[:, : len(counts)].clip(0)
-            following += np.transpose(model.noise.arrivals)  # type: ignore[union-attr]
-            grown.append(following.reshape(-1, *sizes.shape))
-        return np.concatenate(grown)
+        return self.fitted[name]
 
 
-@one_blas_thread()
 def fit(
     census: Census,
     *,
-    families: Sequence[str] | None = None,
+    families: str | Family | Sequence[str | Family] | None = None,
     count_error: float | None = None,
     seed: int = 0,
+    survival: float | None = None,
+    detection: float | None = None,
+    release_survival: float | None = None,
 ) -> Fit:
     """Fit model families to a census, with the uncertainty of each.
 
-    Returns a `Fit`: the families' weights, their parameters with intervals, and models to simulate.
+    Returns a `Fit`: the families' weights, their parameters with intervals, the population's
+    present state, and models to simulate. It warns if the sampler has not converged.
 
-    families: the names of those to fit; by default all that suit the census.
-    count_error: the relative error of a count, if known. Otherwise it is estimated from a census
-        of one column, and taken for real change in a census of several.
+    families: names of built-in ones, and any `Family` of your own; by default all that suit the
+        census. The nulls always compete.
+    count_error: the relative error of a count; by default it is estimated.
+    survival, detection, release_survival: what is known of these shares, as for `advise`.
 
-    Replicates are pooled, growth starts from the size after any recorded action, and a lag never
-    crosses a gap. A family's weight is its prior times its (tempered) evidence, and families
-    and draws whose long runs resemble the census count for more.
+    Each family is a state-space model, filtered through gaps, zeros and recorded actions. Its
+    weight is its prior weight times its tempered evidence. See docs/model.md.
     """
-    checked_observations(census)
-    census, shortening = shortened(census)
-    if shortening:
-        warnings.warn(shortening, BoombustWarning, stacklevel=3)
-    observed = checked_observations(census)
     check_whole("seed", seed)
-    if count_error is not None:
-        check_number("count_error", count_error, 0, 1)
-    chosen = _suitable(observed)
-    if families is not None:
-        named = {f.name: f for f in [*chosen, *_variants(chosen, len(chosen), len(chosen))]}
-        for name in (names := [families] if isinstance(families, str) else list(families) or [""]):
-            check_choice("A family", name, tuple(named))
-        chosen = [named[name] for name in names]
+    known = Knowledge(count_error, survival, detection, release_survival).checked()
+    found = fit_checked(census, checked_observations(census, known), families, int(seed))
+    for warning in found.warnings:
+        warnings.warn(warning, BoombustWarning, stacklevel=2)
+    return found
+
+
+@one_blas_thread()
+def fit_checked(whole: Census, observed: Observations, families: Any, seed: int) -> Fit:
+    """`fit`, for a caller that has checked the census and will pass the warnings on."""
+    census, shortening = shortened(whole)
+    if shortening:
+        observed = checked_observations(census, observed.known)
+    drivers = screen(census, observed)
+    observed = replace(observed, inputs=drivers.past()[observed.rows])
+    chosen, asked = choose_families(observed, families)
     # Weights are comparable only if every family predicts the same counts.
     longest = max(family.lag for family in chosen)
     lead = longest + 1 if longest > 1 else 1
-    sample = partial(FittedFamily, observed=observed, lead=lead, count_error=count_error, seed=seed)
-    with ThreadPoolExecutor(thread_count() if observed.counts.size > _WORTH_THREADS else 1) as pool:
+    sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, lead=lead, seed=seed)
+    with ThreadPoolExecutor(thread_count()) as pool:
         fitted = list(pool.map(sample, chosen))
         if families is None:
-            ranked = [f.family for f in sorted(fitted, key=lambda f: -f.log_evidence)]
-            fitted += pool.map(sample, _variants(ranked, weathered=2, bent=1))
-    return _weigh(fitted, observed, seed)
+            ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
+            fitted += pool.map(sample, variants(ranked, weathered=2, bent=1))
+        list(pool.map(FittedFamily.settle, contenders(fitted, observed)))
+    _check_possible(fitted, asked)
+    weights = weigh(fitted, observed, seed)
+    by_name = {each.name: each for each in fitted}
+    doubts = tuple(filter(None, (shortening, _unconverged(by_name, weights))))
+    return Fit(whole, weights, drivers, observed, by_name, seed, doubts, asked)
 
 
-def checked_observations(census: Census) -> Observations:
-    """Refuse a census from which nothing at all could be learnt."""
-    if not isinstance(census, Census):
-        raise InputError(f"census is a {type(census).__name__}. Pass it to read_census() first.")
-    if len(census.columns) > MOST_STAGES:
-        raise InputError(
-            f"The census has {len(census.columns)} count columns. Choose at most {MOST_STAGES}."
-        )
-    observed = Observations.of(census)
-    if (steps := len(observed.rows_with(1))) < FEWEST_STEPS:
-        raise InputError(
-            f"The series is too short: it has {steps} pair(s) of consecutive counts, and at least "
-            f"{FEWEST_STEPS} are needed to fit anything. Add counts; advice needs about 25."
-        )
-    for name, counts in zip(census.columns, observed.counts.T, strict=True):
-        if np.ptp(counts) == 0:
+def _check_possible(fitted: list[FittedFamily], asked: tuple[str, ...]) -> None:
+    for each in fitted:
+        if each.name in asked and each.log_evidence < -1e11:
             raise InputError(
-                f"The column {name!r} is constant: every count is {counts[0]:g}. "
-                "Choose a column of counts that rise and fall (--count)."
+                f"The family {each.name} gives no finite next size for these counts, anywhere in "
+                "its priors. Check its equation and the ranges."
             )
-    return observed
 
 
-def _suitable(observed: Observations) -> list[Family]:
-    stages = len(observed.names)
-    if stages > 1:
-        return null_families(stages) + stage_families(stages)
-    return null_families(1) + curve_families() + lagged_families() + delayed_families(observed)
-
-
-def _variants(families: list[Family], weathered: int, bent: int) -> list[Family]:
-    """Of the first few curves of one count."""
-    names = {family.name for family in curve_families()}
-    curves = [f for f in families if f.name in names and len(f.directions) == 1]
-    rigid = [f for f in curves if f.name != "flexible curve"]
-    return [*map(Family.with_weather, curves[:weathered]), *map(Family.with_bends, rigid[:bent])]
-
-
-def _weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> Fit:
-    scores = np.array(
-        [observed.tempering * f.log_evidence + np.log(f.family.prior) for f in fitted]
+def _unconverged(fitted: dict[str, FittedFamily], weights: dict[str, float]) -> str:
+    names = [n for n, w in weights.items() if w > NEGLIGIBLE and not fitted[n].posterior.converged]
+    if sum(weights[name] for name in names) <= _MOST_UNCONVERGED:
+        return ""
+    return (
+        f"The sampler did not converge for {listing(names)}, so the models' weights and intervals "
+        "are rough. Try another --seed, and trust what both runs agree on."
     )
-    weights = np.exp(scores - scores.max())
-    # A managed census does not show how the population runs when it is left alone.
-    if not observed.changes.any():
-        _favour_plausible(fitted, weights, seed)
-    ranked = {
-        fitted[i].name: float(weights[i] / weights.sum()) for i in np.lexsort((-scores, -weights))
-    }
-    return Fit(ranked, {family.name: family for family in fitted}, observed)
-
-
-def _favour_plausible(fitted: list[FittedFamily], weights: Floats, seed: int) -> None:
-    """Share the leading families' weight out again. The nulls keep theirs, lest a rule gain."""
-    leading = [
-        i for i, f in enumerate(fitted) if f.name not in NULLS and weights[i] > _NEGLIGIBLE / 2
-    ]
-    if leading:
-        shares = weights[leading] * [fitted[i].favour_plausible(seed) for i in leading]
-        weights[leading] = weights[leading].sum() * shares / shares.sum()

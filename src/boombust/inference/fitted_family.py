@@ -1,118 +1,142 @@
 """One family fitted to a census."""
 
 import zlib
-from dataclasses import replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from boombust.arrays import Floats, Ints
-from boombust.inference.families import NO_MEMORY, Family, share
-from boombust.inference.likelihood import WEATHER, Likelihood
+from boombust.inference import kalman
+from boombust.inference.drivers import Driver
+from boombust.inference.family import Family
+from boombust.inference.kalman import Series
+from boombust.inference.likelihood import Filter, Filtered, one_stage, series_of
 from boombust.inference.observations import Observations
-from boombust.inference.plausibility import plausible
-from boombust.inference.sampler import PARTICLES, Posterior
+from boombust.inference.sampler import PARTICLES, Posterior, Start
+from boombust.inference.specification import DETECTION, RELEASE_SURVIVAL, Specification
 from boombust.models import Model
-from boombust.noise import Mixed
 
-# No census proves that a population is free of noise, however well a curve fits it.
-_LEAST_NOISE = 0.004
 DRAWS = 2 * PARTICLES
-_CENSUSES = 4  # simulated for each draw
-_BENEFIT_OF_DOUBT = 0.05  # the weight of a draw none of whose censuses is plausible
+_UNTOUCHED = np.random.default_rng(0).standard_normal((2, DRAWS))  # for priors that met no data
+
+
+class Member(NamedTuple):
+    """One family's part of an ensemble, with a replicate for each of its draws."""
+
+    fitted: "FittedFamily"
+    draws: Ints
+    model: Model
+    count_error: Floats
+    effect: Floats  # [(of one animal added, of one removed), draw], on the count
 
 
 class FittedFamily:
-    """Given the counts, each stage's equation is independent, so each is sampled on its own."""
+    """`lead` is the history that a count needs to be scored."""
 
     def __init__(
         self,
         family: Family,
         observed: Observations,
+        drivers: tuple[Driver, ...],
         lead: int,
-        count_error: float | None,
         seed: int,
     ) -> None:
-        self.family, self.name, self.lead, self._observed = family, family.name, lead, observed
-        # Without memory, or without the filter, counting error cannot be told from real change.
-        hopeless = family.name == NO_MEMORY or len(observed.names) > 1
-        self._count_error = 0.0 if count_error is None and hopeless else count_error
-        generator = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
-        self._posteriors = [
-            Posterior(
-                partial(self._score, Likelihood(observed, stage, lead, family.follows), stage),
-                directions + len(self._noise_directions(stage)),
-                generator,
-            )
-            for stage, directions in enumerate(family.directions)
-        ]
-        self.log_evidence = sum(posterior.log_evidence for posterior in self._posteriors)
+        self.family, self.name, self.lead = family, family.name, lead
+        self.specification = Specification(family, observed, drivers)
+        self._filter, self._series = Filter(self.specification), series_of(observed, lead)
+        self._generator = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
         self._kept = np.arange(DRAWS)
+        with np.errstate(all="ignore"):  # a draw that overflows is merely impossible
+            start = self._start_by_stages() if family.stage_of else None
+            self.posterior = Posterior(
+                self._score, len(self.specification.priors), self._generator, start
+            )
 
-    def favour_plausible(self, seed: int) -> float:
-        """Resample draws by how often long runs resemble the census, and return the mean."""
-        good = plausible(*self.model(np.arange(DRAWS).repeat(_CENSUSES)), self._observed, seed)
-        weights = good.reshape(2, PARTICLES, _CENSUSES).mean(axis=2).clip(_BENEFIT_OF_DOUBT)
+    @property
+    def log_evidence(self) -> float:
+        return self.posterior.log_evidence
+
+    def settle(self) -> None:
+        with np.errstate(all="ignore"):
+            self.posterior.settle()
+
+    def values(self, draws: Ints) -> dict[str, Floats]:
+        """Draws below PARTICLES and those from there up come from two passes of the sampler."""
+        values = self.specification.values(self._draws[:, self._kept[draws]])
+        if self.specification.observed.known.release_survival is None:
+            # Where no release was recorded, the prior is all that is known.
+            values.setdefault("release_survival", RELEASE_SURVIVAL(_UNTOUCHED[0, draws]))
+        return values
+
+    def member(self, draws: Ints) -> Member:
+        specification, values = self.specification, self.values(draws)
+        count_error = specification.noise(values)[kalman.COUNT_ERROR, 0]
+        model = specification.model(values)
+        return Member(self, draws, model, count_error, specification.effect(values))
+
+    def filter(self, series: Series, draws: Ints) -> Filtered:
+        """Run these draws along any counts like the census's, whatever actions they record."""
+        values = self.values(draws)
+        if self.specification.observed.known.detection is None and (series.changes < 0).any():
+            values.setdefault("detection", DETECTION(_UNTOUCHED[1, draws]))
+        with np.errstate(all="ignore"):
+            return self._run(Filter(self.specification), series, values)
+
+    def reweigh(self, weights: Floats, seed: int) -> None:
+        """Resample the draws of each pass by these `weights`, one for each of DRAWS."""
         marks = (np.random.default_rng(seed).permutation(PARTICLES) + 0.5) / PARTICLES
-        halves = [np.searchsorted(np.cumsum(half) / half.sum(), marks) for half in weights]
-        self._kept = np.concatenate([halves[0], PARTICLES + halves[1]])
-        return float(weights.mean())
+        halves = weights.reshape(2, PARTICLES)
+        first, second = (np.searchsorted(np.cumsum(half) / half.sum(), marks) for half in halves)
+        self._kept = np.concatenate([first, PARTICLES + second])
 
-    def model(self, draws: Ints) -> tuple[Model, Floats]:
-        """The model with one replicate for each of `draws`, and the counting error of each.
+    def log_evidence_of_actions(self) -> float:
+        """Of the counts that follow an action, given the rest.
 
-        Draws below PARTICLES and those from there up come from separate passes of the sampler.
+        This is -log E[1 / L] over the posterior, by its first two cumulants.
         """
-        stages = list(zip(self._draws, self.family.directions, strict=True))
-        draws = self._kept[draws]
-        growth = np.vstack([z[:directions, draws] for z, directions in stages])
-        noise = np.array([self._noise(z[n:, draws], stage) for stage, (z, n) in enumerate(stages)])
-        model = replace(
-            self.family.build(growth, self._observed),
-            noise=Mixed(*(tuple(noise[:, level]) for level in range(4))),
-            whole_numbers=self._observed.whole_numbers,
-        )
-        return model, noise[0, 4]
+        observed = self.specification.observed
+        series = series_of(observed, self.lead, observed.follows_action.astype(np.int64))
+        values = self.specification.values(self.posterior.particles)
+        scores = self._run(self._filter, series, values).scores
+        if len(scores) < 2 or not np.isfinite(scores[1]).all():
+            return 0.0 if len(scores) < 2 else self.log_evidence
+        low, middle, high = np.quantile(scores[1], [0.16, 0.5, 0.84])
+        return float(middle - ((high - low) / 2) ** 2 / 2)
 
     @cached_property
-    def _draws(self) -> list[Floats]:
-        return [
-            np.hstack([posterior.move(distance=2.0, most_moves=20) for _ in range(2)])
-            for posterior in self._posteriors
-        ]
+    def _draws(self) -> Floats:
+        self.settle()
+        with np.errstate(all="ignore"):
+            return np.hstack([self.posterior.particles, self.posterior.draw()])
 
-    def _score(self, likelihood: Likelihood, stage: int, z: Floats) -> Floats:
-        directions = self.family.directions
-        first, own = sum(directions[:stage]), directions[stage]
-        growth = np.zeros((sum(directions), z.shape[1]))
-        growth[first : first + own] = z[:own]
-        return likelihood(self.family.build(growth, self._observed), self._noise(z[own:], stage))
+    def _run(self, run: Filter, series: Series, values: dict[str, Floats]) -> Filtered:
+        given = self.specification
+        return run(series, given.growth(values), given.noise(values), given.effect(values))
 
-    def _noise_directions(self, stage: int) -> list[str]:
-        needed = {
-            "spread": True,
-            "crossover": True,
-            "persistence": self.family.follows == WEATHER,
-            "arrivals": self._observed.has_zeros[stage],
-            "count_error": self._count_error is None,
-        }
-        return [name for name, free in needed.items() if free]
+    def _score(self, z: Floats) -> Floats:
+        return self._run(self._filter, self._series, self.specification.values(z)).scores[0]
 
-    def _noise(self, draws: Floats, stage: int) -> Floats:
-        """Rows of sd, crossover, persistence, arrivals and counting error."""
-        z = dict(zip(self._noise_directions(stage), draws, strict=True))
-        typical, limit = self._observed.typical[stage], self._observed.detection_limit[stage]
-        rows = np.zeros((5, draws.shape[1]))
-        crossover = 0.05 * np.exp(4.5 * z["crossover"])
-        # The prior is on the relative spread at the typical size, whatever the crossover.
-        spread = _LEAST_NOISE + np.minimum(0.2 * np.exp(1.2 * z["spread"]), 20.0)
-        rows[0], rows[1] = spread / np.sqrt(1 + crossover), crossover * typical
-        if "persistence" in z:
-            rows[2] = 0.95 * share(z["persistence"])
-        if "arrivals" in z:
-            rows[3] = max(limit, 0.003 * typical) * np.exp(2.0 * z["arrivals"])
-        # Mostly 0.5% to 25%, and never above 50%.
-        rows[4] = (
-            0.5 * share(0.9 * z["count_error"] - 1.5) if "count_error" in z else self._count_error
-        )
-        return rows
+    def _start_by_stages(self) -> Start:
+        """Were the counts exact, each stage's equation could be sampled alone. Start from that."""
+        stage_of, random = self.specification.stage_of, self._generator
+        stages = np.array([stage_of.get(name, -1) for name in self.specification.priors])
+        particles = random.standard_normal((len(stages), PARTICLES))
+        for stage in range(stages.max() + 1):
+            own = stages == stage
+            score = partial(self._score_exactly, one_stage(self._series, stage), own)
+            posterior = Posterior(score, int(own.sum()), random)
+            posterior.settle()
+            particles[own] = posterior.particles
+        series, own = one_stage(self._series, None), stages >= 0
+        return Start(particles, lambda z: self._score_exactly(series, own, z[own]))
+
+    def _score_exactly(self, series: Series, own: np.ndarray, z: Floats) -> Floats:
+        """With the other parameters at their priors' medians."""
+        whole = np.zeros((len(own), z.shape[1]))
+        whole[own] = z
+        given, values = self.specification, self.specification.values(whole)
+        noise = given.noise(values)
+        noise[[kalman.COUNT_ERROR, kalman.SHARED]] = 0.0
+        model, effect = given.growth(values), given.effect(values)
+        return self._filter(series, model, noise, effect, exact=True).scores[0]

@@ -1,62 +1,164 @@
-"""A census as the likelihood reads it."""
+"""A census as the filter reads it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
+from boombust.arrays import Bools, Floats, Ints
 from boombust.census.census import Census
+from boombust.errors import InputError
+from boombust.inference.family import Scales
+from boombust.knowledge import Knowledge
 
-_TRUSTED_STEPS = 150
+FEWEST_PAIRS = 8
+MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8
+_TRUSTED_PAIRS = 150
+_LONGEST_GAP = 5  # after a longer one, the filter starts afresh
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The unbroken stretches of a census, end to end."""
+    """The stretches of a census, end to end. A stretch begins and ends with a count."""
 
-    counts: Floats  # [census, stage]
-    changes: Floats
-    history: Ints  # how many counts come straight before each
+    counts: Floats  # [row, column], NaN in a gap
+    changes: Floats  # real animals
+    inputs: Floats  # [row, driver], of the growth that led to the row; NaN where unknown
+    history: Ints  # rows since the stretch began
+    rows: Ints  # of `Census.counts`
     names: tuple[str, ...]
     whole_numbers: bool
+    linked: bool  # the columns are patches
+    known: Knowledge
 
     @classmethod
-    def of(cls, census: Census) -> "Observations":
-        stretches = census.stretches() or [(np.empty((0, len(census.columns))),) * 2]
-        counts, changes = (np.concatenate(part) for part in zip(*stretches, strict=True))
-        history = np.concatenate([np.arange(len(stretch[0])) for stretch in stretches])
-        return cls(counts, changes, history, census.columns, census.whole_numbers)
+    def of(cls, census: Census, known: Knowledge | None = None) -> Self:
+        counts, owners = census.counts, census.owners
+        counted = np.flatnonzero(~np.isnan(counts).all(axis=1))
+        breaks = (np.diff(counted) > _LONGEST_GAP + 1) | (np.diff(owners[counted]) != 0)
+        parts = [part for part in np.split(counted, np.flatnonzero(breaks) + 1) if len(part)]
+        stretches = [np.arange(part[0], part[-1] + 1) for part in parts] or [counted]
+        rows = np.concatenate(stretches)
+        changes = np.concatenate([replicate.changes for replicate in census.replicates])
+        return cls(
+            counts=counts[rows],
+            changes=changes[rows],
+            inputs=np.empty((len(rows), 0)),
+            history=np.concatenate([np.arange(len(stretch)) for stretch in stretches]),
+            rows=rows,
+            names=census.columns,
+            whole_numbers=census.whole_numbers,
+            linked=bool(census.patch),
+            known=known or Knowledge(),
+        )
+
+    def take(self, kept: Bools) -> Self:
+        """These rows. Wherever one is left out, a new stretch begins."""
+        position = np.flatnonzero(kept)
+        begins = (np.diff(position, prepend=-2) > 1) | (self.history[position] == 0)
+        order = np.arange(len(position))
+        arrays = {
+            name: getattr(self, name)[kept] for name in ("counts", "changes", "inputs", "rows")
+        }
+        return replace(self, history=order - np.maximum.accumulate(order * begins), **arrays)
+
+    @cached_property
+    def filled(self) -> Floats:
+        """The counts, with gaps bridged by straight lines. For quick regressions only."""
+        rows, filled = np.arange(len(self.counts)), self.counts.copy()
+        for column in filled.T:
+            if (gaps := np.isnan(column)).any():
+                column[gaps] = np.interp(rows[gaps], rows[~gaps], column[~gaps])
+        return filled
 
     @cached_property
     def after(self) -> Floats:
-        return np.maximum(self.counts + self.changes, 0)
+        """The size after each action, as it would have been counted."""
+        settling = np.where(self.changes > 0, self.known.release_survival or 1.0, 1.0)
+        return np.maximum(self.filled + (self.known.detection or 1.0) * settling * self.changes, 0)
+
+    @cached_property
+    def counted(self) -> Bools:
+        """The rows at which at least half of the columns were counted."""
+        return np.asarray(np.isnan(self.counts).mean(axis=1) <= 0.5)
+
+    def rows_with(self, earlier: int) -> Ints:
+        """The counted rows that follow straight on from this many others."""
+        found = self.counted & (self.history >= earlier)
+        for back in range(1, earlier + 1):
+            found &= np.roll(self.counted, back)
+        return np.flatnonzero(found)
+
+    @cached_property
+    def pairs(self) -> int:
+        """How many counts follow straight on from another."""
+        return len(self.rows_with(1))
 
     @cached_property
     def typical(self) -> Floats:
-        """The mean of each stage, which sets the scale of the priors."""
-        mean = self.counts.mean(axis=0)
+        """The mean of each column."""
+        mean = np.nanmean(self.counts, axis=0)
         return np.where(mean > 0, mean, 1.0)
 
     @cached_property
     def detection_limit(self) -> Floats:
-        """Below this a stage is counted as zero."""
+        """Below this a column is counted as zero."""
         smallest = np.where(self.counts > 0, self.counts, self.typical).min(axis=0)
         return np.full(len(self.names), 0.5) if self.whole_numbers else smallest / 2
 
     @cached_property
-    def has_zeros(self) -> list[bool]:
-        return [bool(zeros) for zeros in (self.counts == 0).any(axis=0)]
+    def spread(self) -> Floats:
+        """The standard deviation of each column's log counts."""
+        return np.maximum(np.nanstd(np.log(self.counts + self.detection_limit), axis=0), 0.05)
+
+    @cached_property
+    def has_zeros(self) -> Bools:
+        return np.asarray((self.counts == 0).any(axis=0))
+
+    @cached_property
+    def scales(self) -> Scales:
+        """Of what a family's equation is about: the stages, or an average patch."""
+        offset = self.detection_limit * np.where(self.has_zeros, 1, 0.01)
+        sizes = np.maximum(self.filled, self.after)
+        if not self.linked:
+            return Scales(self.names, self.typical, offset, float(sizes.max()))
+        typical = self.typical.mean(keepdims=True)
+        highest = float((sizes / self.typical).max() * typical[0])
+        return Scales(("count",), typical, offset.mean(keepdims=True), highest)
 
     @cached_property
     def ceiling(self) -> float:
         """Where simulated sizes stop, so that a runaway draw is an outbreak, not an overflow."""
-        return 50 * float(self.counts.max())
+        return 50 * float(self.filled.max())
 
     @cached_property
     def recovers_from_zero(self) -> bool:
         rows = self.rows_with(1)
-        return bool(((self.after[rows - 1] == 0) & (self.counts[rows] > 0)).any())
+        emptied = (self.after[rows - 1] == 0) & (self.counts[rows] > 0)
+        return bool(emptied.any()) and not self.zero_is_final
+
+    @cached_property
+    def zero_is_final(self) -> bool:
+        """Whether an empty population has stayed empty, several times and all but always."""
+        rows = self.rows_with(1)
+        following = self.filled[rows[~self.after[rows - 1].any(axis=1)]].any(axis=1)
+        return following.size >= 3 and bool(following.mean() <= 0.02)
+
+    @cached_property
+    def unpredictable(self) -> Bools:
+        """The rows whose drivers are unknown, or that follow a final zero."""
+        found = np.isnan(self.inputs).any(axis=1)
+        if self.zero_is_final:
+            found |= ~np.roll(self.after.any(axis=1), 1)
+        return np.asarray(found & (self.history > 0))
+
+    @cached_property
+    def follows_action(self) -> Bools:
+        """The rows within two censuses of an action."""
+        acted = self.changes.any(axis=1)
+        next_after, second_after = (np.roll(acted, k) & (self.history >= k) for k in (1, 2))
+        return np.asarray(next_after | second_after)
 
     @cached_property
     def tempering(self) -> float:
@@ -64,14 +166,54 @@ class Observations:
 
         No model is exactly true, so a long census must not be swayed by small differences.
         """
-        return _TRUSTED_STEPS / (_TRUSTED_STEPS + len(self.rows_with(1)))
+        return _TRUSTED_PAIRS / (_TRUSTED_PAIRS + self.pairs)
 
-    def starts(self, runs: int, random: np.random.Generator) -> Floats:
-        """Sizes that the population really had, to start simulations from: [run, 1, stage]."""
-        living = self.after[self.after.sum(axis=1) > 0]
-        living = living if len(living) else self.typical[None]
-        return living[random.integers(len(living), size=runs), None]
+    def starts(self, runs: int, random: np.random.Generator) -> Ints:
+        """Rows at which the population was alive, to start simulations from."""
+        living = np.flatnonzero(self.after.any(axis=1) & self.counted)
+        return random.choice(living if len(living) else len(self.counts), runs)
 
-    def rows_with(self, history: int) -> Ints:
-        """The rows that follow at least `history` counts without a break."""
-        return np.flatnonzero(self.history >= history)
+
+def checked_observations(census: Census, known: Knowledge | None = None) -> Observations:
+    """Refuse a census from which nothing at all could be learnt, or that is too wide."""
+    if not isinstance(census, Census):
+        raise InputError(f"census is a {type(census).__name__}. Pass it to read_census() first.")
+    _check_width(census)
+    observed = Observations.of(census, known)
+    if observed.pairs < FEWEST_PAIRS:
+        raise InputError(
+            f"The series is too short: it has {observed.pairs} pair(s) of consecutive counts, and "
+            f"at least {FEWEST_PAIRS} are needed to fit anything. Advice needs about 25 counts."
+        )
+    for name, counts in zip(census.columns, observed.counts.T, strict=True):
+        distinct = np.unique(counts[~np.isnan(counts)])
+        if len(distinct) < 2:
+            found = f"every count is {distinct[0]:g}" if len(distinct) else "it has no count"
+            cure = "Choose a column of counts that rise and fall (--count)."
+            if census.patch:
+                cure = f"Leave it out (--where {census.patch}!={name})."
+            kind = "patch" if census.patch else "column"
+            raise InputError(f"The {kind} {name!r} is constant: {found}. {cure}")
+    if observed.known.survival:
+        if len(observed.scales.names) > 1:
+            raise InputError(
+                "--survival is for a single count, and this census has several stages or species, "
+                "whose own survival is fitted. Leave it out, or read one column (--count)."
+            )
+        rows = observed.rows_with(1)
+        sizes, following = observed.after[rows - 1], observed.filled[rows]
+        observed.known.check_survival(sizes.sum(axis=1), following.sum(axis=1))
+    return observed
+
+
+def _check_width(census: Census) -> None:
+    limits = [("covariates", len(census.covariates), MOST_COVARIATES, "Choose the likeliest")]
+    if census.patch:
+        limits.append(("patches", len(census.columns), MOST_PATCHES, "Add neighbours together"))
+    else:
+        limits.append(("count columns", len(census.columns), MOST_STAGES, "Choose fewer"))
+    for what, number, most, cure in limits:
+        if number > most:
+            raise InputError(
+                f"The census has {number} {what}, and at most {most} are taken. {cure}."
+            )

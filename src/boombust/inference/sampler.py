@@ -1,9 +1,13 @@
 """Draws from a posterior whose prior is standard normal, and the evidence for the model.
 
-A cloud of particles starts from the prior, and the likelihood is brought in by degrees
-(sequential Monte Carlo). Particles move by Crank-Nicolson steps around a Student t fitted to the
-cloud. The cloud lags behind when a model suddenly fits well, so it is then left to settle, and the
-evidence comes from a bridge between it and the fitted t (Meng & Wong 1996). The evidence is the
+Sequential Monte Carlo: a cloud of particles starts from the prior, or from the posterior of a
+simpler likelihood L0, and passes through  prior x L0^(1 - power) x L^power  as the power rises to
+1. Each rise keeps half of the particles effective. Particles move by Metropolis-Hastings, with
+Crank-Nicolson proposals around a Student t that is fitted to the cloud.
+
+The cloud lags behind when a model suddenly fits well, so it then moves until its mean log density
+stops rising. The evidence is the bridge estimate between the cloud and the fitted t (Meng & Wong
+1996), whose standard error follows from the spread of the two sets of ratios. The evidence is the
 probability with which the model predicted each count from those before it.
 """
 
@@ -12,15 +16,27 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
-from boombust.arrays import Floats, Ints
+from boombust.arrays import Floats
 
 PARTICLES = 256
+MOST_ROUNDS = 150
+LARGEST_ERROR = 0.5  # of the log evidence, in a run that has converged
 _FREEDOM = 6.0
 _IMPOSSIBLE = -1e12
 _LARGEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
-_INCREMENTS = np.geomspace(1e-9, 1.0, 90)
-_MOST_ROUNDS = 60
+_INCREMENTS = np.geomspace(1e-9, 1.0, 60)
+_LEAPING = 32  # particles that propose a draw from the t itself, which rescues the stranded
+
+LogLikelihood = Callable[[Floats], Floats]  # [parameter, particle] to [particle]
+
+
+class Start(NamedTuple):
+    """Draws from the posterior under a simpler likelihood."""
+
+    particles: Floats
+    log_likelihood: LogLikelihood
 
 
 class _Cloud(NamedTuple):
@@ -30,15 +46,17 @@ class _Cloud(NamedTuple):
     root: Floats
 
     @classmethod
-    def of(cls, particles: Floats) -> "_Cloud":
+    def of(cls, particles: Floats, heights: Floats) -> "_Cloud":
+        # This only shapes the proposals, so it may pass over particles far below the rest.
+        top, middle = heights.max(), np.partition(heights, len(heights) // 2)[len(heights) // 2]
+        particles = particles[:, heights >= middle - 3 * (top - middle) - 3]
         centre = particles.mean(axis=1, keepdims=True)
-        covariance = (particles - centre) @ (particles - centre).T / PARTICLES
-        return cls(
-            centre, np.linalg.cholesky(covariance + np.diag(1e-6 * np.diag(covariance) + 1e-12))
-        )
+        covariance = (particles - centre) @ (particles - centre).T / particles.shape[1]
+        covariance.flat[:: len(centre) + 1] += 1e-4 * covariance.diagonal() + 1e-12
+        return cls(centre, np.linalg.cholesky(covariance))
 
     def whiten(self, particles: Floats) -> Floats:
-        return np.asarray(np.linalg.solve(self.root, particles - self.centre), dtype=float)
+        return np.asarray(np.linalg.inv(self.root) @ (particles - self.centre), dtype=float)
 
     def log_density(self, white: Floats) -> Floats:
         """Up to the constant that the prior's density also leaves out."""
@@ -49,99 +67,120 @@ class _Cloud(NamedTuple):
 
 
 class Posterior:
-    """`particles` is [direction, particle]; `log_likelihood` maps such an array to [particle]."""
+    """`particles` is [parameter, particle]. The evidence is rough until `settle` is called.
+
+    error: the standard error of `log_evidence`.
+    """
 
     def __init__(
         self,
-        log_likelihood: Callable[[Floats], Floats],
-        directions: int,
+        log_likelihood: LogLikelihood,
+        parameters: int,
         generator: np.random.Generator,
+        start: Start | None = None,
     ) -> None:
         self._log_likelihood, self._generator = log_likelihood, generator
-        self._stride, self._power = 1.0, 0.0
-        self.particles = generator.standard_normal((directions, PARTICLES))
-        self._scores = self._score(self.particles)
-        for _ in range(_MOST_ROUNDS):
-            self._sharpen()
-            self.move(distance=0.7, most_moves=6)
-            if self._power == 1:
+        self._simpler = start.log_likelihood if start else None
+        self._stride, self.power, self.settled = 1.0, 0.0, False
+        self.particles = generator.standard_normal((parameters, PARTICLES))
+        if start:
+            self.particles = start.particles
+        self._heights, self._gaps = self._evaluate(self.particles)
+        for _ in range(MOST_ROUNDS):
+            self._raise_power()
+            cloud = self._move(distance=0.7, most_moves=6)
+            if self.power == 1:
                 break
-        self._power = 1.0
-        self._settle()
-        self.log_evidence = self._bridge()
+        self.log_evidence, self.error = self._bridge(cloud)
 
-    def move(self, distance: float, most_moves: int) -> Floats:
+    @property
+    def converged(self) -> bool:
+        return self.power == 1 and self.settled and self.error <= LARGEST_ERROR
+
+    def settle(self) -> None:
+        """Move until the cloud stops climbing, and measure the evidence again."""
+        for _ in range(0 if self.settled else MOST_ROUNDS // 5):
+            before = float(np.median(self._heights))
+            cloud = self._move(distance=1.5, most_moves=10)
+            rise = float(np.median(self._heights)) - before
+            if rise < 0.06 * math.sqrt(len(self.particles)):  # about its standard error
+                self.settled = True
+                self.log_evidence, self.error = self._bridge(cloud)
+                return
+        if not self.settled:
+            self.log_evidence, self.error = self._bridge(cloud)
+
+    def draw(self) -> Floats:
+        """Move on to a sample that owes little to the last."""
+        self._move(distance=2.0, most_moves=16)
+        return self.particles
+
+    def _evaluate(self, particles: Floats) -> tuple[Floats, Floats]:
+        """The log density at the present power, and its rise for each unit of power."""
+        bounded = particles.clip(-_LARGEST, _LARGEST)
+        inside = np.abs(particles).max(axis=0) < _LARGEST
+
+        def score(log_likelihood: LogLikelihood) -> Floats:
+            scores = log_likelihood(bounded)
+            return np.where(inside & (np.abs(scores) < -_IMPOSSIBLE), scores, _IMPOSSIBLE)
+
+        full = score(self._log_likelihood)
+        simpler = score(self._simpler) if self._simpler and self.power < 1 else 0.0
+        heights = self.power * full + (1 - self.power) * simpler
+        return heights - 0.5 * np.einsum("ij,ij->j", particles, particles), full - simpler
+
+    def _move(self, distance: float, most_moves: int) -> _Cloud:
         """Move the particles until they have gone about `distance` times the cloud's variance."""
-        cloud, random = _Cloud.of(self.particles), self._generator
+        cloud, random = _Cloud.of(self.particles, self._heights), self._generator
         white = cloud.whiten(self.particles)
         shape = (len(white) + _FREEDOM) / 2
         for _ in range(most_moves):
             # Strides vary, since the narrow parts of a posterior need shorter ones.
             stride = np.minimum(self._stride * np.exp(0.6 * random.standard_normal(PARTICLES)), 1)
-            spread = _FREEDOM + (white**2).sum(axis=0)
+            stride[random.integers(PARTICLES, size=_LEAPING)] = 1.0
+            spread = _FREEDOM + np.einsum("ij,ij->j", white, white)
             scale = stride * np.sqrt(spread / (2 * random.standard_gamma(shape, PARTICLES)))
             moved = np.sqrt(1 - stride**2) * white + scale * random.standard_normal(white.shape)
             proposed = cloud.centre + cloud.root @ moved
-            scores = self._score(proposed)
-            gain = self._target(proposed, scores) - self._target(self.particles, self._scores)
-            gain += shape * np.log((_FREEDOM + (moved**2).sum(axis=0)) / spread)
+            heights, gaps = self._evaluate(proposed)
+            gain = heights - self._heights
+            gain += shape * np.log((_FREEDOM + np.einsum("ij,ij->j", moved, moved)) / spread)
             accepted = gain > -random.standard_exponential(PARTICLES)
             self.particles = np.where(accepted, proposed, self.particles)
-            self._scores = np.where(accepted, scores, self._scores)
+            self._heights = np.where(accepted, heights, self._heights)
+            self._gaps = np.where(accepted, gaps, self._gaps)
             white = np.where(accepted, moved, white)
             rate = np.count_nonzero(accepted) / PARTICLES
-            self._stride = min(self._stride * math.exp(1.5 * (rate - 0.3)), 2.0)
+            self._stride = min(self._stride * math.exp(1.5 * (rate - 0.28)), 2.0)
             if (distance := distance - (accepted @ stride**2) / PARTICLES) <= 0:
                 break
-        return self.particles
+        return cloud
 
-    def _score(self, particles: Floats) -> Floats:
-        scores = self._log_likelihood(particles.clip(-_LARGEST, _LARGEST))
-        possible = (np.abs(scores) < -_IMPOSSIBLE) & (np.abs(particles).max(axis=0) < _LARGEST)
-        return np.where(possible, scores, _IMPOSSIBLE)
-
-    def _target(self, particles: Floats, scores: Floats) -> Floats:
-        return self._power * scores - 0.5 * (particles**2).sum(axis=0)
-
-    def _keep(self, chosen: Ints) -> None:
-        # Shuffled, so that any slice of the particles is a fair sample.
-        chosen = self._generator.permutation(chosen)
-        self.particles, self._scores = self.particles[:, chosen], self._scores[chosen]
-
-    def _sharpen(self) -> None:
-        """Raise the likelihood's power as far as keeps half of the particles effective."""
-        increments = (1 - self._power) * _INCREMENTS
-        weights = np.exp(np.maximum(np.outer(increments, self._scores - self._scores.max()), -300))
-        effective = weights.sum(axis=1) ** 2 / (weights**2).sum(axis=1)
+    def _raise_power(self) -> None:
+        increments = (1 - self.power) * _INCREMENTS
+        weights = np.exp(np.maximum(np.outer(increments, self._gaps - self._gaps.max()), -300))
+        effective = weights.sum(axis=1) ** 2 / np.einsum("ij,ij->i", weights, weights)
         choice = max(int(np.count_nonzero(effective >= PARTICLES / 2)) - 1, 0)
-        self._power = 1.0 if choice == len(increments) - 1 else self._power + increments[choice]
+        self.power = 1.0 if choice == len(increments) - 1 else self.power + increments[choice]
         cumulative = np.cumsum(weights[choice])
         marks = (np.arange(PARTICLES) + self._generator.random()) / PARTICLES * cumulative[-1]
-        self._keep(np.searchsorted(cumulative, marks))
+        # Shuffled, so that any slice of the particles is a fair sample.
+        chosen = self._generator.permutation(np.searchsorted(cumulative, marks))
+        self.particles, self._gaps = self.particles[:, chosen], self._gaps[chosen]
+        self._heights = self._heights[chosen] + increments[choice] * self._gaps
 
-    def _settle(self) -> None:
-        """Move until the cloud stops climbing, dropping particles stranded far below the rest."""
-        half = len(self.particles) / 2
-        height = -math.inf
-        for _ in range(_MOST_ROUNDS):
-            target = self._target(self.particles, self._scores)
-            if np.median(target) < height + 0.15:
-                return
-            height = float(np.median(target))
-            close = np.flatnonzero(target >= min(target.max() - half - 4 * half**0.5 - 4, height))
-            self._keep(np.resize(close, PARTICLES))
-            self.move(distance=1.5, most_moves=10)
-
-    def _bridge(self) -> float:
-        cloud, random = _Cloud.of(self.particles), self._generator
+    def _bridge(self, cloud: _Cloud) -> tuple[float, float]:
+        """The log evidence and its error. The `cloud` is from before the last moves."""
+        random = self._generator
         scale = np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, PARTICLES))
         white = scale * random.standard_normal(self.particles.shape)
-        fresh = cloud.centre + cloud.root @ white
-        outside = self._target(fresh, self._score(fresh)) - cloud.log_density(white)
-        inside = self._target(self.particles, self._scores)
+        heights, gaps = self._evaluate(cloud.centre + cloud.root @ white)
+        outside = heights + (1 - self.power) * gaps - cloud.log_density(white)
+        inside = self._heights + (1 - self.power) * self._gaps
         inside -= cloud.log_density(cloud.whiten(self.particles))
         evidence = float(np.median(inside))
-        for _ in range(20):
-            up = np.logaddexp.reduce(-np.logaddexp(0, evidence - outside))
-            evidence += up - np.logaddexp.reduce(-np.logaddexp(0, inside - evidence))
-        return float(max(evidence, _IMPOSSIBLE))
+        for _ in range(12):
+            ups, downs = expit(outside - evidence) + 1e-300, expit(evidence - inside) + 1e-300
+            evidence += float(np.clip(np.log(ups.sum() / downs.sum()), -5, 5))
+        variance = sum(np.var(side / side.mean()) for side in (ups, downs)) / PARTICLES
+        return max(evidence, _IMPOSSIBLE), math.sqrt(variance)

@@ -1,90 +1,204 @@
-"""A plan in plain words, for the terminal, a notebook and the report alike."""
+"""A plan in plain words, for the terminal, a notebook, the app and the report alike."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
-from boombust.plan.evidence import CensusSummary
+from boombust.plan.phrases import amount, how_often, likely_range, moves, steps, when, with_range
 from boombust.shell import join_command
 from boombust.wording import number, percent
 
 if TYPE_CHECKING:
     from boombust.plan.plan import Plan
 
-_RAREST = 1000  # simulations of this size cannot tell rarer events apart
-_COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
+__all__ = ["how_often", "likely_range"]
+NOT_NEEDED = "no rule needed"
+FAR_LARGER = 3  # times the usual action
+
+
+def parts(plan: "Plan") -> list[tuple[str, str]]:
+    """The whole answer, as headings and sentences."""
+    if plan.refusal:
+        risk = "Risk" if plan.forecast.simulated else "So far"
+        found = [("Answer", rule(plan)), *pilot(plan), (risk, benefit(plan))]
+        found += [("Outlook", outlook(plan)), ("Next", trust(plan))]
+    else:
+        found = [("Now", first_action(plan)), ("Rule", headline(plan)), ("Soon", near_term(plan))]
+        found += [("Benefit", benefit(plan)), ("Cost", cost(plan)), ("Trust", trust(plan))]
+    found += [("Learnt", sentence) for sentence in learnt(plan)]
+    found += [("Found", finding) for finding in plan.findings]
+    found += [("Also", effect) for effect in plan.options[plan.chosen].side_effects]
+    found += [("Warning", warning) for warning in plan.warnings]
+    return [(heading, words) for heading, words in found if words]
 
 
 def rule(plan: "Plan") -> str:
-    if plan.refusal:
-        return f"No rule is supported, because {plan.refusal.reason}."
-    return plan.rule.describe(plan.census.columns) if plan.rule else "Do nothing."
+    if plan.refusal is None:
+        return plan.rule.describe(plan.census.columns) if plan.rule else "Do nothing."
+    if plan.pilot:
+        return f"No rule yet, because {plan.refusal.reason}."
+    verdict = "needed" if plan.refusal.code == NOT_NEEDED else "supported"
+    return f"No rule is {verdict}, because {plan.refusal.reason}."
 
 
-def how_often(rate: float, census: CensusSummary) -> str:
-    """`about 1 year in 9`."""
-    regular = census.interval in ("year", "month", "week", "day")
-    one, many = (census.interval, f"{census.interval}s") if regular else ("census", "censuses")
-    if rate < 1 / _RAREST:
-        return f"less than 1 {one} in {_RAREST:,}"
-    if rate > 0.95:
-        return f"almost every {one}"
-    if rate > _COMMON:
-        return f"about {round(10 * rate)} {many} in 10"
-    return f"about 1 {one} in {_one_in(rate)}"
+def dangers(plan: "Plan") -> str:
+    found = plan.options[plan.chosen].dangers
+    return f"But {'; and '.join(found)}." if found else ""
 
 
-def _one_in(rate: float) -> str:
-    return number(round(1 / rate), 2 if rate > 0.01 else 1)
+def headline(plan: "Plan") -> str:
+    """The rule, with whatever must be read beside it."""
+    return f"{rule(plan)} {dangers(plan)}".strip()
 
 
-def likely_range(rate: Estimate) -> str:
-    """`it could be from 1 in 5 to 1 in 20`, or nothing if the two ends read the same."""
-    most, least = _odds(rate.high), _odds(rate.low)
-    return f"it could be from {most} to {least}" if most != least else ""
+def first_action(plan: "Plan") -> str:
+    census, last, change = plan.census, plan.census.last, plan.first_action
+    if plan.rule is None or last is None:
+        return ""
+    place = f" at {last.record.name}" if len(census.records) > 1 else ""
+    time = when(census, last.time)
+    if change is None:
+        return f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
+    counts = [column[last.step] or 0.0 for column in last.record.counts]
+    counted = "The last counts" if len(counts) > 1 else f"The last count, {number(counts[0])}"
+    calls = "call" if len(counts) > 1 else "calls"
+    action = moves(census.columns, change)
+    first = f"{action[0].upper()}{action[1:]}. {counted}{place} ({time}), {calls} for that."
+    if last.acted:
+        return f"{first} An action is already recorded for that census: do not make it twice."
+    if last.missed_since:
+        return f"{first} A later census was missed or is incomplete, so count again first."
+    return f"{first} {_large_first_action(plan, change)}".strip()
 
 
-def _odds(rate: float) -> str:
-    if rate < 1 / _RAREST:
-        return "almost never"
-    if rate > 0.95:
-        return "almost always"
-    return f"{round(10 * rate)} in 10" if rate > _COMMON else f"1 in {_one_in(rate)}"
+def _large_first_action(plan: "Plan", change: float | Mapping[str, float]) -> str:
+    moved = sum(map(abs, change.values())) if isinstance(change, Mapping) else abs(change)
+    usual = _usual_action(plan)
+    if plan.options[plan.chosen].gradual or not moved > FAR_LARGER * usual > 0:
+        return ""
+    words = f"It is {number(moved / usual, 2)} times the usual action of {number(usual, 2)}."
+    for position, option in enumerate(plan.options):
+        if option.gradual and option.rule:
+            most = number(option.rule["max_move"])
+            return f"{words} Option {position} is a gradual way in: at most {most} at a census."
+    return f"{words} To spread it out, give --max-move."
 
 
-def _with_range(rate: Estimate, census: CensusSummary) -> str:
-    spread = likely_range(rate)
-    return how_often(rate.estimate, census) + f" ({spread})" * bool(spread)
+def _usual_action(plan: "Plan") -> float:
+    return plan.forecast.effort.estimate / (plan.forecast.action_rate or 1)
+
+
+def near_term(plan: "Plan") -> str:
+    managed, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
+    if not plan.rule or managed is None or alone is None:
+        return ""
+    return (
+        f"In the next {managed.censuses} {steps(plan.census)[1]}, expect {plan.goal.events} at "
+        f"{amount(managed.events)} with the rule, and {amount(alone.events)} without. It moves "
+        f"{amount(managed.moved)} in all, with the first action. The count averages "
+        f"{number(managed.size.estimate, 2)} with it, and {number(alone.size.estimate, 2)} without."
+    )
+
+
+def outlook(plan: "Plan") -> str:
+    if (fan := plan.outlook) is None:
+        return ""
+    size = amount(Estimate(fan.middle[0], fan.low[0], fan.high[0]))
+    of = f" of {plan.goal.watch}" if len(plan.census.columns) > 1 else ""
+    return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
+
+
+def pilot(plan: "Plan") -> list[tuple[str, str]]:
+    if (found := plan.pilot) is None:
+        return []
+    goal, many = plan.goal, steps(plan.census)[1]
+    risk = (
+        f"Expect {goal.events} at {amount(found.events)} of those counts with the pilot, and "
+        f"{amount(found.events_alone)} without."
+    )
+    if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:
+        risk += (
+            f" The chance of a zero is {percent(found.extinction_risk)} with it, and "
+            f"{percent(found.extinction_risk_alone)} without."
+        )
+    return [
+        (
+            "Pilot",
+            f"For the next {found.censuses} {many}: {_lower(found.rule.describe(found.columns))} "
+            "Record each count and action, count once more, and advise again.",
+        ),
+        (
+            "Chance",
+            f"There is about a {_chance(found.chance)} chance that this settles the matter, and a "
+            f"{_chance(found.chance_of_rule)} chance that it ends in a rule. Such a rule could "
+            f"prevent about {percent(min(found.prospect_cut, 0.99))} of {goal.events}.",
+        ),
+        ("Cost", f"The pilot moves {amount(found.moved)} in all. {risk}"),
+    ]
+
+
+def _chance(share: float) -> str:
+    """To the nearest 5%, and never certain."""
+    return percent(min(max(round(20 * share), 1), 19) / 20)
+
+
+def _lower(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+def learnt(plan: "Plan") -> list[str]:
+    if (found := plan.learnt) is None:
+        return []
+    later, sentences = f"a {steps(plan.census)[0]} later", []
+    for moved, effect, as_meant, reverse in (
+        ("removed", found.still_missing, "still missing", "more"),
+        ("added", found.still_extra, "still there, or replaced by their young,", "fewer"),
+    ):
+        if effect is None:
+            continue
+        if round(100 * effect.estimate) >= 0:
+            words = f"Of each 100 {moved}, {_in_a_hundred(effect, 1)} were {as_meant} {later}."
+        else:
+            words = (
+                f"For each 100 {moved}, there were {_in_a_hundred(effect, -1)} {reverse} {later}, "
+                "as the population overcompensated."
+            )
+        sentences.append(words)
+    if found.settled:
+        sentences.append(f"Of each 100 released, {_in_a_hundred(found.settled, 1)} settled.")
+    return sentences
+
+
+def _in_a_hundred(share: Estimate, sign: int) -> str:
+    best, *ends = (round(sign * 100 * x) for x in (share.estimate, share.low, share.high))
+    return amount(Estimate(best, min(ends), max(ends)))
 
 
 def benefit(plan: "Plan") -> str:
     goal, census, rate = plan.goal, plan.census, plan.forecast.event_rate
-    watched = f"{goal.watch} " * (len(census.columns) > 1)
-    events = f"{goal.events.capitalize()} ({watched}{goal.thresholds})"
+    watched = f"{goal.watch} " if len(census.columns) > 1 else ""
+    events = f"{goal.events} ({watched}{goal.thresholds})"
     if not plan.forecast.simulated:
-        return f"{events} were found at {census.events:,} of the {census.counted:,} censuses."
+        found = f"{events} were found at {census.events:,} of the {census.counted:,} censuses."
+        return found[0].upper() + found[1:]
     if not plan.rule:
-        return f"{events} come {_with_range(rate, census)}."
+        return f"In the long run, {events} come {with_range(rate, census)}."
     alone = how_often(plan.unmanaged.event_rate.estimate, census)
-    return f"{events} fall from {alone} to {_with_range(rate, census)}."
+    return f"In the long run, {events} fall from {alone} to {with_range(rate, census)}."
 
 
 def cost(plan: "Plan") -> str:
     forecast = plan.forecast
     if not plan.rule:
         return "Nothing is moved."
-    moves = {"added": forecast.added, "removed": forecast.removed}
-    moved = (
-        " and ".join(f"{number(size, 2)} {way}" for way, size in moves.items() if size)
-        or "none moved"
-    )
-    return f"About {moved} per census, on average. {pace(plan)}"
+    ways = {"added": forecast.added, "removed": forecast.removed}
+    moved = " and ".join(f"{number(size, 2)} {way}" for way, size in ways.items() if size)
+    return f"In the long run, about {moved or 'none moved'} per census. {pace(plan)}"
 
 
 def pace(plan: "Plan") -> str:
-    forecast = plan.forecast
-    when = how_often(forecast.action_rate, plan.census)
-    typical = number(forecast.effort.estimate / (forecast.action_rate or 1), 2)
-    return f"The rule acts {when}, moving about {typical} each time."
+    often = how_often(plan.forecast.action_rate, plan.census)
+    return f"The rule acts {often}, moving about {number(_usual_action(plan), 2)} each time."
 
 
 def trust(plan: "Plan") -> str:
@@ -108,33 +222,26 @@ def trust(plan: "Plan") -> str:
     return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
-def parts(plan: "Plan") -> list[tuple[str, str]]:
-    """The whole answer, as headings and sentences."""
-    if plan.refusal:
-        risk = "Risk" if plan.forecast.simulated else "So far"
-        found = [("Answer", rule(plan)), (risk, benefit(plan)), ("Next", trust(plan))]
-    else:
-        found = [("Rule", rule(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
-        found += [("Trust", trust(plan))]
-    found += [("Also", effect) for effect in plan.options[plan.chosen].side_effects]
-    return found + [("Warning", warning) for warning in plan.warnings]
-
-
 def command(plan: "Plan") -> str:
     """The command that makes this plan again. FILE stands for data that were given in Python."""
     goal, census = plan.goal, plan.census
+    touched = "patches" if census.patch else "stage"
     several = len(census.columns) > 1
     flags = [
         ("crash-below", goal.crash_below, None),
         ("outbreak-above", goal.outbreak_above, None),
         ("watch", goal.watch if several else None, None),
         ("allow", goal.allow[0] if len(goal.allow) == 1 else None, None),
-        *(("stage", stage, None) for stage in goal.stages if goal.stages != census.columns),
+        *((touched, stage, None) for stage in goal.stages if goal.stages != census.columns),
         ("target-cut", goal.target_cut, 0.9),
         ("max-move", goal.max_move, None),
         ("add-cost", goal.add_cost, 1),
         ("remove-cost", goal.remove_cost, 1),
         ("count-error", goal.count_error, None),
+        ("survival", goal.survival, None),
+        ("detection", goal.detection, None),
+        ("release-survival", goal.release_survival, None),
+        *(("known-later", name, None) for name in goal.known_later),
         ("seed", plan.seed, 0),
         ("option", plan.chosen, plan.recommended),
     ]

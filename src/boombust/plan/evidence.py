@@ -1,6 +1,11 @@
 """What a plan keeps so that its report can be drawn again without the census or the models."""
 
+from typing import NamedTuple
+
 import msgspec
+
+from boombust.census.seasons import Calendar
+from boombust.estimate import Estimate
 
 
 class Check(msgspec.Struct, frozen=True):
@@ -20,6 +25,27 @@ class Record(msgspec.Struct, frozen=True):
     times: list[float | str]
     counts: list[list[float | None]]  # [column][step]
     changes: list[list[float]]  # likewise; empty if nothing was ever moved
+    covariates: list[list[float | None]] = []  # [covariate][step]
+
+
+class LastCount(NamedTuple):
+    """The latest census at which every column was counted."""
+
+    record: Record
+    step: int
+
+    @property
+    def time(self) -> float | str:
+        return self.record.times[self.step]
+
+    @property
+    def acted(self) -> bool:
+        """Whether an action is already recorded for it."""
+        return any(column[self.step] for column in self.record.changes)
+
+    @property
+    def missed_since(self) -> int:
+        return len(self.record.times) - 1 - self.step
 
 
 class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
@@ -39,6 +65,19 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     arguments: tuple[str, ...]  # the file and the flags that read it; empty for data in memory
     notes: tuple[str, ...]
     records: list[Record]
+    patch: str = ""  # the column that names linked patches; `columns` are then the patches
+    covariates: tuple[str, ...] = ()
+    calendar: Calendar | None = None
+
+    @property
+    def last(self) -> LastCount | None:
+        """Of the replicate that was counted most recently."""
+        found = []
+        for record in self.records:
+            rows = enumerate(zip(*record.counts, strict=True))
+            if complete := [step for step, counts in rows if None not in counts]:
+                found.append(LastCount(record, complete[-1]))
+        return max(reversed(found), key=lambda each: each.time, default=None)
 
 
 class Band(msgspec.Struct, frozen=True):
@@ -48,6 +87,47 @@ class Band(msgspec.Struct, frozen=True):
     low: list[float]
     middle: list[float]
     high: list[float]
+
+
+class Fan(msgspec.Struct, frozen=True):
+    """The watched count at the coming censuses: its 5%, 50% and 95% points at each time."""
+
+    times: list[float | str]
+    low: list[float]
+    middle: list[float]
+    high: list[float]
+
+
+class Year(msgspec.Struct, frozen=True):
+    """The watched count in each season, in the long run, and how often the rule acts then."""
+
+    low: list[float]
+    middle: list[float]
+    high: list[float]
+    action_rate: list[float]
+
+
+class Effect(msgspec.Struct, frozen=True):
+    """The factor by which a covariate changes the next watched count, against its value.
+
+    Each band's `sizes` are the covariate's values. The population is at its lower or its upper
+    quartile, `sparse_at` and `crowded_at`.
+    """
+
+    covariate: str
+    lag: int  # 0 at the same census, 1 at the one before, -1 known only at the next
+    sparse_at: float
+    crowded_at: float
+    sparse: Band
+    crowded: Band
+
+
+class Learnt(msgspec.Struct, frozen=True):
+    """What the recorded actions showed. Each is per animal moved, or None if none was."""
+
+    still_missing: Estimate | None = None  # at the next census, after a removal
+    still_extra: Estimate | None = None  # after an addition
+    settled: Estimate | None = None  # the share of a release; None also where it was given
 
 
 class Future(msgspec.Struct, frozen=True):
@@ -68,3 +148,6 @@ class Comparison(msgspec.Struct, frozen=True, kw_only=True):
     effort: float | None = None
     cost: float | None = None
     frontier: list[tuple[float, float]] = []  # (effort, event rate), cheapest first
+    summary: str = ""  # what this kind does, in plain words
+    source: str = ""  # its paper
+    own: bool = False  # the user's own rule

@@ -9,9 +9,11 @@ import msgspec
 
 from boombust.errors import InputError
 from boombust.files import PathLike, user_path, write_atomically
+from boombust.plan.migration import migrated
 from boombust.plan.plan import Plan
+from boombust.plan.stored_rules import restore, store
 
-FORMAT, VERSION = "boombust plan", 1
+FORMAT, VERSION = "boombust plan", 2
 _CURE = "Restore it from a copy, or make it again with boombust advise."
 
 
@@ -32,18 +34,36 @@ def load_plan(path: PathLike) -> Plan:
             f"{path} is in plan format {version}, and this release reads up to {VERSION}. "
             "Upgrade boombust."
         )
-    if version != VERSION:
+    if type(version) is not int or version < 1:
         raise InputError(f"{path} is damaged: its format version is {version!r}. {_CURE}")
     try:
-        plan = msgspec.convert(document, Plan)
-    except msgspec.ValidationError as error:
-        raise InputError(f"{path} is damaged: {error}. {_CURE}") from None
+        current = migrated(document, version)
+        plan = msgspec.convert(current, Plan)
+        _check_all_read(current, plan)
+    except (msgspec.ValidationError, InputError) as error:
+        raise InputError(f"{path} is damaged: {str(error).rstrip('.')}. {_CURE}") from None
     if checksum != _checksum(document):
         raise InputError(
             f"{path} is damaged or was edited: it does not match its checksum, so its rule may "
             f"not be the one that was tested. {_CURE}"
         )
     return plan
+
+
+def _check_all_read(document: dict[str, Any], plan: Plan) -> None:
+    """A field that this release would pass over might change what is to be done."""
+    pairs = [(document, msgspec.json.decode(msgspec.json.encode(plan)))]
+    stored = [option.rule for option in plan.options] + [plan.pilot.design if plan.pilot else None]
+    pairs += [(rule, store(restore(rule))) for rule in stored if rule is not None]
+    for given, read in pairs:
+        if isinstance(given, dict):
+            if unknown := given.keys() - read.keys():
+                raise InputError(f"it has the unknown field {min(unknown)!r}")
+            pairs += [(value, read[key]) for key, value in given.items()]
+        elif isinstance(given, list) and any(isinstance(item, dict) for item in given):
+            pairs += zip(given, read, strict=True)
+    if not all(0 <= option < len(plan.options) for option in (plan.chosen, plan.recommended)):
+        raise InputError("it follows an option that it does not have")
 
 
 def _read_json(path: Path) -> Any:

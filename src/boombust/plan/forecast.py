@@ -7,6 +7,7 @@ import numpy as np
 
 from boombust.arrays import Bools, Floats
 from boombust.estimate import Estimate, summarise
+from boombust.plan.evidence import Fan
 
 NOTHING = Estimate(0.0, 0.0, 0.0)
 
@@ -19,7 +20,7 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     confidence: the share of plausible populations in which the target cut is met.
     effort, added, removed, cost: animals moved; the cost weighs them as the goal says.
     action_rate: censuses at which something is done.
-    mean: of the watched count.
+    mean: of the watched count, in the median population.
     extinction_risk: the chance that the watched count vanishes at least once in 100 censuses.
     simulated: False when the models cannot be trusted, and these are the census's own figures.
     """
@@ -35,6 +36,25 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     mean: float
     extinction_risk: float | None = None
     simulated: bool = True
+
+
+class NearTerm(msgspec.Struct, frozen=True, kw_only=True):
+    """Totals over the coming `censuses`, from the present state. `moved` has the first action."""
+
+    censuses: int
+    events: Estimate
+    moved: Estimate
+    size: Estimate  # the mean watched count
+    fan: Fan
+
+
+class Stress(msgspec.Struct, frozen=True):
+    """The long run when actions go wrong in one way. `name` completes "If actions"."""
+
+    name: str
+    event_rate: float
+    cut: float
+    backfires: bool
 
 
 def cuts(rates: Floats, unmanaged: Floats) -> Floats:
@@ -57,7 +77,7 @@ def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> For
         removed=mean["removed"],
         cost=mean["cost"],
         action_rate=mean["action_rate"],
-        mean=mean["mean"],
+        mean=float(np.median(scores["mean"][row])),
         extinction_risk=mean["extinction_risk"],
     )
 

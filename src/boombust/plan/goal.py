@@ -1,7 +1,7 @@
 """What the manager wants, and what they can do about it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -9,6 +9,7 @@ import numpy as np
 
 from boombust.arrays import Bools, Floats
 from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.knowledge import Knowledge
 from boombust.rules.partial_control import checked_allow
 from boombust.wording import listing, number
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from boombust.census.census import Census
 
 Threshold = float | str | None
+Names = str | Sequence[str] | None
+TOTAL = "total"
 
 
 class Goal(msgspec.Struct, frozen=True, kw_only=True):
@@ -32,6 +35,21 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     remove_cost: float
     count_error: float | None
     beyond_census: bool
+    survival: float | None = None
+    detection: float | None = None
+    release_survival: float | None = None
+    known_later: tuple[str, ...] = ()
+
+    def watched(self, columns: Sequence[str]) -> list[int]:
+        """The columns whose sum the thresholds are about."""
+        return [columns.index(self.watch)] if self.watch in columns else list(range(len(columns)))
+
+    def size(self, counts: Floats, columns: Sequence[str]) -> Floats:
+        """The watched size, from counts whose last axis is the column."""
+        return np.asarray(counts[..., self.watched(columns)].sum(axis=-1))
+
+    def cost_of(self, changes: Floats) -> float:
+        return float(np.sum(np.where(changes > 0, self.add_cost, -self.remove_cost) * changes))
 
     @property
     def events(self) -> str:
@@ -57,18 +75,22 @@ def make_goal(
     outbreak_above: Threshold,
     watch: str | None,
     allow: str | Sequence[str],
-    stages: str | Sequence[str] | None,
+    *,
+    stages: Names,
+    patches: Names,
+    known_later: Names,
+    known: Knowledge,
     **limits: Any,
 ) -> Goal:
+    watch = TOTAL if watch is None and census.patch else watch
     if watch is None and len(census.columns) > 1:
         raise InputError(
             "The census has several count columns, and the goal must be about one. "
             f"Give --watch one of: {', '.join(census.columns)}."
         )
-    watch = census.columns[0] if watch is None else watch
-    check_choice("--watch", watch, census.columns)
-    counts = census.counts[:, census.columns.index(watch)]
-    counts = counts[~np.isnan(counts)]
+    watch = census.columns[0] if watch is None else str(watch)
+    check_choice("--watch", watch, (*census.columns, TOTAL) if census.patch else census.columns)
+    counts = _watched_counts(census, watch)
     if crash_below is None and outbreak_above is None:
         raise InputError(_suggest_goals(counts))
     low = _threshold("--crash-below", crash_below, counts)
@@ -78,9 +100,13 @@ def make_goal(
             f"--crash-below ({number(low)}) is not below --outbreak-above ({number(high)}), so "
             "every count would be an event. Move them apart."
         )
-    touched = [stages] if isinstance(stages, str) else list(stages or census.columns)
-    for stage in touched:
-        check_choice("--stage", stage, census.columns)
+    if patches is not None and not census.patch:
+        raise InputError(
+            "--patches chooses among linked patches, and this census has none. Name the column "
+            "that tells them apart with --patch, or leave --patches out."
+        )
+    touched = _chosen("--stage", stages, census.columns)
+    touched += _chosen("--patches", patches, census.columns)
     checked = _checked_limits(**limits)
     if census.whole_numbers and (most := checked["max_move"]):
         check_number("--max-move (the counts are whole numbers)", most, 1)
@@ -90,9 +116,35 @@ def make_goal(
         outbreak_above=high,
         watch=watch,
         allow=checked_allow(allow),
-        stages=tuple(name for name in census.columns if name in touched),
+        stages=tuple(name for name in census.columns if name in touched or not touched),
+        known_later=_chosen("--known-later", known_later, census.covariates),
+        **known._asdict(),
         **checked,
     )
+
+
+def _watched_counts(census: "Census", watch: str) -> Floats:
+    watched = [census.columns.index(watch)] if watch in census.columns else slice(None)
+    counts = census.counts[:, watched].sum(axis=1)
+    if len(np.unique(counts := counts[~np.isnan(counts)])) < 2:
+        raise InputError(
+            "The patches were too seldom all counted at one census to give a total. Leave out "
+            "those with many gaps (--where), or watch a single patch (--watch)."
+        )
+    return counts
+
+
+def _chosen(flag: str, given: Names, choices: tuple[str, ...]) -> tuple[str, ...]:
+    """Names are text, though a patch may well be given by its number."""
+    if given is None:
+        return ()
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    names = tuple(map(str, given if several else [given]))
+    for name in names:
+        if not choices:
+            raise InputError(f"{flag} is {name!r}, but no covariate was read. Add --covariate.")
+        check_choice(flag, name, choices)
+    return names
 
 
 def _checked_limits(
@@ -100,7 +152,6 @@ def _checked_limits(
     max_move: float | None,
     add_cost: float,
     remove_cost: float,
-    count_error: float | None,
     beyond_census: bool,
 ) -> dict[str, Any]:
     check_number("--target-cut (a share: 0.9 is 90%)", target_cut, 0, 1, above=True)
@@ -108,14 +159,11 @@ def _checked_limits(
     check_number("--remove-cost", remove_cost, 0, above=True)
     if max_move is not None:
         check_number("--max-move", max_move, 0, above=True)
-    if count_error is not None:
-        check_number("--count-error (a share: 0.1 is 10%)", count_error, 0, 1)
     return {
         "target_cut": float(target_cut),
         "max_move": None if max_move is None else float(max_move),
         "add_cost": float(add_cost),
         "remove_cost": float(remove_cost),
-        "count_error": None if count_error is None else float(count_error),
         "beyond_census": bool(beyond_census),
     }
 
@@ -123,8 +171,14 @@ def _checked_limits(
 def check_goal_options(options: dict[str, Any]) -> None:
     """Refuse, before a batch starts, the options of `advise` that would fail for every census."""
     limits: dict[str, Any] = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
-    limits |= {"count_error": None, "beyond_census": False}
-    if unknown := options.keys() - {*Goal.__struct_fields__, "seed"}:
+    limits |= {"beyond_census": False}
+    if unknown := options.keys() - {
+        *Goal.__struct_fields__,
+        "seed",
+        "patches",
+        "families",
+        "rules",
+    }:
         raise InputError(f"advise has no option {min(unknown)!r}. Check its spelling.")
     thresholds = {"--crash-below": "crash_below", "--outbreak-above": "outbreak_above"}
     given = {
@@ -139,6 +193,7 @@ def check_goal_options(options: dict[str, Any]) -> None:
         _read_threshold(flag, threshold)
     checked_allow(options.get("allow", "add"))
     check_whole("seed", options.get("seed", 0))
+    Knowledge._make(map(options.get, Knowledge._fields)).checked()
     _checked_limits(**{name: options.get(name, usual) for name, usual in limits.items()})
 
 

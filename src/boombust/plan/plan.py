@@ -1,29 +1,34 @@
 """A plan: the rule to follow, what to expect of it, and the evidence for it."""
 
-import math
 from collections.abc import Mapping
 from functools import cached_property
-from numbers import Real
 from pathlib import Path
 from typing import Any, overload
 
 import msgspec
-import numpy as np
 
-from boombust.arrays import Floats
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.display import as_html, as_text
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_whole
 from boombust.files import PathLike, write_atomically
 from boombust.plan import answer
-from boombust.plan.evidence import Band, CensusSummary, Check, Comparison, Future
-from boombust.plan.forecast import Forecast
+from boombust.plan.acting import Counts, Covariates, act, doubts, last_census
+from boombust.plan.evidence import (
+    Band,
+    CensusSummary,
+    Check,
+    Comparison,
+    Effect,
+    Fan,
+    Future,
+    Learnt,
+    Year,
+)
+from boombust.plan.forecast import Forecast, NearTerm, Stress
 from boombust.plan.goal import Goal
+from boombust.plan.pilot import Pilot
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
-from boombust.wording import listing, number
-
-Counts = float | Mapping[str, float]
 
 
 class Refusal(msgspec.Struct, frozen=True):
@@ -43,6 +48,11 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     meets_goal: bool = False
     side_effects: list[str] = []
     futures: list[Future] = []
+    dangers: list[str] = []  # for the headline; each completes "But"
+    near_term: NearTerm | None = None
+    stress: list[Stress] = []
+    year: Year | None = None
+    gradual: bool = False  # the recommended rule, with its large first action spread out
 
 
 class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
@@ -63,6 +73,13 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     scatter: Band | None  # the next count, with noise
     seed: int
     versions: dict[str, str]
+    made: str = ""  # the ISO date
+    pilot: Pilot | None = None  # with a refusal, the actions that would settle the matter
+    outlook: Fan | None = None  # the next counts, left alone
+    learnt: Learnt | None = None
+    findings: list[str] = []  # what the fit says of covariates, seasons and patches
+    effects: list[Effect] = []
+    summaries: dict[str, str] = {}  # each family in plain words
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -87,38 +104,45 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
             raise InputError(f"option is {option}. Choose from 0 to {len(self.options) - 1}.")
         return msgspec.structs.replace(self, chosen=int(option))
 
-    @overload
-    def action(self, count: float, previous: float | None = None) -> float: ...
+    @property
+    def first_action(self) -> float | dict[str, float] | None:
+        """What `action` gives for the census's last count. None if that lacks a covariate."""
+        given = last_census(self.census, self.goal, self.rule)
+        return None if given is None else self.action(**given)
 
     @overload
     def action(
-        self, count: Mapping[str, float], previous: Mapping[str, float] | None = None
-    ) -> dict[str, float]: ...
+        self, count: float, previous: float | None = None,
+        *, time: Any = None, covariates: Covariates = None,
+    ) -> float: ...  # fmt: skip
 
-    def action(self, count: Counts, previous: Counts | None = None) -> Any:
-        """How many to add (positive) or remove (negative) now. Dicts in, dict out.
+    @overload
+    def action(
+        self, count: Mapping[str, float], previous: Mapping[str, float] | None = None,
+        *, time: Any = None, covariates: Covariates = None,
+    ) -> dict[str, float]: ...  # fmt: skip
+
+    def action(
+        self,
+        count: Counts,
+        previous: Counts | None = None,
+        *,
+        time: Any = None,
+        covariates: Covariates = None,
+    ) -> Any:
+        """How many real animals to add (positive) or remove (negative) now. Dicts in, dict out.
 
         previous: the size at the last census after its action, or None if it is unknown.
+        time: of this census, as a number or an ISO date, for a rule that follows the seasons.
+        covariates: {name: value at this census}, for a rule that reads one.
         """
-        counts, columns = self._read("count", count), self.census.columns
-        earlier = np.full_like(counts, math.nan)
-        if previous is not None:
-            earlier = self._read("previous", previous)
-        changes = self.rule._changes(columns, counts, earlier) if self.rule else 0 * counts
-        values = [int(c) if self.census.whole_numbers else c for c in changes[:, 0].tolist()]
-        return dict(zip(columns, values, strict=True)) if _is_named(count) else values[0]
+        return act(self.rule, self.census, count, previous, time, covariates)
 
-    def cautions(self, count: Counts, previous: Counts | None = None) -> list[str]:
+    def cautions(
+        self, count: Counts, previous: Counts | None = None, *, covariates: Covariates = None
+    ) -> list[str]:
         """Reasons to doubt `action` for this count."""
-        found = self._outside("count", count)
-        if previous is not None and self.rule and self.rule._remembers():
-            found += [f"The previous size: {each}" for each in self._outside("previous", previous)]
-        if previous is None and self.rule and self.rule._remembers():
-            found.append(
-                "This rule also uses the previous size, after its action. Without it, the parts "
-                "that need it are skipped. Give it with --previous."
-            )
-        return found
+        return doubts(self.rule, self.census, count, previous, covariates)
 
     def save(self, path: PathLike) -> Path:
         """Write the plan as JSON, whole or not at all. `load_plan` reads it."""
@@ -137,39 +161,3 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
 
     def _repr_html_(self) -> str:
         return as_html(answer.parts(self))
-
-    def _outside(self, name: str, given: Counts) -> list[str]:
-        census, counts = self.census, self._read(name, given)[:, 0]
-        return [
-            f"{f'{column} = ' * (len(counts) > 1)}{number(size)} is outside the range that the "
-            f"plan was built on ({number(low)} to {number(high)}). Check the count, and advise "
-            "again with it in the census."
-            for column, size, low, high in zip(
-                census.columns, counts, census.lowest, census.highest, strict=True
-            )
-            if not low <= size <= high
-        ]
-
-    def _read(self, name: str, given: Any) -> Floats:
-        """[column, 1]"""
-        columns = self.census.columns
-        if _is_named(given) and set(given.keys()) == set(columns):
-            values = [given[column] for column in columns]
-        elif len(columns) == 1 and not _is_named(given):
-            values = [given]
-        else:
-            raise InputError(
-                f"{name} is {given!r}. Give a count for each of {listing(columns)}, by name."
-            )
-        for value in values:
-            check_number(name, value if isinstance(value, Real) else _unwrapped(value), 0)
-        return np.array(values, dtype=float).reshape(-1, 1)
-
-
-def _is_named(counts: Any) -> bool:
-    """A dict, or a row of a DataFrame."""
-    return hasattr(counts, "keys")
-
-
-def _unwrapped(value: Any) -> Any:
-    return value.item() if isinstance(value, np.ndarray) and value.size == 1 else value

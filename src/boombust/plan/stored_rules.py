@@ -1,30 +1,45 @@
-"""Rules as plain data. The names here are part of the plan format, and never change."""
+"""Rules as plain data. A rule's `type` is its class's name in lower case, and never changes."""
 
+import re
+from dataclasses import fields
 from typing import Any
 
 import msgspec
 
 from boombust import rules
-from boombust.rules import Rule
+from boombust.errors import InputError
+from boombust.rules import Rule, Together
 
-TYPES: dict[str, type[Rule]] = {
-    "limiter": rules.Limiter,
-    "adaptive-limiter": rules.AdaptiveLimiter,
-    "adaptive-harvest": rules.AdaptiveHarvest,
-    "alert-zones": rules.AlertZones,
-    "hot-region": rules.HotRegion,
-    "partial-control": rules.PartialControl,
-    "policy": rules.Policy,
-    "target-oriented": rules.TargetOriented,
-    "constant-feedback": rules.ConstantFeedback,
-    "proportional-feedback": rules.ProportionalFeedback,
-}
+
+def _type_name(kind: type) -> str:
+    return re.sub(r"(?<=.)([A-Z])", r"-\1", kind.__name__).lower()
+
+
+def storable() -> dict[str, type[Rule]]:
+    """The public rules that hold no code."""
+    public = [getattr(rules, name) for name in rules.__all__]
+    kinds = [kind for kind in public if isinstance(kind, type) and issubclass(kind, Rule)]
+    return {
+        _type_name(kind): kind
+        for kind in kinds
+        if kind is not Rule and not any(field.name == "function" for field in fields(kind))
+    }
 
 
 def store(rule: Rule) -> dict[str, Any]:
-    name = next(name for name, kind in TYPES.items() if type(rule) is kind)
-    return {"type": name} | msgspec.json.decode(msgspec.json.encode(rule, enc_hook=float))
+    values = {field.name: getattr(rule, field.name) for field in fields(rule)}
+    if isinstance(rule, Together):
+        values["rules"] = [store(member) for member in rule.rules]
+    plain = msgspec.json.decode(msgspec.json.encode(values, enc_hook=float))
+    return {"type": _type_name(type(rule))} | plain
 
 
 def restore(stored: dict[str, Any]) -> Rule:
-    return msgspec.convert(stored, TYPES[stored["type"]])
+    name = stored.get("type") if isinstance(stored, dict) else None
+    if (kind := storable().get(str(name))) is None:
+        raise InputError(f"it has a rule of the unknown kind {name!r}")
+    if kind is not Together:
+        return msgspec.convert(stored, kind)
+    shared, members = msgspec.convert(stored, Rule), stored.get("rules")
+    options = {field.name: getattr(shared, field.name) for field in fields(Rule)}
+    return Together(tuple(map(restore, members if isinstance(members, list) else ())), **options)

@@ -5,8 +5,9 @@ from itertools import combinations
 
 import numpy as np
 
-from boombust.advice.candidates.search_space import PREVIOUS, SearchSpace
-from boombust.advice.candidates.simple import MOST_LINES, Candidate, Unusable
+from boombust.advice.candidates.base import MOST_LINES, Candidate, Kind
+from boombust.advice.candidates.search_space import PREVIOUS, Context, SearchSpace, Unusable
+from boombust.plan.goal import TOTAL
 from boombust.rules import Line, Policy, Rule
 
 _PRICES = np.geomspace(0.01, 20, 9)  # of an event, in mean populations moved
@@ -15,7 +16,7 @@ _ENDS = ("low", "high", "context_low", "context_high")
 
 def optimal_policies(space: SearchSpace) -> list[Candidate]:
     scale = space.counts.mean() * min(space.limits.add_cost, space.limits.remove_cost)
-    could_suppress = space.goal.crash_below is None and len(space.census.columns) == 1
+    could_suppress = space.goal.crash_below is None and len(space.observed.names) == 1
     keeps = [0.0, space.counts.mean() / 2] if could_suppress else [0.0]
     candidates = [
         _tunable(space, lines[:kept], context)
@@ -30,20 +31,23 @@ def optimal_policies(space: SearchSpace) -> list[Candidate]:
     return candidates
 
 
-def _contexts(space: SearchSpace) -> list[int | None]:
+def _contexts(space: SearchSpace) -> list[Context]:
     """None, and at most two other values that a line may ask about."""
-    observed = space.fit._observed
+    observed = space.observed
     if len(observed.names) == 1:
-        return [None, PREVIOUS] if space.fit._weight_with_memory > 0.4 else [None]
-    rows, watched = observed.rows_with(1), observed.names.index(space.goal.watch)
-    roots = np.sqrt(observed.counts)
+        remembers = space.fit.weight_of(lambda family: family.has_memory) > 0.4
+        return [None, PREVIOUS] if remembers else [None]
+    rows, roots = observed.rows_with(1), np.sqrt(observed.filled)
+    following = np.sqrt(space.goal.size(observed.filled[rows], observed.names))
     past = roots[rows - 1] - roots[rows - 1].mean(axis=0)
-    telling = np.abs(past.T @ roots[rows, watched]) / (past.std(axis=0) + 1e-300)
+    telling = np.abs(past.T @ following) / (past.std(axis=0) + 1e-300)
     others = [int(other) for other in np.argsort(-telling) if other != space.stage]
+    if observed.linked and len(others) > 1:
+        return [None, TOTAL]
     return [None, *others[:2]]
 
 
-def _tunable(space: SearchSpace, lines: list[Line], context: int | None) -> Candidate:
+def _tunable(space: SearchSpace, lines: list[Line], context: Context) -> Candidate:
     adds = [line.target == line.high for line in lines]
     closed = [[end for end in _ENDS if getattr(line, end)] for line in lines]
 
@@ -94,3 +98,12 @@ def _apart(lines: list[Line]) -> list[Line]:
 def _separate(*ends: float | None) -> bool:
     low, high, other_low, other_high = ends
     return max(low or 0, other_low or 0) >= min(high or np.inf, other_high or np.inf)
+
+
+KINDS = [
+    Kind(
+        "optimal policy",
+        optimal_policies,
+        "Search for the best action at each count, then simplify.",
+    ),
+]

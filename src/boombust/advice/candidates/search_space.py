@@ -9,28 +9,50 @@ import numpy as np
 
 from boombust.advice.evaluation.trial import Trial
 from boombust.arrays import Floats
-from boombust.census.census import Census
-from boombust.design.hot_region import hot_region
+from boombust.design.hot_region import NoHotRegion, hot_region
 from boombust.design.optimal_policy import Experience, Exploration, Limits, Transitions
-from boombust.errors import InputError
+from boombust.inference.actions import usual_shares
 from boombust.inference.fit import Fit
-from boombust.plan.goal import Goal
+from boombust.inference.observations import Observations
+from boombust.plan.goal import TOTAL, Goal
 from boombust.rules import Box
 
 PREVIOUS = -1  # as a context: the managed stage's own previous size
+Context = int | str | None  # another stage, PREVIOUS or TOTAL
+
+
+class Unusable(Exception):
+    """Why a kind of rule cannot be used here. The text completes "It was not tried, because"."""
 
 
 @dataclass(frozen=True)
 class SearchSpace:
-    census: Census
     fit: Fit
     goal: Goal
     stage: int
     seed: int
 
+    @property
+    def observed(self) -> Observations:
+        return self.fit.observations
+
+    @property
+    def name(self) -> str:
+        return self.observed.names[self.stage]
+
     @cached_property
     def counts(self) -> Floats:
-        return self.fit._observed.counts[:, self.stage]
+        counts = self.observed.counts[:, self.stage]
+        return counts[~np.isnan(counts)]
+
+    def require(self, *actions: str) -> None:
+        for action in actions:
+            if action not in self.goal.allow:
+                raise Unusable(f"it needs to {action} animals, which is not allowed")
+
+    def require_one_column(self) -> None:
+        if len(self.observed.names) > 1:
+            raise Unusable("it is for a census of one column")
 
     @cached_property
     def lowest(self) -> float:
@@ -52,24 +74,29 @@ class SearchSpace:
 
     @property
     def _watched(self) -> bool:
-        return self.census.columns[self.stage] == self.goal.watch
+        return self.name == self.goal.watch
 
     @cached_property
     def options(self) -> dict[str, Any]:
-        observed = self.fit._observed
+        """Those that every candidate takes."""
+        detection, release_survival = self.fit.remember("shares", lambda: usual_shares(self.fit))
         return {
-            "stage": self.stage if len(observed.names) > 1 else None,
+            "stage": self.stage if len(self.observed.names) > 1 else None,
             "max_move": self.goal.max_move,
-            "whole_numbers": observed.whole_numbers,
+            "whole_numbers": self.observed.whole_numbers,
+            "detection": detection,
+            "release_survival": release_survival,
         }
 
     @cached_property
     def limits(self) -> Limits:
-        goal = self.goal
+        """In animals as counted."""
+        goal, seen = self.goal, self.options["detection"]
+        settled = seen * self.options["release_survival"]
         return Limits(
-            goal.add_cost if "add" in goal.allow else math.inf,
-            goal.remove_cost if "remove" in goal.allow else math.inf,
-            goal.max_move or math.inf,
+            goal.add_cost / settled if "add" in goal.allow else math.inf,
+            goal.remove_cost / seen if "remove" in goal.allow else math.inf,
+            (goal.max_move or math.inf) * seen,
             self.lowest,
             self.highest,
         )
@@ -102,22 +129,24 @@ class SearchSpace:
     @property
     def hot_box(self) -> Box | None:
         """Of the best family, at the medians of its parameters."""
-        drawn = self.fit.model()
+        drawn = self.fit.model(next(iter(self.fit.weights)))
         medians = {name: float(np.median(draws)) for name, draws in drawn.parameters.items()}
         model = replace(drawn.with_parameters(**medians), noise=None, whole_numbers=False)
         try:
-            return hot_region(model, steps=400, discard=50, start=self.fit._observed.typical)
-        except InputError:
+            return hot_region(model, steps=400, discard=50, start=self.observed.typical)
+        except NoHotRegion:
             return None
 
-    def transitions(self, context: int | None = None) -> Transitions:
-        """What follows each size of this stage, in the context of another stage or of PREVIOUS."""
+    def transitions(self, context: Context = None) -> Transitions:
+        """What follows each size of this stage, in a `Context`."""
         before, after, event = self._explored
         sizes, counts = after[..., self.stage], before[..., self.stage]
         now, then = None, None
         if context == PREVIOUS:
             now, then = sizes[:, :-2].ravel(), sizes[:, 1:-1].ravel()
-        elif context is not None:
+        elif context == TOTAL:
+            now, then = after[:, 1:-1].sum(axis=2).ravel(), before[:, 2:].sum(axis=2).ravel()
+        elif isinstance(context, int):
             now, then = after[:, 1:-1, context].ravel(), before[:, 2:, context].ravel()
         return Transitions(
             Experience(
@@ -128,12 +157,12 @@ class SearchSpace:
     @cached_property
     def _explored(self) -> tuple[Floats, Floats, Floats]:
         """Counted sizes before and after random interventions, and the true events."""
-        trial = Trial(self.fit, self.goal, self.seed, draws=256, steps=500)
-        rule = Exploration(1.1 * self._most, **self.options | {"max_move": None})
-        sizes, count_error = trial.record([rule])
-        before, after, _ = sizes[:, 0]
-        event = self.goal.is_event(before[..., self.fit._observed.names.index(self.goal.watch)])
-        error = trial.miscount(count_error, before.shape)
+        steps = min(500, max(2000 // len(self.observed.names), 150))
+        trial = Trial(self.fit, self.goal, self.seed, draws=256, steps=steps)
+        rule = replace(Exploration(1.1 * self._most, **self.options), max_move=None)
+        before, after, _ = trial.record([rule])[:, 0]
+        event = self.goal.is_event(self.goal.size(before, self.observed.names))
+        error = trial.miscount(before.shape)
         return before * error, after * error, event.astype(float)
 
     def _round(self, size: float, way: Any) -> float:
@@ -141,7 +170,7 @@ class SearchSpace:
         if size <= 0:
             return 0.0
         power = math.floor(math.log10(min(size, 3 * (self._range[1] - self._range[0])))) - 2
-        power = max(power, 0) if self.fit._observed.whole_numbers else power
+        power = max(power, 0) if self.observed.whole_numbers else power
         return float(f"{way(round(size / 10.0**power, 6))}e{power}")
 
     @cached_property

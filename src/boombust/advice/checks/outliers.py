@@ -12,7 +12,7 @@ _FEW_ZEROS = 2
 
 def when(census: Census, row: int) -> str:
     """The time of a row of `Census.counts`: `year 1980`."""
-    time = census._times[row]
+    time = census.times[row]
     dated = time.dtype.kind == "M"
     return np.datetime_as_string(time, unit="auto") if dated else f"{census.time_name} {time:.8g}"
 
@@ -38,10 +38,13 @@ def odd_counts(census: Census) -> list[str]:
 
 
 def _places(census: Census, rows: Bools) -> str:
-    names = [census.replicates[owner].name for owner in census._owners]
+    names = [census.replicates[owner].name for owner in census.owners]
     several = len(census.replicates) > 1
     found = np.flatnonzero(rows).tolist()
-    return listing([when(census, row) + f" in {names[row]}" * several for row in found])
+    times = [when(census, row) for row in found]
+    if several:
+        times = [f"{time} in {names[row]}" for time, row in zip(times, found, strict=True)]
+    return listing(times)
 
 
 def zeros_at_the_end(census: Census) -> int:

@@ -1,4 +1,8 @@
-"""Do the fitted models, left alone, produce censuses like the real one?"""
+"""Posterior predictive checks: do the fitted models produce censuses like the real one?
+
+The simulated censuses have the real one's first counts, drivers, actions and gaps. A check fails
+when the real figure is in the outer 0.5% of theirs, and 1.5 times from their median.
+"""
 
 from typing import NamedTuple
 
@@ -7,46 +11,50 @@ import numpy as np
 from boombust.advice.evaluation.trial import Trial
 from boombust.arrays import Floats
 from boombust.inference.fit import Fit
+from boombust.inference.replay import Replayed, replay
 from boombust.plan.evidence import Check
 from boombust.plan.goal import Goal
 
-_LONGEST = 500  # simulated counts; more would only find differences too small to matter
+_DRAWS = 400
 _SURPRISE = 0.005  # in either tail
 _FACTOR = 1.5
 
 
 class ModelChecks(NamedTuple):
     checks: list[Check]  # that of the event rate first
-    event_rate: float  # of the typical model
     inflation: float  # the models' mean over the census's, which a few runaways can make huge
 
 
-def check_models(fit: Fit, goal: Goal, seed: int) -> ModelChecks:
-    observed = fit._observed
-    watched = observed.names.index(goal.watch)
-    steps = min(len(observed.counts), _LONGEST)
-    trial = Trial(fit, goal, seed, draws=400, steps=max(steps, 100))
-    sizes, count_error = trial.record([None])
-    true = sizes[0, 0]
-    rate = float(
-        np.median(goal.is_event(true[..., watched]).mean(axis=1).reshape(-1, 8).mean(axis=1))
-    )
-    if observed.changes.any():
-        # A managed census says nothing of what happens when it is left alone.
-        return ModelChecks([], rate, 1.0)
-    counts = (true * trial.miscount(count_error, true.shape))[:, :steps, watched]
-    real, rows = observed.counts[None, :, watched], observed.rows_with(1)
+def check_models(fit: Fit, goal: Goal) -> ModelChecks:
+    observed = fit.observations
+    rows, simulated = fit.remember("replayed", lambda: _replay_all(fit))
+    real = goal.size(observed.counts[rows], observed.names)
+    counted = ~np.isnan(real)
+    pairs = np.flatnonzero(counted[1:] & counted[:-1] & (observed.history[rows[1:]] > 0))
+    if not len(pairs):
+        return ModelChecks([], 1.0)
+    sizes = np.vstack([real, goal.size(simulated, observed.names)])
     measures = {
-        f"share of censuses with {goal.events}": lambda x, _: goal.is_event(x).mean(axis=1),
-        "mean count": lambda x, _: x.mean(axis=1),
-        "spread of the counts": lambda x, _: x.std(axis=1),
-        "mean change between counts": lambda x, t: np.abs(x[:, t] - x[:, t - 1]).mean(axis=1),
+        f"share of censuses with {goal.events}": goal.is_event(sizes[:, counted]).mean(axis=1),
+        "mean count": sizes[:, counted].mean(axis=1),
+        "spread of the counts": sizes[:, counted].std(axis=1),
+        "mean change between counts": np.abs(np.diff(sizes)[:, pairs]).mean(axis=1),
     }
-    checks = [
-        _check(name, float(measure(real, rows)[0]), measure(counts, np.arange(1, steps)))
-        for name, measure in measures.items()
-    ]
-    return ModelChecks(checks, rate, float(counts.mean() / real.mean()))
+    checks = [_check(name, float(found[0]), found[1:]) for name, found in measures.items()]
+    means = measures["mean count"]
+    # A population with no regulation is expected to wander far.
+    return ModelChecks(checks, float(np.quantile(means[1:], 0.75) / means[0]))
+
+
+def unmanaged_event_rate(fit: Fit, goal: Goal, seed: int) -> float:
+    """Of the typical model, in the long run."""
+    rates = Trial(fit, goal, seed, draws=400).score([None])["event_rate"][0]
+    return float(np.median(rates.reshape(8, -1).mean(axis=0)))
+
+
+def _replay_all(fit: Fit) -> Replayed:
+    parts = [replay(each.fitted, each.draws, fit.seed) for each in fit.ensemble(_DRAWS)]
+    return Replayed(parts[0].rows, np.concatenate([part.counts for part in parts]))
 
 
 def _check(name: str, observed: float, simulated: Floats) -> Check:

@@ -2,64 +2,206 @@
 
 from functools import partial
 
+import numpy as np
+
 from boombust.advice.checks.outliers import when, zeros_at_the_end
 from boombust.advice.checks.posterior_predictive import ModelChecks
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import Diagnosis
-from boombust.inference.change_point import Difference
-from boombust.inference.families import NO_MEMORY, NO_REGULATION, NULLS, ONLY_WEATHER
+from boombust.inference.change_point import ChangePoint
+from boombust.inference.families import nulls
 from boombust.inference.fit import Fit
-from boombust.plan.evidence import CensusSummary, Comparison
+from boombust.inference.observations import Observations
+from boombust.plan.answer import NOT_NEEDED
+from boombust.plan.evidence import Comparison
 from boombust.plan.goal import Goal
+from boombust.plan.pilot import Pilot
 from boombust.plan.plan import Refusal
-from boombust.wording import number, percent
+from boombust.wording import listing, number, percent
 
-_FEWEST_STEPS = 15
-_RAREST_EVENT = 0.005
-# Many families can mimic a null, so even a true one seldom gets half the weight. It must be all
+# Many families can mimic a rival, so even a true one seldom gets half the weight. It must be all
 # but ruled out.
-_MOST_NULL_WEIGHT = 0.03
-_LEAST_SKILL = 0.05
+MOST_RIVALS = 0.03
+SURELY_RIVALS = 0.95
+_MOST_UNREGULATED = 0.5  # of the weight that the rivals leave
+_FEWEST_PAIRS = 15
+_RAREST_EVENT = 0.005
 _RUNAWAY = 3
 _FEWEST_MONTHS = 96
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 _LONGER = "A longer or more precise census could show a pattern that this one cannot."
-_NULL_REASONS = {
-    NO_MEMORY: "one count does not help to forecast the next, so moving animals now cannot be "
-    "expected to change it",
-    ONLY_WEATHER: "runs of good and bad conditions explain these counts about as well as the "
-    "population's own size does, and moving animals would not change the conditions",
-    NO_REGULATION: "the counts drift, with no clear level that they return to and no cycle to "
-    "interrupt",
+_CAUSES = {
+    nulls.NO_MEMORY: "chance from one census to the next",
+    nulls.LINGERING: "runs of good and bad conditions",
+    nulls.CYCLING: "a cycle in outside conditions",
+    nulls.DRIFTING: "slow changes in outside conditions",
+    nulls.SHARED_DRIVER: "outside conditions that drive every column",
 }
+_CODES = {nulls.NO_MEMORY: "no forecast skill", nulls.LINGERING: "lingering weather only"}
 
 
-def refuse(
-    census: CensusSummary,
-    goal: Goal,
-    diagnosis: Diagnosis,
-    fit: Fit,
-    checked: ModelChecks,
+def before_fitting(
+    census: Census, observed: Observations, goal: Goal, diagnosis: Diagnosis
 ) -> Refusal | None:
-    """The first reason that holds before any rule is tried."""
+    """The first reason that the counts alone give."""
     return (
-        _too_few(fit)
+        _gone(census)
+        or _too_few(observed)
+        or _outgrown(census, goal)
         or _trend(diagnosis)
-        or _seasonal(census, diagnosis)
-        or _never_approached(census, goal, checked.event_rate)
-        or _no_skill(fit, diagnosis)
-        or _contradicted(checked)
+        or _seasons_unknown(census, diagnosis)
+        or never_approached(observed, goal, None)
     )
 
 
-def _too_few(fit: Fit) -> Refusal | None:
-    if (steps := len(fit._observed.rows_with(1))) >= _FEWEST_STEPS:
+def _too_few(observed: Observations) -> Refusal | None:
+    if observed.pairs >= _FEWEST_PAIRS:
         return None
     return Refusal(
         "too few counts",
-        f"there are too few counts: only {steps} follow straight on from another",
-        f"Keep counting at even intervals. Advice needs at least {_FEWEST_STEPS} such pairs, and "
+        f"there are too few counts: only {observed.pairs} follow straight on from another",
+        f"Keep counting at even intervals. Advice needs at least {_FEWEST_PAIRS} such pairs, and "
         "usually 25 or more. Counts of similar populations can be pooled (the --replicate option).",
+    )
+
+
+def _outgrown(census: Census, goal: Goal) -> Refusal | None:
+    """Events that belong to an earlier state of the population, with no action to thank."""
+    sizes = goal.size(census.counts, census.columns)
+    counted = np.flatnonzero(~np.isnan(sizes))
+    events = counted[goal.is_event(sizes[counted])]
+    if not len(events):
+        return None
+    # How far through its own replicate each count is.
+    firsts = np.searchsorted(census.owners, census.owners)
+    progress = (np.arange(len(sizes)) - firsts + 1) / np.bincount(census.owners)[census.owners]
+    last = events[np.argmax(progress[events])]
+    later = counted[progress[counted] > progress[last]]
+    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    if len(later) < 10 or changes[later].any():
+        return None
+    early = progress[last] <= 1 / 3 and (len(events) > 1 or last == counted[0])
+    clear = not goal.is_event(np.r_[sizes[later] / 2, sizes[later] * 2]).any()
+    if not (early or (clear and progress[last] <= 1 / 2 and len(events) > 1)):
+        return None
+    return Refusal(
+        NOT_NEEDED,
+        f"the last count {goal.thresholds} was long ago ({when(census, last)}), and the "
+        f"{len(later):,} counts since have run from {number(sizes[later].min(), 3)} to "
+        f"{number(sizes[later].max(), 3)}",
+        "Keep counting, and advise again if the count nears that level. To guard against the "
+        "swings that it has now, set a threshold within their range, and read only the recent "
+        "counts (--where).",
+    )
+
+
+def _seasons_unknown(census: Census, diagnosis: Diagnosis) -> Refusal | None:
+    if census.calendar:
+        return None
+    if diagnosis.unit in _YEARS:
+        years, slack, rhythm = diagnosis.step * _YEARS[diagnosis.unit], 0.06, "with the year"
+    elif max(len(replicate.times) for replicate in census.replicates) >= _FEWEST_MONTHS:
+        # A population's own cycle seldom keeps so exactly to twelve steps for so long.
+        years, slack, rhythm = 1 / 12, 0.015, "with every 12th census, as monthly counts do"
+    else:
+        return None
+    period = (diagnosis.period or 0) * years
+    yearly = abs(period - 1) <= slack or abs(2 * period - 1) <= 0.015  # some peak twice a year
+    if not yearly or census.options.get("seasons") == 1:
+        return None
+    return Refusal(
+        "seasonal",
+        f"the counts rise and fall {rhythm}, and the season of each count is not known",
+        f"Give the dates, or --seasons {round(1 / years)} if there are that many censuses a year, "
+        "and the rule can follow the calendar. If the population has no seasons, give --seasons 1.",
+    )
+
+
+def never_approached(observed: Observations, goal: Goal, rate: float | None) -> Refusal | None:
+    """`rate` is the event rate of the typical model, left alone, once there is one."""
+    sizes = goal.size(observed.filled, observed.names)
+    low, high = float(sizes.min()), float(sizes.max())
+    rare = rate is not None and rate < _RAREST_EVENT
+    if goal.is_event(sizes).any():
+        if not rare:
+            return None
+        return Refusal(
+            NOT_NEEDED,
+            f"from the population's present state, the models expect a count {goal.thresholds} at "
+            f"fewer than 1 census in {number(1 / _RAREST_EVENT)}",
+            "Keep counting, and advise again if the count nears that level. The earlier "
+            f"{goal.events} may have had a cause that the counts do not show.",
+        )
+    far = (goal.crash_below or 0) < low / 4 and (goal.outbreak_above or 2 * high) >= 2 * high
+    if not (rare or (far and not observed.changes.any())):
+        return None
+    return Refusal(
+        "threshold never approached",
+        f"the threshold is never approached: no count is {goal.thresholds} (they run from "
+        f"{number(low)} to {number(high)}), so there is nothing to learn a rule from",
+        "If that is the level that matters, keep watching. Otherwise choose a threshold within the "
+        "range of the counts.",
+    )
+
+
+def unregulated(fit: Fit) -> Refusal | None:
+    wandering = fit.weight_of(lambda family: not family.regulated)
+    if wandering <= max(_MOST_UNREGULATED * fit.weight_of(lambda family: not family.rival), 0.1):
+        return None
+    return Refusal(
+        "no regulation",
+        "the counts wander, with no clear level that they return to. Moving animals may well have "
+        "a lasting effect, but how often it would be needed, and at what cost, cannot be told",
+        f"{_LONGER} Until then, act on your own threshold if you must, and record what you move.",
+    )
+
+
+def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
+    """For when the rivals keep too much of the weight."""
+    weight = fit.weight_of(lambda family: family.rival)
+    name = max(_CAUSES, key=lambda rival: fit.weights.get(rival, 0))
+    cause = _CAUSES[name]
+    if fit.drivers.seasonal:
+        cause = f"the seasons and {cause}, as with animals that only pass through"
+    elif fit.drivers.kept:
+        cause = f"{listing(fit.drivers.kept)}, and {cause}"
+    acted = bool(fit.observations.changes.any())
+    if acted and weight >= SURELY_RIVALS:
+        return Refusal(
+            "actions do nothing",
+            f"the recorded actions left no clear trace in the next counts. The swings seem to come "
+            f"from {cause}",
+            "Look for the outside cause, since moving animals is unlikely to help. A record of it "
+            "(--covariate) would at least sharpen the forecast.",
+        )
+    reason = (
+        f"the swings could come from {cause} (a chance of about {percent(min(weight, 0.99))}). "
+        "If so, moving animals would do little or nothing"
+    )
+    ways = [f"A record of the weather or food (--covariate) could part the two. {_LONGER}"]
+    if goal.survival is None and len(fit.observations.scales.names) == 1:
+        ways.insert(0, "If you know what share of the animals survive a census, give --survival.")
+    if pilot:
+        ways = ["Follow the pilot, then advise again on the longer census.", *ways[:-1]]
+    else:
+        ways.insert(0, "No short pilot within your limits is likely to lead to a useful rule.")
+    return Refusal(_CODES.get(name, "outside driver"), reason, " ".join(ways))
+
+
+def changed(fit: Fit, change: ChangePoint) -> Refusal:
+    return Refusal(
+        "change of level",
+        f"{describe_change(fit, change)}, and a rule that suits one level could harm the other",
+        "Look for the cause. If the change is lasting, advise again on the counts since then "
+        "(--where).",
+    )
+
+
+def describe_change(fit: Fit, change: ChangePoint) -> str:
+    since = when(fit.drivers.census, int(fit.observations.rows[change.since.argmax()]))
+    return (
+        f"the population changed at about {since}, from a mean of "
+        f"{number(change.earlier_mean, 2)} to one of {number(change.mean, 2)}"
     )
 
 
@@ -75,78 +217,7 @@ def _trend(diagnosis: Diagnosis) -> Refusal | None:
     )
 
 
-def _seasonal(census: CensusSummary, diagnosis: Diagnosis) -> Refusal | None:
-    remedy = "Advise on one count a year, taken in the same season, or on each year's peak."
-    if diagnosis.unit in _YEARS:
-        years, slack = diagnosis.step * _YEARS[diagnosis.unit], 0.06
-        rhythm = "with the year"
-    elif max(len(record.times) for record in census.records) >= _FEWEST_MONTHS:
-        # A population's own cycle seldom keeps so exactly to twelve steps for so long.
-        years, slack = 1 / 12, 0.015
-        rhythm = "in step with every 12th census, as monthly counts do"
-        remedy += " If these are not months, give their dates, or name the time column year or day."
-    else:
-        return None
-    period = (diagnosis.period or 0) * years
-    if abs(period - 1) > slack and abs(2 * period - 1) > 0.015:  # some peak in spring and autumn
-        return None
-    return Refusal(
-        "seasonal",
-        f"the counts rise and fall {rhythm}, so the seasons are the likely cause, and moving "
-        "animals would not change those",
-        remedy,
-    )
-
-
-def _never_approached(census: CensusSummary, goal: Goal, event_rate: float) -> Refusal | None:
-    watched = census.columns.index(goal.watch)
-    low, high = census.lowest[watched], census.highest[watched]
-    far = (goal.crash_below or 0) < low / 4 and (goal.outbreak_above or 2 * high) >= 2 * high
-    if census.events or not (far or event_rate < _RAREST_EVENT):
-        return None
-    return Refusal(
-        "threshold never approached",
-        f"the threshold is never approached: no count is {goal.thresholds} (they run from "
-        f"{number(low)} to {number(high)}), so there is nothing to learn a rule from",
-        "If that is the level that matters, keep watching. Otherwise choose a threshold within the "
-        "range of the counts.",
-    )
-
-
-def _no_skill(fit: Fit, diagnosis: Diagnosis) -> Refusal | None:
-    weight = fit._weight_of_nulls
-    skill = diagnosis.forecast_skill
-    doubtful = skill is not None and skill < _LEAST_SKILL and weight > _MOST_NULL_WEIGHT / 6
-    if weight <= _MOST_NULL_WEIGHT and not doubtful:
-        return None
-    null = max(NULLS, key=fit.weights.__getitem__)
-    if doubtful or fit.weights[NO_MEMORY] > weight / 4:
-        null = NO_MEMORY
-    code = "no forecast skill" if null == NO_MEMORY else null
-    trial = "So could a small trial of adding or removing animals, recorded beside the counts."
-    return Refusal(code, _NULL_REASONS[null], f"{_LONGER} {trial}")
-
-
-def _contradicted(checked: ModelChecks) -> Refusal | None:
-    if failed := next((check for check in checked.checks if not check.passed), None):
-        show = percent if failed is checked.checks[0] else partial(number, digits=2)
-        how = (
-            f"left alone, their {failed.name} is {show(failed.low)} to {show(failed.high)}, "
-            f"and the real one is {show(failed.observed)}"
-        )
-    elif checked.inflation > _RUNAWAY:
-        how = f"left alone, they run up to {number(checked.inflation, 2)} times its mean"
-    else:
-        return None
-    return Refusal(
-        "models contradict the census",
-        f"the best models contradict the census: {how}",
-        "Something that drives this population is missing from the counts. Counts of its stages, "
-        "food or enemies, in further columns, could supply it.",
-    )
-
-
-def gone(census: Census) -> Refusal | None:
+def _gone(census: Census) -> Refusal | None:
     if not (zeros := zeros_at_the_end(census)):
         return None
     return Refusal(
@@ -157,43 +228,39 @@ def gone(census: Census) -> Refusal | None:
     )
 
 
-def not_one_population(census: Census, difference: Difference) -> Refusal:
-    reason = describe_difference(census, difference)
-    if difference.replicate is not None:
-        return Refusal(
-            "replicates differ",
-            f"{reason}, and a rule that suits one could harm another",
-            "Make a plan for each (the --each option), or pool only those that are alike.",
+def contradicted(checked: ModelChecks) -> Refusal | None:
+    if failed := next((check for check in checked.checks if not check.passed), None):
+        show = percent if failed is checked.checks[0] else partial(number, digits=2)
+        how = (
+            f"their {failed.name} is {show(failed.low)} to {show(failed.high)}, "
+            f"and the real one is {show(failed.observed)}"
         )
+    elif checked.inflation > _RUNAWAY:
+        how = f"they run up to {number(checked.inflation, 2)} times its mean"
+    else:
+        return None
     return Refusal(
-        "change of level",
-        f"{reason}, and a rule that suits one level could do harm at the other",
-        "Look for the cause. If the change is lasting, advise again on the counts since then.",
+        "models contradict the census",
+        f"the best models contradict the census: {how}",
+        "Something that drives this population is missing from the counts. Counts of its stages, "
+        "food or enemies, in further columns, could supply it.",
     )
 
 
-def describe_difference(census: Census, difference: Difference) -> str:
-    mean, other = number(difference.mean, 2), number(difference.other_mean, 2)
-    if difference.replicate is not None:
-        return (
-            f"the replicates differ: {difference.replicate} averages {mean}, and the rest {other}"
-        )
-    since = when(census, int(difference.rows.argmax()))
-    return f"the population changed at about {since}, from a mean of {other} to one of {mean}"
-
-
 def no_rule_works(goal: Goal, comparisons: list[Comparison]) -> Refusal:
-    best_cut = max((each.cut or 0 for each in comparisons if each.frontier), default=0)
+    best_cut = max(
+        (each.cut or 0 for each in comparisons if each.frontier and not each.own), default=0
+    )
     best = (
         f"the best prevented about {percent(best_cut)} on average"
         if best_cut > 0.05
         else "none helped"
     )
-    limited = len(goal.allow) == 1 or goal.max_move is not None
+    remedy = f"A more modest goal may be within reach (the --target-cut option). {_LONGER}"
+    if len(goal.allow) == 1 or goal.max_move is not None:
+        remedy = f"Allowing other or larger actions may help. {remedy}"
     return Refusal(
         "no rule works",
         f"no allowed rule could be relied on to prevent enough {goal.events}: {best}",
-        "Allowing other or larger actions may help. " * limited
-        + "A more modest goal may be within reach (the --target-cut option). "
-        + _LONGER,
+        remedy,
     )

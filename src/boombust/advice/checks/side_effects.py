@@ -1,62 +1,136 @@
-"""What a manager should know besides the answer: side effects of a rule, and limits of the data."""
+"""What else a rule would change. The first row of `Scores` is that of doing nothing."""
 
+from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import HORIZON, Landmarks, Scores
-from boombust.diagnosis.diagnose import Diagnosis
+from boombust.advice.evaluation.choice import ADDED_EXTINCTION_RISK
+from boombust.advice.evaluation.trial import HORIZON, Landmarks, Scores, Trial
 from boombust.inference.fit import Fit
-from boombust.plan.evidence import CensusSummary, Check
+from boombust.plan.forecast import Stress
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
-from boombust.wording import number, percent
+from boombust.wording import listing, number, percent
+
+_WIDER = 1.05  # swings of the total that are worth telling
 
 
-def side_effects(scores: Scores, row: int, goal: Goal, fit: Fit) -> list[str]:
-    """Of one rule's row of scores. The first row is that of doing nothing."""
+class Swings(NamedTuple):
+    """Of linked patches under one rule."""
+
+    fluctuation: float  # the mean change in the total from one census to the next, over its mean
+    synchrony: float  # the variance of the total, over what it would be with all patches in step
+
+
+def swings_of_patches(trial: Trial, rules: Sequence[Rule | None]) -> list[Swings]:
+    if not trial.fit.observations.linked:
+        return []
+    found = []
+    for sizes in trial.record(rules)[0]:
+        totals = sizes.sum(axis=2)
+        fluctuation = np.abs(np.diff(totals)).mean(axis=1) / (totals.mean(axis=1) + 1e-300)
+        synchrony = totals.var(axis=1) / (sizes.std(axis=1).sum(axis=1) ** 2 + 1e-300)
+        found.append(Swings(float(np.median(fluctuation)), float(np.median(synchrony))))
+    return found
+
+
+def dangers(
+    scores: Scores, row: int, goal: Goal, fit: Fit, stresses: list[Stress], swings: list[Swings]
+) -> list[str]:
+    """What belongs in the headline. Each completes "But"."""
+    found = []
+    alone, managed = scores["extinction_risk"][[0, row]].mean(axis=1)
+    if managed > alone + ADDED_EXTINCTION_RISK:
+        found.append(
+            f"it raises the chance that {_vanishes(fit, goal)} within {HORIZON} censuses, from "
+            f"{_chance(alone)} to {_chance(managed)}"
+        )
+    if backfiring := [stress.name for stress in stresses if stress.backfires]:
+        found.append(
+            f"it can backfire, with more {goal.events} than no rule, if actions "
+            f"{listing(backfiring, 'or')}"
+        )
+    if swings and swings[row].fluctuation > _WIDER * swings[0].fluctuation > 0:
+        wider = percent(swings[row].fluctuation / swings[0].fluctuation - 1)
+        in_step = swings[row].synchrony > swings[0].synchrony
+        cause = "brings the patches into step, so that" if in_step else "has a price:"
+        found.append(f"it {cause} the total swings {wider} more")
+    return found
+
+
+def of_rule(
+    rule: Rule, scores: Scores, row: int, goal: Goal, fit: Fit, swings: list[Swings]
+) -> list[str]:
     alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, row))
-    effects, marks = _shifted_mean(alone, managed), Landmarks.of(fit, goal)
-    for index, name, size, in_goal in (
-        ("crash_rate", "below", marks.low, goal.crash_below),
-        ("outbreak_rate", "above", marks.high, goal.outbreak_above),
+    for name in ("mean", "mean_total"):  # a few runaways would swamp a mean of means
+        alone[name], managed[name] = np.median(scores[name][[0, row]], axis=1).tolist()
+    effects = _shifted_mean(alone, managed) + _more_extremes(alone, managed, goal, fit)
+    effects += _extinction(alone["extinction_risk"], managed["extinction_risk"], goal, fit)
+    if (share := managed["effort"] * rule.detection / (managed["mean_total"] or np.inf)) > 0.2:
+        effects.append(
+            f"This is not a small intervention: it moves {percent(share)} "
+            "of the mean population at the average census."
+        )
+    if swings and abs(shift := swings[row].synchrony - swings[0].synchrony) > 0.1:
+        effects.append(
+            f"The patches rise and fall {'more' if shift > 0 else 'less'} in step: their synchrony "
+            f"is {percent(swings[row].synchrony)} with the rule, and "
+            f"{percent(swings[0].synchrony)} without."
+        )
+    for name in rule._needs():
+        if name in fit.census.covariates:
+            effects.append(
+                f"The rule takes {name} to be known when you count, as it stands on that count's "
+                f"row. If it is known only later, advise again with --known-later {name}."
+            )
+    return effects + culls_when_low(rule, fit, goal) + steers_into_a_gap(rule, fit)
+
+
+def _more_extremes(
+    alone: dict[str, float], managed: dict[str, float], goal: Goal, fit: Fit
+) -> list[str]:
+    marks, effects = Landmarks.of(fit, goal), []
+    crashes = "unusually low counts" if goal.crash_below is None else "crashes"
+    outbreaks = "unusually high counts" if goal.outbreak_above is None else "outbreaks"
+    for index, what, side in (
+        ("crash_rate", crashes, f"below {number(marks.low)}"),
+        ("outbreak_rate", outbreaks, f"above {number(marks.high)}"),
     ):
         if managed[index] > 1.2 * alone[index] + 0.005:
-            event = "crashes" if name == "below" else "outbreaks"
-            what = (
-                event
-                if in_goal is not None
-                else f"unusually {'low' if name == 'below' else 'high'} counts"
-            )
             effects.append(
                 f"There are more {what}: {percent(managed[index])} of censuses find the count "
-                f"{name} {number(size)}, up from {percent(alone[index])}."
+                f"{side}, up from {percent(alone[index])}."
             )
-    least, most = sorted((alone["extinction_risk"], managed["extinction_risk"]))
-    # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
-    worse = managed["extinction_risk"] > alone["extinction_risk"]
-    if most >= 0.01 and least < 0.9 and (worse or not fit._observed.recovers_from_zero):
-        level = f"{number(marks.vanished)} or less" if marks.vanished else "zero"
-        lowest = fit._observed.counts[:, fit._observed.names.index(goal.watch)].min()
-        basis = f" That rests on the models: the lowest real count was {number(lowest)}."
-        effects.append(
-            f"The chance that the count falls to {level} at least once in {HORIZON} censuses is "
-            f"{_chance(managed['extinction_risk'])} with the rule, and "
-            f"{_chance(alone['extinction_risk'])} without.{basis * bool(lowest)}"
-        )
-    if managed["effort"] > 0.2 * managed["mean_total"] > 0:
-        moved = percent(managed["effort"] / managed["mean_total"])
-        effects.append(
-            f"This is not a small intervention: it moves {moved} of the mean population at the "
-            "average census."
-        )
     return effects
+
+
+def _vanishes(fit: Fit, goal: Goal) -> str:
+    vanished = Landmarks.of(fit, goal).vanished
+    return f"the count falls to {f'{number(vanished)} or less' if vanished else 'zero'}"
+
+
+def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]:
+    """Where it is not already among the `dangers`."""
+    observed, (least, most) = fit.observations, sorted((alone, managed))
+    # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
+    no_news = managed <= alone and observed.recovers_from_zero
+    if most < 0.01 or least >= 0.9 or no_news or managed > alone + ADDED_EXTINCTION_RISK:
+        return []
+    words = (
+        f"The chance that {_vanishes(fit, goal)} at least once in {HORIZON} censuses is "
+        f"{_chance(managed)} with the rule, and {_chance(alone)} without."
+    )
+    if lowest := goal.size(observed.filled, observed.names).min():
+        words += f" That rests on the models: the lowest real count was {number(lowest)}."
+    return [words]
 
 
 def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
     """Sound on the models, but the step of a rule that a miscount makes most dangerous."""
-    observed = fit._observed
-    if goal.crash_below is None or len(observed.names) > 1:
+    observed = fit.observations
+    if goal.crash_below is None or len(observed.names) > 1 or rule._needs():
         return []
     sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
     sizes = np.ceil(sizes) if observed.whole_numbers else sizes
@@ -71,12 +145,13 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
 
 def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
     """A population that cycles can skip whole ranges of sizes, of which the census says nothing."""
-    observed = fit._observed
-    if len(observed.names) > 1:
+    observed = fit.observations
+    if len(observed.names) > 1 or rule._needs():
         return []
-    counts, previous = observed.counts[1:].T, observed.after[:-1].T
+    counts, previous = observed.filled[1:].T, observed.after[:-1].T
     changes = rule._changes(observed.names, counts, previous)
-    seen, targets = np.unique(observed.after), (counts + changes)[changes != 0]
+    each = rule.detection * np.where(changes > 0, rule.release_survival, 1.0)
+    seen, targets = np.unique(observed.after), (counts + each * changes)[changes != 0]
     roots, wide = np.sqrt(targets), 0.2 * np.ptp(np.sqrt(seen))
     for low, high in pairwise(seen.tolist()):
         inside = (roots > low**0.5 + wide / 4) & (roots < high**0.5 - wide / 4)
@@ -105,60 +180,4 @@ def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[st
     return [
         f"{start} {'rises' if shift > 0 else 'falls'} by {percent(abs(shift))}, from "
         f"{number(alone['mean'], 3)} to {number(managed['mean'], 3)}."
-    ]
-
-
-def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, checks: list[Check]) -> list[str]:
-    """The weak points of a plan that does give a rule."""
-    nulls = fit._weight_of_nulls
-    indirect = sum(w for name, w in fit.weights.items() if fit._families[name].family.lag)
-    # Linear swings could be the weather's own, so they are no proof that size matters.
-    linear = sum(w for name, w in fit.weights.items() if "Gompertz" in name)
-    few = ("no count", "only one count", "only two counts")[min(census.events, 2)]
-    possible = {
-        f"The census is short ({census.counted} counts). Advise again as new counts come in.": (
-            census.counted < 30
-        ),
-        f"The census has {few} {goal.thresholds}, so the frequency of {goal.events} rests on the "
-        "models.": census.events < 3,
-        f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
-        "steadier one. Check the threshold.": census.events > census.counted / 2,
-        "The swings come with a delay, through something that is not counted. The rule assumes "
-        "that this is young, food or enemies, which answer to the population's size. If it is "
-        "the climate or the seasons, no rule will help.": indirect > 0.6,
-        "Swings in outside conditions would give much the same counts. If that "
-        "is the cause, no rule will help.": indirect <= 0.6 and linear > 0.2,
-        f"There is about a {percent(nulls)} chance that the swings come from outside, and that no "
-        "rule can help.": nulls >= 0.01,
-        "The counts are not whole numbers. If they are an index, the actions are in its units.": (
-            not census.whole_numbers
-        ),
-        "The census includes actions, so the models could not be checked against a population "
-        "that was left alone.": not checks,
-    }
-    return [warning for warning, holds in possible.items() if holds]
-
-
-def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:
-    """Of a trend too weak to dominate the census, yet surely a quarter over its length."""
-    trend, steps = diagnosis.trend, max(len(record.times) for record in census.records)
-    if trend is None or max(trend.low, -trend.high) * steps < np.log(1.25):
-        return []
-    return [
-        f"The counts have been {'rising' if trend.estimate > 0 else 'falling'}, and the rule does "
-        "not allow for that. If it goes on, the rule's numbers will be wrong: advise again often."
-    ]
-
-
-def baseline_warnings(
-    census: CensusSummary, goal: Goal, checks: list[Check], rate: float
-) -> list[str]:
-    """When the simulated event `rate` without a rule is not the one that the manager has seen."""
-    seen = census.events / census.counted
-    if not checks or census.events < 3 or 1 / 1.75 < rate / seen < 1.75:
-        return []
-    return [
-        f"Left alone, the models give {goal.events} at {percent(rate)} of censuses, but this "
-        f"census shows {percent(seen)}. The number prevented may be "
-        f"{'smaller' if rate > seen else 'larger'} than stated."
     ]

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import Trial
-from boombust.advice.evaluation.tuning import LEAST_KEPT, Tried
+from boombust.advice.evaluation.near_term import Today
+from boombust.advice.evaluation.trial import Scores, Trial
+from boombust.advice.evaluation.tuning import LEAST_KEPT
 from boombust.plan.forecast import Forecast, forecast_from
+from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
@@ -15,17 +17,23 @@ CONFIDENCE = 0.9  # a rule meets the goal if it does so in this share of the dra
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
 # the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
-_WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
-_ADDED_EXTINCTION_RISK = 0.02
+WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
+ADDED_EXTINCTION_RISK = 0.02
+_PAYBACK = 25  # censuses over which a large first action is charged
+_HARSHNESS = 1.0  # each point of cut that is lost under stress adds this many percent to the cost
 
 
 class Finalist(NamedTuple):
     kind: str
     rule: Rule
-    complexity: int  # the numbers in its sentence, and one more if it needs the previous size
+    complexity: int  # the numbers in its sentence, and one more for each other thing it needs
     forecast: Forecast
+    unmanaged: float  # the event rate with no rule, in the same trial
     trifle: float  # a difference in cost that nobody would notice
     objection: str  # why it must not be used, whatever it achieves
+    start_up: float  # the cost of an unusually large first action, for each census of the payback
+    harshness: float = 0.0  # how much less it cuts under stress than the gentlest rule does
+    refuted: bool = False  # the census contradicts its promise, which is therefore widened
 
     @property
     def meets_goal(self) -> bool:
@@ -35,57 +43,93 @@ class Finalist(NamedTuple):
     def surely_helps(self) -> bool:
         return not self.objection and self.forecast.cut.low > 0
 
+    @property
+    def burden(self) -> float:
+        """The cost by which rules are compared."""
+        return (self.forecast.cost + self.start_up) * (1 + _HARSHNESS * self.harshness)
 
-def judge(tried: Sequence[Tried], trial: Trial) -> list[Finalist]:
-    scores = trial.score([None, *(each.rule for each in tried)])
-    observed, goal = trial.fit._observed, trial.goal
-    kept = np.quantile(
-        scores["mean_total"] / np.maximum(scores["mean_total"][0], 1e-300), 0.2, axis=1
-    )
-    risk, moved = scores["extinction_risk"].mean(axis=1), scores["effort"].mean(axis=1)
-    # A stage may be empty for a while, and so may a population that has come back from zero.
-    fatal = len(observed.names) == 1 and not observed.recovers_from_zero
+    def is_worthwhile(self, target_cut: float) -> bool:
+        return self.surely_helps and self.forecast.cut.estimate >= min(WORTHWHILE_CUT, target_cut)
+
+
+def judge(
+    entries: Sequence[tuple[str, Rule, int]], trial: Trial, today: Today | None
+) -> list[Finalist]:
+    """Each entry is a kind, a rule, and how many numbers were tuned in it."""
+    scores = trial.score([None, *(rule for _, rule, _ in entries)])
+    observed, goal = trial.fit.observations, trial.goal
     trifles = _TRIFLE * observed.typical * min(goal.add_cost, goal.remove_cost)
     finalists = []
-    for row, each in enumerate(tried, 1):
-        objection = ""
-        if kept[row] < LEAST_KEPT and not goal.beyond_census:
-            objection = f"it could shrink the population to {percent(kept[row])} of its usual size"
-        elif fatal and risk[row] > risk[0] + _ADDED_EXTINCTION_RISK and not goal.beyond_census:
-            objection = (
-                f"it raises the risk of extinction from {percent(risk[0])} to {percent(risk[row])}"
-            )
-        elif moved[row] > observed.typical.sum() and not goal.beyond_census:
-            objection = "it moves more than the whole mean population at the average census"
-        complexity = len(each.candidate.values) + bool(each.rule._remembers())
+    for row, (kind, rule, numbers) in enumerate(entries, 1):
         forecast = forecast_from(scores, row, goal.target_cut)
-        trifle = float(trifles[each.rule._stages_managed(observed.names)[0]])
-        finalists.append(Finalist(each.kind, each.rule, complexity, forecast, trifle, objection))
+        usual = forecast.cost / (forecast.action_rate or 1)
+        first = goal.cost_of(today.action(rule)) if today else 0.0
+        managed = rule._stages_managed(observed.names)
+        finalists.append(
+            Finalist(
+                kind=kind,
+                rule=rule,
+                complexity=numbers
+                + bool(rule._remembers())
+                + len(rule._needs())
+                + len(managed)
+                - 1,
+                forecast=forecast,
+                unmanaged=float(scores["event_rate"][0].mean()),
+                trifle=float(trifles[managed[0]]),
+                objection="" if goal.beyond_census else _objection(scores, row, trial),
+                start_up=max(first - 2 * usual, 0.0) / _PAYBACK,
+            )
+        )
     return finalists
 
 
+def _objection(scores: Scores, row: int, trial: Trial) -> str:
+    observed, totals = trial.fit.observations, scores["mean_total"]
+    kept = float(np.quantile(totals[row] / np.maximum(totals[0], 1e-300), 0.2))
+    alone, risk = scores["extinction_risk"][[0, row]].mean(axis=1)
+    # A stage or a patch may be empty for a while, and so may a population that came back from zero.
+    whole = len(trial.goal.watched(observed.names)) == len(observed.names)
+    if kept < LEAST_KEPT:
+        return f"it could shrink the population to {percent(kept)} of its usual size"
+    if whole and not observed.recovers_from_zero and risk > alone + ADDED_EXTINCTION_RISK:
+        return f"it raises the risk of extinction from {percent(alone)} to {percent(risk)}"
+    if scores["effort"][row].mean() * (trial.goal.detection or 1) > observed.typical.sum():
+        return "it moves more than the whole mean population at the average census"
+    return ""
+
+
+def _good(finalists: Sequence[Finalist], target_cut: float) -> list[Finalist]:
+    """Those that meet the goal; else the near-best, if they are worthwhile."""
+    if good := [f for f in finalists if f.meets_goal and not f.objection]:
+        return good
+    good = [f for f in finalists if f.is_worthwhile(target_cut)]
+    best = max((f.forecast.cut.estimate for f in good), default=0)
+    return [f for f in good if f.forecast.cut.estimate >= best - 0.03]
+
+
+def shortlist(finalists: Sequence[Finalist], target_cut: float) -> list[Finalist]:
+    """The few cheapest good rules of each kind, which a stress test could reorder."""
+    good = sorted(_good(finalists, target_cut), key=lambda f: f.burden)
+    near = [f for f in good if f.burden <= 2 * good[0].burden + f.trifle]
+    return [f for i, f in enumerate(near) if sum(g.kind == f.kind for g in near[:i]) < 3]
+
+
 def choose(finalists: Sequence[Finalist], target_cut: float) -> Finalist | None:
-    """The cheapest that meets the goal; else the cheapest of the near-best, if it is worthwhile."""
-    good = [f for f in finalists if f.meets_goal and not f.objection]
-    if not good:
-        worthwhile = min(_WORTHWHILE_CUT, target_cut)
-        good = [f for f in finalists if f.surely_helps and f.forecast.cut.estimate >= worthwhile]
-        best = max((f.forecast.cut.estimate for f in good), default=0)
-        good = [f for f in good if f.forecast.cut.estimate >= best - 0.03]
-    return _simplest_of_cheapest(good)
+    return _simplest_of_cheapest(_good(finalists, target_cut))
 
 
 def _simplest_of_cheapest(finalists: Sequence[Finalist]) -> Finalist | None:
     if not finalists:
         return None
-    cheapest = min(finalists, key=lambda f: f.forecast.cost)
+    cheapest = min(finalists, key=lambda f: f.burden)
 
     def is_close(finalist: Finalist) -> bool:
         spared = max(cheapest.complexity - finalist.complexity, 0)
-        allowed = (_CLOSE + _A_NUMBER * spared) * cheapest.forecast.cost + finalist.trifle
-        return finalist.forecast.cost <= allowed
+        allowed = (_CLOSE + _A_NUMBER * spared) * cheapest.burden + finalist.trifle
+        return finalist.burden <= allowed
 
-    return min(filter(is_close, finalists), key=lambda f: (f.complexity, f.forecast.cost))
+    return min(filter(is_close, finalists), key=lambda f: (f.complexity, f.burden))
 
 
 def frontier(finalists: Sequence[Finalist], chosen: Finalist) -> list[Finalist]:
@@ -121,6 +165,8 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
         return f"Chosen: no rule is sure of {goal}, and this comes about as near as any."
     if finalist.objection:
         return f"Ruled out: {finalist.objection}."
+    if finalist.refuted:
+        return "The census does not bear out its promise."
     if own.cut.estimate <= 0.05:
         return "It did not help."
     if not finalist.meets_goal:
@@ -134,5 +180,23 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
     if chosen and own.cost > _CLOSE * chosen.forecast.cost > 0:
         return f"It costs {number(own.cost / chosen.forecast.cost, 2)} times as much."
     if chosen and own.cost < 0.95 * chosen.forecast.cost:
+        if own.cost + finalist.start_up > chosen.forecast.cost + chosen.start_up:
+            return "It is cheaper in the long run, but its first action is too large."
+        if finalist.burden > chosen.burden:
+            return "It is cheaper, but fails less gently when actions go wrong."
         return "It saves too little to be worth a more complicated rule."
     return "It costs about the same, and is no simpler."
+
+
+def verdict_on_own(finalist: Finalist, chosen: Finalist | None, goal: Goal) -> str:
+    """Of a user's rule, which is shown beside the others but is never adopted."""
+    cut = finalist.forecast.cut.estimate
+    words = f"It prevents about {percent(cut)} of {goal.events}"
+    if cut < -0.05:
+        words = f"It makes {goal.events} about {percent(-cut)} more frequent"
+    elif cut <= 0.05:
+        words = f"It makes little difference to {goal.events}"
+    if chosen and chosen.forecast.cost > 0:
+        ratio = number(finalist.forecast.cost / chosen.forecast.cost, 2)
+        words += f", at {ratio} times the cost of the recommended rule"
+    return f"{words}. Beware: {finalist.objection}." if finalist.objection else f"{words}."

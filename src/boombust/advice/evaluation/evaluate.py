@@ -1,116 +1,150 @@
-"""The evaluation between rules: seed each kind, tune, judge, and write down how each fared."""
+"""Rules against one another: seed each kind, tune, judge, choose, and write down how each fared."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from boombust.advice.candidates.kinds import KINDS
-from boombust.advice.candidates.search_space import SearchSpace
-from boombust.advice.candidates.simple import Candidate, Unusable
-from boombust.advice.checks.side_effects import culls_when_low, side_effects, steers_into_a_gap
+from boombust.advice.candidates import KINDS
+from boombust.advice.candidates.base import Candidate, Kind
+from boombust.advice.candidates.patches import largest_first
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.advice.checks.precedent import Precedents
 from boombust.advice.evaluation import choice
 from boombust.advice.evaluation.choice import Finalist
+from boombust.advice.evaluation.near_term import Today
+from boombust.advice.evaluation.stress import gentleness, stress_test
 from boombust.advice.evaluation.trial import Trial
 from boombust.advice.evaluation.tuning import Tuner
-from boombust.advice.pictures import futures, watched_counts
-from boombust.census.census import Census
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import Comparison
-from boombust.plan.forecast import forecast_from, forecast_from_census
 from boombust.plan.goal import Goal
-from boombust.plan.plan import Option
-from boombust.plan.stored_rules import store
 from boombust.rules import Rule
 
-NO_RULE = "do nothing"
+_MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
+_MOST_SECOND_THOUGHTS = 5
 
 
 class Evaluation(NamedTuple):
-    options: list[Option]
-    recommended: int  # 0 when no rule is good enough
+    finalists: list[Finalist]
+    chosen: Finalist | None  # None when no rule is good enough
     comparisons: list[Comparison]
+    trial: Trial  # in which they were judged
 
 
-def evaluate_rules(
-    census: Census, fit: Fit, goal: Goal, event_rate: float, seed: int
-) -> Evaluation:
-    seeds, excuses = _seed_every_kind(census, fit, goal, seed)
+def evaluate_rules(fit: Fit, today: Today, event_rate: float, seed: int) -> Evaluation:
+    goal, kinds = today.goal, [kind for kind in KINDS if kind.suits(fit.census)]
+    seeds, reasons = _seed_every_kind(kinds, fit, goal, seed)
     # Rarer events need longer runs to be told apart.
     steps = int(min(max(18 / max(event_rate, 1e-9), 150), 400))
     tried = Tuner(Trial(fit, goal, seed + 1, draws=128, steps=steps)).tune(seeds)
     judging = Trial(fit, goal, seed + 2, draws=200, repeats=10, held_out=True)
-    finalists = choice.judge(tried, judging)
-    chosen = choice.choose(finalists, goal.target_cut)
-    offered = choice.frontier(finalists, chosen) if chosen else []
+    entries = [(each.kind, each.rule, len(each.candidate.values)) for each in tried]
+    finalists = _stressed(choice.judge(entries, judging, today), replace(judging, repeats=1))
+    finalists, chosen = _choose(finalists, Precedents(fit, goal, seed + 4), goal)
     comparisons = [
-        _compare([f for f in finalists if f.kind == kind], chosen, census, goal)
-        or Comparison(kind=kind, verdict=f"Not tried, because {excuses[kind]}.")
-        for kind in KINDS
+        _compare(kind, [f for f in finalists if f.kind == kind.name], chosen, today)
+        or _comparison(kind, verdict=f"Not tried, because {reasons[kind.name]}.")
+        for kind in kinds
     ]
-    # The winner was partly lucky in its weather, so its forecast comes from new weather.
-    options = _options(offered, replace(judging, seed=seed + 3))
-    return Evaluation(options, offered.index(chosen) + 1 if chosen else 0, comparisons)
+    return Evaluation(finalists, chosen, comparisons, judging)
 
 
-def census_only(census: Census, goal: Goal) -> Evaluation:
-    """Doing nothing, with the census's own figures, when the models cannot be trusted."""
-    counts = watched_counts(census, goal)
-    seen = forecast_from_census(counts, goal.is_event(counts))
-    return Evaluation([Option(kind=NO_RULE, rule=None, forecast=seen)], 0, [])
+def compare_own(
+    own: Mapping[str, Rule], evaluation: Evaluation | None, today: Today
+) -> list[Comparison]:
+    """The user's rules, as they stand, in the same trial as the finalists."""
+    columns, summary = today.census.columns, "A rule of your own."
+    if evaluation is None:
+        verdict = "Not tried, because the models cannot say what any rule would do."
+        return [
+            Comparison(
+                kind=name, verdict=verdict, rule=rule.describe(columns), summary=summary, own=True
+            )
+            for name, rule in own.items()
+        ]
+    entries = [(name, rule, 1) for name, rule in own.items()]
+    return [
+        Comparison(
+            kind=each.kind,
+            verdict=choice.verdict_on_own(each, evaluation.chosen, today.goal),
+            summary=summary,
+            own=True,
+            **_figures(each, [each], columns),
+        )
+        for each in (choice.judge(entries, evaluation.trial, None) if entries else [])
+    ]
 
 
 def _seed_every_kind(
-    census: Census, fit: Fit, goal: Goal, seed: int
+    kinds: list[Kind], fit: Fit, goal: Goal, seed: int
 ) -> tuple[dict[str, list[Candidate]], dict[str, str]]:
-    seeds: dict[str, list[Candidate]] = {kind: [] for kind in KINDS}
-    excuses = dict.fromkeys(KINDS, "it could not keep within the sizes in the census")
-    for stage in goal.stages:
-        space = SearchSpace(census, fit, goal, census.columns.index(stage), seed)
-        for kind, guess in KINDS.items():
-            try:
-                seeds[kind] += guess(space)
-            except Unusable as reason:
-                excuses[kind] = str(reason)
-    return seeds, excuses
+    seeds: dict[str, list[Candidate]] = {kind.name: [] for kind in kinds}
+    reasons = dict.fromkeys(seeds, "it could not keep within the sizes in the census")
+    stages = largest_first(SearchSpace(fit, goal, 0, seed))
+    if fit.observations.linked:
+        watched = [stage for stage in stages if fit.census.columns[stage] == goal.watch]
+        stages = list(dict.fromkeys(watched + stages))[:_MOST_PATCHES_ALONE]
+    for stage in stages:
+        space = SearchSpace(fit, goal, stage, seed)
+        for kind in kinds:
+            if kind.each_stage or stage == stages[0]:
+                try:
+                    seeds[kind.name] += kind.guess(space)
+                except Unusable as reason:
+                    reasons[kind.name] = str(reason)
+    return seeds, reasons
+
+
+def _stressed(finalists: list[Finalist], trial: Trial) -> list[Finalist]:
+    """Those that could be chosen are charged for failing less gently than the gentlest of them."""
+    rivals = choice.shortlist(finalists, trial.goal.target_cut)
+    if len(rivals) < 2:
+        return finalists
+    scores = list(map(gentleness, stress_test([each.rule for each in rivals], trial)))
+    harshness = {id(each): max(scores) - score for each, score in zip(rivals, scores, strict=True)}
+    worst = max(harshness.values())
+    return [each._replace(harshness=harshness.get(id(each), worst)) for each in finalists]
+
+
+def _choose(
+    finalists: list[Finalist], precedents: Precedents, goal: Goal
+) -> tuple[list[Finalist], Finalist | None]:
+    """Choose again while the census refutes what the chosen rule promises."""
+    checked: set[Rule] = set()
+    while (chosen := choice.choose(finalists, goal.target_cut)) and chosen.rule not in checked:
+        if len(checked) == _MOST_SECOND_THOUGHTS:
+            chosen = choice.choose([f for f in finalists if f.rule in checked], goal.target_cut)
+            break
+        checked.add(chosen.rule)
+        if found := precedents.against(chosen.rule, chosen.forecast, with_history=True):
+            forecast = found.widen(chosen.forecast, chosen.unmanaged, goal)
+            widened = chosen._replace(forecast=forecast, refuted=True)
+            finalists = [widened if each is chosen else each for each in finalists]
+    return finalists, chosen
+
+
+def _comparison(kind: Kind, **given: object) -> Comparison:
+    return Comparison(kind=kind.name, summary=kind.summary, source=kind.source, **given)  # type: ignore[arg-type]
 
 
 def _compare(
-    finalists: list[Finalist], chosen: Finalist | None, census: Census, goal: Goal
+    kind: Kind, finalists: list[Finalist], chosen: Finalist | None, today: Today
 ) -> Comparison | None:
     if not finalists:
         return None
-    best = choice.best_of(finalists, chosen, goal.target_cut)
-    usable = [f.forecast for f in finalists if not f.objection]
-    points = sorted((f.effort.estimate, f.event_rate.estimate) for f in usable)
-    return Comparison(
-        kind=best.kind,
-        verdict=choice.verdict(best, chosen, goal.target_cut),
-        rule=best.rule.describe(census.columns),
-        event_rate=best.forecast.event_rate.estimate,
-        cut=best.forecast.cut.estimate,
-        effort=best.forecast.effort.estimate,
-        cost=best.forecast.cost,
-        frontier=[p for i, p in enumerate(points) if all(p[1] < q[1] for q in points[:i])],
-    )
+    best = choice.best_of(finalists, chosen, today.goal.target_cut)
+    verdict = choice.verdict(best, chosen, today.goal.target_cut)
+    usable = [each for each in finalists if not each.objection]
+    return _comparison(kind, verdict=verdict, **_figures(best, usable, today.census.columns))
 
 
-def _options(offered: list[Finalist], trial: Trial) -> list[Option]:
-    fit, goal = trial.fit, trial.goal
-    rules = [None, *(finalist.rule for finalist in offered)]
-    kinds = [NO_RULE, *(finalist.kind for finalist in offered)]
-    scores, examples = trial.score(rules), futures(fit, goal, rules, trial.seed)
-
-    def effects(row: int, rule: Rule) -> list[str]:
-        doubts = culls_when_low(rule, fit, goal) + steers_into_a_gap(rule, fit)
-        return side_effects(scores, row, goal, fit) + doubts
-
-    return [
-        Option(
-            kind=kinds[row],
-            rule=store(rule) if rule else None,
-            forecast=forecast_from(scores, row, goal.target_cut),
-            meets_goal=row > 0 and offered[row - 1].meets_goal,
-            side_effects=effects(row, rule) if rule else [],
-            futures=examples[row],
-        )
-        for row, rule in enumerate(rules)
-    ]
+def _figures(best: Finalist, usable: list[Finalist], columns: tuple[str, ...]) -> dict:
+    points = sorted((f.forecast.effort.estimate, f.forecast.event_rate.estimate) for f in usable)
+    return {
+        "rule": best.rule.describe(columns),
+        "event_rate": best.forecast.event_rate.estimate,
+        "cut": best.forecast.cut.estimate,
+        "effort": best.forecast.effort.estimate,
+        "cost": best.forecast.cost,
+        "frontier": [p for i, p in enumerate(points) if all(p[1] < q[1] for q in points[:i])],
+    }

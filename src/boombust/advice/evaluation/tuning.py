@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.candidates.simple import Candidate
+from boombust.advice.candidates.base import Candidate
 from boombust.advice.evaluation.trial import Trial
 from boombust.rules import Rule
 
@@ -43,7 +43,7 @@ class Tuner:
         self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
         for generation in range(_GENERATIONS):
             early = generation < _GENERATIONS_FOR_ALL
-            levels = self._near + self._far[2:4] * (generation % 3 == 0)
+            levels = self._near if generation % 3 else self._near + self._far[2:4]
             self._try(
                 (kind, child)
                 for kind in (seeds if early else self._contenders())
@@ -95,6 +95,8 @@ class Tuner:
         """The kinds that could still win: not much dearer or riskier than the best at the goal."""
         level = self._near[-1]
         best = [found for kind in self._tried for found in self._cheapest_at(kind, [level])]
+        if not best:
+            return []
         best = [found for found in best if found.kept >= LEAST_KEPT] or best
         leader = min(best, key=lambda found: (max(found.risk, level), found.cost))
         if leader.risk > level:

@@ -1,0 +1,53 @@
+"""Limiters whose threshold follows the previous size."""
+
+from itertools import product
+
+import numpy as np
+
+from boombust import citations, rules
+from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.rules import Rule
+
+
+def adaptive_limiters(space: SearchSpace) -> list[Candidate]:
+    def build(c: float) -> Rule:
+        return rules.AdaptiveLimiter(tidy_share(c), **space.options)
+
+    space.require("add")
+    return each(build, zip(np.linspace(0.05, 0.95, 13)))
+
+
+def adaptive_harvests(space: SearchSpace) -> list[Candidate]:
+    def build(h: float) -> Rule:
+        return rules.AdaptiveHarvest(tidy_share(h), **space.options)
+
+    space.require("remove")
+    if not space.counts.all():
+        raise Unusable("after a count of zero it would remove every animal")
+    return each(build, zip(np.linspace(0.05, 0.95, 13)))
+
+
+def floors_with_adaptive_limiters(space: SearchSpace) -> list[Candidate]:
+    """With a delay, a crash follows from a low count or from a sharp fall. This guards both."""
+
+    def build(low: float, c: float) -> Rule:
+        members = rules.Limiter(low=space.target(low)), rules.AdaptiveLimiter(tidy_share(c))
+        return rules.Together(members, **space.options)
+
+    space.require("add")
+    if space.fit.weight_of(lambda family: family.lag > 0) < 0.2:
+        raise Unusable("it is for a population that answers with a delay")
+    return each(build, product(space.levels(8), (0.2, 0.35, 0.5, 0.65, 0.8)))
+
+
+KINDS = [
+    Kind("adaptive limiter", adaptive_limiters, "Top up after a sharp fall.", citations.ADAPTIVE),
+    Kind(
+        "floor and adaptive limiter",
+        floors_with_adaptive_limiters,
+        "Top up low counts, and after a sharp fall.",
+        citations.ADAPTIVE,
+    ),
+    Kind("adaptive harvest", adaptive_harvests, "Cut back after a sharp rise."),
+]

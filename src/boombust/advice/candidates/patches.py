@@ -1,0 +1,97 @@
+"""The same limiter in several patches, scaled to each one's size (Sah, Salve & Dey 2013)."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from boombust import citations
+from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.rules import AdaptiveLimiter, Limiter, Rule, Together
+
+
+def largest_first(space: SearchSpace) -> list[int]:
+    """The columns that may be touched."""
+    touched = [space.observed.names.index(name) for name in space.goal.stages]
+    return sorted(touched, key=lambda column: -space.observed.typical[column])
+
+
+def _groups(space: SearchSpace) -> list[list[SearchSpace]]:
+    """The two largest patches, the larger half, and all."""
+    spaces = [replace(space, stage=column) for column in largest_first(space)]
+    if len(spaces) < 2:
+        raise Unusable("only one patch may be touched")
+    sizes = sorted({2, max(len(spaces) // 2, 2), len(spaces)})
+    return [sorted(spaces[:size], key=lambda each: each.stage) for size in sizes]
+
+
+def _together(space: SearchSpace, members: list[Rule]) -> Rule:
+    options: dict[str, Any] = space.options | {"stage": None}
+    if options["max_move"]:  # the limit is for the whole census
+        share = options["max_move"] / len(members)
+        options["max_move"] = max(int(share), 1) if options["whole_numbers"] else share
+    return Together(tuple(members), **options)
+
+
+def limiters(space: SearchSpace) -> list[Candidate]:
+    def builder(group: list[SearchSpace], sides: tuple[str, ...]) -> Build:
+        means = [float(patch.counts.mean()) for patch in group]
+
+        def build(*multiples: float) -> Rule:
+            members: list[Rule] = []
+            for patch, mean in zip(group, means, strict=True):
+                ends = [patch.target(multiple * mean) for multiple in sorted(multiples)]
+                low, high = map(dict(zip(sides, ends, strict=True)).get, ("add", "remove"))
+                members.append(Limiter(low, high, stage=patch.stage))
+            return _together(space, members)
+
+        return build
+
+    candidates, multiples = [], np.geomspace(0.1, 2.5, 12)
+    for group in _groups(space):
+        if (space.goal.max_move or len(group)) < len(group) and space.observed.whole_numbers:
+            continue
+        for action in space.goal.allow:
+            candidates += each(builder(group, (action,)), zip(multiples))
+        if len(space.goal.allow) == 2:
+            candidates += each(builder(group, space.goal.allow), combinations(multiples[2::2], 2))
+    if not candidates:
+        raise Unusable("--max-move is too small to share among patches")
+    return candidates
+
+
+def adaptive_limiters(space: SearchSpace) -> list[Candidate]:
+    def builder(group: list[SearchSpace]) -> Build:
+        return lambda c: _together(
+            space, [AdaptiveLimiter(tidy_share(c), stage=patch.stage) for patch in group]
+        )
+
+    space.require("add")
+    most = space.goal.max_move if space.observed.whole_numbers else None
+    groups = [group for group in _groups(space) if len(group) <= (most or len(group))]
+    if not groups:
+        raise Unusable("--max-move is too small to share among patches")
+    shares = np.linspace(0.1, 0.9, 7)
+    return [found for group in groups for found in each(builder(group), zip(shares))]
+
+
+KINDS = [
+    Kind(
+        "limiters in several patches",
+        limiters,
+        "Top up or cut back several patches, each at its own level.",
+        citations.LIMITERS,
+        suits=lambda census: census.patch,
+        each_stage=False,
+    ),
+    Kind(
+        "adaptive limiters in several patches",
+        adaptive_limiters,
+        "Top up any of several patches after a sharp fall.",
+        citations.ADAPTIVE,
+        suits=lambda census: census.patch,
+        each_stage=False,
+    ),
+]

@@ -1,0 +1,78 @@
+"""Warnings about the census and the models, for a plan that does give a rule."""
+
+import numpy as np
+
+from boombust.advice.checks.refusals import MOST_RIVALS
+from boombust.diagnosis.diagnose import Diagnosis
+from boombust.inference.fit import Fit
+from boombust.plan.evidence import CensusSummary
+from boombust.plan.goal import Goal
+from boombust.wording import percent
+
+
+def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
+    found = []
+    if census.counted < 30:
+        found.append(
+            f"The census is short ({census.counted} counts). Advise again as new counts come in."
+        )
+    if census.events < 3:
+        few = ("no count", "only one count", "only two counts")[census.events]
+        found.append(
+            f"The census has {few} {goal.thresholds}, so the frequency of {goal.events} rests on "
+            "the models."
+        )
+    if census.events > census.counted / 2:
+        found.append(
+            f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
+            "steadier one. Check the threshold."
+        )
+    if fit.weight_of(lambda family: family.lag > 0) > 0.6 and not fit.observations.changes.any():
+        found.append(
+            "The swings come with a delay, through something that is not counted, such as young, "
+            "food or enemies. How that answers to an action is inferred from natural swings, so "
+            "record what you move, and advise again."
+        )
+    if (rivals := fit.weight_of(lambda family: family.rival)) >= 0.01:
+        outcome = (
+            "The rule would still help, since so many animals survive each census."
+            if (goal.survival or 0) > 0 and rivals > MOST_RIVALS
+            else "The rule would then do little or nothing."
+        )
+        found.append(
+            f"There is a {percent(rivals)} chance that the swings come from outside. {outcome}"
+        )
+    if (wandering := fit.weight_of(lambda family: not family.regulated)) >= 0.1:
+        found.append(
+            f"There is about a {percent(wandering)} chance that the population has no level to "
+            "return to. The rule would still work, but its long-run cost could be very different."
+        )
+    if not census.whole_numbers:
+        found.append(
+            "The counts are not whole numbers. If they are an index, the actions are in its units."
+        )
+    return found
+
+
+def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:
+    """Of a trend too weak to dominate the census, yet surely a quarter over its length."""
+    trend, steps = diagnosis.trend, max(len(record.times) for record in census.records)
+    if trend is None or max(trend.low, -trend.high) * steps < np.log(1.25):
+        return []
+    return [
+        f"The counts have been {'rising' if trend.estimate > 0 else 'falling'}, and the rule does "
+        "not allow for that. If it goes on, the rule's numbers will be wrong: advise again often."
+    ]
+
+
+def baseline_warnings(census: CensusSummary, goal: Goal, rate: float) -> list[str]:
+    """When the simulated event `rate` without a rule is not the one that the manager has seen."""
+    seen = census.events / census.counted
+    managed = any(record.changes for record in census.records)
+    if managed or census.events < 3 or 1 / 1.75 < rate / seen < 1.75:
+        return []
+    return [
+        f"Left alone, the models give {goal.events} at {percent(rate)} of censuses, but this "
+        f"census shows {percent(seen)}. The number prevented may be "
+        f"{'smaller' if rate > seen else 'larger'} than stated."
+    ]

@@ -1,0 +1,78 @@
+"""The coming censuses, from the population's present state."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.advice.pictures import fan_of
+from boombust.arrays import Floats
+from boombust.engine.cases import Case
+from boombust.engine.runner import run_cases
+from boombust.estimate import Estimate, summarise
+from boombust.inference.fit import Fit
+from boombust.inference.futures import from_today
+from boombust.plan.acting import act, last_census
+from boombust.plan.evidence import CensusSummary
+from boombust.plan.forecast import NearTerm
+from boombust.plan.goal import Goal
+from boombust.rules import Rule
+
+CENSUSES = 10
+_RUNS = 800
+
+
+class Today(NamedTuple):
+    """The last census, as a manager would put it to a plan."""
+
+    census: CensusSummary
+    goal: Goal
+
+    def action(self, rule: Rule | None) -> Floats:
+        """For each column; none where an action was already recorded, or cannot be told."""
+        given, last = last_census(self.census, self.goal, rule), self.census.last
+        if rule is None or given is None or last is None or last.acted or last.missed_since:
+            return np.zeros(len(self.census.columns))
+        change = act(rule, self.census, **given)
+        return np.array(list(change.values()) if isinstance(change, dict) else [change], float)
+
+
+def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) -> list[NearTerm]:
+    """For each rule, in the same weather. The first action is taken as the real count asks."""
+    goal, last, random = today.goal, fit.last_row(), np.random.default_rng(seed)
+    steps, actions = fit.uncounted(last) + CENSUSES, [today.action(rule) for rule in rules]
+    records: list[list[Floats]] = [[] for _ in rules]
+    for member in fit.ensemble(_RUNS, held_out=None):
+        settings = from_today(member, fit.drivers, last, steps, random, record=True)
+        assert settings.state is not None
+        for rule, action, kept in zip(rules, actions, records, strict=True):
+            state = settings.state.copy()
+            moved = np.where(action[:, None] > 0, *member.effect) * action[:, None]
+            state[: len(action)] = np.maximum(state[: len(action)] + moved, 0)
+            later = rule and replace(rule, start_step=1 + steps - CENSUSES)
+            outcome = run_cases([Case(member.model, later)], replace(settings, state=state))
+            kept.append(outcome.record[:, 0, :, -CENSUSES:, 0])
+    found = []
+    for action, kept in zip(actions, records, strict=True):
+        before, _, change = np.concatenate(kept, axis=1)
+        sizes = goal.size(before, fit.observations.names)
+        # The tenth count ends the stretch, so its action belongs to the next.
+        moved = np.abs(change[:, :-1]).sum(axis=(1, 2)) + np.abs(action).sum()
+        found.append(
+            NearTerm(
+                censuses=CENSUSES,
+                events=total(goal.is_event(sizes).sum(axis=1)),
+                moved=total(moved),
+                size=summarise(sizes.mean(axis=1)),
+                fan=fan_of(fit, sizes),
+            )
+        )
+    return found
+
+
+def total(draws: np.ndarray) -> Estimate:
+    """The mean, with ends that really occurred."""
+    low, high = np.quantile(draws, [0.05, 0.95], method="nearest").tolist()
+    mean = float(np.minimum(draws, np.quantile(draws, 0.995)).mean())  # but for the odd runaway
+    return Estimate(mean, min(float(low), mean), max(float(high), mean))

@@ -1,0 +1,88 @@
+"""What the fit says of covariates, patches, replicates and past actions, in plain words."""
+
+import numpy as np
+
+from boombust.estimate import summarise
+from boombust.inference.actions import lasting_effect, learnt_share
+from boombust.inference.drivers import REPLICATE
+from boombust.inference.fit import Fit
+from boombust.inference.screening import seem_linked
+from boombust.plan.evidence import Effect, Learnt
+from boombust.wording import number, percent
+
+_WHEN = {
+    -1: "recorded with a count, goes with {} count then",
+    0: "at one census, is followed by {} count at the next",
+    1: "at one census, is followed by {} count two censuses later",
+}
+_DRAWS = 200
+
+
+def learnt(fit: Fit) -> Learnt | None:
+    if not fit.observations.changes.any():
+        return None
+    answering = fit.weight_of(lambda family: not family.rival) > 0.5
+    settled = learnt_share(fit, "release_survival") if answering else None
+    return Learnt(
+        still_missing=lasting_effect(fit, -1),
+        still_extra=lasting_effect(fit, 1),
+        settled=None if settled is None else summarise(settled),
+    )
+
+
+def findings(fit: Fit, effects: list[Effect]) -> list[str]:
+    found = [_effect(fit, effect) for effect in effects]
+    found += [f"{name} was dropped: {why}." for name, why in fit.drivers.dropped]
+    if fit.census.calendar and not fit.drivers.seasonal:
+        found.append("The counts show no clear seasons, so the models have none.")
+    if fit.observations.linked:
+        found += _patches(fit)
+    return found
+
+
+def replicate_warnings(fit: Fit) -> list[str]:
+    census, found = fit.drivers.census, []
+    if fit.remember("linked", lambda: seem_linked(fit.drivers, fit.observations)):
+        found.append(
+            "The replicates seem linked: each one's next count follows the others' sizes. If "
+            "animals move between them, this plan, which takes them to be apart, promises too "
+            "much. Read their column with --patch in place of --replicate."
+        )
+    if REPLICATE in fit.drivers.names:
+        means = {each.name: float(np.nanmean(each.counts)) for each in census.replicates}
+        least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+        found.append(
+            f"The replicates differ in capacity: {least} averages {number(means[least], 2)}, and "
+            f"{most} {number(means[most], 2)}. The models allow for that, and a rule is judged "
+            "over all of them. For a rule that suits each, use --each."
+        )
+    return found
+
+
+def _effect(fit: Fit, effect: Effect) -> str:
+    sparse, crowded = (
+        np.log(max(band.middle[-1], 1e-9) / max(band.middle[0], 1e-9))
+        for band in (effect.sparse, effect.crowded)
+    )
+    stronger = sparse if abs(sparse) > abs(crowded) else crowded
+    link = _WHEN[effect.lag].format("a higher" if stronger > 0 else "a lower")
+    words = f"A high {effect.covariate}, {link}."
+    if abs(crowded) > 1.5 * abs(sparse):
+        words += " It matters more when the population is crowded."
+    if not fit.drivers.foretells(effect.covariate) and effect.lag < 0:
+        words += " It is known too late to act on, but it sharpens the fit."
+    return words
+
+
+def _patches(fit: Fit) -> list[str]:
+    drawn = [member.fitted.values(member.draws) for member in fit.ensemble(_DRAWS)]
+    shared = np.median(np.concatenate([values["shared"] for values in drawn]))
+    found = [f"About {percent(shared)} of each patch's luck is shared with the others."]
+    if fit.weight_of(lambda family: not family.rival) > 0.5:
+        leaving = summarise(np.concatenate([v["migration"] for v in drawn if "migration" in v]))
+        found.insert(
+            0,
+            f"About {percent(leaving.estimate)} of the animals change patch between censuses "
+            f"(from {percent(leaving.low)} to {percent(leaving.high)}).",
+        )
+    return found

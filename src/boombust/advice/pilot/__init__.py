@@ -1,0 +1,1 @@
+"""Pilots: short runs of actions that would part the rivals from the other families."""

@@ -1,0 +1,103 @@
+"""What a pilot would show: a preposterior analysis.
+
+Possible populations are drawn from the fit, rivals included, and each is run through the pilot.
+Every family then scores each simulated pilot with the filter, over its own posterior draws:
+
+    new weight of family f  ~  weight of f  x  mean over its draws of  L(the pilot's counts)
+
+The matter is settled when the rivals' weight ends below MOST_RIVALS or above SURELY_RIVALS.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from boombust.arrays import Floats
+from boombust.engine.cases import Case
+from boombust.engine.runner import run_cases
+from boombust.inference.fit import Fit
+from boombust.inference.futures import as_counted, from_today
+from boombust.inference.kalman import Series
+from boombust.inference.likelihood import series_of
+from boombust.inference.present import recent
+from boombust.rules import Rule
+
+_LEAST_WEIGHT, _MOST_FAMILIES = 0.001, 12
+_HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag
+
+
+class Rehearsed(NamedTuple):
+    """Simulated pilots. Step 0 is the pilot's first census, and the last has no action."""
+
+    sizes: Floats  # [run, step, column], true
+    counts: Floats
+    changes: Floats
+    inputs: Floats  # [run, step, driver]
+
+
+def rehearse(
+    fit: Fit, rules: list[Rule | None], censuses: int, runs: int, seed: int
+) -> list[Rehearsed]:
+    """Each rule on the same populations, in the same weather."""
+    last, random = fit.last_row(), np.random.default_rng(seed)
+    skipped = fit.uncounted(last)
+    cases = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
+    parts: list[list[Rehearsed]] = [[] for _ in rules]
+    for member in fit.ensemble(runs, held_out=True):
+        settings = from_today(
+            member, fit.drivers, last, skipped + censuses + 1, random, record=True
+        )
+        record = run_cases([Case(member.model, rule) for rule in cases], settings).record
+        before, _, changes = record[:, :, :, 1 + skipped :, 0]
+        changes[:, :, -1] = 0
+        inputs = np.zeros((*before.shape[1:3], len(fit.drivers.terms)))
+        for k, name in enumerate(fit.drivers.names):
+            inputs[..., k] = settings.covariates[name][..., skipped:-1]
+        for kept, sizes, moved in zip(parts, before, changes, strict=True):
+            counts = as_counted(member, sizes, np.random.default_rng(settings.seed))
+            kept.append(Rehearsed(sizes, counts, moved, inputs))
+    return [Rehearsed._make(map(np.concatenate, zip(*kept, strict=True))) for kept in parts]
+
+
+def rivals_after(fit: Fit, pilots: Rehearsed, lengths: list[int], draws: int) -> Floats:
+    """[length, run]: the rivals' weight once the count after that many censuses is in."""
+    names = [name for name, weight in fit.weights.items() if weight >= _LEAST_WEIGHT]
+    rivals = [name for name in fit.weights if fit.fitted[name].family.rival]
+    others = [name for name in fit.weights if name not in rivals]
+    # Each side's leaders stay in, however little they weigh now.
+    names = list(dict.fromkeys([*names[:_MOST_FAMILIES], *rivals[:2], *others[:2]]))
+    lag = max(fit.fitted[name].family.lag for name in names)
+    series, runs = _as_series(fit, pilots, lengths, _HISTORY + lag), len(pilots.sizes)
+    logs = []
+    for name in names:
+        scores = fit.fitted[name].filter(series, np.arange(draws)).scores
+        scores = np.nan_to_num(scores, nan=-1e12, neginf=-1e12, posinf=-1e12)
+        so_far = scores.reshape(runs, len(lengths), draws).cumsum(axis=1)
+        logs.append(np.log(max(fit.weights[name], 1e-300)) + logsumexp(so_far, axis=2).T)
+    is_rival = np.isin(names, rivals)
+    return np.asarray(np.exp(logsumexp(np.array(logs)[is_rival], axis=0) - logsumexp(logs, axis=0)))
+
+
+def _as_series(fit: Fit, pilots: Rehearsed, lengths: list[int], history: int) -> Series:
+    """Each pilot after the real census's last rows, with a bin for each part of its length."""
+    last = fit.last_row()
+    real = series_of(recent(fit.observations, last, history), bins=-1)
+    runs, steps, columns = pilots.sizes.shape
+    gap = fit.uncounted(last)
+
+    def joined(past: np.ndarray, missed: float, future: np.ndarray) -> np.ndarray:
+        head = np.concatenate([past, np.full((gap, *past.shape[1:]), missed, past.dtype)])
+        both = np.concatenate([np.broadcast_to(head, (runs, *head.shape)), future], axis=1)
+        return np.ascontiguousarray(both.reshape(runs * both.shape[1], *past.shape[1:]))
+
+    bins = np.arange(runs)[:, None] * len(lengths) + np.searchsorted(lengths, np.arange(steps))
+    return Series(
+        counts=joined(real.counts, np.nan, pilots.counts),
+        changes=joined(real.changes, 0, pilots.changes),
+        inputs=joined(real.inputs, 0, pilots.inputs),
+        history=np.tile(np.arange(len(real.counts) + gap + steps), runs),
+        unpredictable=joined(real.unpredictable, 0, np.zeros((runs, steps), dtype=np.int64)),
+        bins=joined(real.bins, -1, np.repeat(bins[..., None], columns, axis=2)),
+    )

@@ -1,0 +1,69 @@
+"""What an action does, as the recorded ones show it.
+
+For the recorded actions a, at sizes x, the share that is still felt a census later is
+
+    sum of [ f(x + effect a) - f(x) ]  /  sum of a
+
+in real animals, over the posterior of every family, rivals included.
+"""
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.estimate import Estimate, summarise
+from boombust.inference.fit import Fit
+from boombust.inference.fitted_family import Member
+from boombust.models.composite.base import stacked
+
+_DRAWS, _MOST_ROWS = 400, 60
+
+
+def learnt_share(fit: Fit, name: str) -> Floats | None:
+    """Draws of "detection" or "release_survival", where recorded actions could tell it."""
+    members = [m for m in fit.ensemble(_DRAWS) if name in m.fitted.specification.priors]
+    if not members:
+        return None
+    return np.concatenate([member.fitted.values(member.draws)[name] for member in members])
+
+
+def usual_shares(fit: Fit) -> tuple[float, float]:
+    """The detection and release survival that a rule should count on: known, learnt, or whole."""
+
+    def usual(name: str) -> float:
+        if known := getattr(fit.observations.known, name):
+            return float(known)
+        draws = learnt_share(fit, name) if fit.observations.changes.any() else None
+        # To the nearest tenth, since a rule's conversion is done by hand.
+        return 1.0 if draws is None else max(round(float(np.median(draws)), 1), 0.1)
+
+    return usual("detection"), usual("release_survival")
+
+
+def lasting_effect(fit: Fit, sign: int) -> Estimate | None:
+    """Of the animals added (1) or removed (-1), in the total of all columns."""
+    observed = fit.observations
+    changes = np.where(sign * observed.changes > 0, observed.changes, 0.0)
+    following = observed.rows_with(1)
+    rows = following[changes[following - 1].any(axis=1)][-_MOST_ROWS:] - 1
+    if not len(rows):
+        return None
+    real = changes[rows].sum() * (observed.known.detection or 1.0)
+    earlier = observed.after[np.where(observed.history[rows] > 0, rows - 1, rows)]
+    inputs = dict(zip(fit.drivers.names, np.nan_to_num(observed.inputs[rows + 1]).T, strict=True))
+
+    def difference(member: Member) -> Floats:
+        draws = len(member.draws) // len(rows)
+        sizes, moved, before = (
+            np.tile(x.T, draws) for x in (observed.filled[rows], changes[rows], earlier)
+        )
+        given = {name: np.tile(values, draws) for name, values in inputs.items()}
+
+        def total(start: Floats) -> Floats:
+            state = stacked(start, member.model._hidden(before)).T
+            grown = member.model.grow(state, given).reshape(state.shape)[:, : len(start)]
+            return np.asarray(grown.clip(0, observed.ceiling).reshape(draws, -1).sum(axis=1))
+
+        return total((sizes + member.effect[int(sign < 0)] * moved).clip(0)) - total(sizes)
+
+    members = fit.ensemble(_DRAWS, repeats=len(rows))
+    return summarise(np.concatenate([difference(member) for member in members]) / real + 0.0)

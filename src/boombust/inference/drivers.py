@@ -1,0 +1,192 @@
+"""Outside conditions that drive growth: seasons, covariates, and the quality of a replicate.
+
+Each is a number u for every step, which `Forced` turns into effects on growth and capacity.
+
+    seasons     cos and sin of 2 pi k s / n, for the season s of n and the harmonic k
+    covariate   its departure from the season's mean, in standard deviations, at some lag
+    replicate   the log of its mean count over that of all replicates
+
+Future covariates follow  u' = a u + b u_earlier + e,  each with its own a and b. The e of one step
+are drawn together from the census's own, which keeps their skew and their correlation.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.arrays import Floats, Ints
+from boombust.census.census import Census
+from boombust.covariates import SEASON
+
+LAGS = {-1: "at the next census", 0: "at this census", 1: "at the census before"}
+REPLICATE = "replicate level"
+_SMOOTHING = 0.3  # share of a future e that is normal, so that new records can occur
+
+
+class Driver(NamedTuple):
+    """One term: a covariate's `lag`, or the `harmonic` of the seasons and its phase."""
+
+    name: str
+    covariate: str = ""
+    lag: int = 0
+    harmonic: int = 0
+    sine: bool = False
+    crowding: bool = False  # whether it acts on capacity, as well as on growth
+
+
+@dataclass(frozen=True, eq=False)
+class Drivers:
+    """Those that are in the models, and for each covariate that is not, the reason."""
+
+    census: Census
+    terms: tuple[Driver, ...] = ()
+    dropped: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(term.name for term in self.terms)
+
+    @property
+    def seasonal(self) -> bool:
+        return any(term.harmonic for term in self.terms)
+
+    @property
+    def kept(self) -> list[str]:
+        """The covariates that matter."""
+        return list(dict.fromkeys(term.covariate for term in self.terms if term.covariate))
+
+    @property
+    def period(self) -> int:
+        return self.census.calendar.seasons if self.census.calendar else 1
+
+    def foretells(self, covariate: str) -> bool:
+        """Whether its value at a census says anything of the growth that follows."""
+        if any(term.covariate == covariate and term.lag == 0 for term in self.terms):
+            return True
+        persistence = self._autoregression[0][0, self.census.covariates.index(covariate)]
+        return bool(abs(persistence) > 2.5 / np.sqrt(len(self.values)))
+
+    def with_terms(self, *terms: Driver) -> "Drivers":
+        wider = replace(self, terms=(*self.terms, *terms))
+        vars(wider).update({k: v for k, v in vars(self).items() if k not in vars(wider)})
+        return wider
+
+    @cached_property
+    def seasons(self) -> Ints:
+        """Of each row of the census."""
+        calendar, times = self.census.calendar, self.census.times
+        if calendar is None:
+            return np.zeros(len(times), dtype=np.int64)
+        distinct, where = np.unique(times, return_inverse=True)
+        return np.array([calendar.season_of(time) for time in distinct])[where]
+
+    @cached_property
+    def values(self) -> Floats:
+        """[row of the census, covariate], as recorded."""
+        return np.concatenate([replicate.covariates for replicate in self.census.replicates])
+
+    @cached_property
+    def usual(self) -> Floats:
+        """[season, covariate], each one's mean, smoothed round the year."""
+        angles = 2 * np.pi * np.arange(self.period) / self.period
+        harmonics = range(1, min(2, self.period // 2) + 1)
+        waves = [wave(k * angles) for k in harmonics for wave in (np.cos, np.sin)]
+        basis = np.column_stack([np.ones(self.period), *waves]).round(12)
+        means = np.zeros((self.period, self.values.shape[1]))
+        for mean, values in zip(means.T, self.values.T, strict=True):
+            known = ~np.isnan(values)
+            mean[:] = basis @ np.linalg.lstsq(basis[self.seasons[known]], values[known])[0]
+        return means
+
+    @cached_property
+    def spreads(self) -> Floats:
+        """Of each covariate about its season's mean."""
+        departures = np.ma.masked_invalid(self.values - self.usual[self.seasons])
+        return np.maximum(departures.std(axis=0).filled(0), 1e-9 * np.abs(self.usual).max(axis=0))
+
+    @cached_property
+    def anomalies(self) -> Floats:
+        """[row of the census, covariate], standardised."""
+        return (self.values - self.usual[self.seasons]) / np.maximum(self.spreads, 1e-300)
+
+    @cached_property
+    def levels(self) -> Floats:
+        """Of each row's replicate."""
+        means = np.array([np.nanmean(each.counts) for each in self.census.replicates])
+        return np.log(np.maximum(means / means.mean(), 0.01))[self.census.owners]
+
+    def past(self, terms: tuple[Driver, ...] | None = None) -> Floats:
+        """[row of the census, term], of the growth that led to each row."""
+        terms = self.terms if terms is None else terms
+        inputs = np.empty((len(self.seasons), len(terms)))
+        for values, term in zip(inputs.T, terms, strict=True):
+            if term.covariate:
+                column = self.census.covariates.index(term.covariate)
+                values[:] = self._earlier(term.lag + 1)[:, column]
+            else:
+                values[:] = self._wave(term, self.seasons - 1) if term.harmonic else self.levels
+        return inputs
+
+    def future(self, rows: Ints, steps: int, random: np.random.Generator) -> dict[str, Floats]:
+        """[run, step] of every term, covariate and the season, onward from a census row a run."""
+        found, seasons = {}, np.zeros((1, 1), dtype=np.int64)
+        if self.census.calendar:
+            seasons = (self.seasons[rows, None] + np.arange(steps)) % self.period
+            found[SEASON] = seasons.astype(float)
+        paths = self._simulate(rows, steps, random)
+        for column, name in enumerate(self.census.covariates):
+            found[name] = self.usual[seasons, column] + self.spreads[column] * paths[name][:, 1:-1]
+        for term in self.terms:
+            if term.covariate:
+                found[term.name] = paths[term.covariate][:, 1 - term.lag :][:, :steps]
+            elif term.harmonic:
+                found[term.name] = self._wave(term, np.arange(self.period))[seasons]
+            else:
+                found[term.name] = np.repeat(self.levels[rows, None], steps, axis=1)
+        return found
+
+    def _wave(self, term: Driver, seasons: Ints) -> Floats:
+        angles = 2 * np.pi * term.harmonic * seasons / self.period
+        return np.asarray(np.sin(angles) if term.sine else np.cos(angles))
+
+    def _earlier(self, back: int) -> Floats:
+        owners = self.census.owners
+        same = (np.roll(owners, back) == owners) & (np.arange(len(owners)) >= back)
+        return np.where(same[:, None], np.roll(self.anomalies, back, axis=0), np.nan)
+
+    @cached_property
+    def _autoregression(self) -> tuple[Floats, Floats]:
+        """[(a, b), covariate], and the e of each row."""
+        slopes = np.zeros((2, self.values.shape[1]))
+        lagged = np.stack([self._earlier(1), self._earlier(2)])
+        for column, now in enumerate(self.anomalies.T):
+            known = ~np.isnan(now + lagged[:, :, column].sum(axis=0))
+            if known.sum() < 8:
+                continue
+            first, second = lagged[:, known, column] @ now[known] / known.sum()
+            first = np.clip(first, -0.95, 0.95)
+            partial = np.clip((second - first**2) / (1 - first**2), -0.95, 0.95)
+            if abs(partial) < 2.5 / np.sqrt(known.sum()):
+                partial = 0.0
+            slopes[:, column] = first * (1 - partial), partial
+        errors = self.anomalies - (np.nan_to_num(lagged) * slopes[:, None]).sum(axis=0)
+        errors = errors[~np.isnan(errors).all(axis=1)]
+        return slopes, errors - np.nanmean(errors, axis=0)
+
+    def _simulate(self, rows: Ints, steps: int, random: np.random.Generator) -> dict[str, Floats]:
+        """Each covariate's anomalies [run, step], with one more step at each end."""
+        if not self.census.covariates:
+            return {}
+        (first, second), errors = self._autoregression
+        shape = steps + 2, len(rows), errors.shape[1]
+        paths = errors[random.integers(len(errors), size=shape[:2])]
+        normal = random.standard_normal(shape) * np.nanstd(errors, axis=0)
+        smoothed = np.sqrt(1 - _SMOOTHING**2) * paths + _SMOOTHING * normal
+        paths = np.where(np.isnan(paths), normal, smoothed)
+        for step, recorded in enumerate((self._earlier(1)[rows], self.anomalies[rows])):
+            paths[step] = np.where(np.isnan(recorded), paths[step], recorded)
+        for step in range(2, len(paths)):
+            paths[step] += first * paths[step - 1] + second * paths[step - 2]
+        return dict(zip(self.census.covariates, paths.transpose(2, 1, 0), strict=True))

@@ -1,0 +1,76 @@
+"""The nulls: explanations in which the population does not regulate itself.
+
+In a rival, x' = level, and all else is weather, so a moved animal makes no difference to the next
+count. Under no regulation x' = factor x, so a move lasts, but there is no level to return to.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from boombust.arrays import Floats
+from boombust.inference.families.stages import gompertz
+from boombust.inference.family import Family, Recipe, Scales
+from boombust.inference.observations import Observations
+from boombust.inference.priors import Positive
+from boombust.models import Model
+from boombust.models.statistical import Unregulated
+
+NO_MEMORY, LINGERING, NO_REGULATION = "no memory", "lingering weather only", "no regulation"
+CYCLING, DRIFTING, SHARED_DRIVER = "outside cycle", "outside drift", "shared outside driver"
+LEVEL = Positive(0.14, 3.8)  # times the mean count
+FACTOR = Positive(0.85, 1.18)
+
+
+def _unregulated(scales: Scales, **given: Floats) -> Model:
+    values = {}
+    for name, typical in zip(scales.names, scales.typical, strict=True):
+        values[f"{name}: level"] = typical * given.get(f"{name}: level", 0.0)
+        values[f"{name}: factor"] = given.get(f"{name}: factor", 0.0)
+    return Unregulated(values, scales.names)
+
+
+def families(observed: Observations) -> list[Family]:
+    names = observed.scales.names
+    levels = {f"{name}: level": LEVEL for name in names}
+    rival = partial(Family, Recipe(_unregulated), levels, linear=True, rival=True)
+    found = [
+        rival(NO_MEMORY, weight=1.5, summary="Each count is chance, whatever came before."),
+        rival(
+            LINGERING,
+            weight=1.5,
+            weather="lingering",
+            summary="Runs of good and bad conditions drive the counts, not crowding.",
+        ),
+        rival(
+            CYCLING,
+            weight=1.5,
+            weather="cycling",
+            summary="A cycle in outside conditions drives the counts, not crowding.",
+        ),
+        rival(
+            DRIFTING,
+            weight=0.5,
+            weather="drifting",
+            summary="Slow changes in outside conditions drive the counts, not crowding.",
+        ),
+        Family(
+            Recipe(_unregulated),
+            {f"{name}: factor": FACTOR for name in names},
+            NO_REGULATION,
+            linear=True,
+            regulated=False,
+            summary="The counts wander, with no level to return to.",
+        ),
+    ]
+    if len(names) > 1:
+        # Columns that follow one another in a linear way may all be following something else.
+        driver = replace(
+            gompertz(names),
+            name=SHARED_DRIVER,
+            weight=2.0,
+            rival=True,
+            ignores_actions=True,
+            summary="Outside conditions drive every column, some sooner than others.",
+        )
+        found.append(driver)
+    return found

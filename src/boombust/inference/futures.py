@@ -1,0 +1,78 @@
+"""Simulated futures of a fitted ensemble: in the long run, or onward from today."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.engine.cases import Settings
+from boombust.inference import kalman
+from boombust.inference.drivers import Drivers
+from boombust.inference.fitted_family import Member
+from boombust.inference.present import present
+
+
+def long_run(
+    member: Member, drivers: Drivers, steps: int, random: np.random.Generator, **options: Any
+) -> Settings:
+    """From real sizes in their own seasons, for whole years, after the start is forgotten."""
+    observed, runs = member.fitted.specification.observed, len(member.draws)
+    settling = 10 + 4 * member.fitted.family.lag
+    if drivers.seasonal:
+        steps = max(round(steps / drivers.period), 1) * drivers.period
+    rows = observed.starts(runs, random)
+    start = observed.filled[rows, None]
+    start = np.where(start.any(axis=2, keepdims=True), start, observed.after[rows, None])
+    settings = _settings(member, settling + steps, random, start=start, discard=settling, **options)
+    future = drivers.future(observed.rows[rows], settings.steps, random)
+    return replace(settings, covariates=future)
+
+
+def from_today(
+    member: Member,
+    drivers: Drivers,
+    last: int,
+    steps: int,
+    random: np.random.Generator,
+    **options: Any,
+) -> Settings:
+    """Step 0 is the observations' row `last`, after its recorded action."""
+    observed, runs = member.fitted.specification.observed, len(member.draws)
+    state, memory = present(member, last, random)
+    moved = observed.changes[last]
+    effect = np.where(moved[:, None] > 0, member.effect[0], member.effect[1])
+    state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved[:, None], 0)
+    future = drivers.future(np.full(runs, observed.rows[last]), 1 + steps, random)
+    options |= {"state": state, "memory": memory, "covariates": future}
+    return _settings(member, 1 + steps, random, start=None, **options)
+
+
+def as_counted(member: Member, sizes: Floats, random: np.random.Generator) -> Floats:
+    """Counts of true `sizes` [draw, step, column], with their error, slips and detection limit."""
+    specification = member.fitted.specification
+    observed, noise = (
+        specification.observed,
+        specification.noise(member.fitted.values(member.draws)),
+    )
+    crossover, chance, shock = (
+        noise[row].T[:, None] for row in (kalman.CROSSOVER, kalman.SHOCK_CHANCE, kalman.SHOCK_SIZE)
+    )
+    counts = sizes * np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
+    z = 2 * np.arcsinh(np.sqrt(counts / crossover)) + shock * random.standard_normal(sizes.shape)
+    slipped = (random.random(sizes.shape) < chance) & (counts > 0)
+    counts = np.where(slipped, crossover * np.sinh(z.clip(0, 300) / 2) ** 2, counts)
+    if observed.whole_numbers:
+        return np.rint(counts)
+    return np.where(observed.has_zeros & (counts < observed.detection_limit), 0.0, counts)
+
+
+def _settings(member: Member, steps: int, random: np.random.Generator, **options: Any) -> Settings:
+    usual: dict[str, Any] = {
+        "replicates": len(member.draws),
+        "seed": int(random.integers(2**62)),
+        "ceiling": member.fitted.specification.observed.ceiling,
+        "count_error": member.count_error if member.count_error.any() else None,
+        "effect": (member.effect[0], member.effect[1]),
+    }
+    return Settings(steps, **usual | options)

@@ -1,0 +1,446 @@
+"""The compiled filter: an extended Kalman filter with heavy tails, with one lane for each draw.
+
+The state has blocks, between which no covariance is kept: one for all the stages of a population,
+or one for each patch. A block holds its sizes on the scale z of `process_noise`, then any hidden
+values, then its lingering weather.
+
+Predict. With P = L L' and J the Jacobian of growth, P' = (J L)(J L)' + Q. Each column of J L is
+found by nudging the state along that column of L, so growth is a black box. Every other patch is
+nudged at once, which keeps the work linear in the number of patches.
+
+Update. Columns are taken in turn, and a gap is skipped. The innovation d has the variance
+S = P_zz + R, or, with the chance 2 shock_chance, S + shock_size^2. Half of those are a real shock
+and half a bad count. The three posteriors are merged into the normal with their mean and
+covariance. A zero is a count below the detection limit. The weather that all blocks share is one
+more value, which each block's count updates for the next.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from boombust.arrays import Floats, Ints
+from boombust.kernels import Kernel, exp, log
+from boombust.kernels.compiler import caller, inlined
+from boombust.kernels.kernel import GROWTH
+
+_call_growth = caller(GROWTH)
+_NUDGE = 1e-5  # standard deviations
+_UNKNOWN = 1e4  # a variance so large that the count replaces the prediction
+# Rows of the noise: those of `process_noise.LEVELS`, then the error of a count.
+SD, CROSSOVER, PERSISTENCE, ARRIVALS, SECOND_LAG, SHARED, SHOCK_SIZE, SHOCK_CHANCE = range(8)
+COUNT_ERROR, NOISE_ROWS = 8, 9
+# Rows of `Work.spare`.
+_INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BETA = range(8)
+SPARE_ROWS = 8
+
+
+class Series(NamedTuple):
+    """Stretches of counts, end to end."""
+
+    counts: Floats  # [census, column], NaN in a gap
+    changes: Floats  # animals added less removed
+    inputs: Floats  # [census, driver], of the growth that led to the census
+    history: Ints  # censuses since the stretch began
+    unpredictable: Ints  # 1 where too little is known to predict the counts
+    bins: Ints  # [census, column], the row of the total that its log density joins, or -1
+
+
+class Structure(NamedTuple):
+    """What is the same in every lane."""
+
+    grow: int  # the address of the growth kernel
+    followed: Ints  # [block, value]: rows of the model's state, the block's columns first
+    columns: int  # in a block
+    order: int  # of the weather's autoregression
+    exact: bool  # take the counts for the true sizes
+    driven: bool  # the first count of a stretch tells the weather
+    limit: Floats  # [column], the detection limit
+    typical: Floats
+    spread: Floats  # of the log counts
+    rounding: float  # the variance that rounding adds to a count
+
+
+class Lanes(NamedTuple):
+    """The parameters. The last axis of each array is the lane."""
+
+    growth: Floats  # ends in a row for each driver
+    noise: Floats  # [row, column, lane]
+    effect: Floats  # on the count, of one animal added and of one removed
+    first: Floats  # the model's state at the start of a stretch
+    first_spread: Floats  # of its hidden values
+
+
+class Work(NamedTuple):
+    """The estimate after the last census, and scratch space."""
+
+    mean: Floats  # [block, value, lane]
+    covariance: Floats  # [block, value, value, lane], the lower triangle
+    state: Floats  # the model's, [row, lane]
+    root: Floats  # L
+    before: Floats  # the state after the action
+    probe: Floats
+    slope: Floats  # [(dx/dz before growth, dz/dx after), column, lane]
+    column: Floats  # [value, lane], of J L or of P
+    spare: Floats
+
+
+@inlined
+def _fill(target: Floats, value: float) -> None:
+    for i in range(target.size):
+        target[i] = value
+
+
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(target.size):
+        target[i] = source[i]
+
+
+@inlined
+def _to_z(size: float, crossover: float) -> float:
+    share = size / crossover
+    return 2.0 * log(math.sqrt(share) + math.sqrt(share + 1.0))
+
+
+@inlined
+def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
+    """Know nothing of the sizes, and only the usual range of hidden values and weather."""
+    noise, (blocks, own) = lanes.noise, shape.followed.shape
+    for row in range(len(work.state)):
+        _copy(lanes.first[row], work.state[row])
+    for block in range(blocks):
+        mean, covariance = work.mean[block], work.covariance[block]
+        for j in range(len(mean)):
+            _fill(mean[j], 0.0)
+            for k in range(j + 1):
+                _fill(covariance[j, k], 0.0)
+        for j in range(shape.columns, own):
+            row = shape.followed[block, j]
+            for i in range(mean.shape[1]):
+                mean[j, i], covariance[j, j, i] = (
+                    lanes.first[row, i],
+                    lanes.first_spread[row, i] ** 2,
+                )
+        for j in range(shape.columns):
+            c, w1, w2 = shape.followed[block, j], own + j, own + shape.columns + j
+            missing = math.isnan(counts[c])
+            size = shape.typical[c] if missing else counts[c]
+            for i in range(mean.shape[1]):
+                work.state[c, i], work.slope[0, c, i] = size, 0.0
+                mean[j, i] = _to_z(size, noise[CROSSOVER, c, i])
+                covariance[j, j, i] = shape.spread[c] ** 2 if missing else _UNKNOWN
+                if shape.order:
+                    first, second = noise[PERSISTENCE, c, i], noise[SECOND_LAG, c, i]
+                    settled = (1.0 + second) * ((1.0 - second) ** 2 - first**2) / (1.0 - second)
+                    covariance[w1, w1, i] = variance = noise[SD, c, i] ** 2 / settled
+                    if shape.order > 1:
+                        covariance[w2, w2, i] = variance
+                        covariance[w2, w1, i] = variance * first / (1.0 - second)
+
+
+@inlined
+def _factorise(covariance: Floats, root: Floats, inverse: Floats) -> None:
+    """Cholesky's L, where a value that is known exactly gets a column of zeros."""
+    for k in range(len(root)):
+        for j in range(k):
+            _fill(root[j, k], 0.0)
+        for j in range(k, len(root)):
+            entry = root[j, k]
+            _copy(covariance[j, k], entry)
+            for earlier in range(k):
+                left, right = root[j, earlier], root[k, earlier]
+                for i in range(entry.size):
+                    entry[i] -= left[i] * right[i]
+            if j == k:
+                for i in range(entry.size):
+                    inverse[i] = (entry[i] > 1e-14) / math.sqrt(max(entry[i], 1e-14))
+            for i in range(entry.size):
+                entry[i] *= inverse[i]
+
+
+@inlined
+def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
+    noise, state, (blocks, own) = lanes.noise, work.state, shape.followed.shape
+    for c in range(len(changes)):
+        if changes[c] != 0.0:
+            size, per_z, effect = state[c], work.slope[0, c], lanes.effect[int(changes[c] < 0.0)]
+            for i in range(size.size):
+                size[i] = max(size[i] + effect[i] * changes[c], 0.0)
+                per_z[i] *= size[i] > 0.0
+    for row in range(len(state)):
+        _copy(state[row], work.before[row])
+    _call_growth(shape.grow, (state, lanes.growth))
+    for block in range(blocks):
+        mean = work.mean[block]
+        for j in range(shape.columns, own):
+            _copy(state[shape.followed[block, j]], mean[j])
+        for j in range(shape.columns):
+            c, z = shape.followed[block, j], mean[j]
+            grown, to_z, tiny = state[c], work.slope[1, c], 1e-6 * shape.limit[c]
+            crossover, arrivals = noise[CROSSOVER, c], noise[ARRIVALS, c]
+            for i in range(z.size):
+                share = ((0.0 if grown[i] < 0.0 else grown[i]) + arrivals[i] + tiny) / crossover[i]
+                low, high = math.sqrt(share), math.sqrt(share + 1.0)
+                z[i] = 2.0 * log(low + high)
+                to_z[i] = (grown[i] >= 0.0) / (crossover[i] * low * high)
+        _carry_weather(mean, block, shape, noise)
+
+
+@inlined
+def _carry_weather(values: Floats, block: int, shape: Structure, noise: Floats) -> None:
+    """Move the weather on by one step, and add it to the sizes."""
+    own = shape.followed.shape[1]
+    for j in range(shape.columns if shape.order else 0):
+        c, z, last = shape.followed[block, j], values[j], values[own + j]
+        earlier = values[own + (shape.order - 1) * shape.columns + j]
+        first, second = noise[PERSISTENCE, c], noise[SECOND_LAG, c]
+        for i in range(z.size):
+            now = first[i] * last[i] + second[i] * earlier[i]
+            earlier[i] = last[i]
+            last[i] = now
+            z[i] += now
+
+
+@inlined
+def _nudge(colour: int, k: int, shape: Structure, work: Work) -> None:
+    """Put in `probe` the state, moved along column k of L in every other block."""
+    for row in range(len(work.probe)):
+        _copy(work.before[row], work.probe[row])
+    for block in range(colour, len(shape.followed), 2):
+        for j in range(k, shape.followed.shape[1]):
+            row, along = shape.followed[block, j], work.root[block, j, k]
+            value = work.probe[row]
+            if j < shape.columns:
+                per_z = work.slope[0, row]
+                for i in range(value.size):
+                    value[i] = max(value[i] + _NUDGE * along[i] * per_z[i], 0.0)
+            else:
+                for i in range(value.size):
+                    value[i] += _NUDGE * along[i]
+
+
+@inlined
+def _add_probe(
+    block: int, k: int, grown: bool, nudged: bool, shape: Structure, lanes: Lanes, work: Work
+) -> None:
+    """Add the outer product of one column of J L to a block's covariance."""
+    column, own = work.column, shape.followed.shape[1]
+    for j in range(len(column)):
+        change = column[j]
+        if j >= own and nudged:
+            _copy(work.root[block, j, k], change)
+        elif j >= own or not grown:
+            _fill(change, 0.0)
+        else:
+            row = shape.followed[block, j]
+            probe, state = work.probe[row], work.state[row]
+            for i in range(change.size):
+                change[i] = (probe[i] - state[i]) * (1.0 / _NUDGE)
+            if j < shape.columns:
+                # Chaos across a gap would otherwise make the doubt wider than the whole census.
+                to_z, most = work.slope[1, row], 2.0 * shape.spread[row]
+                for i in range(change.size):
+                    change[i] = min(max(change[i] * to_z[i], -most), most)
+    _carry_weather(column, block, shape, lanes.noise)
+    for j in range(len(column)):
+        for other in range(j + 1):
+            entry, left, right = work.covariance[block, j, other], column[j], column[other]
+            for i in range(entry.size):
+                entry[i] += left[i] * right[i]
+
+
+@inlined
+def _predict(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
+    (blocks, own), values = shape.followed.shape, work.mean.shape[1]
+    for block in range(blocks):
+        _factorise(work.covariance[block], work.root[block], work.spare[_GAIN])
+        for j in range(values):
+            for k in range(j + 1):
+                _fill(work.covariance[block, j, k], 0.0)
+    _predict_mean(changes, shape, lanes, work)
+    for colour in range(min(blocks, 2)):
+        for k in range(values):
+            grown = k < own and not shape.exact
+            if grown:
+                _nudge(colour, k, shape, work)
+                _call_growth(shape.grow, (work.probe, lanes.growth))
+            for block in range(blocks if grown or shape.order else 0):
+                _add_probe(block, k, grown, block % 2 == colour, shape, lanes, work)
+
+
+@inlined
+def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: Work) -> None:
+    """Fresh weather joins each size, and its lingering weather if it has any."""
+    own, columns = shape.followed.shape[1], shape.columns
+    common, unsure = work.spare[_COMMON], work.spare[_COMMON_VARIANCE]
+    touched = columns * (2 if shape.order else 1)
+    for a in range(touched):
+        j, c = a if a < columns else own + a - columns, shape.followed[block, a % columns]
+        mean, sd, shared = work.mean[block, j], noise[SD, c], noise[SHARED, c]
+        for i in range(mean.size if block else 0):
+            mean[i] += sd[i] * math.sqrt(shared[i]) * common[i]
+        for b in range(a + 1):
+            k, d = b if b < columns else own + b - columns, shape.followed[block, b % columns]
+            entry, other_sd = work.covariance[block, j, k], noise[SD, d]
+            same, extra = 1.0 if c == d else 0.0, doubt if a == b and a < columns else 0.0
+            for i in range(entry.size):
+                correlation = same * (1.0 - shared[i]) + shared[i] * unsure[i]
+                entry[i] += sd[i] * other_sd[i] * correlation + extra
+
+
+@inlined
+def _log_tail(score: float) -> float:
+    """The log of the chance that a standard normal is below `score`."""
+    if score > -20.0:
+        return math.log(0.5 * math.erfc(-score / math.sqrt(2.0)))
+    return -0.5 * score * score - math.log(-score * math.sqrt(2.0 * math.pi))
+
+
+@inlined
+def _weigh(
+    count: float, c: int, z: Floats, prior: Floats, shape: Structure, noise: Floats, work: Work
+) -> None:
+    """The innovation, its variance, the chance that it was a shock, and the log density."""
+    innovation, variance = work.spare[_INNOVATION], work.spare[_VARIANCE]
+    surprise, density = work.spare[_SURPRISE], work.spare[_GAIN]
+    crossover, error = noise[CROSSOVER, c], noise[COUNT_ERROR, c]
+    shock, chance = noise[SHOCK_SIZE, c], noise[SHOCK_CHANCE, c]
+    size = max(count, shape.limit[c])
+    rounding = shape.rounding * count / size
+    for i in range(z.size):
+        innovation[i] = _to_z(size, crossover[i]) - z[i]
+        variance[i] = prior[i] + ((error[i] * size) ** 2 + rounding) / (
+            size * (size + crossover[i])
+        )
+    if count > 0.0:
+        for i in range(z.size):
+            narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + shock[i] ** 2)
+            square, rare = 0.5 * innovation[i] ** 2, 2.0 * chance[i]
+            odds = rare + (1.0 - rare) * math.sqrt(narrow / wide) * exp(square * (wide - narrow))
+            surprise[i] = rare / odds
+            jacobian = 2.0 * math.pi * count * (count + crossover[i])
+            density[i] = 0.5 * log(odds * odds * wide / jacobian) - square * wide
+        return
+    for i in range(z.size):
+        usual = _log_tail(innovation[i] / math.sqrt(variance[i]))
+        wide = _log_tail(innovation[i] / math.sqrt(variance[i] + shock[i] ** 2))
+        top, rare = max(usual, wide), 2.0 * chance[i]
+        odds = rare * math.exp(wide - top) + (1.0 - rare) * math.exp(usual - top)
+        surprise[i], density[i] = rare * math.exp(wide - top) / odds, top + math.log(odds)
+        innovation[i] = min(innovation[i], 0.0)
+
+
+@inlined
+def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> None:
+    """With p the column j of P, and e the unit vector j, a shift is a p + b e."""
+    mean, covariance, column, spare = (
+        work.mean[block],
+        work.covariance[block],
+        work.column,
+        work.spare,
+    )
+    c, z, own = shape.followed[block, j], mean[j], covariance[j, j]
+    for k in range(len(mean)):
+        _copy(covariance[max(j, k), min(j, k)], column[k])
+    innovation, variance, surprise = spare[_INNOVATION], spare[_VARIANCE], spare[_SURPRISE]
+    gain, alpha, beta, shock = spare[_GAIN], spare[_ALPHA], spare[_BETA], noise[SHOCK_SIZE, c]
+    for i in range(z.size):
+        d, rare, extra = innovation[i], surprise[i], shock[i] ** 2
+        narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + extra)
+        precision, jump, real = (1.0 - rare) * narrow + rare * wide, extra * d * wide, 0.5 * rare
+        gain[i] = d * precision
+        alpha[i] = precision - rare * (1.0 - rare) * (d * (narrow - wide)) ** 2
+        beta[i] = real * (extra * wide - jump * (d * wide - gain[i]))
+        z[i] += real * jump
+        own[i] += real * (extra * (1.0 - extra * wide) + (1.0 - real) * jump * jump)
+    for k in range(len(mean)):
+        value, left, entry = mean[k], column[k], covariance[max(j, k), min(j, k)]
+        twice = 2.0 if k == j else 1.0
+        for i in range(z.size):
+            value[i] += left[i] * gain[i]
+            entry[i] -= twice * beta[i] * left[i]
+        for other in range(k + 1):
+            entry, right = covariance[k, other], column[other]
+            for i in range(z.size):
+                entry[i] -= alpha[i] * left[i] * right[i]
+
+
+@inlined
+def _learn_common_weather(c: int, noise: Floats, spare: Floats) -> None:
+    common, unsure = spare[_COMMON], spare[_COMMON_VARIANCE]
+    for i in range(common.size):
+        link = noise[SD, c, i] * math.sqrt(noise[SHARED, c, i]) * unsure[i]
+        common[i] += link * spare[_GAIN, i]
+        unsure[i] = min(max(unsure[i] - link * link * spare[_ALPHA, i], 0.0), 1.0)
+
+
+@inlined
+def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work: Work) -> None:
+    for j in range(shape.followed.shape[1]):
+        row, z = shape.followed[block, j], work.mean[block, j]
+        size = work.state[row]
+        if j >= shape.columns:
+            _copy(z, size)
+        elif counts[row] == 0.0 or (shape.exact and counts[row] > 0.0):
+            _fill(size, counts[row])
+            _fill(work.slope[0, row], 0.0)
+        else:
+            crossover, per_z = noise[CROSSOVER, row], work.slope[0, row]
+            for i in range(z.size):
+                up = exp(0.5 * (0.0 if z[i] < 0.0 else z[i]))
+                down = 1.0 / up
+                size[i] = 0.25 * crossover[i] * (up - down) ** 2
+                per_z[i] = 0.25 * crossover[i] * (up - down) * (up + down)
+
+
+def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: Floats) -> None:
+    """Add each count's log density, given those before it, to its bin of `total`."""
+    noise, blocks, drivers = lanes.noise, len(shape.followed), series.inputs.shape[1]
+    for t in range(len(series.counts)):
+        counts, begins = series.counts[t], series.history[t] == 0
+        if begins:
+            _begin(counts, shape, lanes, work)
+        predicts = shape.driven or not begins
+        if predicts:
+            for driver in range(drivers):
+                _fill(lanes.growth[len(lanes.growth) - drivers + driver], series.inputs[t, driver])
+            changes = series.changes[t - 1]
+            _predict(changes[:0] if begins else changes, shape, lanes, work)
+        _fill(work.spare[_COMMON], 0.0)
+        _fill(work.spare[_COMMON_VARIANCE], 1.0)
+        for block in range(blocks):
+            if predicts:
+                _add_noise(block, _UNKNOWN * series.unpredictable[t], shape, noise, work)
+            for j in range(shape.columns):
+                c = shape.followed[block, j]
+                if math.isnan(counts[c]):
+                    continue
+                z, prior = work.mean[block, j], work.covariance[block, j, j]
+                _weigh(counts[c], c, z, prior, shape, noise, work)
+                if series.bins[t, c] >= 0:
+                    scores, density = total[series.bins[t, c]], work.spare[_GAIN]
+                    for i in range(scores.size):
+                        scores[i] += density[i]
+                elif series.unpredictable[t] or not predicts:
+                    _fill(work.spare[_SURPRISE], 0.0)  # no count can surprise a blank prediction
+                _update(block, j, shape, noise, work)
+                if predicts and block < blocks - 1:
+                    _learn_common_weather(c, noise, work.spare)
+            _to_state(block, counts, shape, noise, work)
+
+
+def _signature() -> Any:
+    def floats(*dimensions: int) -> list[Floats]:
+        return [np.zeros((1,) * each) for each in dimensions]
+
+    row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
+    series = Series._make([*floats(2, 2, 2), row, row, rows])
+    shape = Structure._make([0, rows, 0, 0, False, False, *floats(1, 1, 1), 0.0])
+    lanes, work = Lanes._make(floats(2, 3, 2, 2, 2)), Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2))
+    return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2))))
+
+
+run_filter = Kernel(_filter, _signature(), no_cfunc_wrapper=True)

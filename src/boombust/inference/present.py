@@ -1,0 +1,57 @@
+"""The population as it is now: draws of its true sizes, hidden values and weather.
+
+They come from the filter's normal distribution at a replicate's last count, one for each draw of
+the parameters.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.arrays import Floats
+from boombust.inference import kalman
+from boombust.inference.fitted_family import Member
+from boombust.inference.likelihood import series_of
+from boombust.inference.observations import Observations
+from boombust.inference.process_noise import weather_order
+
+_REMEMBERED = 30  # censuses; the filter has forgotten anything earlier
+
+
+class Present(NamedTuple):
+    """Before any action at the last census. Each is [row, draw], as the engine takes it."""
+
+    state: Floats
+    memory: Floats
+
+
+def recent(observed: Observations, last: int, rows: int) -> Observations:
+    """The row `last`, and up to so many rows of its stretch before it."""
+    positions = np.arange(len(observed.counts))
+    return observed.take(
+        (positions <= last) & (positions >= last - min(rows, observed.history[last]))
+    )
+
+
+def present(member: Member, last: int, random: np.random.Generator) -> Present:
+    fitted, specification = member.fitted, member.fitted.specification
+    observed, followed = specification.observed, specification.followed
+    past = recent(observed, last, _REMEMBERED + 2 * fitted.family.lag)
+    work = fitted.filter(series_of(past, fitted.lead), member.draws).work
+    crossover = specification.noise(fitted.values(member.draws))[kalman.CROSSOVER]
+
+    lower = np.nan_to_num(np.moveaxis(work.covariance, -1, 1))
+    variances, axes = np.linalg.eigh(lower, UPLO="L")
+    steps = np.sqrt(variances.clip(0)) * random.standard_normal(variances.shape)
+    drawn = np.nan_to_num(work.mean) + np.einsum("blij,blj->bil", axes, steps)
+
+    columns, own = len(observed.names), followed.shape[1]
+    state, memory = np.nan_to_num(work.state), np.zeros((2, columns, len(member.draws)))
+    state[followed] = drawn[:, :own]
+    state[:columns] = crossover * np.sinh(state[:columns].clip(0, 300) / 2) ** 2
+    state[:columns] = np.where(observed.counts[last, :, None] == 0, 0.0, state[:columns])
+    state[:columns] = state[:columns].clip(0, observed.ceiling)
+    if order := weather_order(fitted.family.weather):
+        weather = drawn[:, own:].reshape(len(followed), order, -1, len(member.draws))
+        memory[:order] = weather.swapaxes(0, 1).reshape(order, columns, -1)
+    return Present(state, memory.reshape(2 * columns, -1))

@@ -1,0 +1,104 @@
+"""Priors, each given by the range that holds 90% of it.
+
+A prior turns a standard normal z into its parameter, so the sampler needs to know only z.
+With m and s the mean and spread that put the ends at z = -1.645 and z = 1.645:
+
+    Normal      m + s z
+    Positive    exp(m + s z)
+    Share       expit(m + s z)
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import expit, logit, ndtr
+
+from boombust.arrays import Floats
+
+_Z90 = 1.6448536
+
+
+@dataclass(frozen=True)
+class Prior:
+    """The 5% and 95% points of a parameter."""
+
+    low: float
+    high: float
+
+    def __call__(self, z: Floats) -> Floats:
+        mean, spread = self._line
+        return self._unlink(mean + spread * z)
+
+    @cached_property
+    def _line(self) -> tuple[float, float]:
+        low, high = self._link(self.low), self._link(self.high)
+        return (low + high) / 2, (high - low) / (2 * _Z90)
+
+    def _link(self, value: float) -> float:
+        return value
+
+    def _unlink(self, values: Floats) -> Floats:
+        return values
+
+
+class Normal(Prior):
+    """For a parameter of either sign."""
+
+
+@dataclass(frozen=True)
+class Positive(Prior):
+    """Lognormal between `least` and `most`, which keep a model from overflowing."""
+
+    least: float = 0.0
+    most: float = math.inf
+
+    def _link(self, value: float) -> float:
+        return math.log(value - self.least)
+
+    def _unlink(self, values: Floats) -> Floats:
+        return np.minimum(self.least + np.exp(values), self.most)
+
+
+@dataclass(frozen=True)
+class Share(Prior):
+    """Logit-normal, between zero and `most`."""
+
+    most: float = 1.0
+
+    def _link(self, value: float) -> float:
+        return float(logit(value / self.most))
+
+    def _unlink(self, values: Floats) -> Floats:
+        return np.asarray(self.most * expit(values))
+
+
+class Sparse(Prior):
+    """Mostly near zero, but now and then large and of either sign: the sinh of a normal."""
+
+    def _link(self, value: float) -> float:
+        return math.asinh(value / 0.2)
+
+    def _unlink(self, values: Floats) -> Floats:
+        return 0.2 * np.sinh(values)
+
+
+class OftenAbsent(Prior):
+    """Lognormal above its median, and falling to nothing much faster below: a link or none."""
+
+    def __call__(self, z: Floats) -> Floats:
+        slope = 2.0
+        steepness = (math.log(self.high / self.low) - 2 * slope * _Z90) / _Z90**2
+        return self.high * np.exp(slope * (z - _Z90) - steepness * np.minimum(z, 0) ** 2)
+
+
+@dataclass(frozen=True)
+class UsuallyWhole(Prior):
+    """A share that is exactly `high` with this `chance`, and otherwise evenly spread below it."""
+
+    chance: float = 0.7
+
+    def __call__(self, z: Floats) -> Floats:
+        slope = (self.high - self.low) / (0.95 - self.chance)
+        return np.asarray(np.minimum(self.low + slope * (ndtr(z) - 0.05), self.high))

@@ -1,0 +1,213 @@
+"""A family, written out for one census: every prior, and the model that their values make.
+
+The family's equation f is wrapped in what the census calls for,
+
+    Forced(Linked(WithSurvivors(f)))
+
+and joined by the priors of its noise, its counting error, and the effect of an action.
+docs/model.md gives the whole as equations.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from boombust.arrays import Floats, Ints
+from boombust.inference import kalman
+from boombust.inference.drivers import REPLICATE, Driver
+from boombust.inference.family import Family
+from boombust.inference.observations import Observations
+from boombust.inference.priors import Normal, Positive, Prior, Share, UsuallyWhole
+from boombust.inference.process_noise import LEVELS, WEATHERS, ProcessNoise, autoregression
+from boombust.models import Model
+from boombust.models.base import Parameter
+from boombust.models.composite.forced import Forced
+from boombust.models.composite.linked import Linked
+from boombust.models.composite.survivors import WithSurvivors
+
+# No census proves that a population is free of noise, however well a curve fits it.
+NOISE = Positive(0.032, 1.44, least=0.004, most=20)
+CROSSOVER = Positive(3e-5, 82)
+ARRIVALS = Positive(0.037, 27)
+SHARED = Share(0.005, 0.85)
+SHOCK_CHANCE = Share(1e-5, 0.03, most=0.2)
+SHOCK_SIZE = Positive(0.25, 3)
+COUNT_ERROR = Share(0.003, 0.3)
+DETECTION = UsuallyWhole(0.35, 1, chance=0.7)
+RELEASE_SURVIVAL = UsuallyWhole(0.35, 1, chance=0.7)
+OVERCROWDED = Positive(1.2, 12)
+MIGRATION = Share(0.01, 0.6, most=0.9)
+MIGRATION_FIRST = Share(0.002, 0.998)
+PATCH_CAPACITY = Positive(0.75, 1.33)
+REPLICATE_EFFECT = Normal(0.6, 1.4)
+_LEAST_SHOCK = 3  # times the usual noise
+
+Values = Mapping[str, Floats]
+
+
+class Specification:
+    """`priors` are in the order of the sampler's coordinates."""
+
+    def __init__(self, family: Family, observed: Observations, drivers: tuple[Driver, ...]) -> None:
+        self.family, self.observed, self.drivers = family, observed, drivers
+        self.priors: dict[str, Prior] = dict(family.priors)
+        self.stage_of = dict(family.stage_of)  # the parameters that belong to one stage
+        self._stages = observed.scales.names
+        self._survives = bool(observed.known.survival) and family.regulated
+        self._add_growth_priors()
+        self._add_noise_priors()
+        self._add_action_priors()
+
+    def values(self, z: Floats) -> dict[str, Floats]:
+        """From standard normals [parameter, lane]."""
+        return {name: prior(row) for (name, prior), row in zip(self.priors.items(), z, strict=True)}
+
+    def growth(self, values: Values) -> Model:
+        model = self.family.build(self.observed.scales, values)
+        if self._survives:
+            overcrowded = self.observed.scales.typical[0] * values.get("overcrowded", 1e9)
+            usual = self.observed.known.survival or 0.0
+            model = WithSurvivors(model, {"usual survival": usual, "overcrowded": overcrowded})
+        if self.observed.linked:
+            model = Linked(model, self._patches(values), self.observed.names)
+        if self.drivers:
+            effects = {name: values.get(name, 0.0) for name in self._effects}
+            model = Forced(model, effects, tuple(driver.name for driver in self.drivers))
+        return model
+
+    def noise(self, values: Values) -> Floats:
+        """[row of `kalman`, column, lane]"""
+        observed = self.observed
+        lanes = len(next(iter(values.values())))
+        rows = np.zeros((kalman.NOISE_ROWS, len(observed.names), lanes))
+
+        def by_stage(name: str) -> Floats:
+            found = [values.get(self._own(name, stage)) for stage in self._stages]
+            return np.array([np.zeros(lanes) if row is None else row for row in found])
+
+        # The priors are on relative spreads at the typical size, whatever the crossover.
+        noise, crossover = by_stage("noise"), by_stage("crossover")
+        on_z = 1 / np.sqrt(1 + crossover)
+        rows[kalman.SD], rows[kalman.CROSSOVER] = (
+            noise * on_z,
+            crossover * observed.typical[:, None],
+        )
+        rows[kalman.PERSISTENCE], rows[kalman.SECOND_LAG] = autoregression(values)
+        if observed.has_zeros.any():
+            few = np.maximum(observed.detection_limit, 0.003 * observed.typical)
+            rows[kalman.ARRIVALS] = by_stage("arrivals") * few[:, None]
+        rows[kalman.SHARED] = values.get("shared", 0.0)
+        rows[kalman.SHOCK_SIZE] = np.hypot(_LEAST_SHOCK * noise, values["shock_size"]) * on_z
+        rows[kalman.SHOCK_CHANCE] = values["shock_chance"]
+        rows[kalman.COUNT_ERROR] = values.get("count_error", observed.known.count_error or 0.0)
+        return rows
+
+    def effect(self, values: Values) -> Floats:
+        """[(of one animal added, of one removed), lane], on the count."""
+        known = self.observed.known
+        effect = np.zeros((2, len(next(iter(values.values())))))
+        if not self.family.ignores_actions:
+            effect[:] = values.get("detection", known.detection or 1.0)
+            effect[0] *= values.get("release_survival", known.release_survival or 1.0)
+        return effect
+
+    def model(self, values: Values) -> Model:
+        """With its noise, for the engine."""
+        levels = zip(LEVELS, self.noise(values), strict=False)
+        rows = {name: tuple(level) for name, level in levels}
+        noise = ProcessNoise(**rows, restarts=not self.observed.zero_is_final)  # type: ignore[arg-type]
+        return replace(self.growth(values), noise=noise, whole_numbers=self.observed.whole_numbers)
+
+    @cached_property
+    def followed(self) -> Ints:
+        """[block, value]: the rows of the model's state that the filter follows."""
+        columns, hidden = len(self.observed.names), self.family.hidden
+        if self.separate:
+            return np.array(
+                [[c, *(columns + c * hidden + np.arange(hidden))] for c in range(columns)]
+            )
+        return np.arange(columns + hidden)[None]
+
+    @property
+    def separate(self) -> bool:
+        """Whether each column is a block of its own."""
+        return self.observed.linked or (self.family.is_null and not self.family.ignores_actions)
+
+    def _own(self, name: str, stage: str) -> str:
+        return f"{stage}: {name}" if len(self._stages) > 1 else name
+
+    def _add_for_stage(self, name: str, stage: int, prior: Prior) -> None:
+        self.priors[name := self._own(name, self._stages[stage])] = prior
+        if self.family.stage_of:
+            self.stage_of[name] = stage
+
+    def _add_growth_priors(self) -> None:
+        family, observed = self.family, self.observed
+        if self._survives and not family.rival:
+            self.priors["overcrowded"] = OVERCROWDED
+        if observed.linked and family.regulated:
+            self.priors |= {f"capacity of {name}": PATCH_CAPACITY for name in observed.names}
+        if observed.linked and not family.rival:
+            self.priors |= {"migration": MIGRATION, "migration_first": MIGRATION_FIRST}
+        spreads = observed.spread.mean(keepdims=True) if observed.linked else observed.spread
+        for driver in self.drivers:
+            if driver.name == REPLICATE:
+                self.priors[f"{driver.name} on capacity"] = REPLICATE_EFFECT
+                continue
+            # A covariate may explain about a third of the variance, and the seasons most of it.
+            reach = 1.645 / driver.harmonic if driver.harmonic else 1.0
+            for stage, spread in enumerate(spreads):
+                prior = Normal(-reach * spread, reach * spread)
+                self._add_for_stage(f"{driver.name} on growth", stage, prior)
+            if driver.crowding and (self._survives or not family.linear):
+                end = min(reach * float(spreads.mean()), 1.0)
+                self.priors[f"{driver.name} on capacity"] = Normal(-end, end)
+
+    def _add_noise_priors(self) -> None:
+        observed = self.observed
+        zeros = [observed.has_zeros.any()] if observed.linked else list(observed.has_zeros)
+        for stage, has_zeros in enumerate(zeros):
+            self._add_for_stage("noise", stage, NOISE)
+            self._add_for_stage("crossover", stage, CROSSOVER)
+            if has_zeros and not observed.zero_is_final:
+                self._add_for_stage("arrivals", stage, ARRIVALS)
+        self.priors |= WEATHERS[self.family.weather]
+        self.priors |= {"shock_chance": SHOCK_CHANCE, "shock_size": SHOCK_SIZE}
+        if len(observed.names) > 1:
+            self.priors["shared"] = SHARED
+        # Without memory, counting error cannot be told from real change.
+        forgets = self.family.rival and not (self.family.has_memory or self.family.ignores_actions)
+        if observed.known.count_error is None and (self._survives or not forgets):
+            self.priors["count_error"] = COUNT_ERROR
+
+    def _add_action_priors(self) -> None:
+        """What an action does is learnt only where one was recorded."""
+        known, changes = self.observed.known, self.observed.changes
+        if self.family.rival and not self._survives:
+            return
+        if known.detection is None and (changes < 0).any():
+            self.priors["detection"] = DETECTION
+        if known.release_survival is None and (changes > 0).any():
+            self.priors["release_survival"] = RELEASE_SURVIVAL
+
+    @cached_property
+    def _effects(self) -> list[str]:
+        """In the order of `Forced.values`."""
+        names = [f"{driver.name} on capacity" for driver in self.drivers]
+        for stage in self._stages:
+            names += [self._own(f"{driver.name} on growth", stage) for driver in self.drivers]
+        return names
+
+    def _patches(self, values: Values) -> dict[str, Parameter]:
+        leaving, first = values.get("migration", 0.0), values.get("migration_first", 0.0)
+        found = {
+            "migration before growth": leaving * first,
+            "migration after growth": leaving * (1 - first),
+        }
+        for name, mean in zip(self.observed.names, self.observed.typical, strict=True):
+            # Migration evens the counts out, so capacities differ by more than the means do.
+            relative = (mean / self.observed.scales.typical[0]) ** (1 + leaving)
+            found[f"capacity of {name}"] = relative * values.get(f"capacity of {name}", 1.0)
+        return found

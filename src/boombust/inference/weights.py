@@ -1,0 +1,43 @@
+"""Each family's share of the belief.
+
+    log weight = log prior weight + t log Z + (1 - t) log Z_a
+
+where Z is the family's evidence, t the census's `tempering`, and Z_a the evidence of the counts
+that follow an action, given the rest. So what an action showed is not tempered away. The weight
+of the families that are not nulls is then shared out again by their `plausibility`.
+"""
+
+import numpy as np
+
+from boombust.inference.fitted_family import DRAWS, FittedFamily
+from boombust.inference.observations import Observations
+from boombust.inference.replay import plausibility
+
+NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
+_HOPELESS = 10.0  # this far behind in tempered log evidence, a rough figure will do
+
+
+def contenders(fitted: list[FittedFamily], observed: Observations) -> list[FittedFamily]:
+    """Those whose evidence is worth measuring well."""
+    best = max(each.log_evidence for each in fitted)
+    return [f for f in fitted if observed.tempering * (best - f.log_evidence) < _HOPELESS]
+
+
+def weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> dict[str, float]:
+    """By name, greatest first."""
+    power = observed.tempering
+    scores = np.array([power * f.log_evidence + np.log(f.family.weight) for f in fitted])
+    if observed.changes.any():
+        scores += (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
+    weights = np.exp(scores - scores.max())
+    weights /= weights.sum()
+    # The nulls keep their weight, lest a rule gain from their being less lifelike.
+    leading = [i for i, f in enumerate(fitted) if not f.family.is_null and weights[i] > NEGLIGIBLE]
+    shares = weights[leading]
+    for place, i in enumerate(leading):
+        lifelike = plausibility(fitted[i], DRAWS, seed)
+        fitted[i].reweigh(lifelike, seed)
+        shares[place] *= lifelike.mean()
+    if leading:
+        weights[leading] = weights[leading].sum() * shares / shares.sum()
+    return {fitted[i].name: float(weights[i]) for i in np.lexsort((-scores, -weights))}

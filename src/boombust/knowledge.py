@@ -1,0 +1,45 @@
+"""What a manager knows beyond the counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.errors import InputError, check_number
+from boombust.wording import percent
+
+_SLACK = 0.8  # for counting error and a poor year
+_MOST_FALLS = 1 / 3
+
+
+class Knowledge(NamedTuple):
+    """Each is a share, or None where it is unknown."""
+
+    count_error: float | None = None
+    survival: float | None = None
+    detection: float | None = None
+    release_survival: float | None = None
+
+    def checked(self) -> "Knowledge":
+        for name, value in self._asdict().items():
+            if value is not None:
+                label = f"--{name.replace('_', '-')} (a share: 0.8 is 80%)"
+                positive = name in ("detection", "release_survival")
+                check_number(label, value, 0, 1, above=positive)
+        if self.survival == 1:
+            raise InputError("--survival is 1, so no animal would ever die. Give a share below 1.")
+        return Knowledge(*(None if value is None else float(value) for value in self))
+
+    def check_survival(self, sizes: np.ndarray, following: np.ndarray) -> None:
+        """Refuse a survival that too many of the real steps fall short of."""
+        if not self.survival or not (living := sizes > 0).any():
+            return
+        ratios = following[living] / sizes[living]
+        falls = int(np.sum(ratios < _SLACK * self.survival))
+        if falls > _MOST_FALLS * len(ratios):
+            most = np.quantile(ratios, _MOST_FALLS) / _SLACK
+            raise InputError(
+                f"The counts contradict --survival {self.survival:g}: {falls} of {len(ratios)} "
+                f"times, the next count was under {percent(_SLACK * self.survival)} of the size "
+                f"before. Give the share that lasts from one census to the next (at most about "
+                f"{np.floor(20 * most) / 20:g} here), or leave it out."
+            )

@@ -1,0 +1,83 @@
+"""Rates, times and moves as a manager would say them."""
+
+from collections.abc import Mapping
+
+from boombust.estimate import Estimate
+from boombust.plan.evidence import CensusSummary
+from boombust.rules.base import Names
+from boombust.wording import listing, number
+
+_RAREST = 1000  # simulations of this size cannot tell rarer events apart
+_COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
+
+
+def steps(census: CensusSummary) -> tuple[str, str]:
+    """What one census step is called, and several."""
+    if census.interval in ("year", "month", "week", "day"):
+        return census.interval, f"{census.interval}s"
+    return "census", "censuses"
+
+
+def when(census: CensusSummary, time: float | str) -> str:
+    """`year 2019`, or a date."""
+    return time if isinstance(time, str) else f"{census.time_name} {time:.8g}"
+
+
+def amount(value: Estimate) -> str:
+    """`about 40 (from 10 to 90)`."""
+    best, low, high = (
+        number(round(end, 1) if 0.05 <= abs(end) < 10 else end, 2)
+        for end in (value.estimate, value.low, value.high)
+    )
+    return f"about {best}" if low == high else f"about {best} (from {low} to {high})"
+
+
+def moves(columns: tuple[str, ...], change: float | Mapping[str, float]) -> str:
+    """`remove 1,380`, or `do nothing`."""
+    changes = list(change.values()) if isinstance(change, Mapping) else [change]
+    return (
+        listing(
+            [
+                Names(columns, stage).move(moved, number(abs(moved), 15 if moved % 1 == 0 else 3))
+                for stage, moved in enumerate(changes)
+                if moved
+            ]
+        )
+        or "do nothing"
+    )
+
+
+def how_often(rate: float, census: CensusSummary) -> str:
+    """`about 1 year in 9`."""
+    one, many = steps(census)
+    if rate < 1 / _RAREST:
+        return f"less than 1 {one} in {_RAREST:,}"
+    if rate > 0.95:
+        return f"almost every {one}"
+    if rate > _COMMON:
+        return f"about {round(10 * rate)} {many} in 10"
+    return f"about 1 {one} in {_one_in(rate)}"
+
+
+def _one_in(rate: float) -> str:
+    return number(round(1 / rate), 2 if rate > 0.01 else 1)
+
+
+def likely_range(rate: Estimate) -> str:
+    """`it could be from 1 in 5 to 1 in 20`, or nothing if the two ends read the same."""
+    most, least = _odds(rate.high), _odds(rate.low)
+    return f"it could be from {most} to {least}" if most != least else ""
+
+
+def _odds(rate: float) -> str:
+    if rate < 1 / _RAREST:
+        return "almost never"
+    if rate > 0.95:
+        return "almost always"
+    return f"{round(10 * rate)} in 10" if rate > _COMMON else f"1 in {_one_in(rate)}"
+
+
+def with_range(rate: Estimate, census: CensusSummary) -> str:
+    spread = likely_range(rate)
+    usual = how_often(rate.estimate, census)
+    return f"{usual} ({spread})" if spread else usual
