@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from scipy.stats import rankdata
 
 from boombust.diagnosis.cycle import measure_period
-from boombust.diagnosis.trend import measure_trend, red_noise
+from boombust.diagnosis.trend import _ranks, measure_trend, red_noise
 
 
 @pytest.fixture
@@ -60,3 +61,8 @@ def test_a_slight_trend_under_a_cycle_does_not_dominate(rng):
     slope, trending = measure_trend([wave(5, 200, rng) * np.exp(0.002 * np.arange(200))], rng)
     assert 0 < slope.low < 0.002 < slope.high
     assert not trending
+
+
+def test_tied_counts_share_their_rank(rng):
+    counts = rng.poisson(1.0, 60).astype(float)
+    np.testing.assert_array_equal(_ranks(counts), rankdata(counts))

@@ -2,10 +2,12 @@
 
 The map is a Gaussian process with covariance  s exp(-sum_d w_d (x_d - x'_d)^2 / 2),  seen through
 independent noise of variance v. The w, s and v maximise the marginal likelihood under weak
-log-normal priors, by average-information steps. Inputs and outputs have about unit spread.
+log-normal priors, by a trust region whose curvature is the average information. Inputs and
+outputs have about unit spread.
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +16,8 @@ from boombust.arrays import Floats
 # The prior mean and standard deviation of log w, log s and log v.
 ROUGHNESS, SIGNAL, NOISE = (-1.5, 2.0), (0.5, 1.5), (-2.5, 2.5)
 LEAST_NOISE = 1e-4  # keeps the covariance invertible when the counts are exact
+# In logs. The peak need only be found roughly, since the evidence is flat around it.
+_SEARCH = {"initial_trust_radius": 2.0, "max_trust_radius": 3.0, "gtol": 0.5, "maxiter": 12}
 WAVES = 128  # sinusoids in one random map
 
 
@@ -28,24 +32,28 @@ class SmoothMap:
 
     @classmethod
     def fit(cls, x: Floats, y: Floats) -> "SmoothMap":
+        from scipy.optimize import minimize  # slow to import, and reading a plan needs none of it
+
         apart = _differences(x, x) ** 2
         centre, spread = np.array([ROUGHNESS] * x.shape[1] + [SIGNAL, NOISE]).T
-        logs = np.array([-np.log(x.shape[1])] * x.shape[1] + [0.0, -2.0])
-        best, evidence, move = logs, -np.inf, np.zeros_like(logs)
-        for _ in range(12):
-            likelihood, gradient, information = cls._from_logs(logs).score(apart, y)
-            posterior = likelihood - 0.5 * float((((logs - centre) / spread) ** 2).sum())
-            if posterior < evidence:
-                move /= 3
-            else:
-                best, evidence = logs, posterior
-                gradient -= (logs - centre) / spread**2
-                move = np.linalg.solve(information + np.diag(spread**-2.0), gradient)
-                if move @ gradient < 0.1:
-                    break
-                move /= max(1, np.abs(move).max() / 1.5)
-            logs = best + move
-        return cls._from_logs(best, evidence)
+
+        @cache  # the optimiser asks for the three parts apart
+        def cost(*logs: float) -> tuple[float, Floats, Floats]:
+            """Minus the log posterior density, its gradient and its curvature."""
+            likelihood, gradient, information = cls._from_logs(np.array(logs)).score(apart, y)
+            strays = (np.array(logs) - centre) / spread
+            curvature = information + np.diag(spread**-2.0)
+            return 0.5 * strays @ strays - likelihood, strays / spread - gradient, curvature
+
+        best = minimize(
+            lambda logs: cost(*logs)[0],
+            [-np.log(x.shape[1])] * x.shape[1] + [0.0, -2.0],
+            method="dogleg",
+            jac=lambda logs: cost(*logs)[1],
+            hess=lambda logs: cost(*logs)[2],
+            options=_SEARCH,
+        )
+        return cls._from_logs(best.x, -float(best.fun))
 
     @classmethod
     def _from_logs(cls, logs: Floats, evidence: float = -np.inf) -> "SmoothMap":

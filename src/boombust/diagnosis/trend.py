@@ -77,16 +77,19 @@ def _dominates(
     share = _steadiness([_ranks(run)[:, None] for run in counts])[0]
     if share < LEAST_SHARE:
         return False
+    from scipy.stats import rankdata
+
     # A long census is thinned and only its first replicates are drawn, which errs towards "no".
     thinned = [step[:: 1 + len(step) // NULL_COUNTS] for step in steps[:20]]
     noise = [red_noise(step, memory, NULL_DRAWS, rng) for step in thinned]
-    chance = _steadiness([run.argsort(axis=0).argsort(axis=0).astype(float) for run in noise])
+    chance = _steadiness([rankdata(run, axis=0) for run in noise])
     return bool(np.mean(chance >= share - 1e-9) < LEVEL)
 
 
 def _ranks(counts: Floats) -> Floats:
+    """SciPy's `rankdata`, ties and all. Its import is slow, so only a likely trend pays for it."""
     ordered = np.sort(counts)
-    return (np.searchsorted(ordered, counts) + np.searchsorted(ordered, counts, "right")) / 2
+    return (np.searchsorted(ordered, counts) + np.searchsorted(ordered, counts, "right") + 1) / 2
 
 
 def _steadiness(ranks: list[Floats]) -> Floats:
