@@ -31,6 +31,7 @@ from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
 from boombust.knowledge import Knowledge
 from boombust.models import Model
 from boombust.models.composite.base import stacked
+from boombust.progress import reached, tracked
 from boombust.wording import listing, percent
 
 _MOST_UNCONVERGED = 0.25  # share of the weight
@@ -268,7 +269,8 @@ def fit_checked(whole: Census, observed: Observations, families: Any, seed: int)
     lead = longest + 1 if longest > 1 else 1
     sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, lead=lead, seed=seed)
     with ThreadPoolExecutor(thread_count()) as pool:
-        fitted = list(pool.map(sample, chosen))
+        fitted = list(tracked("fit", pool.map(sample, chosen), len(chosen)))
+        reached("weigh")
         if families is None:
             ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
             fitted += pool.map(sample, variants(ranked, weathered=2, bent=1))

@@ -18,14 +18,23 @@ _CURE = "Restore it from a copy, or make it again with boombust advise."
 
 
 def save_plan(plan: Plan, path: PathLike) -> Path:
+    return write_atomically(path, plan_text(plan))
+
+
+def plan_text(plan: Plan) -> str:
     body = msgspec.json.decode(msgspec.json.encode(plan))
     document = {"format": FORMAT, "version": VERSION, "checksum": _checksum(body), **body}
-    return write_atomically(path, _layout(document) + "\n")
+    return _layout(document) + "\n"
 
 
 def load_plan(path: PathLike) -> Plan:
     """Read a plan that `Plan.save` or `boombust advise` wrote, in this or any earlier release."""
-    document = _read_json(user_path(path))
+    return parse_plan(_read_bytes(user_path(path)), path)
+
+
+def parse_plan(data: bytes, path: PathLike) -> Plan:
+    """`path` only names the file in messages."""
+    document = _parse_json(data, path)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
         raise InputError(f"{path} is not a boombust plan. Give the plan.json that advise wrote.")
     version, checksum = document.pop("version", None), document.pop("checksum", None)
@@ -66,14 +75,19 @@ def _check_all_read(document: dict[str, Any], plan: Plan) -> None:
         raise InputError("it follows an option that it does not have")
 
 
-def _read_json(path: Path) -> Any:
+def _read_bytes(path: Path) -> bytes:
     path = path / "plan.json" if path.is_dir() else path
     try:
-        return json.loads(path.read_bytes())
+        return path.read_bytes()
     except OSError as error:
         raise InputError(
             f"Cannot read {path}: {error.strerror}. Give the plan.json that advise wrote."
         ) from None
+
+
+def _parse_json(data: bytes, path: PathLike) -> Any:
+    try:
+        return json.loads(data)
     except json.JSONDecodeError as error:
         cause = f"its JSON breaks at line {error.lineno}, column {error.colno}"
     except (ValueError, RecursionError):

@@ -18,6 +18,7 @@ from boombust.advice.evaluation.tuning import Tuner
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import Comparison
 from boombust.plan.goal import Goal
+from boombust.progress import reached
 from boombust.rules import Rule
 
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
@@ -37,6 +38,7 @@ def evaluate_rules(fit: Fit, today: Today, event_rate: float, seed: int) -> Eval
     # Rarer events need longer runs to be told apart.
     steps = int(min(max(18 / max(event_rate, 1e-9), 150), 400))
     tried = Tuner(Trial(fit, goal, seed + 1, draws=128, steps=steps)).tune(seeds)
+    reached("judge")
     judging = Trial(fit, goal, seed + 2, draws=200, repeats=10, held_out=True)
     entries = [(each.kind, each.rule, len(each.candidate.values)) for each in tried]
     finalists = _stressed(choice.judge(entries, judging, today), replace(judging, repeats=1))

@@ -7,6 +7,7 @@ import numpy as np
 
 from boombust.advice.candidates.base import Candidate
 from boombust.advice.evaluation.trial import Trial
+from boombust.progress import tracked
 from boombust.rules import Rule
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean population
@@ -41,7 +42,7 @@ class Tuner:
         """The finalists of every kind."""
         self._tried = {kind: {} for kind in seeds}
         self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
-        for generation in range(_GENERATIONS):
+        for generation in tracked("tune", range(_GENERATIONS), _GENERATIONS):
             early = generation < _GENERATIONS_FOR_ALL
             levels = self._near if generation % 3 else self._near + self._far[2:4]
             self._try(

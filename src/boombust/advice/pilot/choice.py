@@ -16,6 +16,7 @@ from boombust.inference.fit import Fit
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
 from boombust.plan.stored_rules import store
+from boombust.progress import tracked
 from boombust.rules import Rule
 
 LONGEST = 12  # censuses; twice as many where there are at least twelve a year
@@ -43,7 +44,7 @@ def choose_pilot(fit: Fit, goal: Goal, prospect: Finalist, seed: int) -> Pilot |
     # Designs are compared at even odds, so that each is seen to work on both sides.
     alone, *rehearsed = rehearse(fit.at_even_odds(), [None, *rules], longest, 96, seed)
     safe: list[tuple[float, Outcome]] = []
-    for rule, pilots in zip(rules, rehearsed, strict=True):
+    for rule, pilots in tracked("pilot", zip(rules, rehearsed, strict=True), len(rules)):
         outcomes = [_outcome(fit, goal, rule, pilots, length) for length in lengths]
         baselines = [_outcome(fit, goal, None, alone, length) for length in lengths]
         allowed = list(map(_is_safe, outcomes, baselines))
