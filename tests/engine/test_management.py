@@ -9,7 +9,8 @@ from models.growth_twins import EXAMPLES as MODELS
 from rules.rule_twins import EXAMPLES, STAGE_EXAMPLES
 
 import boombust as bb
-from boombust.engine.cases import Case, Settings, pack_model, pack_rule
+from boombust.engine.cases import Case, Settings
+from boombust.engine.packing import pack_model, pack_rule
 from boombust.engine.runner import run_cases
 from boombust.engine.summary import indices
 from boombust.kernels import growth_kernel, noise_kernel, rule_kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, Settings, as_model, as_rule, members
-from boombust.engine.cases import pack_model as pack
+from boombust.engine.packing import pack_model
 from boombust.errors import InputError, check_choice
 from boombust.models import Metapopulation
 from boombust.rules import Rule
@@ -94,7 +94,9 @@ class Skeleton:
         return np.asarray(state[0])
 
     def _first(self, start: Any) -> Floats:
-        state = pack(self.model, Settings(1, start, self.lanes)).state.reshape(self._grown, -1)
+        state = pack_model(self.model, Settings(1, start, self.lanes)).state.reshape(
+            self._grown, -1
+        )
         first = np.full((self.size, self.lanes), np.nan)
         first[: self._grown] = state
         return first

@@ -7,10 +7,11 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.engine import layout, weather
-from boombust.engine.cases import PackedModel, PackedRule, Settings, checked_rows, watched_places
+from boombust.engine.cases import Settings
 from boombust.engine.layout import Blocks, Draws, Members, Switches, aligned, filled
 from boombust.engine.loop import advance
 from boombust.engine.management import manage_in_full
+from boombust.engine.packing import PackedModel, PackedRule, checked_rows, watched_places
 from boombust.engine.rows import example
 from boombust.engine.series import Series
 from boombust.engine.weather import Stream, Weather

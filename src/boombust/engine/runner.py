@@ -11,16 +11,9 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.engine import layout
-from boombust.engine.cases import (
-    Case,
-    PackedModel,
-    PackedRule,
-    Settings,
-    members,
-    pack_model,
-    pack_rule,
-)
+from boombust.engine.cases import Case, Settings, members
 from boombust.engine.group import LANES, Group
+from boombust.engine.packing import PackedModel, PackedRule, pack_model, pack_rule
 from boombust.engine.resources import check_memory, thread_count
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
