@@ -67,7 +67,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     times = (
         read_times(table, roles.time, options) if roles.time else _in_order(table, groups, values)
     )
-    groups = _in_time(table, times, groups, roles)
+    groups = _in_time(table, times, groups, values.parts, roles)
 
     def describe(at: int) -> str:
         written = " ".join(table.columns[name][at] for name in roles.time)
@@ -214,11 +214,14 @@ def _in_order(table: Table, groups: dict[str, Rows], values: _Values) -> Times:
     return Times(steps, "row")
 
 
-def _in_time(table: Table, times: Times, groups: dict[str, Rows], roles: Roles) -> dict[str, Rows]:
+def _in_time(
+    table: Table, times: Times, groups: dict[str, Rows], parts: Ints, roles: Roles
+) -> dict[str, Rows]:
     ordered = {}
-    for name, rows in groups.items():
+    for name, every in groups.items():
+        rows = every[np.argsort(parts[every], kind="stable")]  # patches may follow one another
         values = times.values[rows]
-        falls = np.flatnonzero(np.diff(values) < 0)
+        falls = np.flatnonzero((np.diff(values) < 0) & (np.diff(parts[rows]) == 0))
         if falls.size:
             table.note("The rows were not in order of time, and were sorted.")
         if falls.size == len(rows) - 1 > 2 and times.unit != "date" and 0 < values.max() < 1500:

@@ -34,8 +34,8 @@ def parse_conditions(texts: Iterable[Any]) -> dict[str, Any]:
         found = re.search("[!<>]?=", str(text)) or re.search("[<>]", str(text))
         if not found or not text[: found.start()].strip():
             raise InputError(
-                f"--where is {text!r}. Write a column, one of =, !=, <, <=, > and >=, and a "
-                'value, such as site=North or "year>=2005".'
+                f"--where is {text!r}. Write it as COLUMN=VALUE, such as site=North, or with one "
+                'of !=, <, <=, > and >=, such as "year>=2005".'
             )
         key = text[: found.start() if found[0] == "=" else found.end()]
         values.setdefault(key, []).append(text[found.end() :])

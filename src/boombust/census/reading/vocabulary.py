@@ -160,7 +160,7 @@ def role_of(name: str) -> str | None:
     # Brackets hold a unit, which settles "time (days)" but not "count (per ha)".
     head, *rest = re.split(r"[(\[]|/| per ", spaced, maxsplit=1)
     role = _role(fold(head).split()) if fold(head) else _role(fold(spaced).split())
-    if role in ("count", None) and not _TRANSFORMS.isdisjoint(_split(name)):
+    if role in ("count", None) and _is_derived(name):
         return "covariate"
     if role in ("step", None) and rest:
         unit = _role(fold(rest[0]).split())
@@ -198,11 +198,19 @@ def _split(name: str) -> list[str]:
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])).split()
 
 
+def _is_derived(name: str) -> bool:
+    """Whether it is a figure made from the counts, as `count (log10)` and `count (SE)` are."""
+    words = _split(name)
+    joined = any(word.startswith("log") and word[3:] in _ROLES["count"] for word in words)
+    spread = words[-1:] in (["se"], ["sd"], ["cv"]) and "±" not in name and "+" not in name
+    return joined or spread or not _TRANSFORMS.isdisjoint(words)
+
+
 def counts_backwards(name: str) -> bool:
     """Whether it names times before the present, as `age (cal yr BP)` and `days ago` do."""
-    words = set(_split(name.replace("B.P", "BP").replace("B.C", "BC")))
+    words = {w for w in _split(name.replace("B.P", "BP").replace("B.C", "BC")) if w.isalpha()}
     timed = words & {*_TIME_WORDS["year"], "age", "cal", "date", "time", "days"}
-    only_time = words <= timed | _PRESENT | _MILLENNIA | {"c", "14", "present", "calibrated"}
+    only_time = words <= timed | _PRESENT | _MILLENNIA | {"c", "present", "calibrated"}
     alone = not words.isdisjoint({"ybp", "calbp", "kyr", "kya"})
     return only_time and (alone or bool(timed and words & (_PRESENT | _MILLENNIA)))
 

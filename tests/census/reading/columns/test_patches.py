@@ -37,6 +37,7 @@ def test_replicates_must_have_the_same_patches(read, refusal):
     text = "cage,site,week,n\n" + "".join(rows)
     census = read(text, patch="site", replicate="cage")
     assert [each.counts.shape for each in census.replicates] == [(3, 2), (3, 2)]
+    assert census.notes == ()
     assert "no patch" in refusal(text.replace("y,B", "y,C"), patch="site", replicate="cage")
 
 

@@ -110,6 +110,17 @@ def test_other_labels_are_asked_about_or_noted(read, refusal):
     assert "'species'" in refusal(long("species", vole=A, weasel=B), time="row", count="count")
 
 
+def test_numbered_series_with_unknown_labels_are_asked_about(read, refusal):
+    rows = (
+        f"{at},{kind},{y},{n},{n % 2 + 4}\n"
+        for at, kind in enumerate(("vole", "weasel"))
+        for y, n in zip(YEARS, A, strict=True)
+    )
+    text = "id,animal,year,count,species\n" + "".join(rows)  # the last is a number of species
+    assert "differ in 'animal'" in refusal(text)
+    assert names(read(text, replicate="id")) == ["0", "1"]
+
+
 def test_one_code_does_not_excuse_another(counts, refusal):
     text = wide(count=[12, 9999, -1, 30, "NA", 18, 25, 7])
     for code in (-1, "x", "NA", 0):
@@ -123,7 +134,8 @@ def test_a_step_does_not_excuse_a_wrong_year(refusal):
 
 
 @pytest.mark.parametrize(
-    "name", ["count (log10)", "N [ln]", "abundance (sqrt)", "density (anomaly)"]
+    "name",
+    ["count (log10)", "N [ln]", "abundance (sqrt)", "density (anomaly)", "logcount", "N (SE)"],
 )
 def test_transformed_counts_are_not_guessed(refusal, name):
     assert "No column looks like counts" in refusal(wide(**{name: np.log10(A).round(3)}))

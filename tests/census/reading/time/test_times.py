@@ -159,10 +159,16 @@ def test_replicates_with_different_steps(refusal):
 
 
 @pytest.mark.parametrize(
-    "name", ["Year BP", "age (cal yr B.P.)", "years_ago", "Age (ka)", "yearBC"]
+    "name", ["Year BP", "age (cal yr B.P.)", "years_ago", "Age (ka)", "yearBC", "years before 1950"]
 )
 def test_times_before_the_present_run_backwards(counts, name):
     assert counts(table([0, 10, 20, 40], name)) == [13, None, 12, 11, 10]
+
+
+def test_an_age_may_run_either_way(counts, refusal):
+    text = table([0, 10, 20, 30], "Age")
+    assert "--time Age" in refusal(text)
+    assert counts(text, time="Age") == [10, 11, 12, 13]
 
 
 @pytest.mark.parametrize("step", [3.35, 6.6, 10.6])

@@ -35,6 +35,11 @@ def check_species(table: Table, roles: Roles, options: Options) -> None:
     for name in columns:
         if name not in asked and len(values := _values(table, name)) > 1:
             raise _question(name, values, "which are different species")
+    # Series that were guessed from a number alone may be of anything that their labels say.
+    numbered = not options.replicate and all(role_of(name) == "id" for name in roles.replicate)
+    for name in label_columns(table, roles) if numbered and not columns else ():
+        if name not in asked and _tells_replicates_apart(table, name, roles):
+            _ask_about_words(table, name)
 
 
 def check_combining(table: Table, roles: Roles, options: Options) -> None:
@@ -44,12 +49,22 @@ def check_combining(table: Table, roles: Roles, options: Options) -> None:
     for name in label_columns(table, roles) if repeats else ():
         if name in asked or repeated_share(table, (*keys, name)) == repeats:
             continue
-        values = _values(table, name)
-        words = len(values) > 1 and all(len(v) > 2 and not has_digit(v) for v in values)
-        unknown = role_of(name) is None or fold(name) == "variable"
-        if options.repeats == "sum" and unknown and words and not roles.tally:
-            raise _question(name, values, "which may be different species")
+        if options.repeats == "sum" and not roles.tally:
+            _ask_about_words(table, name)
         table.note(f"Rows that differ in {quoted(name)} were combined: see --where.")
+
+
+def _ask_about_words(table: Table, name: str) -> None:
+    values = _values(table, name)
+    unknown = role_of(name) is None or fold(name) == "variable"
+    if unknown and len(values) > 1 and all(len(v) > 2 and not has_digit(v) for v in values):
+        raise _question(name, values, "which may be different species")
+
+
+def _tells_replicates_apart(table: Table, name: str, roles: Roles) -> bool:
+    """Whether each replicate has one value of it."""
+    rows = set(zip(*(table.columns[column] for column in (name, *roles.replicate)), strict=True))
+    return bool(roles.replicate) and len(rows) == len({row[1:] for row in rows})
 
 
 def _asked_about(table: Table, roles: Roles, options: Options) -> set[str | None]:
@@ -72,7 +87,8 @@ def _holds_species(table: Table, name: str, roles: Roles) -> bool:
     if table.share(name, Kind.TEXT) <= 0.5:  # codes for species, or a number of them
         coded = names_species(name) and role_of(name) in LABEL_ROLES
         few = coded and len(set(table.columns[name])) <= len(table) / 3
-        return few and bool(roles.time) and repeated_share(table, roles.time) > 0
+        shared = bool(roles.time) and repeated_share(table, roles.keys) > 0
+        return few and (shared or _tells_replicates_apart(table, name, roles))
     if names_species(name):
         return True
     values = set(table.sample(name))

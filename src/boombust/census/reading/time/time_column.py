@@ -3,14 +3,14 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from boombust.census.phrases import quoted
+from boombust.census.phrases import quoted, with_value
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import fill_down, repeated_share
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import is_time, read_times
-from boombust.census.reading.vocabulary import TIME_ROLES, role_of
+from boombust.census.reading.vocabulary import TIME_ROLES, fold, role_of
 from boombust.errors import Ambiguous, InputError
 
 REPEATING = 0.3  # with more repeats than this, a column is too coarse to be the time
@@ -26,6 +26,14 @@ def guess_time(
         chosen = _by_content(table, [name for name in free if name not in splits], needed)
         if chosen:
             table.note(f"Took {quoted(chosen[0])} for the time. --time names another column.")
+        elif age := next((n for n in free if fold(n) == "age" and is_ordered(table, n)), None):
+            raise Ambiguous(
+                f"{quoted(age)} may count onwards, as a cohort's age does, or back from the "
+                f"present, as a sample's does. For the first, give {with_value('--time', age)}; "
+                "for the second, rename it 'age BP'.",
+                "time",
+                [age],
+            )
         elif len(table.names) > 1:
             table.note("No column of times was found, so each row is one step. --time names one.")
         return chosen
