@@ -116,15 +116,19 @@ def keep_earlier(paths: Sequence[Path]) -> Path | None:
 
 def write_csv(path: PathLike, table: "pd.DataFrame") -> Path:
     """Write a table, so that a spreadsheet shows every text cell as text."""
-    inert = table.rename(columns=_inert)
-    for position in range(inert.shape[1]):
-        if inert.dtypes.iloc[position].kind == "O":
-            inert.isetitem(position, inert.iloc[:, position].map(_inert))
-    text = inert.to_csv(index=False, lineterminator="\n")
-    # Without a byte-order mark, Excel reads accents in the machine's own code page.
-    return write_atomically(path, text if text.isascii() else f"\ufeff{text}")
+    safe = table.rename(columns=inert)
+    for position in range(safe.shape[1]):
+        if safe.dtypes.iloc[position].kind == "O":
+            safe.isetitem(position, safe.iloc[:, position].map(inert))
+    return write_atomically(path, for_excel(safe.to_csv(index=False, lineterminator="\n")))
 
 
-def _inert(cell: Any) -> Any:
+def for_excel(text: str) -> str:
+    """Without a byte-order mark, Excel reads accents in the machine's own code page."""
+    return text if text.isascii() else f"\ufeff{text}"
+
+
+def inert(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     runs_as_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
     return f"'{cell}" if runs_as_formula else cell

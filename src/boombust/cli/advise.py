@@ -1,21 +1,25 @@
 """`boombust advise`: from a census file and a goal to a plan and a report."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from boombust.cli import file_options as flag
-from boombust.cli.terminal import progress_bar, show, show_json, tell
+from boombust.cli.terminal import progress_bar, show, show_json, tell, tell_of_compiling
 from boombust.errors import InputError
-from boombust.files import keep_earlier, replacing, user_path
+from boombust.files import keep_earlier, replacing, user_path, write_atomically
+from boombust.shell import join_command
 
 if TYPE_CHECKING:
+    from boombust.census.census import Census
     from boombust.plan.plan import Plan
 
 _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
-    *("add_cost", "remove_cost", "count_error", "beyond_census", "seed"),
+    *("add_cost", "remove_cost", "count_error", "beyond_census", "seed", "patches", "survival"),
+    *("detection", "release_survival", "known_later", "families", "rules"),
 )
 _RELATIVE = "A count, or a percentile such as p10."
 
@@ -42,6 +46,9 @@ def advise(
     stages: Annotated[
         list[str] | None, _option("COLUMN", "Touch only this count column. Repeatable.", "--stage")
     ] = None,
+    patches: Annotated[
+        list[str] | None, _option("NAME", "Touch only this patch. Repeatable.")
+    ] = None,
     target_cut: Annotated[float, _option("SHARE", "The share of events to prevent.")] = 0.9,
     max_move: Annotated[
         float | None, _option("N", "The most that can be moved at a census.")
@@ -50,6 +57,23 @@ def advise(
     remove_cost: Annotated[float, _option("COST", "Of removing one animal.")] = 1.0,
     count_error: Annotated[
         float | None, _option("SHARE", "The relative error of a count, if known: 0.1 is 10%.")
+    ] = None,
+    survival: Annotated[
+        float | None, _option("SHARE", "Of animals that usually stay, alive, to the next census.")
+    ] = None,
+    detection: Annotated[float | None, _option("SHARE", "Of animals that a count finds.")] = None,
+    release_survival: Annotated[
+        float | None, _option("SHARE", "Of added animals that settle.")
+    ] = None,
+    known_later: Annotated[
+        list[str] | None, _option("NAME", "A covariate not yet known at its count. Repeatable.")
+    ] = None,
+    families: Annotated[
+        list[str] | None, _option("NAME", "Fit only this model family and the nulls. Repeatable.")
+    ] = None,
+    rules: Annotated[
+        list[str] | None,
+        _option("RULE", "Your own, to be compared, such as limiter:high=400. Repeatable."),
     ] = None,
     beyond_census: Annotated[
         bool, typer.Option("--beyond-census", help="Allow sizes never seen, and a much lower mean.")
@@ -87,6 +111,10 @@ def advise(
     """Find the cheapest rule that meets a goal, or say why there is none."""
     given, out = context.params, user_path(out)
     goal = {name: given[name] for name in _GOAL if given[name] not in (None, (), [])}
+    if rules:
+        from boombust.cli.recipes import written_rule
+
+        goal["rules"] = {text: written_rule(text) for text in rules}
     if each is None:
         if scheduler is not None:
             raise InputError("--scheduler is for many populations. Add --each COLUMN, or drop it.")
@@ -97,52 +125,83 @@ def advise(
         _advise_each(given, goal, out, as_json)
 
 
-def _match_columns(goal: dict[str, Any], columns: tuple[str, ...]) -> None:
-    goal["watch"] = flag.watched_column(goal.get("watch"), columns)
-    goal["stages"] = [flag.watched_column(s, columns, "--stage") for s in goal.get("stages", ())]
+def _match_names(goal: dict[str, Any], census: "Census") -> None:
+    """In any case or spacing. Where there are none to choose from, `advise` says what is wrong."""
+    goal["watch"] = flag.watched_column(goal.get("watch"), census.columns)
+    for keyword, option, names in (
+        ("stages", "--stage", census.columns),
+        ("patches", "--patches", census.columns if census.patch else ()),
+        ("known_later", "--known-later", census.covariates),
+    ):
+        if keyword in goal and names:
+            goal[keyword] = [flag.watched_column(name, names, option) for name in goal[keyword]]
 
 
 def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
     from boombust.examples import default_goal
 
     census = flag.named_census(given)
-    _match_columns(goal, census.columns)
+    _match_names(goal, census)
     if given["example"]:
         default = default_goal(given["example"])
         goal["watch"] = goal["watch"] or default.get("watch")
         if not goal.keys() & {"crash_below", "outbreak_above"}:
             goal = default | goal
 
-    import msgspec
-
     from boombust.advice.advise import advise
     from boombust.kernels.compiler import on_compiling
-    from boombust.plan import answer
 
-    with on_compiling(lambda: tell("Compiling. This happens once, and takes under a minute.")):
+    with on_compiling(tell_of_compiling):
         plan = advise(census, **goal)
     if given["option"] is not None:
         plan = plan.with_option(given["option"])
     paths = _save(plan, out)
     for note in plan.census.notes:
         tell(f"Note: {note}")
+    again = _advise_again(plan, paths["sheet"], given) if plan.pilot else None
     if as_json:
-        found = {
-            name: getattr(plan, name) for name in ("refusal", "forecast", "unmanaged", "warnings")
-        }
-        found |= {"side_effects": plan.options[plan.chosen].side_effects}
-        show_json(
-            {"rule": answer.rule(plan), **msgspec.to_builtins(found)}
-            | {k: str(v) for k, v in paths.items()}
-        )
-    else:
-        show(f"{plan}\nPlan:    {paths['plan']}\nReport:  {paths['report']}")
+        show_json(_as_json(plan, again) | {name: str(path) for name, path in paths.items()})
+        return
+    show(f"{plan}\nPlan:    {paths['plan']}\nReport:  {paths['report']}")
+    if again:
+        show(f"Sheet:   {paths['sheet']}, to fill in during the pilot. Then run:\n{again}")
+
+
+def _advise_again(plan: "Plan", sheet: Path, given: dict[str, Any]) -> str:
+    """With the options that a plan does not keep."""
+    from boombust.plan.record_sheet import command_for, pilot_sheet
+
+    words = []
+    for name in ("families", "rules"):
+        for value in given[name] or ():
+            words += [f"--{name}", value]
+    words += ["--out", str(sheet.parent)]
+    return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {join_command(words)}"
+
+
+def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
+    import msgspec
+
+    from boombust.plan import answer
+
+    option = plan.options[plan.chosen]
+    names = "first_action", "refusal", "pilot", "forecast", "unmanaged", "outlook", "learnt"
+    found = {name: getattr(plan, name) for name in (*names, "findings", "warnings")}
+    found |= {name: getattr(option, name) for name in ("side_effects", "dangers", "near_term")}
+    found["near_term_unmanaged"] = plan.options[0].near_term
+    document = {"rule": answer.rule(plan), **msgspec.to_builtins(found)}
+    if plan.pilot:
+        document["pilot"] |= {"rule": plan.pilot.rule.describe(plan.pilot.columns), "then": again}
+    return document
 
 
 def _save(plan: "Plan", out: Path) -> dict[str, Path]:
     """Write the plan and its report as a pair, keeping those that they replace."""
+    from boombust.plan.record_sheet import pilot_sheet
+
     paths = {"plan": out / "plan.json", "report": out / "report.html"}
     pair = list(paths.values())
+    sheet = _place_for_sheet(plan, paths["plan"]) if plan.pilot else None
     with replacing(pair) as drafts:
         plan.save(drafts[0])
         plan.write_report(drafts[1])
@@ -153,7 +212,34 @@ def _save(plan: "Plan", out: Path) -> dict[str, Path]:
         if changed and (earlier := keep_earlier(pair)):
             tell(f"Note: The plan and report that were in {out} are kept in {earlier}")
             paths["earlier"] = earlier
+    if sheet:
+        paths["sheet"] = write_atomically(sheet, pilot_sheet(plan).text)
     return paths
+
+
+def _place_for_sheet(plan: "Plan", saved: Path) -> Path:
+    """pilot.csv; or pilot-2.csv and so on, rather than replace one that has been written in."""
+    from boombust.plan.file import load_plan
+    from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet
+
+    blanks = [pilot_sheet(plan).text.encode()]
+    with suppress(InputError):  # there is no earlier plan, or it had no pilot
+        blanks.append(pilot_sheet(load_plan(saved)).text.encode())
+    first = place = saved.with_name(PILOT_FILE)
+    number = 1
+    while place.exists() and not _holds(place, blanks):
+        number += 1
+        place = first.with_stem(f"{first.stem}-{number}")
+    if place != first:
+        tell(f"Note: {first} is not this plan's blank sheet, so it is left as it is.")
+    return place
+
+
+def _holds(path: Path, contents: list[bytes]) -> bool:
+    try:
+        return path.read_bytes() in contents
+    except OSError:  # locked by a spreadsheet, perhaps
+        return False
 
 
 def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
@@ -163,8 +249,8 @@ def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json
     from boombust.engine.executors import open_executor
 
     censuses = read_each(given["file"], each=given["each"], **flag.census_keywords(given))
-    if columns := next((c.columns for c in censuses.values() if hasattr(c, "columns")), None):
-        _match_columns(goal, columns)
+    if read := [census for census in censuses.values() if not isinstance(census, InputError)]:
+        _match_names(goal, read[0])
     if earlier := keep_earlier([out / "summary.csv"]):
         tell(f"Note: The summary that was in {out} is kept in {earlier}")
     with open_executor(given["scheduler"]) as executor, progress_bar("Populations") as progress:

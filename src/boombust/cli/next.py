@@ -1,5 +1,6 @@
 """`boombust next`: what a plan says to do at this census."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -11,7 +12,7 @@ from boombust.shell import join_command
 if TYPE_CHECKING:
     from boombust.plan.plan import Plan
 
-_SEVERAL = "With several columns, give NAME=COUNT for each."
+_SEVERAL = "With stages or patches, give NAME=COUNT for each."
 
 
 def next_action(
@@ -21,35 +22,101 @@ def next_action(
         list[str] | None,
         typer.Option(metavar="N", help=f"The last size, after its action. {_SEVERAL}"),
     ] = None,
+    time: Annotated[
+        str | None,
+        typer.Option(metavar="WHEN", help="Of this census, for a rule that follows the seasons."),
+    ] = None,
+    covariate: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--covariate", "--covariates", metavar="NAME=VALUE", help="At this census. Repeatable."
+        ),
+    ] = None,
+    pilot: Annotated[
+        bool, typer.Option("--pilot", help="Follow the pilot of a plan that has no rule yet.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Say how many to add or remove at this census."""
+    from boombust.plan import answer
+    from boombust.plan.acting import act, doubts
     from boombust.plan.file import load_plan
+    from boombust.plan.phrases import instruction
 
     plan = load_plan(plan_file)
-    counts = _counts("COUNT", count, plan.census.columns)
-    earlier = _counts("--previous", previous, plan.census.columns) if previous else None
-    change, cautions = plan.action(counts, earlier), plan.cautions(counts, earlier)
+    census, about = plan.census, _identity(plan)
+    if pilot and plan.pilot is None:
+        raise InputError(f"This plan has no pilot, so drop --pilot. It says: {answer.rule(plan)}")
+    rule = plan.pilot.rule if pilot and plan.pilot else plan.rule
+    counts = _counts("COUNT", count, census.columns)
+    earlier = _counts("--previous", previous, census.columns) if previous else None
+    covariates = _covariates(covariate or [], census.covariates)
+    change = act(rule, census, counts, earlier, time, covariates)
+    cautions = doubts(rule, census, counts, earlier, covariates)
     for caution in cautions:
         warn(caution)
     if as_json:
-        show_json({"change": change, "warnings": cautions, "plan": _identity(plan)})
+        found = {"change": change, "warnings": cautions, "plan": about}
+        found |= {"following": "pilot" if pilot else "plan", "has_pilot": bool(plan.pilot)}
+        show_json(found | {"dangers": plan.options[plan.chosen].dangers})
+        return
+    if rule is None and plan.refusal:
+        show(f"Do nothing. {answer.rule(plan)}")
     else:
-        show(_instruction(plan, counts, change))
-        about = "Plan for {census}, counted up to {last_count}, to prevent {goal}."
-        show(about.format(**_identity(plan)))
+        show(instruction(rule, census.columns, counts, change))
+    if plan.pilot:
+        show(_about_pilot(plan, pilot))
+    made = f", made on {plan.made}" if plan.made else ""
+    show(
+        f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to prevent "
+        f"{about['goal']}. {answer.dangers(plan)}".strip()
+    )
 
 
 def _identity(plan: "Plan") -> dict[str, str]:
     """What the plan answers for, so that nobody follows another population's by mistake."""
+    from boombust.plan.phrases import when
+
     census, goal = plan.census, plan.goal
     source = join_command(census.arguments) or "data given in Python"
-    last = max(record.times[-1] for record in census.records)
-    return {
+    about = {
         "census": f"{goal.watch} in {source}",
-        "last_count": last if isinstance(last, str) else f"{census.time_name} {last:.8g}",
+        "last_count": when(census, max(record.times[-1] for record in census.records)),
         "goal": f"{goal.events} {goal.thresholds}",
     }
+    return about | {"made": plan.made} if plan.made else about
+
+
+def _about_pilot(plan: "Plan", followed: bool) -> str:
+    from boombust.plan.phrases import when
+
+    assert plan.pilot is not None
+    first, last, closing = (when(plan.census, plan.pilot.times[at]) for at in (0, -2, -1))
+    if followed:
+        return (
+            f"The pilot runs from {first} to {last}. Write this count and action on its sheet, "
+            f"and advise again after the count of {closing}."
+        )
+    return f"A pilot from {first} to {last} could settle the matter. To follow it, add --pilot."
+
+
+def _covariates(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
+    names, found = {name.casefold(): name for name in known}, {}
+    for word in words:
+        label, _, text = word.rpartition("=")
+        name = names.get(label.strip().casefold())
+        if name is None or name in found:
+            cure = f"Give NAME=VALUE, once each, for: {', '.join(known)}"
+            raise InputError(
+                f"--covariate is {word!r}. {cure if known else 'This plan has none, so drop it'}."
+            )
+        try:
+            found[name] = float(text)
+        except ValueError:
+            found[name] = math.nan
+        if not math.isfinite(found[name]):
+            raise InputError(f"--covariate is {word!r}. Give a number, such as {name}=-0.5.")
+    return found
 
 
 def _counts(name: str, words: list[str], columns: tuple[str, ...]) -> Any:
@@ -62,7 +129,8 @@ def _counts(name: str, words: list[str], columns: tuple[str, ...]) -> Any:
     if not any(label for label, _, _ in parts):
         given = list(columns)
     if len(words) != len(columns) or set(given) != set(columns):
-        wanted = " ".join(f"{column}=N" for column in columns) if len(columns) > 1 else "one number"
+        each = join_command(f"{column}=N" for column in columns)
+        wanted = each if len(columns) > 1 else "one number"
         raise InputError(f"{name} is {' '.join(words)!r}. Give {wanted}.")
     values = [_number(name, text) for _, _, text in parts]
     return dict(zip(given, values, strict=True)) if len(columns) > 1 else values[0]
@@ -78,22 +146,3 @@ def _number(name: str, text: str) -> float:
         f"{name} is {text!r}. Give a number of zero or more, with no thousands separator, "
         "such as 1200 or 0.35."
     )
-
-
-def _instruction(plan: "Plan", counts: Any, change: Any) -> str:
-    from boombust.plan.answer import rule
-    from boombust.rules.base import Names
-    from boombust.wording import number
-
-    columns = plan.census.columns
-    if len(columns) == 1:
-        counts, change = {columns[0]: counts}, {columns[0]: change}
-    moves = [
-        f"{Names(columns, stage).move(change[name])}, leaving {number(counts[name] + change[name])}"
-        for stage, name in enumerate(columns)
-        if change[name]
-    ]
-    if not moves:
-        return f"Do nothing. {rule(plan)}" if plan.refusal else "Do nothing at this census."
-    text = "; ".join(moves)
-    return f"{text[0].upper()}{text[1:]}."

@@ -55,6 +55,21 @@ def build_rule(given: Mapping[str, Any], model: Any, swept: Mapping[str, Any]) -
     return _make(kind, options)
 
 
+def written_rule(text: str) -> Any:
+    """A rule whose every number is given, so that it needs no model to be learnt on."""
+    kind, options = _recipe(text, RULES, bb.rules, "The rule")
+    if kind not in (bb.rules.AlertZones, bb.rules.HotRegion, bb.rules.PartialControl):
+        return _make(kind, options)
+    if kind is bb.rules.PartialControl or not options.keys() & {"low", "high"}:
+        raise InputError(
+            f"{text!r} is learnt from a model, and advise already tunes one of its kind. Give a "
+            "rule with all its numbers, such as limiter:high=400."
+        )
+    if kind is bb.rules.HotRegion:
+        return _hot_region(options, None, None)
+    return _alert_zones(options, {}, None, None, patched=False)
+
+
 def read_events(given: Mapping[str, Any]) -> dict[str, Any]:
     """The thresholds, and the place that they are about: a name, or a position."""
     watch = given["watch"]

@@ -21,6 +21,10 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+def tell_of_compiling() -> None:
+    tell("Compiling. This happens once, and takes under a minute.")
+
+
 def warn(text: str) -> None:
     tell(f"Warning: {text}")
 

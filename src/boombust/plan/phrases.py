@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
-from boombust.rules.base import Names
+from boombust.rules.base import Names, Rule, count_per_animal
 from boombust.wording import listing, number
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
@@ -45,6 +45,39 @@ def moves(columns: tuple[str, ...], change: float | Mapping[str, float]) -> str:
         )
         or "do nothing"
     )
+
+
+def instruction(
+    rule: Rule | None,
+    columns: tuple[str, ...],
+    count: float | Mapping[str, float],
+    change: float | Mapping[str, float],
+) -> str:
+    """`Remove 30, leaving 400.` Where a count misses animals, or releases die, it says so."""
+    counts, changes = (
+        [given[name] for name in columns] if isinstance(given, Mapping) else [given]
+        for given in (count, change)
+    )
+    if rule is None or not any(changes):
+        return "Do nothing at this census."
+    clauses = []
+    for stage, (size, moved) in enumerate(zip(counts, changes, strict=True)):
+        if not moved:
+            continue
+        animals, left = number(abs(moved), 15 if moved % 1 == 0 else 6), leaves(rule, size, moved)
+        if rule._conversion():
+            animals, outcome = f"{animals} real animals", f"which should bring the count to {left}"
+        else:
+            outcome = f"leaving {left}"
+        clauses.append(f"{Names(columns, stage).move(moved, animals)}, {outcome}")
+    text = "; ".join(clauses)
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def leaves(rule: Rule, count: float, moved: float) -> str:
+    """What a count would find after these real animals were moved."""
+    left = max(count + moved * count_per_animal(moved, rule.detection, rule.release_survival), 0)
+    return number(round(left), 15) if count % 1 == moved % 1 == 0 else number(left)
 
 
 def how_often(rate: float, census: CensusSummary) -> str:

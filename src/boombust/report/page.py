@@ -28,11 +28,21 @@ class View(NamedTuple):
 def render_report(plan: Plan) -> str:
     plans = [plan.with_option(option) for option in range(len(plan.options))]
     views = [View(each, field_card(each), figures_of(each)) for each in plans]
-    return _template().render(plan=plan, views=views, trade_off=trade_off(plan))
+    return (
+        _environment()
+        .get_template("report.html")
+        .render(plan=plan, views=views, trade_off=trade_off(plan))
+    )
+
+
+def render_card(plan: Plan) -> str:
+    """The field card alone, as a page to print."""
+    view = View(plan, field_card(plan), [])
+    return _environment().get_template("card_page.html").render(plan=plan, view=view, views=[])
 
 
 @cache
-def _template() -> jinja2.Template:
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -43,7 +53,7 @@ def _template() -> jinja2.Template:
     environment.globals.update(answer=answer, methods=methods, style=style)
     environment.filters.update(number=number, percent=percent, listing=listing, sentence=_sentence)
     environment.filters.update(file_name=lambda path: PureWindowsPath(path).name)  # either slash
-    return environment.get_template("report.html")
+    return environment
 
 
 def _sentence(text: str) -> str:

@@ -8,11 +8,11 @@ from boombust.plan import answer
 from boombust.plan.plan import Plan
 from boombust.wording import percent
 
-OUTCOMES = ("meets the goal", "falls short", "no rule", "failed")
+OUTCOMES = ("meets the goal", "falls short", "pilot", answer.NOT_NEEDED, "no rule", "failed")
 _COLUMNS = (
     *("population", "outcome", "reason", "payoff", "cut", "unmanaged_rate", "event_rate"),
     *("event_rate_low", "event_rate_high", "effort", "scaled_effort", "crash_below"),
-    *("outbreak_above", "counts", "answer", "plan"),
+    *("outbreak_above", "counts", "answer", "plan", "pilot_chance_of_rule"),
 )
 
 
@@ -35,9 +35,13 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
         "crash_below": plan.goal.crash_below,
         "outbreak_above": plan.goal.outbreak_above,
         "counts": plan.census.counted,
-        "answer": answer.rule(plan),
+        "answer": answer.headline(plan),
         "plan": f"{folder}/plan.json",
     }
+    if plan.pilot:
+        return row | {"outcome": "pilot", "pilot_chance_of_rule": plan.pilot.chance_of_rule}
+    if plan.refusal and plan.refusal.code == answer.NOT_NEEDED:
+        return row | {"outcome": answer.NOT_NEEDED, "reason": None}
     if plan.refusal:
         return row
     scaled = forecast.effort.estimate / max(plan.unmanaged.mean, 1e-300)
@@ -55,8 +59,13 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
 
 
 def rank(rows: list[dict[str, Any]]) -> pd.DataFrame:
-    """Rules that meet the goal come first, and within each outcome the best payoff."""
-    rows = sorted(rows, key=lambda row: (OUTCOMES.index(row["outcome"]), -row.get("payoff", 0)))
+    """Rules that meet the goal come first; within each outcome, the best payoff or chance."""
+
+    def order(row: dict[str, Any]) -> tuple[int, float]:
+        promise = row.get("payoff", row.get("pilot_chance_of_rule", 0))
+        return OUTCOMES.index(row["outcome"]), -promise
+
+    rows = sorted(rows, key=order)
     table = pd.DataFrame(rows, columns=list(_COLUMNS)).astype({"counts": "Int64"})
     table.insert(0, "rank", range(1, len(table) + 1))
     return table

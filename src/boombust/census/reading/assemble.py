@@ -25,6 +25,7 @@ from boombust.census.reading.table.cells import Kind, label_key
 from boombust.census.reading.table.rows import (
     drop_timeless,
     drop_totals,
+    drop_unfilled,
     fill_down,
     group_rows,
     repeated_share,
@@ -155,6 +156,7 @@ def _on_steps(
 
 
 def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
+    table = drop_unfilled(table, tuple(set(roles.used(table)) - set(roles.keys)))
     if roles.stage:
         asked, cells = set(map(label_key, options.count)), table.columns[roles.stage]
         reason = f"{roles.stage} is not {' or '.join(options.count)}"

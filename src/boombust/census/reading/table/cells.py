@@ -31,6 +31,8 @@ class Kind(Enum):
 
 def clean(text: str) -> str:
     """Drop what the eye does not see: stray spaces, invisible marks, and how accents are stored."""
+    if text.startswith(("'=", "'+", "'-", "'@")):  # a spreadsheet's mark for "not a formula"
+        text = text[1:]
     if text.isascii() and text.isprintable() and "  " not in text:
         return text.strip()
     return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())

@@ -20,6 +20,7 @@ from boombust.census.reading.vocabulary import TIME_ROLES, is_only_summary, is_s
 from boombust.errors import InputError
 
 SUMMARY = "a total or other summary"
+TO_FILL_IN = "to fill in"  # marks a row of a record sheet whose census is still to come
 _FOOT = 8  # how many rows at the foot of a table may be summaries
 
 
@@ -77,6 +78,14 @@ def _is_a_census(table: Table, at: int) -> bool:
     timed = bool(clocks) and all(is_value(cells[at]) for cells in clocks)
     columns = table.columns.values()
     return timed and not any(_sums_up(cells[:at], rough_number(cells[at])) for cells in columns)
+
+
+def drop_unfilled(table: Table, values: tuple[str, ...]) -> Table:
+    """Rows that are marked to be filled in, and have none of `values` yet. They were not missed."""
+    marked = [cells for cells in table.columns.values() if TO_FILL_IN in cells]
+    rows = {at for cells in marked for at, cell in enumerate(cells) if cell == TO_FILL_IN}
+    blank = [at for at in sorted(rows) if not any(table.columns[name][at] for name in values)]
+    return table.without(dict.fromkeys(blank, "not filled in yet"))
 
 
 def drop_timeless(table: Table, times: tuple[str, ...], counts: tuple[str, ...]) -> Table:

@@ -21,6 +21,7 @@ from boombust.census.reading.vocabulary import role_of
 from boombust.errors import Ambiguous, InputError
 
 Rows = NDArray[np.intp]
+STEP_IMPOSED = "Each count was put on a step of"
 _MOST_OFF, _MEAN_OFF = 1 / 3 + 1e-9, 0.18
 _IN_MONTHS = {"year": 12.0, "quarter": 3.0, "month": 1.0}
 _IN_DAYS = {"week": 7.0, "day": 1.0, "hour": 1 / 24}
@@ -56,7 +57,7 @@ def lay_out(
         return Axis(step, unit, [times.values[rows].astype(np.intp) for rows in groups.values()])
     if options.step:
         scale, slots = _imposed(times, list(groups.values()), options)
-        note = f"Each count was put on a step of {length(scale.step, scale.unit)}."
+        note = f"{STEP_IMPOSED} {length(scale.step, scale.unit)}."
     else:
         scale = _fitted(times, groups, describe)
         intervals = (np.diff(scale.positions[rows], prepend=np.nan) for rows in groups.values())
