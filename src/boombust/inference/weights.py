@@ -9,10 +9,13 @@ of the families that are not nulls is then shared out again by their `plausibili
 
 import numpy as np
 
+from boombust.arrays import Floats
+from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily
 from boombust.inference.observations import Observations
 from boombust.inference.replay import plausibility
 
+RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
 _HOPELESS = 10.0  # this far behind in tempered log evidence, a rough figure will do
 
@@ -23,10 +26,20 @@ def contenders(fitted: list[FittedFamily], observed: Observations) -> list[Fitte
     return [f for f in fitted if observed.tempering * (best - f.log_evidence) < _HOPELESS]
 
 
+def prior_weights(families: list[Family]) -> Floats:
+    """Within each side they go by `Family.weight`, so adding families never crowds a rival out."""
+    weights = np.array([family.weight for family in families])
+    rival = np.array([family.rival for family in families])
+    weights[rival] *= RIVALS_SHARE / weights[rival].sum()
+    weights[~rival] *= (1 - RIVALS_SHARE) / weights[~rival].sum()
+    return weights
+
+
 def weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> dict[str, float]:
     """By name, greatest first."""
     power = observed.tempering
-    scores = np.array([power * f.log_evidence + np.log(f.family.weight) for f in fitted])
+    scores = np.log(prior_weights([each.family for each in fitted]))
+    scores += power * np.array([each.log_evidence for each in fitted])
     if observed.changes.any():
         scores += (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
     weights = np.exp(scores - scores.max())
