@@ -17,6 +17,7 @@ class Scales(NamedTuple):
 
     names: tuple[str, ...]
     typical: Floats  # the mean count
+    middle: Floats  # the geometric mean, which is far lower where outbreaks are extreme
     offset: Floats  # added before taking a logarithm
     highest: float
 

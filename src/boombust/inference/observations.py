@@ -121,11 +121,13 @@ class Observations:
         """Of what a family's equation is about: the stages, or an average patch."""
         offset = self.detection_limit * np.where(self.has_zeros, 1, 0.01)
         sizes = np.maximum(self.filled, self.after)
+        middle = np.exp(np.nanmean(np.log(np.maximum(self.counts, self.detection_limit)), axis=0))
         if not self.linked:
-            return Scales(self.names, self.typical, offset, float(sizes.max()))
+            return Scales(self.names, self.typical, middle, offset, float(sizes.max()))
         typical = self.typical.mean(keepdims=True)
         highest = float((sizes / self.typical).max() * typical[0])
-        return Scales(("count",), typical, offset.mean(keepdims=True), highest)
+        middle = typical * np.mean(middle / self.typical)
+        return Scales(("count",), typical, middle, offset.mean(keepdims=True), highest)
 
     @cached_property
     def ceiling(self) -> float:

@@ -63,7 +63,7 @@ def recruitment(
 
 def gompertz(scales: Scales, intercept: Floats, slope: Floats, last: Floats | float = 0.0) -> Model:
     (name,) = scales.names
-    values = {"scale": scales.typical[0], "offset": scales.offset[0], "intercept": intercept}
+    values = {"scale": scales.middle[0], "offset": scales.offset[0], "intercept": intercept}
     values |= {"last": last, f"effect of {name}": slope}
     return LogLinear({f"{name}: {part}": value for part, value in values.items()}, scales.names)
 

@@ -17,14 +17,14 @@ from boombust.models.statistical import Unregulated
 
 NO_MEMORY, LINGERING, NO_REGULATION = "no memory", "lingering weather only", "no regulation"
 CYCLING, DRIFTING, SHARED_DRIVER = "outside cycle", "outside drift", "shared outside driver"
-LEVEL = Positive(0.14, 3.8)  # times the mean count
+LEVEL = Positive(0.2, 5)  # times the geometric mean count
 FACTOR = Positive(0.85, 1.18)
 
 
 def _unregulated(scales: Scales, **given: Floats) -> Model:
     values = {}
-    for name, typical in zip(scales.names, scales.typical, strict=True):
-        values[f"{name}: level"] = typical * given.get(f"{name}: level", 0.0)
+    for name, middle in zip(scales.names, scales.middle, strict=True):
+        values[f"{name}: level"] = middle * given.get(f"{name}: level", 0.0)
         values[f"{name}: factor"] = given.get(f"{name}: factor", 0.0)
     return Unregulated(values, scales.names)
 

@@ -36,8 +36,8 @@ def _by_equation(
 
 def _log_linear(scales: Scales, **given: Floats) -> Model:
     values: dict[str, Parameter] = {}
-    for name, typical, offset in zip(scales.names, scales.typical, scales.offset, strict=True):
-        values |= {f"{name}: scale": typical, f"{name}: offset": offset}
+    for name, middle, offset in zip(scales.names, scales.middle, scales.offset, strict=True):
+        values |= {f"{name}: scale": middle, f"{name}: offset": offset}
         values |= {f"{name}: intercept": given[f"{name}: intercept"], f"{name}: last": 0.0}
         for other in scales.names:
             values[f"{name}: effect of {other}"] = given[f"{name}: effect of {other}"]
