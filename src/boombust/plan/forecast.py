@@ -63,6 +63,19 @@ def cuts(rates: Floats, unmanaged: Floats) -> Floats:
     return np.where(unmanaged > 0, 1 - rates / np.maximum(unmanaged, 1e-300), spared)
 
 
+def _without_luck(cut: Floats, scores: dict[str, Floats], row: int) -> Floats:
+    """Each draw's cut, with the spread that is only the luck of a few futures taken out."""
+    unmanaged, variances = scores["event_rate"][0], scores.get("event_rate_variance")
+    if variances is None or not row:
+        return cut
+    luck = variances[row] / np.maximum(unmanaged, 0.1 * unmanaged.mean() + 1e-9) ** 2
+    low, middle, high = np.quantile(cut, [0.16, 0.5, 0.84])
+    real = max(((high - low) / 2) ** 2 - float(np.median(luck)), 0.0)
+    # A draw that is far from the rest is so by its nature, so none moves by more than its luck.
+    shift = (middle - cut) * (1 - np.sqrt(real / (real + luck + 1e-300)))
+    return np.asarray(cut + shift.clip(-np.sqrt(luck), np.sqrt(luck)))
+
+
 def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> Forecast:
     """From one rule's row of scores. The first row is that of doing nothing."""
     mean = {name: float(values[row].mean()) for name, values in scores.items()}
@@ -71,7 +84,7 @@ def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> For
     return Forecast(
         event_rate=summarise(rates, mean["event_rate"]),
         cut=summarise(cut, 1 - mean["event_rate"] / unmanaged.mean() if unmanaged.any() else 0),
-        confidence=float(np.mean(cut >= target_cut)),
+        confidence=float(np.mean(_without_luck(cut, scores, row) >= target_cut)),
         effort=summarise(scores["effort"][row], mean["effort"]),
         added=mean["added"],
         removed=mean["removed"],

@@ -13,14 +13,16 @@ from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
-CONFIDENCE = 0.9  # a rule meets the goal if it does so in this share of the draws
+# A rule meets the goal if it does so in this share of the draws. Where the cost rises steeply, the
+# last points of certainty can double it, so they are bought only at a fair price.
+CONFIDENCE, _SURE = 0.75, 0.92
+_DOUBT = 3.0  # each point of confidence short of _SURE adds this many percent to the cost
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
 # the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
 WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
 ADDED_EXTINCTION_RISK = 0.02
 _PAYBACK = 25  # censuses over which a large first action is charged
-_HARSHNESS = 1.0  # each point of cut that is lost under stress adds this many percent to the cost
 
 
 class Finalist(NamedTuple):
@@ -32,7 +34,7 @@ class Finalist(NamedTuple):
     trifle: float  # a difference in cost that nobody would notice
     objection: str  # why it must not be used, whatever it achieves
     start_up: float  # the cost of an unusually large first action, for each census of the payback
-    harshness: float = 0.0  # how much less it cuts under stress than the gentlest rule does
+    frailty: float = 0.0  # the cut that it loses to its rivals under stress, and from today's state
     refuted: bool = False  # the census contradicts its promise, which is therefore widened
 
     @property
@@ -46,7 +48,8 @@ class Finalist(NamedTuple):
     @property
     def burden(self) -> float:
         """The cost by which rules are compared."""
-        return (self.forecast.cost + self.start_up) * (1 + _HARSHNESS * self.harshness)
+        doubt = _DOUBT * (_SURE - min(max(self.forecast.confidence, CONFIDENCE), _SURE))
+        return (self.forecast.cost + self.start_up) * (1 + doubt) * (1 + self.frailty)
 
     def is_worthwhile(self, target_cut: float) -> bool:
         return self.surely_helps and self.forecast.cut.estimate >= min(WORTHWHILE_CUT, target_cut)
@@ -183,7 +186,7 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
         if own.cost + finalist.start_up > chosen.forecast.cost + chosen.start_up:
             return "It is cheaper in the long run, but its first action is too large."
         if finalist.burden > chosen.burden:
-            return "It is cheaper, but fails less gently when actions go wrong."
+            return "It is cheaper, but less sure, or it fails less gently when things go wrong."
         return "It saves too little to be worth a more complicated rule."
     return "It costs about the same, and is no simpler."
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from boombust.advice.candidates import KINDS
 from boombust.advice.candidates.base import Candidate, Kind
 from boombust.advice.candidates.patches import largest_first
@@ -11,7 +13,7 @@ from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.advice.checks.precedent import Precedents
 from boombust.advice.evaluation import choice
 from boombust.advice.evaluation.choice import Finalist
-from boombust.advice.evaluation.near_term import Today
+from boombust.advice.evaluation.near_term import Today, early_cuts
 from boombust.advice.evaluation.stress import gentleness, stress_test
 from boombust.advice.evaluation.trial import Trial
 from boombust.advice.evaluation.tuning import Tuner
@@ -98,14 +100,16 @@ def _seed_every_kind(
 
 
 def _stressed(finalists: list[Finalist], trial: Trial) -> list[Finalist]:
-    """Those that could be chosen are charged for failing less gently than the gentlest of them."""
-    rivals = choice.shortlist(finalists, trial.goal.target_cut)
-    if len(rivals) < 2:
+    """Those that could be chosen are charged for failing harshly, and for a slow start."""
+    close = choice.shortlist(finalists, trial.goal.target_cut)
+    if len(close) < 2:
         return finalists
-    scores = list(map(gentleness, stress_test([each.rule for each in rivals], trial)))
-    harshness = {id(each): max(scores) - score for each, score in zip(rivals, scores, strict=True)}
-    worst = max(harshness.values())
-    return [each._replace(harshness=harshness.get(id(each), worst)) for each in finalists]
+    rules = [each.rule for each in close]
+    cuts = np.array([gentleness(stresses) for stresses in stress_test(rules, trial)])
+    cuts += early_cuts(trial.fit, trial.goal, rules, trial.seed)
+    frailty = dict(zip(map(id, close), (cuts.max() - cuts).tolist(), strict=True))
+    worst = max(frailty.values())
+    return [each._replace(frailty=frailty.get(id(each), worst)) for each in finalists]
 
 
 def _choose(

@@ -83,9 +83,10 @@ class Trial:
         runs["extinction_risk"] = (runs["extinction_frequency"] > 0).astype(float)
         if self.repeats == 1:
             return runs
-        return {
-            name: v.reshape(len(rules), -1, self.repeats).mean(axis=2) for name, v in runs.items()
-        }
+        by_draw = {name: v.reshape(len(rules), -1, self.repeats) for name, v in runs.items()}
+        scores = {name: values.mean(axis=2) for name, values in by_draw.items()}
+        variance = by_draw["event_rate"].var(axis=2, ddof=1) / self.repeats
+        return scores | {"event_rate_variance": variance}
 
     def record(self, rules: Sequence[Rule | None]) -> Floats:
         """True sizes, [(before, after, change), rule, run, step, column]."""
