@@ -1,102 +1,158 @@
 """Does advice hold on the true population? Advise on a short census, then follow the plan.
 
+Where the answer is a pilot, the pilot is run, and advice is asked again.
+
 python -m benchmarks.advice_accuracy [--censuses N] [--seed N] [WORLD ...]
 """
 
 import argparse
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import boombust as bb
-from benchmarks.advice_worlds import DECEPTIVE, WORLDS, World
+from benchmarks.advice_worlds import WORLDS, World
 
-_RUNS, _STEPS, _SETTLING = 40, 100, 10
+_RUNS, _STEPS, _SETTLING = 24, 108, 12
 
 
 class Result(NamedTuple):
     unmanaged: float
+    at_once: bool  # the first plan had a rule
     ruled: bool
     cut: float
     effort: float  # over the unmanaged mean population
     covered: bool  # the forecast's 90% interval holds the true event rate
+    stated: float  # a pilot's chance of settling the matter, or NaN
+    settled: bool
 
 
-def _wild(world: World, runs: int, rng: np.random.Generator) -> np.ndarray:
-    state = np.outer(world.start, rng.uniform(0.7, 1.3, runs))
-    for _ in range(50):
-        state = np.array(world.grow(state, rng))
-    return state
+class Field:
+    """True populations, side by side, with the record that is kept of the first."""
+
+    def __init__(self, world: World, runs: int, rng: np.random.Generator) -> None:
+        self.world, self.rng, self.width = world, rng, len(world.columns)
+        self.state = np.outer(world.start, rng.uniform(0.7, 1.3, runs))
+        for _ in range(48):
+            self.state = np.array(world.grow(self.state, rng))
+        self.previous, self.rows = None, []
+
+    def step(self, adviser: Any = None) -> tuple[np.ndarray, np.ndarray]:
+        """Count, act and grow. Returns the true sizes at the census, and the changes."""
+        world, sizes = self.world, self.state[: self.width].copy()
+        counts = sizes * self.rng.lognormal(0, world.count_error, sizes.shape)
+        measured = dict(zip(world.covariates, self.state[self.width :], strict=False))
+        change = np.zeros_like(counts)
+        for run in range(counts.shape[1] if adviser else 0):
+            answer = adviser.action(
+                self._named(counts, run),
+                self._named(self.previous, run),
+                time=len(self.rows),
+                covariates={name: values[run] for name, values in measured.items()},
+            )
+            change[:, run] = list(answer.values())
+        self.rows.append((counts[:, 0], change[:, 0], {k: v[0] for k, v in measured.items()}))
+        self.state[: self.width] = (sizes + change).clip(0)
+        self.state, self.previous = np.array(world.grow(self.state, self.rng)), counts + change
+        return sizes, change
+
+    def census(self) -> bb.Census:
+        world = self.world
+        counts, changes, measured = zip(*self.rows, strict=True)
+        table = pd.DataFrame(list(measured), index=range(len(counts))).rename_axis("step")
+        added, removed = np.maximum(changes, 0), np.maximum(np.negative(changes), 0)
+        options = {"time": "step", "covariate": world.covariates, "seasons": world.seasons or 1}
+        if world.patches:
+            parts = [
+                table.assign(pond=name, count=x, added=up, removed=down)
+                for name, x, up, down in zip(
+                    world.columns, np.transpose(counts), added.T, removed.T, strict=True
+                )
+            ]
+            return bb.read_census(
+                pd.concat(parts).reset_index(), count="count", patch="pond", **options
+            )
+        table[list(world.columns)] = counts
+        for way, moved in (("added", added), ("removed", removed)):
+            options[way] = [f"{name} {way}" for name in world.columns]
+            table[options[way]] = moved
+        return bb.read_census(table.reset_index(), count=list(world.columns), **options)
+
+    def _named(self, values: np.ndarray | None, run: int) -> dict[str, float] | None:
+        if values is None:
+            return None
+        return dict(zip(self.world.columns, values[:, run].clip(0), strict=True))
 
 
-def _count(world: World, state: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    sizes = state[: len(world.columns)]
-    return sizes * rng.lognormal(0, world.count_error, sizes.shape)
-
-
-def take_census(world: World, rng: np.random.Generator) -> bb.Census:
-    state, rows = _wild(world, 1, rng), []
+def observe(world: World, seed: int) -> Field:
+    field = Field(world, 1, np.random.default_rng(seed))
     for _ in range(world.counts):
-        rows.append(_count(world, state, rng)[:, 0])
-        state = np.array(world.grow(state, rng))
-    frame = pd.DataFrame(rows, columns=list(world.columns)).assign(year=range(len(rows)))
-    return bb.read_census(frame, time="year", count=list(world.columns))
+        field.step()
+    return field
 
 
-def _actions(plan: bb.Plan, names: tuple[str, ...], counts: np.ndarray, previous) -> np.ndarray:
-    def named(values):
-        return None if values is None else dict(zip(names, values, strict=True))
-
-    earlier = [None] * counts.shape[1] if previous is None else previous.T
-    answers = [plan.action(named(a), named(b)) for a, b in zip(counts.T, earlier, strict=True)]
-    return np.array([[answer[name] for answer in answers] for name in names], dtype=float)
-
-
-def follow(world: World, plan: bb.Plan | None) -> tuple[float, float, float]:
+def follow(world: World, plan: bb.Plan, managed: bool) -> tuple[float, float, float]:
     """The true event rate, effort and mean population."""
-    rng, width = np.random.default_rng(12345), len(world.columns)
-    watched = world.columns.index(world.goal.get("watch", world.columns[0]))
-    low, high = world.goal.get("crash_below", 0), world.goal.get("outbreak_above", np.inf)
-    state, previous, steps = _wild(world, _RUNS, rng), None, []
-    for _ in range(_SETTLING + _STEPS):
-        counts = _count(world, state, rng)
-        change = _actions(plan, world.columns, counts, previous) if plan else 0 * counts
-        events = (state[watched] < low) | (state[watched] > high)
-        steps.append([events.mean(), np.abs(change).sum(0).mean(), state[:width].sum(0).mean()])
-        state[:width] = (state[:width] + change).clip(0)
-        state, previous = np.array(world.grow(state, rng)), counts + change
-    rate, effort, size = np.mean(steps[_SETTLING:], axis=0)
-    return rate, effort, size
+    field = Field(world, _RUNS, np.random.default_rng(12345))
+    steps = [field.step(plan if managed else None) for _ in range(_SETTLING + _STEPS)]
+    sizes, changes = np.array(steps[_SETTLING:]).transpose(1, 0, 3, 2)
+    rate = plan.goal.is_event(plan.goal.size(sizes, world.columns)).mean()
+    return rate, np.abs(changes).sum(axis=2).mean(), sizes.sum(axis=2).mean()
 
 
 def advise_blind(world: World, seed: int) -> tuple[bb.Plan, Result]:
-    census = take_census(world, np.random.default_rng(seed))
-    plan = bb.advise(census, **world.goal, **world.options)
-    (alone, _, size), (rate, effort, _) = follow(world, None), follow(world, plan)
+    field = observe(world, seed)
+    plan = first = bb.advise(field.census(), **world.goal)
+    if first.pilot:
+        for _ in range(first.pilot.censuses):
+            field.step(first.pilot)
+        field.step()
+        plan = bb.advise(field.census(), **world.goal)
+    alone, _, size = follow(world, plan, managed=False)
+    rate, effort, _ = follow(world, plan, managed=True) if plan.rule else (alone, 0.0, size)
     promised, slack = plan.forecast.event_rate, 2 * np.sqrt(rate / (_RUNS * _STEPS))
-    covered = promised.low - slack <= rate <= promised.high + slack
-    return plan, Result(alone, plan.rule is not None, 1 - rate / alone, effort / size, covered)
+    return plan, Result(
+        unmanaged=alone,
+        at_once=first.rule is not None,
+        ruled=plan.rule is not None,
+        cut=1 - rate / alone,
+        effort=effort / size,
+        covered=promised.low - slack <= rate <= promised.high + slack,
+        stated=first.pilot.chance if first.pilot else np.nan,
+        settled=not plan.refusal or plan.refusal.code in ("actions do nothing", "no rule works"),
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("worlds", nargs="*")
-    parser.add_argument("--censuses", type=int, default=20)
+    parser.add_argument("--censuses", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
-    print("| World | Counts | Events | Gave a rule | Median cut | Worst cut | Effort | Covered |")
-    print("|---|---|---|---|---|---|---|---|")
-    for world in WORLDS + DECEPTIVE:
-        if asked.worlds and world.name not in asked.worlds:
-            continue
+    headings = "World | In a family | Events | Rule at once | Pilots | Rule in the end | Median cut"
+    print(f"| {headings} | Worst cut | Effort | Covered |\n{'|---' * 10}|")
+    results = []
+    for world in [each for each in WORLDS if each.name in (asked.worlds or [each.name])]:
         seeds = range(1000 * asked.seed, 1000 * asked.seed + asked.censuses)
         found = pd.DataFrame([advise_blind(world, seed)[1] for seed in seeds])
+        results.append(found)
+        ruled, figures = found[found.ruled], "| | |"
+        if len(ruled):
+            figures = (
+                f"{ruled.cut.median():.0%} | {ruled.cut.min():.0%} | {ruled.effort.median():.1%} "
+                f"| {ruled.covered.sum()}"
+            )
         print(
-            f"| {world.name} | {world.counts} | {found.unmanaged[0]:.0%} "
-            f"| {found.ruled.sum()} of {len(found)} | {found.cut.median():.0%} "
-            f"| {found.cut.min():.0%} | {found.effort.median():.1%} | {found.covered.mean():.0%} |",
+            f"| {world.name} | {world.family or 'no'} | {found.unmanaged.median():.0%} "
+            f"| {found.at_once.sum()} | {found.stated.count()} | {len(ruled)} | {figures} |",
             flush=True,
+        )
+    pilots = pd.concat(results).dropna(subset="stated")
+    if len(pilots):
+        print(
+            f"\n{len(pilots)} pilots stated a mean chance of {pilots.stated.mean():.0%} of settling "
+            f"the matter, and {pilots.settled.mean():.0%} did."
         )
 
 

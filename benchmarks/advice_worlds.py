@@ -1,11 +1,12 @@
 """Simulated populations with known dynamics, of which the adviser sees only a census.
 
-They are plain NumPy and share no code with the library. Most are not among its model families.
-Each `grow` takes sizes [value, run], of which the first `len(columns)` are counted.
+They are plain NumPy and share no code with the library. Most are inside its model families, or
+nearly so: `family` says which, and is empty for a world that none of them holds.
+Each `grow` takes a state [value, run]: the counted columns, the covariates, then hidden values.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,10 @@ class World:
     columns: tuple[str, ...] = ("count",)
     count_error: float = 0.0
     controllable: bool = True
-    options: dict[str, Any] = field(default_factory=dict)
+    family: str = ""
+    covariates: tuple[str, ...] = ()
+    patches: bool = False  # the columns are linked patches
+    seasons: int | None = None  # the state then ends in the step's number
 
 
 def _luck(rng: np.random.Generator, sd: float, like: np.ndarray) -> np.ndarray:
@@ -99,27 +103,92 @@ def _climate_cycle(x, rng):
     return [100 * np.exp(climate), climate, x[1]]
 
 
+def _own_cycle(x, rng):
+    """Left alone, it gives the very counts of `_climate_cycle`."""
+    now, last = np.log(x.clip(1) / 100)
+    return [100 * np.exp(1.2 * now - 0.75 * last + rng.normal(0, 0.2, now.shape)), x[0]]
+
+
+def _slow_recovery(x, rng):
+    """Likewise for `_wet_and_dry_spells`."""
+    return [300 * (x[0].clip(1) / 300) ** 0.7 * _luck(rng, 0.4, x[0])]
+
+
+def _rain_fed(x, rng):
+    locusts, rain = x
+    hatching = 2.2 * locusts * (rain / 40) ** 1.1 / (1 + locusts / 500)
+    return [hatching * _luck(rng, 0.12, rain) + 5, rng.gamma(4, 10, rain.shape)]
+
+
+def _spring_flush(x, rng):
+    aphids, month = x
+    births = np.where((month % 12 >= 3) & (month % 12 <= 6), 2.1, 0.0)
+    grown = aphids * (0.62 + births / (1 + aphids / 900)) * _luck(rng, 0.15, aphids)
+    return [grown + 2, month + 1]
+
+
+def ring(patches: int) -> World:
+    """Ponds in a ring, each of which trades with its two neighbours."""
+    sizes = np.linspace(260, 140, patches)[:, None]
+
+    def grow(x, rng):
+        grown = 30 * x / (1 + x / (1.6 * sizes)) ** 8 * _luck(rng, 0.1, x) * _luck(rng, 0.08, x[0])
+        return list(0.7 * grown + 0.15 * (np.roll(grown, 1, 0) + np.roll(grown, -1, 0)))
+
+    names = tuple(f"pond {n}" for n in range(1, patches + 1))
+    goal = {"crash_below": "p10", "watch": "total"}
+    return World(
+        f"ring-of-{patches}", grow, tuple(sizes[:, 0]), 30, goal, names, 0.05, patches=True
+    )
+
+
 WORLDS = [
-    World("bell", _bell, (400,), 40, {"crash_below": 120}),
+    World("bell", _bell, (400,), 40, {"crash_below": 120}, family="theta-Ricker"),
     World("corner", _corner, (300,), 40, {"outbreak_above": 1200}),
     World("refuge", _refuge, (60,), 40, {"crash_below": 25}),
-    World("mate-finding", _mate_finding, (200,), 45, {"crash_below": 45}),
-    World("parasitoid", _parasitoid, (150, 60), 60, {"crash_below": 40}),
-    World("red-weather", _red_weather, (200, 0), 50, {"crash_below": 25}),
-    World("few-animals", _few_animals, (20,), 50, {"crash_below": 3}),
-    World("miscounted", _miscounted, (800,), 40, {"outbreak_above": 2000}, count_error=0.15),
+    World("mate-finding", _mate_finding, (200,), 45, {"crash_below": 45}, family="nearly Allee"),
+    World(
+        "parasitoid", _parasitoid, (150, 60), 60, {"crash_below": 40}, family="nearly hidden enemy"
+    ),
+    World("red-weather", _red_weather, (200, 0), 50, {"crash_below": 25}, family="Ricker"),
+    World("few-animals", _few_animals, (20,), 50, {"crash_below": 3}, family="Ricker"),
+    World(
+        "miscounted", _miscounted, (800,), 40, {"outbreak_above": 2000}, count_error=0.15,
+        family="Ricker",
+    ),
     World(
         "two-stages", _two_stages, (400, 100), 50, {"outbreak_above": 190, "watch": "adults"},
-        columns=("young", "adults"),
+        columns=("young", "adults"), family="general stages",
     ),
-    World("hidden-young", _hidden_young, (100, 400), 60, {"outbreak_above": 190}),
-    World("rainfall", _rainfall, (250,), 40, {"crash_below": 110}, controllable=False),
     World(
-        "wet-and-dry", _wet_and_dry_spells, (300, 0), 50, {"crash_below": 160}, controllable=False
+        "hidden-young", _hidden_young, (100, 400), 60, {"outbreak_above": 190},
+        family="hidden young",
+    ),
+    World("grazer", _grazer, (50, 1), 60, {"crash_below": 20}),
+    World("own-cycle", _own_cycle, (100, 100), 50, {"crash_below": 60}, family="lagged Gompertz"),
+    World(
+        "slow-recovery", _slow_recovery, (300,), 50, {"crash_below": 160, "target_cut": 0.7},
+        family="Gompertz",
+    ),
+    World(
+        "rain-fed", _rain_fed, (500, 40), 40, {"outbreak_above": 1300, "allow": "remove"},
+        count_error=0.1, family="nearly Hassell", covariates=("rain",),
+    ),
+    World(
+        "spring-flush", _spring_flush, (50, 0), 84, {"outbreak_above": 1100, "allow": "remove"},
+        count_error=0.1, seasons=12,
+    ),
+    ring(5),
+    World(
+        "rainfall", _rainfall, (250,), 40, {"crash_below": 110}, controllable=False,
+        family="nearly no memory",
+    ),
+    World(
+        "wet-and-dry", _wet_and_dry_spells, (300, 0), 50, {"crash_below": 160, "target_cut": 0.7},
+        controllable=False, family="lingering weather only",
+    ),
+    World(
+        "climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60}, controllable=False,
+        family="outside cycle",
     ),
 ]  # fmt: skip
-# Where the adviser promises too much, and can only warn.
-DECEPTIVE = [
-    World("grazer", _grazer, (50, 1), 60, {"crash_below": 20}),
-    World("climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60}),
-]

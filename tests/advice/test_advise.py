@@ -3,10 +3,10 @@
 import msgspec
 import numpy as np
 import pytest
+from boombust.advice.candidates.kinds import KINDS
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.advice.candidates.kinds import KINDS
 from boombust.advice.checks.side_effects import culls_when_low, steers_into_a_gap
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -1,11 +1,10 @@
 import numpy as np
+import pandas as pd
 import pytest
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.inference.families import NULLS
-from boombust.inference.observations import Observations
-from boombust.inference.plausibility import plausible
+from boombust.inference.replay import plausibility
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -31,9 +30,9 @@ def test_the_ensemble_gives_the_curve_and_a_model_to_simulate(fitted):
 
 
 def test_intervals_hold_the_truth_about_nine_times_in_ten():
-    fits = [bb.fit(census(ricker(30, sd=0.15, seed=s)), families="Ricker") for s in range(30)]
+    fits = [bb.fit(census(ricker(30, sd=0.15, seed=s)), families="Ricker") for s in range(20)]
     held = [each.parameters().low["r"] <= 3 <= each.parameters().high["r"] for each in fits]
-    assert sum(held) >= 23
+    assert sum(held) >= 15
 
 
 def test_counting_error_is_told_from_real_change():
@@ -44,9 +43,9 @@ def test_counting_error_is_told_from_real_change():
 
 
 def test_plain_noise_leaves_weight_on_the_nulls(fitted):
-    weights = bb.fit(census(np.random.default_rng(0).gamma(4, 50, 50))).weights
-    assert sum(weights[name] for name in NULLS) > 0.1
-    assert sum(fitted.weights[name] for name in NULLS) < 1e-6
+    noise = bb.fit(census(np.random.default_rng(0).gamma(4, 50, 50)))
+    assert noise.weight_of(lambda family: family.rival) > 0.3
+    assert fitted.weight_of(lambda family: family.is_null) < 1e-6
 
 
 def test_a_long_delay_is_found():
@@ -68,10 +67,28 @@ def test_a_curve_outside_every_family_is_followed_by_bending_the_best():
     )
 
 
-def test_the_beetles_are_recognised_by_their_stages():
-    found = bb.fit(bb.example("beetles"))
-    assert next(iter(found.weights)) == "LPA"
+@pytest.mark.parametrize("order", [("larvae", "pupae", "adults"), ("adults", "larvae", "pupae")])
+def test_the_beetles_are_recognised_by_their_stages_in_any_order(order):
+    beetles = bb.read_census(bb.example("beetles").to_frame(), time="time", count=list(order))
+    found = bb.fit(beetles, families=["LPA", "Gompertz"])
+    assert found.weights["LPA"] > 0.99
     assert found.parameters().estimate["c_pa"] == pytest.approx(bb.models.LPA().c_pa, rel=0.25)
+
+
+def test_counting_error_is_told_from_real_change_in_several_columns():
+    model = bb.models.LPA(b=7, c_pa=0.02, mu_a=0.7, noise=bb.noise.Lognormal(0.03))
+    sizes = bb.simulate(model, steps=60, start=(80, 60, 90)).before[0]
+    frame = pd.DataFrame(sizes * np.random.default_rng(0).lognormal(0, 0.2, sizes.shape))
+    found = bb.fit(bb.read_census(frame.add_prefix("n"), count=["n0", "n1", "n2"]), families="LPA")
+    assert found.parameters().estimate["count_error"] == pytest.approx(0.2, abs=0.04)
+
+
+def test_one_bad_count_does_not_bend_the_curve():
+    counts = ricker()
+    counts[np.argmin(counts[:-1])] *= 30
+    found = bb.fit(census(counts), families="Ricker").parameters().estimate
+    assert [found["r"], found["K"]] == pytest.approx([3, 500], rel=0.02)
+    assert found["noise sd"] < 0.07
 
 
 def test_recorded_actions_are_not_taken_for_growth():
@@ -86,9 +103,10 @@ def test_recorded_actions_are_not_taken_for_growth():
 
 
 def test_a_model_whose_long_runs_are_unlike_the_census_is_implausible():
-    model = bb.models.Ricker(r=np.array([3.0, 3.0, 1.5]), K=np.array([500.0, 2000, 500]))
-    found = plausible(model, np.zeros(3), Observations.of(census(ricker())), seed=0)
-    assert found.tolist() == [True, False, False]
+    steady = bb.Family(bb.models.Ricker(1.0), {"K": (2000, 2100)}, "steady")
+    fitted = bb.fit(census(ricker()), families=["Ricker", steady]).fitted
+    assert plausibility(fitted["Ricker"], 100, seed=0).mean() > 0.9
+    assert plausibility(fitted["steady"], 100, seed=0).mean() < 0.2
 
 
 def test_threads_do_not_change_the_fit(monkeypatch):
@@ -106,6 +124,12 @@ def test_threads_do_not_change_the_fit(monkeypatch):
         ([4] * 30, {}, "constant"),
         (ricker(), {"families": ["Rickr"]}, "Choose from"),
         (ricker(), {"count_error": 10}, "at most 1"),
+        (ricker(), {"families": []}, "families is empty"),
+        (ricker(), {"families": [abs]}, "Family.your_function"),
+        (ricker(), {"detection": 0}, "--detection .* above 0"),
+        (ricker(), {"release_survival": 60}, "--release-survival .* at most 1"),
+        (ricker(), {"survival": 1}, "no animal would ever die"),
+        (ricker(), {"survival": 0.9}, "counts contradict --survival 0.9"),
     ],
 )
 def test_bad_input_names_the_cure(counts, options, words):

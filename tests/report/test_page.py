@@ -6,10 +6,10 @@ from html import unescape
 
 import numpy as np
 import pytest
+from boombust.advice.candidates.kinds import KINDS
 from msgspec.structs import replace
 from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
-from boombust.advice.candidates.kinds import KINDS
 from boombust.plan import answer
 from boombust.plan.stored_rules import TYPES
 from boombust.report import methods

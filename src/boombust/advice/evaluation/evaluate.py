@@ -25,6 +25,8 @@ from boombust.rules import Rule
 
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 _MOST_SECOND_THOUGHTS = 5
+# The percent added to a rule's cost for each point of cut that it loses under stress, and at first.
+_MISHAPS, _START = 0.3, 0.5
 
 
 class Evaluation(NamedTuple):
@@ -105,8 +107,8 @@ def _stressed(finalists: list[Finalist], trial: Trial) -> list[Finalist]:
     if len(close) < 2:
         return finalists
     rules = [each.rule for each in close]
-    cuts = np.array([gentleness(stresses) for stresses in stress_test(rules, trial)])
-    cuts += early_cuts(trial.fit, trial.goal, rules, trial.seed)
+    cuts = _MISHAPS * np.array([gentleness(each) for each in stress_test(rules, trial)])
+    cuts += _START * early_cuts(trial.fit, trial.goal, rules, trial.seed)
     frailty = dict(zip(map(id, close), (cuts.max() - cuts).tolist(), strict=True))
     worst = max(frailty.values())
     return [each._replace(frailty=frailty.get(id(each), worst)) for each in finalists]
