@@ -151,8 +151,8 @@ def main() -> None:
     pilots = pd.concat(results).dropna(subset="stated")
     if len(pilots):
         print(
-            f"\n{len(pilots)} pilots stated a mean chance of {pilots.stated.mean():.0%} of settling "
-            f"the matter, and {pilots.settled.mean():.0%} did."
+            f"\n{len(pilots)} pilots stated a mean chance of {pilots.stated.mean():.0%} of "
+            f"settling the matter, and {pilots.settled.mean():.0%} did."
         )
 
 

@@ -222,3 +222,25 @@ def test_linked_patches_are_near_a_particle_filter():
         fixed(replace(RICKER, r=2.2)), counted, noise=0.1, count_error=0.05, migration=0.2, **even
     )
     assert found == pytest.approx(particle_filter(counts, two_ponds, 0.1, 0.05), abs=3)
+
+
+def test_zeros_update_the_weather_as_a_particle_filter_does():
+    rng, weather = np.random.default_rng(2), [0.0]
+    for shock in rng.normal(0, 0.6, 59):
+        weather.append(0.8 * weather[-1] + shock)
+    counts = np.exp(weather) * (np.array(weather) > -0.5)
+    limit = math.log(counts[counts > 0].min() / 2)
+    particles, expected = np.zeros(40_000), 0.0
+    for count in counts[1:]:
+        if count:
+            density = stats.lognorm.pdf(count, 0.6, scale=np.exp(0.8 * particles)).mean()
+            particles[:] = math.log(count)
+        else:
+            particles = 0.8 * particles + rng.normal(0, 0.6, len(particles))
+            density = np.mean(particles < limit)
+            particles = rng.choice(particles[particles < limit], len(particles))
+        expected += math.log(density)
+    family = fixed(Unregulated({"level": 1.0, "factor": 0.0}), weather="lingering", rival=True)
+    assert not counts.all()
+    found = score(family, census(counts), noise=0.6, persistence=0.8)
+    assert found == pytest.approx(expected, abs=0.4)

@@ -25,7 +25,9 @@ def test_shared_weather_is_the_correlation_between_columns():
 
 
 def test_shocks_add_their_variance():
-    assert logs(shock_chance=0.05, shock_size=1.0).var() == pytest.approx(0.01 + 0.05, rel=0.08)
+    assert logs(shock_chance=0.05, shock_size=1.0).var() == pytest.approx(
+        0.01 + 0.05 * 1.09, rel=0.08
+    )
 
 
 def test_a_final_zero_stays():

@@ -11,6 +11,7 @@ from boombust.inference import kalman
 from boombust.inference.drivers import Drivers
 from boombust.inference.fitted_family import Member
 from boombust.inference.present import present
+from boombust.inference.process_noise import LEAST_SHOCK
 
 
 def long_run(
@@ -55,10 +56,10 @@ def as_counted(member: Member, sizes: Floats, random: np.random.Generator) -> Fl
         specification.observed,
         specification.noise(member.fitted.values(member.draws)),
     )
-    crossover, chance, shock = (
-        noise[row].T[:, None] for row in (kalman.CROSSOVER, kalman.SHOCK_CHANCE, kalman.SHOCK_SIZE)
-    )
+    rows = kalman.SD, kalman.CROSSOVER, kalman.SHOCK_CHANCE, kalman.SHOCK_SIZE
+    sd, crossover, chance, shock_size = (noise[row].T[:, None] for row in rows)
     counts = sizes * np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
+    shock = np.sqrt((LEAST_SHOCK * sd) ** 2 + shock_size**2 * counts / (counts + crossover))
     z = 2 * np.arcsinh(np.sqrt(counts / crossover)) + shock * random.standard_normal(sizes.shape)
     slipped = (random.random(sizes.shape) < chance) & (counts > 0)
     counts = np.where(slipped, crossover * np.sinh(z.clip(0, 300) / 2) ** 2, counts)

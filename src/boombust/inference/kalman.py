@@ -9,7 +9,7 @@ found by nudging the state along that column of L, so growth is a black box. Eve
 nudged at once, which keeps the work linear in the number of patches.
 
 Update. Columns are taken in turn, and a gap is skipped. The innovation d has the variance
-S = P_zz + R, or, with the chance 2 shock_chance, S + shock_size^2. Half of those are a real shock
+S = P_zz + R, or, with the chance 2 shock_chance, S + the variance of a shock. Half of those are real
 and half a bad count. The three posteriors are merged into the normal with their mean and
 covariance. A zero is a count below the detection limit. The weather that all blocks share is one
 more value, which each block's count updates for the next.
@@ -22,6 +22,7 @@ import numba
 import numpy as np
 
 from boombust.arrays import Floats, Ints
+from boombust.inference.process_noise import LEAST_SHOCK
 from boombust.kernels import Kernel, exp, log
 from boombust.kernels.compiler import caller, inlined
 from boombust.kernels.kernel import GROWTH
@@ -34,7 +35,7 @@ SD, CROSSOVER, PERSISTENCE, ARRIVALS, SECOND_LAG, SHARED, SHOCK_SIZE, SHOCK_CHAN
 COUNT_ERROR, NOISE_ROWS = 8, 9
 # Rows of `Work.spare`.
 _INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BETA = range(8)
-SPARE_ROWS = 8
+_SHOCK, SPARE_ROWS = 8, 9
 
 
 class Series(NamedTuple):
@@ -82,7 +83,7 @@ class Work(NamedTuple):
     root: Floats  # L
     before: Floats  # the state after the action
     probe: Floats
-    slope: Floats  # [(dx/dz before growth, dz/dx after), column, lane]
+    slope: Floats  # [(dx/dz before growth, dz/dx after, x / (x + crossover) after), column, lane]
     column: Floats  # [value, lane], of J L or of P
     spare: Floats
 
@@ -129,7 +130,7 @@ def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
             missing = math.isnan(counts[c])
             size = shape.typical[c] if missing else counts[c]
             for i in range(mean.shape[1]):
-                work.state[c, i], work.slope[0, c, i] = size, 0.0
+                work.state[c, i], work.slope[0, c, i], work.slope[2, c, i] = size, 0.0, 0.0
                 mean[j, i] = _to_z(size, noise[CROSSOVER, c, i])
                 covariance[j, j, i] = shape.spread[c] ** 2 if missing else _UNKNOWN
                 if shape.order:
@@ -180,12 +181,18 @@ def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -
         for j in range(shape.columns):
             c, z = shape.followed[block, j], mean[j]
             grown, to_z, tiny = state[c], work.slope[1, c], 1e-6 * shape.limit[c]
-            crossover, arrivals = noise[CROSSOVER, c], noise[ARRIVALS, c]
+            crossover, arrivals, expected = (
+                noise[CROSSOVER, c],
+                noise[ARRIVALS, c],
+                work.slope[2, c],
+            )
             for i in range(z.size):
                 share = ((0.0 if grown[i] < 0.0 else grown[i]) + arrivals[i] + tiny) / crossover[i]
                 low, high = math.sqrt(share), math.sqrt(share + 1.0)
                 z[i] = 2.0 * log(low + high)
-                to_z[i] = (grown[i] >= 0.0) / (crossover[i] * low * high)
+                inverse = 1.0 / (low * high)
+                to_z[i] = (grown[i] >= 0.0) * inverse / crossover[i]
+                expected[i] = (share * inverse) ** 2
         _carry_weather(mean, block, shape, noise)
 
 
@@ -292,11 +299,18 @@ def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: 
 
 
 @inlined
-def _log_tail(score: float) -> float:
-    """The log of the chance that a standard normal is below `score`."""
+def _below(innovation: float, variance: float) -> tuple[float, float, float]:
+    """For a value known only to be below the limit: the log of its chance, and the innovation and
+    variance of the count that would give the same mean and variance (a truncated normal's)."""
+    spread = math.sqrt(variance)
+    score = min(innovation / spread, 6.0)
     if score > -20.0:
-        return math.log(0.5 * math.erfc(-score / math.sqrt(2.0)))
-    return -0.5 * score * score - math.log(-score * math.sqrt(2.0 * math.pi))
+        chance = math.log(0.5 * math.erfc(-score / math.sqrt(2.0)))
+        ratio = math.exp(-0.5 * score * score - chance) / math.sqrt(2.0 * math.pi)
+    else:
+        ratio = -score - 1.0 / score
+        chance = -0.5 * score * score - math.log(ratio * math.sqrt(2.0 * math.pi))
+    return chance, -spread / (ratio + score), variance / min(ratio * (ratio + score), 1.0)
 
 
 @inlined
@@ -305,32 +319,33 @@ def _weigh(
 ) -> None:
     """The innovation, its variance, the chance that it was a shock, and the log density."""
     innovation, variance = work.spare[_INNOVATION], work.spare[_VARIANCE]
-    surprise, density = work.spare[_SURPRISE], work.spare[_GAIN]
-    crossover, error = noise[CROSSOVER, c], noise[COUNT_ERROR, c]
-    shock, chance = noise[SHOCK_SIZE, c], noise[SHOCK_CHANCE, c]
+    surprise, density, shock = work.spare[_SURPRISE], work.spare[_GAIN], work.spare[_SHOCK]
+    crossover, error, expected = noise[CROSSOVER, c], noise[COUNT_ERROR, c], work.slope[2, c]
+    sd, shock_size, chance = noise[SD, c], noise[SHOCK_SIZE, c], noise[SHOCK_CHANCE, c]
     size = max(count, shape.limit[c])
-    rounding = shape.rounding * count / size
+    rounding = shape.rounding * count / size**2
     for i in range(z.size):
         innovation[i] = _to_z(size, crossover[i]) - z[i]
-        variance[i] = prior[i] + ((error[i] * size) ** 2 + rounding) / (
-            size * (size + crossover[i])
-        )
+        variance[i] = prior[i] + rounding / (size + crossover[i]) + error[i] ** 2 * expected[i]
+        shock[i] = (LEAST_SHOCK * sd[i]) ** 2 + shock_size[i] ** 2 * expected[i]
     if count > 0.0:
         for i in range(z.size):
-            narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + shock[i] ** 2)
+            narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + shock[i])
             square, rare = 0.5 * innovation[i] ** 2, 2.0 * chance[i]
             odds = rare + (1.0 - rare) * math.sqrt(narrow / wide) * exp(square * (wide - narrow))
             surprise[i] = rare / odds
-            jacobian = 2.0 * math.pi * count * (count + crossover[i])
-            density[i] = 0.5 * log(odds * odds * wide / jacobian) - square * wide
+            inverse = 1.0 / (count + crossover[i])
+            jacobian = inverse / (2.0 * math.pi * count)
+            density[i] = 0.5 * log(odds * odds * wide * jacobian) - square * wide
+            # The density may not depend on the count's own error, but the update is better for it.
+            variance[i] += error[i] ** 2 * (count * inverse - expected[i])
         return
     for i in range(z.size):
-        usual = _log_tail(innovation[i] / math.sqrt(variance[i]))
-        wide = _log_tail(innovation[i] / math.sqrt(variance[i] + shock[i] ** 2))
+        wide = _below(innovation[i], variance[i] + shock[i])[0]
+        usual, innovation[i], variance[i] = _below(innovation[i], variance[i])
         top, rare = max(usual, wide), 2.0 * chance[i]
         odds = rare * math.exp(wide - top) + (1.0 - rare) * math.exp(usual - top)
         surprise[i], density[i] = rare * math.exp(wide - top) / odds, top + math.log(odds)
-        innovation[i] = min(innovation[i], 0.0)
 
 
 @inlined
@@ -346,9 +361,9 @@ def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> 
     for k in range(len(mean)):
         _copy(covariance[max(j, k), min(j, k)], column[k])
     innovation, variance, surprise = spare[_INNOVATION], spare[_VARIANCE], spare[_SURPRISE]
-    gain, alpha, beta, shock = spare[_GAIN], spare[_ALPHA], spare[_BETA], noise[SHOCK_SIZE, c]
+    gain, alpha, beta, shock = spare[_GAIN], spare[_ALPHA], spare[_BETA], spare[_SHOCK]
     for i in range(z.size):
-        d, rare, extra = innovation[i], surprise[i], shock[i] ** 2
+        d, rare, extra = innovation[i], surprise[i], shock[i]
         narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + extra)
         precision, jump, real = (1.0 - rare) * narrow + rare * wide, extra * d * wide, 0.5 * rare
         gain[i] = d * precision

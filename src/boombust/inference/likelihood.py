@@ -92,7 +92,7 @@ class Filter:
         blocks, values = len(shape.followed), shape.followed.shape[1] + shape.order * shape.columns
         square, state = (blocks, values, values), (dimension,)
         sizes = (blocks, values), square, state, square, state, state
-        sizes += (2, len(shape.limit)), (values,), (kalman.SPARE_ROWS,)  # type: ignore[assignment]
+        sizes += (3, len(shape.limit)), (values,), (kalman.SPARE_ROWS,)  # type: ignore[assignment]
         work = Work._make(aligned(*size, lanes) for size in sizes)
         for array in work:
             array.fill(0.0)

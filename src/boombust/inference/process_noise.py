@@ -6,8 +6,11 @@ in a small one, each column's grown size gets
     w + shock,   w = persistence w_1 + second_lag w_2 + sd (sqrt(1 - shared) e + sqrt(shared) E)
 
 where w_1 and w_2 are the last two values of w, e is the column's own standard normal, and E is
-one for all columns. With the chance `shock_chance`, shock is normal with the spread
-`shock_size`; otherwise it is zero.
+one for all columns. With the chance `shock_chance`, shock is normal with the variance
+
+    (3 sd)^2 + shock_size^2 x / (x + crossover)
+
+so that it takes a share of a population of any size. Otherwise it is zero.
 """
 
 import math
@@ -27,6 +30,7 @@ LEVELS = (
     *("sd", "crossover", "persistence", "arrivals"),
     *("second_lag", "shared", "shock_size", "shock_chance"),
 )
+LEAST_SHOCK = 3.0  # times the usual noise
 WEATHERS: dict[str, dict[str, Prior]] = {
     "fresh": {},
     "lingering": {"persistence": Share(0.055, 0.895, most=0.95)},
@@ -65,9 +69,10 @@ def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
             now = persistence[i] * weather[i] + second_lag[i] * earlier[i] + sd[i] * fresh
             earlier[i], weather[i] = weather[i], now
         for i in range(size.size):
-            z = weather[i] + (shock_size[i] * shock[i] if trigger[i] > threshold[i] else 0.0)
             scale = max(crossover[i], 1e-150)
             share = ((0.0 if size[i] < 0.0 else size[i]) + arrivals[i]) / scale
+            variance = (LEAST_SHOCK * sd[i]) ** 2 + shock_size[i] ** 2 * share / (share + 1.0)
+            z = weather[i] + (math.sqrt(variance) * shock[i] if trigger[i] > threshold[i] else 0.0)
             root = (math.sqrt(share) + math.sqrt(share + 1.0)) * exp(0.5 * z)
             empty = (root < 1.0) | (share + restarts[i] == 0.0)
             size[i] = 0.0 if empty else 0.25 * scale * (root - 1.0 / root) ** 2

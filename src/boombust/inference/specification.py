@@ -42,7 +42,6 @@ MIGRATION = Share(0.01, 0.6, most=0.9)
 MIGRATION_FIRST = Share(0.002, 0.998)
 PATCH_CAPACITY = Positive(0.75, 1.33)
 REPLICATE_EFFECT = Normal(0.6, 1.4)
-_LEAST_SHOCK = 3  # times the usual noise
 
 Values = Mapping[str, Floats]
 
@@ -99,7 +98,7 @@ class Specification:
             few = np.maximum(observed.detection_limit, 0.003 * observed.typical)
             rows[kalman.ARRIVALS] = by_stage("arrivals") * few[:, None]
         rows[kalman.SHARED] = values.get("shared", 0.0)
-        rows[kalman.SHOCK_SIZE] = np.hypot(_LEAST_SHOCK * noise, values["shock_size"]) * on_z
+        rows[kalman.SHOCK_SIZE] = values["shock_size"]
         rows[kalman.SHOCK_CHANCE] = values["shock_chance"]
         rows[kalman.COUNT_ERROR] = values.get("count_error", observed.known.count_error or 0.0)
         return rows
