@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import msgspec
 import pytest
 
 import boombust as bb
@@ -57,12 +58,14 @@ def test_the_earlier_plan_outlives_a_kill_at_any_point(tmp_path):
     assert f"kept in {next(runs[-1].glob('earlier/*')).relative_to(tmp_path)}" in done.stderr
 
 
-def test_next_names_what_it_answers_for(boombust):
-    plan = bb.load_plan(KEPT / "limiter.json")
-    about = json.loads(boombust("next", KEPT / "limiter.json", 300, "--json").stdout)["plan"]
+def test_next_names_what_it_answers_for(boombust, tmp_path):
+    plan = msgspec.structs.replace(bb.load_plan(KEPT / "limiter.json"), made="2031-05-01")
+    path = plan.save(tmp_path / "plan.json")
+    about = json.loads(boombust("next", path, 300, "--json").stdout)["plan"]
+    assert about["made"] == "2031-05-01"
     assert plan.goal.watch in about["census"] and plan.goal.thresholds in about["goal"]
     assert about["last_count"].endswith(f" {plan.census.records[0].times[-1]:g}")
-    shown = boombust("next", KEPT / "limiter.json", 300).stdout
+    shown = boombust("next", path, 300).stdout
     assert all(text in shown for text in about.values())
 
 

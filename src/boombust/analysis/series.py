@@ -91,7 +91,7 @@ def _from_census(census: Any) -> Series:
 
 def _by_site(census: Any) -> Series:
     """The replicates as the places of one population, lined up by time."""
-    times = np.unique(census._times)
+    times = np.unique(census.times)
     before, change = np.full((2, 1, len(times), len(census.replicates)), np.nan)
     for place, site in enumerate(census.replicates):
         steps = np.searchsorted(times, site.times)

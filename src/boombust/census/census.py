@@ -82,8 +82,6 @@ class Census:
         lengths = [len(replicate.times) for replicate in self.replicates]
         return np.repeat(np.arange(len(lengths)), lengths)
 
-    _times, _owners = times, owners
-
     def times_after(self, replicate: Replicate, steps: int) -> np.ndarray:
         """The times of the next `steps` censuses of a replicate."""
         last, ahead = replicate.times[-1], self.step * np.arange(1, steps + 1)

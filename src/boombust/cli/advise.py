@@ -251,8 +251,6 @@ def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json
     censuses = read_each(given["file"], each=given["each"], **flag.census_keywords(given))
     if read := [census for census in censuses.values() if not isinstance(census, InputError)]:
         _match_names(goal, read[0])
-    if earlier := keep_earlier([out / "summary.csv"]):
-        tell(f"Note: The summary that was in {out} is kept in {earlier}")
     with open_executor(given["scheduler"]) as executor, progress_bar("Populations") as progress:
         summary = advise_each(censuses, out, executor=executor, progress=progress, **goal)
     if as_json:

@@ -18,7 +18,7 @@ from boombust.census.reading.options import json_safe
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.local_pool import local_pool
 from boombust.errors import InputError, WorkersStopped
-from boombust.files import PathLike, write_atomically, write_csv
+from boombust.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
 from boombust.plan.file import load_plan
 from boombust.plan.goal import check_goal_options
 from boombust.plan.plan import Plan
@@ -46,7 +46,7 @@ def advise_each(
         raise InputError("There are no populations. Give a mapping from each name to its census.")
     rows, waiting, report = {}, [], checked_progress(progress)
     for name, census in censuses.items():
-        folder = Path(out, _folder_name(str(name)))
+        folder = user_path(out) / _folder_name(str(name))
         if not isinstance(census, Census):
             unread = Failure("bad input", str(census))
             _keep(unread, folder, "")
@@ -57,7 +57,7 @@ def advise_each(
             waiting.append((name, census, folder, key))
     report(len(rows), len(censuses))
     if waiting:
-        _retire(Path(out, "summary.csv"))
+        _retire(user_path(out) / "summary.csv")
     tasks = [(census, options) for _, census, _, _ in waiting]
     try:
         with local_pool(len(tasks)) if executor is None else nullcontext(executor) as pool:
@@ -124,7 +124,9 @@ def _keep(result: Plan | Failure, folder: Path, key: str) -> None:
 def _retire(path: Path) -> None:
     """Move an earlier result aside, so that nobody follows it by mistake."""
     if path.is_file():
+        outdated = path.with_stem(f"outdated-{path.stem}")
+        keep_earlier([outdated])
         try:
-            path.replace(path.with_stem(f"outdated-{path.stem}"))
+            path.replace(outdated)
         except OSError as error:
             raise InputError(f"Cannot move {path}: {error.strerror}. Delete it.") from error
