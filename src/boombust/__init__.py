@@ -23,7 +23,7 @@ Where to look next, with help(bb.NAME):
     Its parts          models, noise, rules
     Learn a rule       alert_zones, hot_region, safe_set, safe_set_from_census, target_set
     Study the result   analysis, plot, transient_lifetimes, boundary_crisis
-    Errors, warnings   InputError, NoSafeSet, BoombustWarning
+    Errors, warnings   InputError, NoEvents, NoSafeSet, BoombustWarning
 
 Names load on first use, so that importing the package compiles nothing and costs nothing.
 """
@@ -45,6 +45,7 @@ if TYPE_CHECKING:
     from boombust.census.census import Census as Census
     from boombust.census.read import read_census as read_census
     from boombust.census.read import read_each as read_each
+    from boombust.design.alert_zones import NoEvents as NoEvents
     from boombust.design.alert_zones import alert_zones as alert_zones
     from boombust.design.bounds import NoSafeSet as NoSafeSet
     from boombust.design.census_safe_set import safe_set_from_census as safe_set_from_census
@@ -92,6 +93,7 @@ _HOMES = {
     "least_squares": "inference.least_squares",
     "diagnose": "diagnosis.diagnose",
     "alert_zones": "design.alert_zones",
+    "NoEvents": "design.alert_zones",
     "hot_region": "design.hot_region",
     "safe_set": "design.safe_set",
     "safe_set_from_census": "design.census_safe_set",

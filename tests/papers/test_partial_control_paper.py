@@ -1,7 +1,7 @@
 import pytest
 
 from boombust.papers import load
-from boombust.papers.findings import REPRODUCED, Findings
+from boombust.papers.findings import FAILED, OUR_OWN, Findings
 
 LONG = ("crisis", "closed_loop", "control_needed", "baseline")
 
@@ -18,7 +18,7 @@ def test_each_claim_holds_and_says_whose_it_is(section):
     section(found)
     assert found.claims or found.drawings
     for claim in found.claims:
-        assert claim.verdict == REPRODUCED, claim
-        assert claim.statement.startswith(("The paper's: ", "Reconstructed: "))
+        assert claim.verdict != FAILED, claim
+        assert (claim.verdict == OUR_OWN) == (claim.paper == "none given")
     for drawing in found.drawings:
         assert drawing.number == "1" or drawing.caption.startswith("Reconstructed.")

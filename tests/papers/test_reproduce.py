@@ -11,7 +11,10 @@ from boombust import papers, style
 from boombust.cli import reproduce
 from boombust.cli.main import app
 from boombust.papers.findings import Findings, Paper
+from boombust.papers.page import tally
 
+MANUAL = Path(__file__).parents[2] / "docs" / "reproducing.md"
+NEED_A_REASON = ("differs", "consistent")
 FIGURES = {
     "alert-zones": "1 2 3 4 5 6",
     "limiters": "2.1 2.2 2.3 2.4 2.5 2.6 2.7 3.8 3.9 3.10 4.11",
@@ -27,7 +30,8 @@ def test_every_figure_is_drawn_and_no_claim_fails(name):
         for section in papers.load(name).sections:
             section(found)
     assert [claim for claim in found.claims if claim.verdict == "failed"] == []
-    assert all(claim.note for claim in found.claims if claim.verdict == "differs")
+    assert all(claim.note for claim in found.claims if claim.verdict in NEED_A_REASON)
+    assert f"{name}: {tally(found.claims)}." in MANUAL.read_text("utf-8")
     assert sorted(drawing.number for drawing in found.drawings) == sorted(FIGURES[name].split())
     for number, _, figure in found.drawings:
         assert all(ax.has_data() for ax in figure.axes), number
@@ -63,6 +67,30 @@ def test_the_exit_code_says_whether_the_claims_hold(monkeypatch, tmp_path, ours,
     assert "a &lt;b&gt; c" in page
     assert 'src="figure-1.png"' in page
     assert (tmp_path / "limiters/figure-1.png").exists()
+
+
+@pytest.mark.parametrize(
+    ("measured", "passed", "verdict"),
+    [(2.05, False, "differs"), (2.2, False, "failed"), (math.nan, False, "failed"),
+     (2.05, True, "failed")],
+)  # fmt: skip
+def test_a_dispute_fails_when_what_we_find_moves(measured, passed, verdict):
+    found = Findings()
+    found.disputes(
+        "a", paper="b", ours="c", test="d", passed=passed, why="e",
+        measured=[1, measured], pinned=[1, 2], tolerance=0.1,
+    )  # fmt: skip
+    assert found.claims[0].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("passed", "expected"), [(True, "1 consistent, 1 our own"), (False, "2 failed")]
+)
+def test_weak_tests_and_our_own_results_are_never_reproduced_and_can_fail(passed, expected):
+    found = Findings()
+    found.holds("a", paper="b", ours="c", test="d", passed=passed, weak="a wide range")
+    found.our_own("a", ours="c", test="d", passed=passed)
+    assert tally(found.claims) == expected
 
 
 def test_an_unknown_paper_is_refused(boombust):

@@ -26,7 +26,7 @@ _MARGIN = 1.25  # the paper's rule of thumb: move slightly more than the critica
 
 
 class NoEvents(InputError):
-    """The counts hold no event to learn a zone from."""
+    """The counts hold no event to learn a zone from, or none whose zone allows the action."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,7 +75,7 @@ class LearntZones:
         zones = self._delayed_zones() if response in _DELAYED else self.zones
         kept = [i for i, zone in enumerate(zones) if zone.action in allow]
         if not kept:
-            raise InputError(
+            raise NoEvents(
                 f"Every zone calls for the action {zones[0].action!r}. Allow it, "
                 "or try another lead."
             )

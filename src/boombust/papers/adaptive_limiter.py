@@ -18,7 +18,8 @@ FI = "fluctuation index"
 
 def _diagram(ax: Any, model: Any, c: float, over: dict[str, Any], start: float = 20) -> Any:
     """Sizes after the action, with their fluctuation index on a second axis."""
-    rule, options = bb.rules.AdaptiveLimiter(c), STEADY | {"start": start}
+    rule = bb.rules.AdaptiveLimiter(c)
+    options: dict[str, Any] = STEADY | {"start": start}
     diagram = bb.analysis.bifurcation(model, rule, over=over, on="after", **options)
     bb.plot.bifurcation(diagram, ax=ax)
     second = ax.twinx()
@@ -67,8 +68,8 @@ def _noiseless_claims(found: Findings) -> None:
         "With c = 0.8 the swings shrink at the census too",
         paper="yes",
         ours=f"index {before[0]:.2f} to {before[0.8]:.2f}",
-        test="lower",
-        passed=before[0.8] < before[0],
+        test="a quarter lower, or more",
+        passed=before[0.8] < 0.75 * before[0],
         note=f"A weak limiter makes them worse there: {before[0.25]:.2f} with c = 0.25.",
     )
     printed = _steady(RICKER, {"c": [0.6], "previous": ["before"]}, steps=10_000, replicates=1)
@@ -80,18 +81,49 @@ def _noiseless_claims(found: Findings) -> None:
         "attractor that a start of 20 falls into. The experiments take it after, and only that "
         "gives a curve that falls steadily.",
     )  # fmt: skip
+
+
+def _other_maps(found: Findings) -> None:
     caption = "As figure 2A, for the logistic map (r = 4) and the Hassell map (r = 100, b = 6)."
     panels = found.figure("A4-A5", caption, width=10, height=3.5).subplots(1, 2)
     models = {"logistic": bb.models.Logistic(), "Hassell": bb.models.Hassell()}
+    curves = {}
     for ax, (name, model) in zip(panels, models.items(), strict=True):
-        sizes = _diagram(ax, model, 0, {"c": np.linspace(0, 0.99, 496)}, start=0.1).sizes
-        free, strong = bb.analysis.fluctuation_index(sizes)[[0, 400]]
+        _diagram(ax, model, 0, {"c": np.linspace(0, 0.99, 496)}, start=0.1)
         ax.set_title(f"The {name} map")
-        found.holds(
-            f"The limiter steadies the {name} map", paper="similar results",
-            ours=f"index {free:.2f} to {strong:.2f} with c = 0.8", test="at least halved",
-            passed=strong < free / 2,
-        )  # fmt: skip
+        table = _steady(model, {"c": STRENGTHS}, start=0.1, steps=10_000, replicates=1)
+        curves[name] = table.fluctuation_after.to_numpy()
+    statement = "On the {} map too, the index falls as c rises"
+    found.holds(statement.format("Hassell"), **_falls(curves["Hassell"], "similar results"))
+    found.disputes(
+        statement.format("logistic"), **_falls(curves["logistic"], "similar results"),
+        measured=curves["logistic"][[3, 5, 8]], pinned=[1.02, 0.42, 0.86], tolerance=0.03,
+        why="It rises to c = 0.15, dips, and rises again before it falls for good. The paper's "
+        "appendix is not available, and may use another r.",
+    )  # fmt: skip
+
+
+def _at(curve: Any, *strengths: float) -> str:
+    return ", ".join(f"{curve[STRENGTHS.tolist().index(c)]:.2f} at {c}" for c in strengths)
+
+
+def _falls(index: Any, paper: str) -> dict[str, Any]:
+    """Whether an index follows the noiseless Ricker's, which rises at c = 0.05 and then falls."""
+    return {
+        "paper": paper,
+        "ours": _at(index, 0, 0.05, 0.15, 0.25, 0.4, 0.8),
+        "test": "lower at each step from c = 0.05 to 0.95, and halved by the end",
+        "passed": (np.diff(index[1:]) < 0).all() and index[-1] < index[0] / 2,
+    }
+
+
+def _lowered(index: Any) -> dict[str, Any]:
+    return {
+        "paper": "below the controls",
+        "ours": _at(index, 0, 0.05, 0.1, 0.25, 0.4, 0.8),
+        "test": "below unmanaged at every c from 0.05 to 0.95",
+        "passed": (index[1:] < index[0]).all(),
+    }
 
 
 def _curve(ax: Any, values: Any, name: str, label: str | None = None) -> Any:
@@ -115,10 +147,8 @@ def _single(found: Findings) -> None:
     a.set_title("A  model")
     found.holds(
         "With noise, whole numbers and extinction, the index still falls with c",
-        paper="a general reduction",
-        ours=", ".join(f"{index[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 2, 5, 8, 16)),
-        test="below unmanaged from c = 0.2",
-        passed=bool((index[4:] < index[0]).all()),
+        **_falls(index, "a general reduction"),
+        note="The weakest limiters, of 0.05 and 0.1, leave it above the unmanaged index.",
     )
     zeros = [np.mean(bb.analysis.extinction_frequency(run)) for run in runs]
     found.differs(
@@ -162,15 +192,12 @@ def _patches(found: Findings) -> None:
 
 def _total_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
     high, low = curves[flies.TOTAL, 0.3], curves[flies.TOTAL, 0.1]
-    found.holds(
-        "With 30% migration, the limiter lowers the total's index", paper="yes",
-        ours=", ".join(f"{high[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 5, 8, 16)),
-        test="below unmanaged at every c", passed=bool((high[1:] < high[0]).all()),
-    )  # fmt: skip
+    found.holds("With 30% migration, the limiter lowers the total's index", **_lowered(high))
     found.disputes(
         "That index falls with every rise in c", paper="monotonically",
-        ours=", ".join(f"{high[i]:.2f} at {STRENGTHS[i]:g}" for i in range(4)),
-        test="each step of 0.05 in c", passed=bool((np.diff(high) < 0).all()),
+        ours=_at(high, 0, 0.05, 0.1, 0.15),
+        test="lower at each step of 0.05 in c", passed=(np.diff(high) < 0).all(),
+        measured=high[1:3], pinned=[1.23, 1.39], tolerance=0.03,
         why="The trend is downward, but steps of 0.05 in c show a rise among the weakest limiters.",
     )  # fmt: skip
     apart = flies.measure(flies.culture(0, 50, REPLICATES, 0.1, start=(20, 100)))[flies.TOTAL]
@@ -192,37 +219,40 @@ def _total_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None
 
 
 def _patch_claims(found: Findings, curves: dict[tuple[str, float], Any]) -> None:
-    for migration in flies.MIGRATIONS:
-        patch = curves[flies.PATCH, migration]
-        found.holds(
-            f"With {migration:.0%} migration, the mean patch's index falls", paper="yes",
-            ours=f"{patch[0]:.2f} to {patch[5]:.2f} at c = 0.25 and {patch[8]:.2f} at 0.4",
-            test="lower at both", passed=max(patch[5], patch[8]) < patch[0],
-        )  # fmt: skip
-    falls = 1 - patch[[5, 8, 16]] / patch[0]
+    high, low = curves[flies.PATCH, 0.3], curves[flies.PATCH, 0.1]
+    found.holds("With 30% migration, the mean patch's index falls", **_lowered(high))
     found.disputes(
-        "That fall is the same at every c", paper="constant",
-        ours=f"{falls[0]:.0%} at c = 0.25, {falls[1]:.0%} at 0.4, {falls[2]:.0%} at 0.8",
-        test="within 10 points of one another", passed=bool(np.ptp(falls) < 0.1),
+        "With 10% migration, the mean patch's index falls", **_lowered(low),
+        measured=low[1:3] - low[0], pinned=[0.03, 0.03], tolerance=0.015,
+        why="It falls from c = 0.15 on. The weakest limiters raise it a little, as they do in a "
+        "single population. The size of that rise is pinned.",
+    )  # fmt: skip
+    falls = 1 - high / high[0]
+    found.disputes(
+        "With 30% migration, that fall is the same at every c", paper="constant",
+        ours=f"{falls[5]:.0%} at c = 0.25, {falls[8]:.0%} at 0.4, {falls[16]:.0%} at 0.8",
+        test="within 10 points of one another", passed=np.ptp(falls[1:]) < 0.1,
+        measured=falls[[5, 8, 16]], pinned=[0.25, 0.3, 0.46], tolerance=0.03,
         why="A stronger limiter narrows the managed patch's range, as it does a single "
         "population's, so the fall grows with c.",
     )  # fmt: skip
     high, low = curves["synchrony", 0.3], curves["synchrony", 0.1]
     found.holds("With 30% migration, a strong limiter weakens synchrony", **_weakens(high))
     found.disputes(
-        "With 10% migration, it does too",
-        **_weakens(low),
+        "With 10% migration, it does too", **_weakens(low),
+        measured=low[[0, 8, 16]], pinned=[-0.25, -0.37, 0.41], tolerance=0.08,
         why="Synchrony starts negative, but does not stop at zero: a strong limiter pulls the "
         "patches into step. That is why their total then swings more than it does unmanaged.",
-    )
+    )  # fmt: skip
 
 
 def _weakens(synchrony: Any) -> dict[str, Any]:
+    size = np.abs(synchrony)
     return {
         "paper": "towards zero",
-        "ours": ", ".join(f"{synchrony[i]:.2f} at {STRENGTHS[i]:g}" for i in (0, 8, 16)),
-        "test": "nearer zero at c = 0.8",
-        "passed": abs(synchrony[16]) < abs(synchrony[0]),
+        "ours": _at(synchrony, 0, 0.4, 0.8),
+        "test": "nearer zero at every c from 0.5, and halved by the end",
+        "passed": (size[STRENGTHS >= 0.5] < size[0]).all() and size[-1] < size[0] / 2,
     }
 
 
@@ -241,11 +271,12 @@ def _noise_and_effort(found: Findings) -> None:
         bb.plot.sweep(table, index="fluctuation_after", ax=ax).set(ylabel=FI, title=letter)
         ax.legend(ax.lines, [f"{name} ± {level}" for level in next(iter(noise.values()))])
         index = table.fluctuation_after.to_numpy().reshape(4, -1)
-        shares = index[:, 8] / index[:, 0]
+        harm, left = (index[1:, 1:] - index[0, 1:]).max(), (index[:, -1] / index[:, 0]).max()
         found.holds(
-            f"Noise on {name} does not stop the limiter working", paper="robust",
-            ours=f"c = 0.4 leaves {shares.min():.0%} to {shares.max():.0%} of the index",
-            test="under 75% at every level", passed=shares.max() < 0.75,
+            f"Noise on {name} does not weaken the limiter", paper="no effect",
+            ours=f"the index is at most {harm:.2f} above the noiseless one",
+            test="within 0.1 above it at every c and level, and halved by the end",
+            passed=harm < 0.1 and left < 0.5,
         )  # fmt: skip
     table = _steady(RICKER, {"c": np.linspace(0, 0.99, 100)}, replicates=1)
     bb.plot.sweep(table, index="scaled_effort", ax=c).set_title("C")
@@ -260,7 +291,7 @@ def _noise_and_effort(found: Findings) -> None:
 PAPER = Paper(
     "The adaptive limiter",
     citations.ADAPTIVE,
-    (_noiseless, _noiseless_claims, _single, _patches, _noise_and_effort),
+    (_noiseless, _noiseless_claims, _other_maps, _single, _patches, _noise_and_effort),
     remarks=(
         "Fluctuation and synchrony are of the size after the action, unless a claim says "
         "otherwise. Extinction is counted at the census.",

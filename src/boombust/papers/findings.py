@@ -8,16 +8,25 @@ def figure_1(found: Findings) -> None:
 PAPER = Paper("Alert zones", "Hilker & Westerhoff (2007) ...", sections=(figure_1,))
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
 
 from boombust.style import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-REPRODUCED, DIFFERS, NEEDS_DATA, FAILED = "reproduced", "differs", "needs raw data", "failed"
+REPRODUCED, CONSISTENT, DIFFERS = "reproduced", "consistent", "differs"
+OUR_OWN, NEEDS_DATA, FAILED = "our own", "needs raw data", "failed"
+MEANINGS = {
+    REPRODUCED: "The paper says it, and it passes a test that would have shown it to be false.",
+    CONSISTENT: "The paper says it, and nothing contradicts it, but the test is weak.",
+    DIFFERS: "We find otherwise, and say why. What we find is pinned, so a change in it fails.",
+    OUR_OWN: "The text that we have gives no such result. It is checked, but is not the paper's.",
+    NEEDS_DATA: "It rests on counts of real animals that we do not have. Nothing is tested.",
+    FAILED: "A test that should pass does not.",
+}
 
 
 class Claim(NamedTuple):
@@ -52,50 +61,80 @@ class Findings:
         statement: str,
         *,
         paper: float,
-        ours: float,
+        ours: SupportsFloat,
         tolerance: float,
         form: str = ".4g",
         note: str = "",
+        weak: str = "",
     ) -> None:
         """A number that should be within `tolerance` of the paper's."""
-        verdict = REPRODUCED if abs(ours - paper) <= tolerance else FAILED
-        numbers = f"{paper:{form}}", f"{ours:{form}}", f"± {tolerance:{form}}"
-        self.claims.append(Claim(statement, *numbers, verdict, note))
+        self.holds(
+            statement, paper=f"{paper:{form}}", ours=f"{float(ours):{form}}",
+            test=f"± {tolerance:{form}}", passed=abs(float(ours) - paper) <= tolerance,
+            note=note, weak=weak,
+        )  # fmt: skip
 
     def holds(
-        self, statement: str, *, paper: str, ours: str, test: str, passed: bool, note: str = ""
+        self,
+        statement: str,
+        *,
+        paper: str,
+        ours: str,
+        test: str,
+        passed: object,
+        note: str = "",
+        weak: str = "",
     ) -> None:
-        """A claim in words that should hold. `test` says how it was judged."""
-        verdict = REPRODUCED if passed else FAILED
-        self.claims.append(Claim(statement, paper, ours, test, verdict, note))
+        """A claim in words. `test` says how it was judged, and `weak` why a pass proves little."""
+        verdict = CONSISTENT if weak else REPRODUCED
+        self._judge(Claim(statement, paper, ours, test, verdict, weak or note), passed)
+
+    def our_own(self, statement: str, *, ours: str, test: str, passed: object) -> None:
+        """A result that should hold, but that the paper does not give."""
+        self._judge(Claim(statement, "none given", ours, test, OUR_OWN), passed)
 
     def differs(
         self,
         statement: str,
         *,
         paper: float | str,
-        ours: float,
+        ours: SupportsFloat,
         expected: float,
         tolerance: float,
         why: str,
         form: str = ".4g",
     ) -> None:
         """A known disagreement. Ours must still match `expected`, an independent calculation."""
-        verdict = DIFFERS if abs(ours - expected) <= tolerance else FAILED
         printed = paper if isinstance(paper, str) else f"{paper:{form}}"
         test = f"± {tolerance:{form.lstrip('+')}} of {expected:{form}}, calculated independently"
-        self.claims.append(Claim(statement, printed, f"{ours:{form}}", test, verdict, why))
+        claim = Claim(statement, printed, f"{float(ours):{form}}", test, DIFFERS, why)
+        self._judge(claim, abs(float(ours) - expected) <= tolerance)
 
     def disputes(
-        self, statement: str, *, paper: str, ours: str, test: str, passed: bool, why: str
+        self,
+        statement: str,
+        *,
+        paper: str,
+        ours: str,
+        test: str,
+        passed: object,
+        measured: Iterable[float],
+        pinned: Sequence[float],
+        tolerance: float,
+        why: str,
     ) -> None:
-        """A claim in words that is judged as `holds` does, but is known not to be reliable."""
-        verdict, note = (REPRODUCED, "") if passed else (DIFFERS, why)
-        self.claims.append(Claim(statement, paper, ours, test, verdict, note))
+        """A claim in words that must go on failing its `test`, with `measured` near `pinned`."""
+        near = all(abs(a - b) <= tolerance for a, b in zip(measured, pinned, strict=True))
+        values = ", ".join(f"{value:,g}" for value in pinned)
+        test = f"{test}: not so. Pinned at {values}, ± {tolerance:g}"
+        self._judge(Claim(statement, paper, ours, test, DIFFERS, why), near and not passed)
 
     def needs_data(self, statement: str, *, paper: str, ours: str = "", note: str = "") -> None:
         """A result from counts that are not published. `ours` may give a simulated counterpart."""
         self.claims.append(Claim(statement, paper, ours, "", NEEDS_DATA, note))
+
+    def _judge(self, claim: Claim, passed: object) -> None:
+        self.claims.append(claim if passed else claim._replace(verdict=FAILED))
 
 
 class Paper(NamedTuple):

@@ -40,7 +40,8 @@ def measure(run: Any) -> dict[str, Any]:
     index = bb.analysis.fluctuation_index
     measured = {TOTAL: index(run, on="after"), ZERO: bb.analysis.extinction_frequency(run)}
     if len(run.places) > 1:
-        measured[PATCH] = np.mean([index(run, on="after", watch=p) for p in run.places], axis=0)
+        patches = np.array([index(run, on="after", watch=place) for place in run.places])
+        measured[PATCH] = patches.mean(axis=0)
         measured["synchrony"] = bb.analysis.synchrony(run, on="after")
     return measured
 

@@ -68,7 +68,7 @@ def _attractor(found: Findings) -> None:
         exponent = bb.analysis.lyapunov_exponent(model, rule, start=CULTURE)
         found.holds(
             f"{name} is chaotic", paper="yes", ours=f"Lyapunov exponent {exponent:.3f} a step",
-            test="above 0", passed=exponent > 0,
+            test="above 0.01", passed=exponent > 0.01,
         )  # fmt: skip
 
 
@@ -145,13 +145,25 @@ def _totals(found: Findings) -> None:
         ("Adults added to the out-box cultures", 234, total("out-box", "change"), ",.0f"),
         ("In-box: fall in adults", 0.827, fall("in-box", 2), ".1%"),
         ("In-box: fall in all insects", 0.483, fall("in-box"), ".1%"),
-        ("Out-box: fall in adults", 0.043, fall("out-box", 2), ".1%"),
-        ("Out-box: fall in all insects", 0.037, fall("out-box"), ".1%"),
     ):
         found.holds(f"{statement}, weeks 134 to 210", **_among(paper, ours, form))
+    for statement, paper, ours in (
+        ("Out-box: fall in adults", 0.043, fall("out-box", 2)),
+        ("Out-box: fall in all insects", 0.037, fall("out-box")),
+    ):
+        found.holds(
+            f"{statement}, weeks 134 to 210",
+            **_among(paper, ours, ".1%"),
+            weak=f"A weak test. Three cultures vary so much that any value in this range would "
+            f"pass, a rise included. {np.mean(ours < 0):.0%} of our simulations give a rise.",
+        )
+    controls = total("control", "before", 2)
     found.disputes(
         "Adults counted in the controls, weeks 134 to 210",
-        **_among(6545, total("control", "before", 2), ",.0f"),
+        **_among(6545, controls, ",.0f"),
+        measured=[np.median(controls)],
+        pinned=[4700],
+        tolerance=150,
         why="The real controls held more adults than the model expects. Its parameters come from "
         "an earlier experiment, and were not fitted to these cultures.",
     )
@@ -171,27 +183,38 @@ def _long_run(found: Findings) -> None:
     found.agrees("Period with c_pa = 0.5", paper=3, ours=bb.analysis.period(cycling), tolerance=0)
     points = int(_in_box(cycling.before[0, -3:]).sum())
     found.agrees("Points of that cycle in the box", paper=1, ours=points, tolerance=0)
-    automatic = bb.hot_region(bb.models.LPA(), start=CULTURE)
-    for statement, model, box in (
-        ("The in-box rule works in the long run", beetles(), BOX),
-        ("It works on the cycle too", beetles(c_pa=0.5), BOX),
-        ("The exponents show where to act (a box found by hot_region)", beetles(), automatic),
+    adults, insects = long_run_changes(
+        beetles(), treatment("in-box", bb.hot_region(bb.models.LPA(), start=CULTURE))
+    )
+    found.our_own(
+        "A box that hot_region finds from the exponents works too",
+        ours=f"{-adults:.0%} fewer adults, {-insects:.0%} fewer insects",
+        test="adults at least halved",
+        passed=adults < -0.5,
+    )
+
+
+def _swings(found: Findings) -> None:
+    for statement, paper, model, name in (
+        ("The in-box rule damps the larvae's swings", "dramatically", beetles(), "in-box"),
+        ("The out-box rule leaves them large", "as before", beetles(), "out-box"),
+        ("The in-box rule damps the cycle too", "highly effective", beetles(c_pa=0.5), "in-box"),
     ):
-        adults, insects = long_run_changes(model, treatment("in-box", box))
+        rules = [None, treatment(name)]
+        table = bb.compare(model, rules, start=CULTURE, watch="L", discard=100, detailed=True)
+        left = (table.variance[1] / table.variance[0]) ** 0.5
+        low, high = (0, 0.5) if name == "in-box" else (0.8, 1.2)
         found.holds(
-            statement,
-            paper="highly effective" if box is BOX else "yes, in a box of its own",
-            ours=f"{-adults:.0%} fewer adults, {-insects:.0%} fewer insects",
-            test="adults at least halved",
-            passed=adults < -0.5,
-        )
+            statement, paper=paper, ours=f"standard deviation {left:.0%} of unmanaged",
+            test=f"{low:.0%} to {high:.0%}", passed=low < left < high,
+        )  # fmt: skip
 
 
 PAPER = Paper(
     "Hot regions",
     "Desharnais, Costantino, Cushing, Henson & Dennis (2001). Chaos and population control of "
     "insect outbreaks. Ecology Letters 4: 229-235.",
-    (_attractor, _cultures, _totals, _long_run),
+    (_attractor, _cultures, _totals, _swings, _long_run),
     remarks=(
         "The printed totals are from real beetles. Each is compared with 1,000 simulations of the "
         "whole nine-culture experiment, in whole numbers; ours is their median.",

@@ -18,7 +18,8 @@ RICKER_EQUILIBRIUM = 3.5 * math.exp(1 - 3.5)
 
 
 def _limiter(side: str, threshold: float = 1, noise: float = 0) -> Any:
-    return bb.rules.Limiter(**{side: threshold}, threshold_noise=noise)
+    low, high = (threshold, None) if side == "low" else (None, threshold)
+    return bb.rules.Limiter(low=low, high=high, threshold_noise=noise)
 
 
 def _table(model: Any, side: str, thresholds: Any = THRESHOLDS, **options: Any) -> Any:
@@ -26,7 +27,8 @@ def _table(model: Any, side: str, thresholds: Any = THRESHOLDS, **options: Any) 
     over = {"threshold_noise": NOISES, side: thresholds}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bb.BoombustWarning)
-        return bb.sweep(model, _limiter(side), over=over, **WINDOW | {"replicates": 16} | options)
+        options = WINDOW | {"replicates": 16} | options
+        return bb.sweep(model, _limiter(side), over=over, **options)
 
 
 def _long_run(model: Any, side: str, thresholds: Any, noise: float = 0) -> Any:
@@ -86,7 +88,8 @@ def _unmanaged_maps(found: Findings) -> None:
     found.agrees(
         "Unmanaged logistic mean", paper=0.511, ours=_unmanaged(LOGISTIC)["mean"],
         tolerance=3 * math.sqrt(0.125 / 1000), form=".3f",
-        note="The paper's is one run of 1,000 steps, with this sampling error. Exactly, it is 0.5.",
+        weak="The paper's is one run of 1,000 steps, so any mean this near would pass. Exactly, "
+        "it is 0.5.",
     )  # fmt: skip
     found.differs(
         "Logistic equilibrium at r = 2.5", paper=2.5 / 1.5, expected=0.6, tolerance=1e-6,
@@ -121,11 +124,9 @@ def _logistic_claims(found: Findings) -> None:
         expected=(0.9 + 0.36) / 2, tolerance=0.001, form=".3f",
         why="The orbit is the cycle 0.9, 0.36. A cap of 0.95 gives about the printed mean.",
     )  # fmt: skip
-    _within(
-        found, "Caps from 0.55 to 0.95 raise the mean above 0.5", caps.mean_after[0.55:0.95], 0.5, 1
-    )
-    noisy = _long_run(LOGISTIC, "high", np.linspace(0.6, 0.9, 7), noise=0.2).mean_after
-    _within(found, "Caps from 0.6 to 0.9 still do, with noise 0.2", noisy, 0.5, 1)
+    _raised(found, "Caps above 0.5 raise the logistic mean", caps.mean_after[0.502:])
+    noisy = _long_run(LOGISTIC, "high", THRESHOLDS[THRESHOLDS > 0.5], noise=0.2).mean_after
+    _raised(found, "They still do with noise of 0.2", noisy)
     for cap, period in ((0.9, 2), (0.75, 1)):
         ours = bb.analysis.period(bb.simulate(LOGISTIC, _limiter("high", cap)))
         found.agrees(f"Period under a cap of {cap}", paper=period, ours=ours, tolerance=0)
@@ -137,6 +138,17 @@ def _logistic_claims(found: Findings) -> None:
         ("small hump of effort", 0.85, caps.effort[0.75:]),
     ):
         found.agrees(f"Cap with the {name}", paper=paper, ours=efforts.idxmax(), tolerance=0.05)
+
+
+def _raised(found: Findings, statement: str, means: Any) -> None:
+    share = (means > 0.525).mean()
+    found.holds(
+        statement,
+        paper="clearly, over a wide range",
+        ours=f"{share:.0%} of them, to as much as {means.max():.3f}",
+        test="three quarters of them, by a twentieth or more",
+        passed=share >= 0.75,
+    )
 
 
 def _within(found: Findings, statement: str, values: Any, low: float, high: float) -> None:
@@ -191,13 +203,9 @@ def _floors(found: Findings) -> None:
         test="some fall below 0.45", passed=small.min() < 0.45,
         note="The mean is jagged here, since each floor has its own cycle.",
     )  # fmt: skip
-    raised = (means[0.05:0.75] > 0.5).mean()
-    found.holds(
-        "Floors from 0.05 to the equilibrium raise it", paper="over a wide range",
-        ours=f"{raised:.0%} of them", test="over 75%", passed=raised > 0.75,
-    )  # fmt: skip
+    _raised(found, "Floors from 0.05 to the equilibrium raise it", means[0.05:0.75])
     ratios = ricker.mean_after / RICKER_EQUILIBRIUM
-    _within(found, "No floor lowers the Ricker mean (as a share of unmanaged)", ratios, 0.99, 4)
+    _within(found, "Every floor raises the Ricker mean (as a share of unmanaged)", ratios, 1, 4)
     best = ricker.mean_after[:RICKER_EQUILIBRIUM].idxmax()
     found.agrees(
         "Ricker variance at the floor that raises the mean most, over the unmanaged variance",
@@ -211,8 +219,8 @@ def _floors(found: Findings) -> None:
             f"Greatest effort of a floor below the {name} equilibrium",
             paper=f"at most about {paper}",
             ours=f"{efforts.max():.3f}",
-            test=f"at most {paper + 0.05:.2f}",
-            passed=efforts.max() <= paper + 0.05,
+            test=f"{0.75 * paper:g} to {paper}",
+            passed=0.75 * paper <= efforts.max() <= paper,
         )
 
 

@@ -8,10 +8,10 @@ import jinja2
 
 from boombust import __version__
 from boombust.files import write_atomically
-from boombust.papers.findings import DIFFERS, FAILED, NEEDS_DATA, REPRODUCED, Claim, Findings, Paper
+from boombust.papers.findings import DIFFERS, MEANINGS, NEEDS_DATA, Claim, Findings, Paper
 from boombust.style import save_figure, styled
 
-_PLURALS = {REPRODUCED: REPRODUCED, DIFFERS: "differ", NEEDS_DATA: "need raw data", FAILED: FAILED}
+_PLURALS = {DIFFERS: "differ", NEEDS_DATA: "need raw data"}
 
 
 def reproduce(paper: Paper, folder: Path, advance: Callable[[], None]) -> list[Claim]:
@@ -30,8 +30,9 @@ def reproduce(paper: Paper, folder: Path, advance: Callable[[], None]) -> list[C
     loader = jinja2.PackageLoader(__package__, "")
     template = jinja2.Environment(loader=loader, autoescape=True).get_template("claims.html")
     page = template.render(
-        paper=paper, claims=claims, figures=figures, tally=tally(claims), version=__version__
-    )
+        paper=paper, claims=claims, figures=figures, tally=tally(claims), meanings=MEANINGS,
+        version=__version__,
+    )  # fmt: skip
     write_atomically(folder / "claims.html", page)
     return claims
 
@@ -40,7 +41,7 @@ def tally(claims: list[Claim]) -> str:
     """`12 reproduced, 2 differ, 1 needs raw data`."""
     counts = Counter(claim.verdict for claim in claims)
     return ", ".join(
-        f"{counts[verdict]} {plural if counts[verdict] > 1 else verdict}"
-        for verdict, plural in _PLURALS.items()
+        f"{counts[verdict]} {_PLURALS.get(verdict, verdict) if counts[verdict] > 1 else verdict}"
+        for verdict in MEANINGS
         if counts[verdict]
     )

@@ -9,7 +9,6 @@ import boombust as bb
 from boombust import citations
 from boombust.papers.findings import Findings, Paper
 from boombust.papers.partial_control_dynamics import (
-    UNSEEN,
     collapse,
     crisis,
     reconstructed,
@@ -64,11 +63,11 @@ def sculpting(found: Findings) -> None:
 def safe_set(found: Findings) -> None:
     safe = _safe_set(control=CONTROL)
     reconstructed(
-        found, f"the least control against disturbances up to {DISTURBANCE}",
+        found, f"The least control against disturbances up to {DISTURBANCE}",
         expected=0.007034, ours=safe.min_control, tolerance=2e-5,
     )  # fmt: skip
     reconstructed(
-        found, f"the number of pieces in the safe set for control up to {CONTROL}",
+        found, f"The number of pieces in the safe set for control up to {CONTROL}",
         expected=6, ours=len(safe.intervals), tolerance=0,
     )  # fmt: skip
     figure = found.figure(
@@ -103,7 +102,7 @@ def closed_loop(found: Findings) -> None:
     survived = sum(run.survived.sum() for run in runs)
     largest = max(run.largest_change for run in runs)
     found.holds(
-        "The paper's: predators are kept alive by a control smaller than the disturbances",
+        "Predators are kept alive by a control smaller than the disturbances",
         paper="control below disturbance",
         ours=f"{survived} of 30 runs survive; largest change {largest:.5f}",
         test=f"10,000 minima, disturbances up to {DISTURBANCE}, no change above {CONTROL}",
@@ -112,9 +111,8 @@ def closed_loop(found: Findings) -> None:
         "equations, moving predators only. Both bounds are our choice.",
     )
     lasted = np.concatenate([run.lasted for run in free])
-    found.holds(
-        "Reconstructed: under the same disturbances, unmanaged predators collapse",
-        paper=UNSEEN,
+    found.our_own(
+        "Under the same disturbances, unmanaged predators collapse",
         ours=f"{(lasted < 10_000).sum()} of 30 runs, within {lasted.max()} minima",
         test="all of them",
         passed=bool((lasted < 10_000).all()),
@@ -153,16 +151,14 @@ def control_needed(found: Findings) -> None:
         for allow in (("add", "remove"), "add", "remove")
     )
     shares, one_sided = both / bounds, np.minimum(adding, removing) / bounds
-    found.holds(
-        "Reconstructed: the least control, as a share of disturbances from 0.001 to 0.03",
-        paper=UNSEEN,
+    found.our_own(
+        "The least control, as a share of disturbances from 0.001 to 0.03",
         ours=f"{shares.min():.1%} to {shares.max():.1%}",
         test="within 54% to 68%, calculated independently",
         passed=bool(shares.min() >= 0.54 and shares.max() <= 0.68),
     )
-    found.holds(
-        "Reconstructed: adding only, or removing only, needs more than the disturbance",
-        paper=UNSEEN,
+    found.our_own(
+        "Adding only, or removing only, needs more than the disturbance",
         ours=f"at least {one_sided.min():.0%} of it",
         test="above 100% at each of those disturbances",
         passed=bool(one_sided.min() > 1),
@@ -189,19 +185,19 @@ def baseline(found: Findings) -> None:
     }
     least, best = _safe_set().min_control, min(target.control for target in targets.values())
     found.holds(
-        "The paper's: partial control needs a smaller control than Dhamala and Lai's method",
+        "Partial control needs a smaller control than Dhamala and Lai's method",
         paper="smaller",
         ours=f"{least:.5f} against {best:.5f}, {1 - least / best:.0%} less",
         test="below the baseline's best bound, looking 1, 2, 3 or 5 returns ahead",
         passed=least < best,
-        note="The baseline is our reading of that method.",
+        weak="The text that we have does not define the method or give its numbers. The baseline "
+        "is our reading of it, and can never need less than the disturbance.",
     )
     runs = {f"Baseline,\n{steps} ahead": _run(target.rule()) for steps, target in targets.items()}
     cheapest = min(run.effort for run in runs.values())
     partial = runs["Partial\ncontrol"] = _run(_safe_for_the_flow().rule(max_move=None))
-    found.holds(
-        "Reconstructed: partial control lowers the largest change, not the mean effort",
-        paper=UNSEEN,
+    found.our_own(
+        "Partial control lowers the largest change, not the mean effort",
         ours=f"effort {partial.effort:.4f}, against the baseline's {cheapest:.4f}",
         test="no lower than the baseline's least, under uniform disturbances",
         passed=partial.effort >= cheapest,
@@ -234,9 +230,9 @@ PAPER = Paper(
         crisis, collapse, return_map, sculpting, safe_set, closed_loop, control_needed, baseline,
     ),
     remarks=(
-        "The available text ends in the paper's section 2. Only Figure 1 and the claims marked "
-        "as the paper's come from it. The rest is reconstructed from the method, and its figures "
-        "are not the paper's own.",
+        "The available text ends in the paper's section 2. Only Figure 1 and the claims with a "
+        "value under Paper come from it. The rest is reconstructed from the method, and its "
+        "figures are not the paper's own.",
         f"Cooperation of 0.07, disturbances up to {DISTURBANCE} and control up to {CONTROL} are "
         "our working values.",
         "Partial control lowers the largest change that is ever needed. It does not lower the mean "

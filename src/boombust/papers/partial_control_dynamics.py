@@ -8,7 +8,6 @@ import boombust as bb
 from boombust.papers.findings import Findings
 from boombust.style import BLUE, GREEN, GREY, INK, VERMILION
 
-UNSEEN = "not in the available text"
 _FEW_PREDATORS = (0.55, 0.35, 0.3)
 
 
@@ -16,9 +15,8 @@ def reconstructed(
     found: Findings, statement: str, *, expected: float, ours: float, tolerance: float
 ) -> None:
     """A figure that is not the paper's, checked against an independent calculation."""
-    found.holds(
-        f"Reconstructed: {statement}",
-        paper=UNSEEN,
+    found.our_own(
+        statement,
         ours=f"{ours:.6g}",
         test=f"± {tolerance:g} of {expected:g}, calculated independently",
         passed=abs(ours - expected) <= tolerance,
@@ -28,14 +26,14 @@ def reconstructed(
 def crisis(found: Findings) -> None:
     sigma = bb.boundary_crisis(bb.models.FoodChain(), parameter="sigma", between=(0, 0.07))
     found.agrees(
-        "The paper's: at K = 0.99, the cooperation at which the boundary crisis occurs",
+        "At K = 0.99, the cooperation at which the boundary crisis occurs",
         paper=0.04166, ours=sigma, tolerance=1e-5, form=".7f",
     )  # fmt: skip
     chain = bb.models.FoodChain(sigma=0.0416)
     lasting = bb.transient_lifetimes(chain, replicates=6, spread=0.01, steps=10_000)
     lost = bool(chain.minima(100, start=_FEW_PREDATORS).extinct[0])
     found.holds(
-        "The paper's: before the crisis, coexistence and the loss of predators are both attractors",
+        "Before the crisis, coexistence and the loss of predators are both attractors",
         paper="two attractors",
         ours=f"{(~lasting.crashed).sum()} of 6 starts persist; "
         f"a start with few predators {'loses' if lost else 'keeps'} them",
@@ -46,15 +44,15 @@ def crisis(found: Findings) -> None:
         chain.with_parameters(sigma=0.0417), replicates=6, spread=0.01, crash_below=0, steps=5000
     )
     found.holds(
-        "The paper's: after the crisis, predators die out after a chaotic transient",
-        paper="always",
+        "After the crisis, predators die out after a chaotic transient",
+        paper="their loss is the only attractor",
         ours=f"{passing.crashed.sum()} of 6 starts",
         test="within 5,000 minima at sigma = 0.0417",
         passed=bool(passing.crashed.all()),
     )
     lives = bb.transient_lifetimes(bb.models.FoodChain(), replicates=6000)
     reconstructed(
-        found, "mean time to the first minimum below the threshold, at sigma = 0.07",
+        found, "Mean time to the first minimum below the threshold, at sigma = 0.07",
         expected=287, ours=lives.times.mean(), tolerance=10,
     )  # fmt: skip
 
@@ -95,13 +93,12 @@ def return_map(found: Findings) -> None:
     f = bb.models.FoodChain().return_map()
     low, high = f.region
     for statement, expected, ours, tolerance in [
-        ("the threshold minimum below which predators decline", 0.589067, low, 2e-5),
-        ("the peak of the return map", 0.746808, high, 2e-5),
+        ("The threshold minimum below which predators decline", 0.589067, low, 2e-5),
+        ("The peak of the return map", 0.746808, high, 2e-5),
     ]:
         reconstructed(found, statement, expected=expected, ours=ours, tolerance=tolerance)
-    found.holds(
-        "Reconstructed: one minimum settles the next, so the return map has one variable",
-        paper=UNSEEN,
+    found.our_own(
+        "One minimum settles the next, so the return map has one variable",
         ours=f"thickness {f.thickness:.2g}",
         test="below 3e-05",
         passed=f.thickness < 3e-5,
