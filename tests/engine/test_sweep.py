@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 
@@ -92,3 +95,17 @@ def test_bad_input_names_its_cause(options, message):
 def test_a_lag_can_be_swept():
     table = bb.sweep(bb.models.LaggedRicker(r=0.8), over={"lag": [1, 3]}, steps=300, discard=200)
     assert table.variance[0] < 1e-6 < table.variance[1]
+
+
+def test_a_script_without_a_main_guard_is_told_so(tmp_path):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "from boombust.engine.executors import as_finished\n"
+        "from boombust.engine.local_pool import local_pool\n"
+        "with local_pool(2) as pool:\n"
+        "    list(as_finished(abs, [(1,), (2,)], pool))\n"
+    )
+    variables = os.environ | {"BOOMBUST_THREADS": "2"}
+    done = subprocess.run([sys.executable, script], env=variables, capture_output=True, text=True)
+    assert "WorkersStopped: A worker process ended" in done.stderr
+    assert 'call under `if __name__ == "__main__":`' in done.stderr

@@ -11,6 +11,7 @@ from concurrent.futures import (
     Future,
     wait,
 )
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
@@ -31,9 +32,10 @@ def open_executor(address: str | None, *, timeout: float = 10) -> Iterator[Execu
         return
     try:
         from distributed import Client
-    except ImportError:
+    except ImportError as error:
         raise InputError(
-            "A scheduler needs Dask, which is not installed. Run: pip install 'dask[distributed]'"
+            f"A scheduler needs Dask, which cannot be imported ({error}). "
+            'Run: pip install --upgrade "dask[distributed]"'
         ) from None
     if not address.strip():
         raise InputError("The scheduler's address is empty. Give one such as tcp://HOST:8786.")
@@ -132,6 +134,11 @@ def _explain(error: Exception) -> InputError | None:
         return InputError(
             f"The work cannot be sent to other processes ({error}). Define your functions at the "
             "top level of a module, or use threads or Dask."
+        )
+    if isinstance(error, BrokenProcessPool):
+        return WorkersStopped(
+            "A worker process ended before the work was done. In a script, make this call under "
+            '`if __name__ == "__main__":`. Otherwise memory may have run out: use fewer processes.'
         )
     lost = isinstance(error, BrokenExecutor | CancelledError)
     if lost or type(error).__name__ in ("KilledWorker", "ClosedClientError", "CommClosedError"):

@@ -141,6 +141,8 @@ def _user_kernel(function: Any, source: str, signature: str, surroundings: Any) 
         kernel.compiled  # noqa: B018  (fail here, where the cause is plain)
         if isinstance(compiled.nopython_signatures[0].return_type, numba.types.Optional):
             raise TypeError("it sometimes returns nothing (a rule returns 0 to do nothing)")
+    except (MemoryError, OSError):  # the machine's fault, not the function's
+        raise
     except Exception as error:
         raise InputError(
             f"The function {function.__name__} cannot be compiled: {_cause(error)}. Use only "

@@ -116,3 +116,16 @@ def test_a_mistake_in_the_goal_stops_the_batch_before_it_starts(survey, tmp_path
     with pytest.raises(bb.InputError, match=words):
         bb.advise_each(bb.read_each(survey, each="site"), tmp_path, **options)
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("error", "reason"),
+    [(bb.InputError, "bad input"), (MemoryError, "out of memory"), (KeyError, "fault")],
+)
+def test_only_bad_input_is_called_bad_input(monkeypatch, tmp_path, error, reason):
+    def fail(*_, **__):
+        raise error("no")
+
+    monkeypatch.setattr("boombust.advice.advise.advise", fail)
+    summary = bb.advise_each({"a": bb.example("lynx")}, tmp_path, crash_below="p10")
+    assert summary.reason.tolist() == [reason]
