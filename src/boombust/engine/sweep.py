@@ -57,7 +57,8 @@ def sweep(
 
     over: the values of each parameter, as {"r": [2, 3], "high": numpy.linspace(1, 3, 50)}. Where
         two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c". In a list
-        of rules, "rule.1.high" is of the second.
+        of rules, "rule.1.high" is of the second. A value keeps the model's shape: one number
+        cannot stand for a matrix, a `Varying`, or values that differ by patch, stage or replicate.
     executor: where to run; by default on this machine's cores. The result does not depend on it.
     progress: called with the number of cases done, and the number in all.
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boombust import rules
+from boombust.covariates import Varying
 from boombust.engine.cases import Case, Population, members
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError
@@ -34,6 +36,8 @@ def read_axes(case: Case, over: Any) -> list[Axis]:
     axes = [Axis(label, *_resolve(label, known), _values(label, over[label])) for label in over]
     if len({(axis.owner, axis.name) for axis in axes}) < len(axes):
         raise InputError(f"over names one parameter twice: {listing(list(over))}. Keep one.")
+    for axis in axes:
+        _check_shape(case, axis)
     return axes
 
 
@@ -43,7 +47,7 @@ def vary_model(model: Population, axes: Iterable[Axis], values: Iterable[Any]) -
         if not isinstance(model, Metapopulation):
             model = _vary_patch(model, axis, value)
         elif (axis.owner, axis.name) == ("model", "migration"):
-            model = replace(model, migration=value)
+            model = replace(model, patches=len(model.members), migration=value)
         elif isinstance(model.model, Model):
             model = replace(model, model=_vary_patch(model.model, axis, value))
         else:
@@ -69,19 +73,69 @@ def _vary_patch(model: Model, axis: Axis, value: Any) -> Model:
 
 
 def _known(case: Case) -> list[tuple[str, str]]:
-    patch = members(case.model)[0]
-    known = [("model", name) for name in (*patch.parameters, *patch._structure)]
-    known += [("model", "migration")] * isinstance(case.model, Metapopulation)
-    parts = {"noise": patch.noise, "extinction": patch.extinction, "rule": case.rule}
-    return known + [(owner, name) for owner, part in parts.items() if part for name in _names(part)]
+    known = list(_present(members(case.model)[0], case.rule))
+    if isinstance(case.model, Metapopulation):
+        known.append(("model", "migration"))
+    return known
 
 
-def _names(part: Any) -> list[str]:
-    names = list(part.values) if isinstance(part, rules.Custom) else []
+def _present(patch: Model, rule: Rule | None) -> dict[tuple[str, str], Any]:
+    """The value that each parameter has now, by its owner and its name."""
+    structure = {name: getattr(patch, name) for name in patch._structure}
+    owners = {"model": patch.parameters | structure}
+    parts = {"noise": patch.noise, "extinction": patch.extinction, "rule": rule}
+    owners |= {owner: _options(part) for owner, part in parts.items() if part}
+    return {(owner, name): value for owner in owners for name, value in owners[owner].items()}
+
+
+def _options(part: Any) -> dict[str, Any]:
+    options = dict(part.values) if isinstance(part, rules.Custom) else {}
     if isinstance(part, rules.Together):
-        names = [f"{i}.{name}" for i, member in enumerate(part.rules) for name in _names(member)]
-    own = sorted(fields(part), key=lambda field: bool(field.kw_only))
-    return names + [field.name for field in own if field.name not in _NOT_VALUES]
+        for i, member in enumerate(part.rules):
+            options |= {f"{i}.{name}": value for name, value in _options(member).items()}
+    for field in sorted(fields(part), key=lambda field: bool(field.kw_only)):
+        if field.name not in _NOT_VALUES:
+            options.setdefault(field.name, getattr(part, field.name))
+    return options
+
+
+def _check_shape(case: Case, axis: Axis) -> None:
+    """Refuse to flatten what differs between patches, stages, replicates or steps."""
+    key = axis.owner, axis.name
+    others: list[Any] = []
+    if isinstance(case.model, Metapopulation) and key == ("model", "migration"):
+        present = case.model._moves() if case.model._by_matrix else case.model.migration
+    else:
+        patches = {id(patch): patch for patch in members(case.model)}.values()
+        present, *others = [_present(patch, case.rule).get(key) for patch in patches]
+    if not all(_same(present, other) for other in others):
+        raise InputError(
+            f"The patches differ in {axis.label}, and a sweep would give them all one value. "
+            "Make them the same first, or build each model and use compare."
+        )
+    if not _has_shape(present) or axis.name.endswith("patches"):  # those are a choice, not levels
+        return
+    if any(isinstance(value, Real) for value in axis.values):
+        form = "follows a covariate or the step"
+        if not isinstance(present, Varying):
+            form = "is a matrix" if axis.name == "migration" else "has several values"
+        raise InputError(
+            f"{axis.label} {form}, which one number would replace. Sweep over values of the same "
+            "form, or set it to one number first."
+        )
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(_same, a, b))
+    return np.array_equal(a, b)
+
+
+def _has_shape(value: Any) -> bool:
+    """Whether one number would not say the same."""
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
+        return any(_has_shape(part) or not _same(part, value[0]) for part in value)
+    return isinstance(value, Varying)
 
 
 def _resolve(label: Any, known: list[tuple[str, str]]) -> tuple[str, str]:

@@ -43,6 +43,8 @@ class Metapopulation:
             raise InputError(f"patches is {self.patches}. Give as many models, or a single one.")
         if self._by_matrix:
             self._moves()
+            # So that a copy with another migration has as many patches.
+            object.__setattr__(self, "patches", len(self.members))
         else:
             check_number("migration", self.migration, 0, 1)
 
