@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
 from boombust import citations
-from boombust.advice.candidates.base import Build, Candidate, Kind, each
+from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.limiters import SOFT_SHARES
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.census.seasons import Calendar
 from boombust.covariates import SEASON
@@ -21,6 +23,20 @@ Condition = Callable[[float], When]  # from a positive number
 def _limiter(space: SearchSpace, action: str, level: float, *when: When) -> Rule:
     target = space.target(level)
     return Limiter(low=target, when=when) if action == "add" else Limiter(high=target, when=when)
+
+
+def _softened(space: SearchSpace, candidates: list[Candidate]) -> list[Candidate]:
+    """Caps that remove only a share of the excess, which is tuned too."""
+
+    def softened(hard: Build) -> Build:
+        def build(share: float, *values: float) -> Rule:
+            rule = hard(*values)
+            assert isinstance(rule, Together)
+            return _combined(space, *(replace(m, share=tidy_share(share)) for m in rule.rules))
+
+        return build
+
+    return [Candidate(softened(hard), (SOFT_SHARES[-1], *values)) for hard, values, _ in candidates]
 
 
 def _combined(space: SearchSpace, *members: Rule) -> Rule:
@@ -66,7 +82,10 @@ def seasonal_limiters(space: SearchSpace) -> list[Candidate]:
     candidates = []
     for (window, counts), action in product(_windows(space), space.goal.allow):
         levels = _levels(action, counts)
-        candidates += each(builder(action, window), zip(levels))
+        plain = each(builder(action, window), zip(levels))
+        candidates += plain
+        if action == "remove":
+            candidates += _softened(space, plain[2:3])
         backstop = np.quantile(space.counts, 0.15 if action == "add" else 0.75)
         candidates += each(builder(action, window), [(levels[1], max(backstop, space.lowest))])
     return candidates
@@ -113,6 +132,8 @@ def covariate_limiters(space: SearchSpace) -> list[Candidate]:
     for condition, action in product(_conditions(space), space.goal.allow):
         build, way = builder(action, condition), 1 if condition(1).high is None else -1
         candidates += each(build, product(levels, ends))
+        if action == "remove":
+            candidates += _softened(space, each(build, product(levels[:3], ends)))
         # The extreme values of the covariate call for the stronger action.
         strong, *milder = levels[::-1] if action == "add" else levels
         for level, anomaly in product(milder[:4], (0.8, 1.2)):

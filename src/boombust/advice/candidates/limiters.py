@@ -1,11 +1,13 @@
 """Floors and caps."""
 
-from itertools import combinations
+from itertools import combinations, product
 
 from boombust import citations, rules
-from boombust.advice.candidates.base import Candidate, Kind, each
+from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace
 from boombust.rules import Rule
+
+SOFT_SHARES = (0.6, 0.8)
 
 
 def floors(space: SearchSpace) -> list[Candidate]:
@@ -24,6 +26,16 @@ def caps(space: SearchSpace) -> list[Candidate]:
     return each(build, zip(space.levels(28)))
 
 
+def soft_caps(space: SearchSpace) -> list[Candidate]:
+    """A deep cull from a count that is too high could take every animal. A share of it cannot."""
+
+    def build(high: float, share: float) -> Rule:
+        return rules.Limiter(high=space.target(high), share=tidy_share(share), **space.options)
+
+    space.require("remove")
+    return each(build, product(space.levels(8), SOFT_SHARES))
+
+
 def floors_and_caps(space: SearchSpace) -> list[Candidate]:
     def build(*ends: float) -> Rule:
         low, high = sorted(map(space.target, ends))
@@ -36,6 +48,7 @@ def floors_and_caps(space: SearchSpace) -> list[Candidate]:
 KINDS = [
     Kind("floor", floors, "Top up low counts.", citations.LIMITERS),
     Kind("cap", caps, "Cut back high counts.", citations.LIMITERS),
+    Kind("soft cap", soft_caps, "Remove a share of what is over a level.", citations.LIMITERS),
     Kind(
         "floor and cap",
         floors_and_caps,

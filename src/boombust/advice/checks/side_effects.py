@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.choice import ADDED_EXTINCTION_RISK
 from boombust.advice.evaluation.trial import HORIZON, Landmarks, Scores, Trial
+from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
 from boombust.plan.goal import Goal

@@ -7,7 +7,7 @@ import numpy as np
 
 from boombust.advice.evaluation.near_term import Today
 from boombust.advice.evaluation.trial import Scores, Trial
-from boombust.advice.evaluation.tuning import LEAST_KEPT
+from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK, LEAST_KEPT
 from boombust.plan.forecast import Forecast, forecast_from
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
@@ -21,7 +21,6 @@ _DOUBT = 3.0  # each point of confidence short of _SURE adds this many percent t
 # the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
 WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
-ADDED_EXTINCTION_RISK = 0.02
 _PAYBACK = 25  # censuses over which a large first action is charged
 
 
@@ -91,11 +90,9 @@ def _objection(scores: Scores, row: int, trial: Trial) -> str:
     observed, totals = trial.fit.observations, scores["mean_total"]
     kept = float(np.quantile(totals[row] / np.maximum(totals[0], 1e-300), 0.2))
     alone, risk = scores["extinction_risk"][[0, row]].mean(axis=1)
-    # A stage or a patch may be empty for a while, and so may a population that came back from zero.
-    whole = len(trial.goal.watched(observed.names)) == len(observed.names)
     if kept < LEAST_KEPT:
         return f"it could shrink the population to {percent(kept)} of its usual size"
-    if whole and not observed.recovers_from_zero and risk > alone + ADDED_EXTINCTION_RISK:
+    if trial.extinction_is_final and risk > alone + ADDED_EXTINCTION_RISK:
         return f"it raises the risk of extinction from {percent(alone)} to {percent(risk)}"
     if scores["effort"][row].mean() * (trial.goal.detection or 1) > observed.typical.sum():
         return "it moves more than the whole mean population at the average census"

@@ -65,6 +65,13 @@ class Trial:
     steps: int = HORIZON
     held_out: bool = False
 
+    @property
+    def extinction_is_final(self) -> bool:
+        """A stage or a patch may be empty for a while, and so may a population that came back."""
+        observed = self.fit.observations
+        whole = len(self.goal.watched(observed.names)) == len(observed.names)
+        return whole and not observed.recovers_from_zero and not self.goal.beyond_census
+
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None
     ) -> Scores:

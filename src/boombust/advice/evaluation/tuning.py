@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.candidates.base import Candidate
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.evaluation.trial import HORIZON, Trial
 from boombust.progress import tracked
 from boombust.rules import Rule
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean population
+ADDED_EXTINCTION_RISK = 0.02  # the most that a rule may add, in one horizon
 _GENERATIONS_FOR_ALL, _GENERATIONS = 3, 12
 _CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 14
 
@@ -22,6 +23,7 @@ class Tried(NamedTuple):
     cost: float
     risk: float  # its event rate over the unmanaged one
     kept: float  # likewise its mean population
+    endangers: float  # the risk of extinction that it adds, where that would rule it out
 
 
 class Tuner:
@@ -32,6 +34,7 @@ class Tuner:
         unmanaged = trial.score([None])
         self._rate = max(float(unmanaged["event_rate"].mean()), 1e-9)
         self._sizes = np.maximum(unmanaged["mean_total"][0], 1e-300)
+        self._extinction = float(unmanaged["extinction_risk"].mean())
         allowed = max(1 - trial.goal.target_cut, 0.01)
         # Meeting the goal in most draws takes a mean risk somewhat under the allowed one.
         self._near = [allowed * share for share in (0.2, 0.35, 0.5, 0.7)]
@@ -72,8 +75,10 @@ class Tuner:
         scores = self._trial.score([rule for _, rule in fresh])
         costs, risks = scores["cost"].mean(axis=1), scores["event_rate"].mean(axis=1) / self._rate
         kept = np.quantile(scores["mean_total"] / self._sizes, 0.2, axis=1)
+        added = (scores["extinction_risk"].mean(axis=1) - self._extinction) * HORIZON
+        added *= self._trial.extinction_is_final / self._trial.steps
         for ((kind, rule), candidate), *found in zip(
-            fresh.items(), costs, risks, kept, strict=True
+            fresh.items(), costs, risks, kept, added, strict=True
         ):
             self._tried[kind][rule] = Tried(kind, rule, candidate, *map(float, found))
 
@@ -82,12 +87,13 @@ class Tuner:
         tried = list(self._tried[kind].values())
         if not tried:
             return []
-        costs, risks, kept, size = np.array(
-            [(t.cost, t.risk, t.kept, len(t.candidate.values)) for t in tried]
+        costs, risks, kept, endangers, size = np.array(
+            [(t.cost, t.risk, t.kept, t.endangers, len(t.candidate.values)) for t in tried]
         ).T
         # A small charge for each number lets a line that does nothing drop out.
         costs *= 1 + 0.02 * size
         eradicates = 1e3 * np.maximum(1.05 * LEAST_KEPT - kept, 0)
+        eradicates += 30 * np.maximum(endangers - 0.7 * ADDED_EXTINCTION_RISK, 0)
         misses = [np.maximum(risks - level, 0) + eradicates for level in levels]
         best = {int(np.lexsort((costs, miss.round(3)))[0]) for miss in misses}
         return [tried[index] for index in sorted(best)]
@@ -98,7 +104,8 @@ class Tuner:
         best = [found for kind in self._tried for found in self._cheapest_at(kind, [level])]
         if not best:
             return []
-        best = [found for found in best if found.kept >= LEAST_KEPT] or best
+        safe = [f for f in best if f.kept >= LEAST_KEPT and f.endangers <= ADDED_EXTINCTION_RISK]
+        best = safe or best
         leader = min(best, key=lambda found: (max(found.risk, level), found.cost))
         if leader.risk > level:
             return [found.kind for found in best if found.risk <= leader.risk + 0.15]

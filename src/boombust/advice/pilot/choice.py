@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.checks.refusals import MOST_RIVALS, SURELY_RIVALS
-from boombust.advice.evaluation.choice import ADDED_EXTINCTION_RISK, Finalist
+from boombust.advice.evaluation.choice import Finalist
 from boombust.advice.evaluation.near_term import total
 from boombust.advice.evaluation.trial import Landmarks
+from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK
 from boombust.advice.pictures import coming_times
 from boombust.advice.pilot.designs import designs
 from boombust.advice.pilot.rehearsal import Rehearsed, rehearse, rivals_after
