@@ -74,4 +74,11 @@ def _pilot(fit: Fit, today: Today, rate: float, seed: int) -> Pilot | None:
     ):
         return None
     hoped = evaluate_rules(fit.among(lambda family: not family.rival), today, rate, seed + 1)
-    return choose_pilot(fit, today.goal, hoped.chosen, seed + 7) if hoped.chosen else None
+    # The pilot would sharpen the models too, so the rule need not yet be sure to help.
+    usable = [each for each in hoped.finalists if not each.objection]
+    prospect = hoped.chosen or max(usable, key=lambda f: f.forecast.cut.estimate, default=None)
+    if prospect is None or prospect.forecast.cut.estimate < min(
+        WORTHWHILE_CUT, today.goal.target_cut
+    ):
+        return None
+    return choose_pilot(fit, today.goal, prospect, seed + 7)

@@ -164,7 +164,7 @@ def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
     if fit.drivers.seasonal:
         cause = f"the seasons and {cause}, as with animals that only pass through"
     elif fit.drivers.kept:
-        cause = f"{listing(fit.drivers.kept)}, and {cause}"
+        cause = f"{listing(fit.drivers.kept)} together with {cause}"
     acted = bool(fit.observations.changes.any())
     if acted and weight >= SURELY_RIVALS:
         return Refusal(

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import HORIZON, Landmarks, Scores, Trial
-from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK
+from boombust.advice.evaluation.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, Trial
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
 from boombust.plan.goal import Goal
@@ -42,7 +41,7 @@ def dangers(
     """What belongs in the headline. Each completes "But"."""
     found = []
     alone, managed = scores["extinction_risk"][[0, row]].mean(axis=1)
-    if managed > alone + ADDED_EXTINCTION_RISK:
+    if managed > alone + EXTINCTION_TRACE:
         found.append(
             f"it raises the chance that {_vanishes(fit, goal)} within {HORIZON} censuses, from "
             f"{_chance(alone)} to {_chance(managed)}"
@@ -116,7 +115,7 @@ def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]
     observed, (least, most) = fit.observations, sorted((alone, managed))
     # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
     no_news = managed <= alone and observed.recovers_from_zero
-    if most < 0.01 or least >= 0.9 or no_news or managed > alone + ADDED_EXTINCTION_RISK:
+    if most < 0.01 or least >= 0.9 or no_news or managed > alone + EXTINCTION_TRACE:
         return []
     words = (
         f"The chance that {_vanishes(fit, goal)} at least once in {HORIZON} censuses is "

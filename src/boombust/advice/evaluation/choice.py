@@ -1,5 +1,6 @@
 """Choosing among the finalists, on draws that were not used to tune them."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from boombust.advice.evaluation.near_term import Today
 from boombust.advice.evaluation.trial import Scores, Trial
-from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK, LEAST_KEPT
+from boombust.advice.evaluation.tuning import LEAST_KEPT
 from boombust.plan.forecast import Forecast, forecast_from
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
@@ -15,12 +16,14 @@ from boombust.wording import number, percent
 
 # A rule meets the goal if it does so in this share of the draws. Where the cost rises steeply, the
 # last points of certainty can double it, so they are bought only at a fair price.
-CONFIDENCE, _SURE = 0.75, 0.92
-_DOUBT = 3.0  # each point of confidence short of _SURE adds this many percent to the cost
+CONFIDENCE, _SURE = 0.7, 0.9
+_DOUBT = 1.5  # each point of confidence short of _SURE adds this many percent to the cost
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
 # the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
 WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
+_SHORTFALL = 12.0  # likewise for each point of cut, among rules that all miss the goal
+_EXTINCTION = 10.0  # and for each point that is added to the risk of extinction
 _PAYBACK = 25  # censuses over which a large first action is charged
 
 
@@ -32,6 +35,7 @@ class Finalist(NamedTuple):
     unmanaged: float  # the event rate with no rule, in the same trial
     trifle: float  # a difference in cost that nobody would notice
     objection: str  # why it must not be used, whatever it achieves
+    added_extinction: float
     start_up: float  # the cost of an unusually large first action, for each census of the payback
     frailty: float = 0.0  # the cut that it loses to its rivals under stress, and from today's state
     refuted: bool = False  # the census contradicts its promise, which is therefore widened
@@ -48,7 +52,8 @@ class Finalist(NamedTuple):
     def burden(self) -> float:
         """The cost by which rules are compared."""
         doubt = _DOUBT * (_SURE - min(max(self.forecast.confidence, CONFIDENCE), _SURE))
-        return (self.forecast.cost + self.start_up) * (1 + doubt) * (1 + self.frailty)
+        risks = (1 + doubt) * (1 + self.frailty) * (1 + _EXTINCTION * self.added_extinction)
+        return (self.forecast.cost + self.start_up) * risks
 
     def is_worthwhile(self, target_cut: float) -> bool:
         return self.surely_helps and self.forecast.cut.estimate >= min(WORTHWHILE_CUT, target_cut)
@@ -66,6 +71,7 @@ def judge(
         forecast = forecast_from(scores, row, goal.target_cut)
         usual = forecast.cost / (forecast.action_rate or 1)
         first = goal.cost_of(today.action(rule)) if today else 0.0
+        added = scores["extinction_risk"][row].mean() - scores["extinction_risk"][0].mean()
         managed = rule._stages_managed(observed.names)
         finalists.append(
             Finalist(
@@ -80,6 +86,7 @@ def judge(
                 unmanaged=float(scores["event_rate"][0].mean()),
                 trifle=float(trifles[managed[0]]),
                 objection="" if goal.beyond_census else _objection(scores, row, trial),
+                added_extinction=max(float(added), 0.0) * trial.extinction_is_final,
                 start_up=max(first - 2 * usual, 0.0) / _PAYBACK,
             )
         )
@@ -92,7 +99,7 @@ def _objection(scores: Scores, row: int, trial: Trial) -> str:
     alone, risk = scores["extinction_risk"][[0, row]].mean(axis=1)
     if kept < LEAST_KEPT:
         return f"it could shrink the population to {percent(kept)} of its usual size"
-    if trial.extinction_is_final and risk > alone + ADDED_EXTINCTION_RISK:
+    if trial.extinction_is_final and risk > alone + trial.tolerated_extinction:
         return f"it raises the risk of extinction from {percent(alone)} to {percent(risk)}"
     if scores["effort"][row].mean() * (trial.goal.detection or 1) > observed.typical.sum():
         return "it moves more than the whole mean population at the average census"
@@ -100,12 +107,15 @@ def _objection(scores: Scores, row: int, trial: Trial) -> str:
 
 
 def _good(finalists: Sequence[Finalist], target_cut: float) -> list[Finalist]:
-    """Those that meet the goal; else the near-best, if they are worthwhile."""
+    """Those that meet the goal; else the worthwhile ones that give about the best value."""
     if good := [f for f in finalists if f.meets_goal and not f.objection]:
         return good
     good = [f for f in finalists if f.is_worthwhile(target_cut)]
-    best = max((f.forecast.cut.estimate for f in good), default=0)
-    return [f for f in good if f.forecast.cut.estimate >= best - 0.03]
+    prices = [(f.burden + f.trifle) * math.exp(-_SHORTFALL * f.forecast.cut.estimate) for f in good]
+    if not good:
+        return []
+    best = good[int(np.argmin(prices))].forecast.cut.estimate
+    return [f for f in good if f.forecast.cut.estimate >= best - 0.01]
 
 
 def shortlist(finalists: Sequence[Finalist], target_cut: float) -> list[Finalist]:
@@ -162,7 +172,7 @@ def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> s
     if finalist is chosen:
         if finalist.meets_goal:
             return "Chosen: no simpler or clearly cheaper rule meets the goal."
-        return f"Chosen: no rule is sure of {goal}, and this comes about as near as any."
+        return f"Chosen: no rule is sure of {goal}, and coming nearer would cost far more."
     if finalist.objection:
         return f"Ruled out: {finalist.objection}."
     if finalist.refuted:

@@ -18,6 +18,7 @@ from boombust.plan.goal import Goal
 from boombust.rules import Rule
 
 HORIZON = 100  # censuses in one simulated future
+EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
 
@@ -71,6 +72,11 @@ class Trial:
         observed = self.fit.observations
         whole = len(self.goal.watched(observed.names)) == len(observed.names)
         return whole and not observed.recovers_from_zero and not self.goal.beyond_census
+
+    @property
+    def tolerated_extinction(self) -> float:
+        """The most that a rule may add to the risk. Beyond a trace, its headline says so."""
+        return EXTINCTION_TRACE if self.goal.crash_below is not None else _MOST_FOR_A_PEST
 
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None

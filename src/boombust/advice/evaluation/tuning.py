@@ -11,7 +11,6 @@ from boombust.progress import tracked
 from boombust.rules import Rule
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean population
-ADDED_EXTINCTION_RISK = 0.02  # the most that a rule may add, in one horizon
 _GENERATIONS_FOR_ALL, _GENERATIONS = 3, 12
 _CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 14
 
@@ -23,7 +22,7 @@ class Tried(NamedTuple):
     cost: float
     risk: float  # its event rate over the unmanaged one
     kept: float  # likewise its mean population
-    endangers: float  # the risk of extinction that it adds, where that would rule it out
+    endangers: float  # the risk of extinction that it adds, over the most that is tolerated
 
 
 class Tuner:
@@ -77,6 +76,7 @@ class Tuner:
         kept = np.quantile(scores["mean_total"] / self._sizes, 0.2, axis=1)
         added = (scores["extinction_risk"].mean(axis=1) - self._extinction) * HORIZON
         added *= self._trial.extinction_is_final / self._trial.steps
+        added /= self._trial.tolerated_extinction
         for ((kind, rule), candidate), *found in zip(
             fresh.items(), costs, risks, kept, added, strict=True
         ):
@@ -93,7 +93,7 @@ class Tuner:
         # A small charge for each number lets a line that does nothing drop out.
         costs *= 1 + 0.02 * size
         eradicates = 1e3 * np.maximum(1.05 * LEAST_KEPT - kept, 0)
-        eradicates += 30 * np.maximum(endangers - 0.7 * ADDED_EXTINCTION_RISK, 0)
+        eradicates += np.maximum(endangers - 0.7, 0)
         misses = [np.maximum(risks - level, 0) + eradicates for level in levels]
         best = {int(np.lexsort((costs, miss.round(3)))[0]) for miss in misses}
         return [tried[index] for index in sorted(best)]
@@ -104,7 +104,7 @@ class Tuner:
         best = [found for kind in self._tried for found in self._cheapest_at(kind, [level])]
         if not best:
             return []
-        safe = [f for f in best if f.kept >= LEAST_KEPT and f.endangers <= ADDED_EXTINCTION_RISK]
+        safe = [f for f in best if f.kept >= LEAST_KEPT and f.endangers <= 1]
         best = safe or best
         leader = min(best, key=lambda found: (max(found.risk, level), found.cost))
         if leader.risk > level:

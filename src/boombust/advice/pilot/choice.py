@@ -7,8 +7,7 @@ import numpy as np
 from boombust.advice.checks.refusals import MOST_RIVALS, SURELY_RIVALS
 from boombust.advice.evaluation.choice import Finalist
 from boombust.advice.evaluation.near_term import total
-from boombust.advice.evaluation.trial import Landmarks
-from boombust.advice.evaluation.tuning import ADDED_EXTINCTION_RISK
+from boombust.advice.evaluation.trial import EXTINCTION_TRACE, Landmarks
 from boombust.advice.pictures import coming_times
 from boombust.advice.pilot.designs import designs
 from boombust.advice.pilot.rehearsal import Rehearsed, rehearse, rivals_after
@@ -80,7 +79,7 @@ def _outcome(fit: Fit, goal: Goal, rule: Rule | None, pilots: Rehearsed, length:
 def _is_safe(outcome: Outcome, alone: Outcome) -> bool:
     more_events = (outcome.events.mean() - alone.events.mean()) / outcome.censuses
     more_risk = outcome.extinction_risk - alone.extinction_risk
-    return bool(more_events <= _MORE_EVENTS and more_risk <= ADDED_EXTINCTION_RISK)
+    return bool(more_events <= _MORE_EVENTS and more_risk <= EXTINCTION_TRACE)
 
 
 def _describe(

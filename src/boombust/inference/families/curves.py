@@ -19,7 +19,7 @@ from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
 from boombust.models.recruitment import Recruitment
 from boombust.models.statistical import CURVE_TERMS, FlexibleCurve, LogLinear
 
-RATE = Positive(0.35, 5.7, most=30)
+RATE = Positive(0.2, 5.7, most=30)
 FAST_RATE = Positive(0.49, 8, most=30)
 CAPACITY = Positive(0.37, 2.7)
 STANDARD = Normal(-1.645, 1.645)
@@ -84,15 +84,13 @@ _BASE = {"rate": RATE, "capacity": CAPACITY}
 _curve = partial(Family, summary=_CROWDING)
 SIMPLE = [
     _curve(Recipe(_ricker), _BASE, "Ricker"),
-    _curve(
-        Recipe(_theta_ricker), _BASE | {"theta": Positive(0.32, 3.2)}, "theta-Ricker", weight=0.7
-    ),
+    _curve(Recipe(_theta_ricker), _BASE | {"theta": Positive(0.35, 6)}, "theta-Ricker", weight=0.7),
     _curve(
         Recipe(_hassell),
         {"rate": FAST_RATE, "capacity": CAPACITY, "b": Positive(1.3, 21, least=0.5)},
         "Hassell",
     ),
-    _curve(Recipe(_maynard_smith), _BASE | {"b": Positive(0.95, 9.5)}, "Maynard Smith-Slatkin"),
+    _curve(Recipe(_maynard_smith), _BASE | {"b": Positive(1, 18)}, "Maynard Smith-Slatkin"),
 ]
 PARAMETRIC = [
     *SIMPLE,

@@ -17,7 +17,7 @@ from boombust.models.hidden_food import HiddenFood
 from boombust.models.hidden_young import HiddenYoung
 from boombust.models.statistical import FlexibleSurface
 
-SLOW_RATE = Positive(0.27, 4.4, most=30)
+SLOW_RATE = Positive(0.18, 4.4, most=30)
 ANY_SHARE = Share(0.06, 0.94)
 LAGGED_RICKER = {"rate": SLOW_RATE, "capacity": CAPACITY, "delayed": ANY_SHARE}
 LAGGED = "Growth slows with crowding, both now and earlier."
