@@ -19,7 +19,9 @@ class Scales(NamedTuple):
     typical: Floats  # the mean count
     middle: Floats  # the geometric mean, which is far lower where outbreaks are extreme
     offset: Floats  # added before taking a logarithm
+    lowest: float
     highest: float
+    spread: float  # of the log counts
 
 
 class Recipe(NamedTuple):

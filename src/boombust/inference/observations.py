@@ -120,14 +120,14 @@ class Observations:
     def scales(self) -> Scales:
         """Of what a family's equation is about: the stages, or an average patch."""
         offset = self.detection_limit * np.where(self.has_zeros, 1, 0.01)
-        sizes = np.maximum(self.filled, self.after)
         middle = np.exp(np.nanmean(np.log(np.maximum(self.counts, self.detection_limit)), axis=0))
-        if not self.linked:
-            return Scales(self.names, self.typical, middle, offset, float(sizes.max()))
-        typical = self.typical.mean(keepdims=True)
-        highest = float((sizes / self.typical).max() * typical[0])
-        middle = typical * np.mean(middle / self.typical)
-        return Scales(("count",), typical, middle, offset.mean(keepdims=True), highest)
+        names, typical, sizes = self.names, self.typical, np.vstack([self.filled, self.after])
+        if self.linked:
+            names, typical = ("count",), self.typical.mean(keepdims=True)
+            middle, offset = typical * np.mean(middle / self.typical), offset.mean(keepdims=True)
+            sizes = sizes / self.typical * typical
+        ends = float(sizes.min()), float(sizes.max())
+        return Scales(names, typical, middle, offset, *ends, float(self.spread.mean()))
 
     @cached_property
     def ceiling(self) -> float:

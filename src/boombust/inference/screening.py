@@ -114,7 +114,7 @@ def _best_form(
         gain[:] = fit.gain(given[fit.rows], plain), fit.gain(given[fit.rows], crowded)
     plain_gain, crowded_gain = gains.max(axis=0) - math.log(len(fits))
     # Where it is a near thing, the full fit is left to judge the crowding.
-    crowding = bool(crowded_gain > plain_gain - 1)
+    crowding = bool(crowded_gain > plain_gain - 2)
     return max(plain_gain, crowded_gain), [term._replace(crowding=crowding) for term in terms]
 
 

@@ -26,7 +26,9 @@ def _interpolate(x: Floats, p: Floats) -> None:
 
 @dataclass(frozen=True)
 class BentCurve(Model):
-    """x' = curve(x) exp(sum of bend_k cos(k pi u)), where u = sqrt(x / reach).
+    """x' = curve(x) exp(sum of bend_k cos(k pi u)), where u runs from 0 to 1 over the sizes bent.
+
+    Those are from `start` to `reach`, and u is linear in sqrt(x).
 
     Log growth is tabulated up to `reach`, so one kernel serves any `curve` of one count. Beyond,
     it goes on falling as it did there, or stays level.
@@ -35,6 +37,7 @@ class BentCurve(Model):
     curve: Model
     bends: tuple[Parameter, ...]
     reach: float
+    start: float = 0.0
 
     _kernel = _interpolate
 
@@ -61,5 +64,7 @@ class BentCurve(Model):
         state[0] = sizes.repeat(width)
         self.curve._growth().compiled(state, np.tile(rows[:own], len(sizes)).copy())
         growth = np.log((state[0].reshape(-1, width) / sizes).clip(1e-30, 1e30))
-        waves = np.cos(np.pi * np.outer(_ROOTS, np.arange(1, len(self.bends) + 1)))
+        first = math.sqrt(self.start / self.reach)
+        u = ((_ROOTS - first) / (1 - first)).clip(0)
+        waves = np.cos(np.pi * np.outer(u, np.arange(1, len(self.bends) + 1)))
         return np.vstack([np.full(width, self.reach), growth + waves @ rows[own:]])

@@ -151,8 +151,10 @@ def with_discrepancy(family: Family) -> Family:
     terms = [f"discrepancy {k}" for k in range(1, _DISCREPANCY_TERMS + 1)]
 
     def make(scales: Scales, **values: Floats) -> Model:
-        sizes = [values["discrepancy"] * values[term] / k for k, term in enumerate(terms, 1)]
-        return BentCurve(family.build(scales, values), tuple(sizes), 1.2 * scales.highest)
+        size = values["discrepancy"] * min(scales.spread, 1.0)
+        bends = tuple(size * values[term] / k for k, term in enumerate(terms, 1))
+        curve = family.build(scales, values)
+        return BentCurve(curve, bends, reach=1.2 * scales.highest, start=0.8 * scales.lowest)
 
     return Family(
         Recipe(make),
