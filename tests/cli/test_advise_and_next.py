@@ -1,14 +1,14 @@
 import json
 import shlex
-from pathlib import Path
 
+import plans_by_hand as made
 import pytest
 from populations import ricker, table
 
 import boombust as bb
 from boombust.plan.answer import command
 
-KEPT = Path(__file__).parents[1] / "advice" / "plans-v1"
+KEPT = made.VERSION_1
 
 
 def test_from_a_file_to_the_next_action_and_back(boombust, tmp_path):
@@ -16,7 +16,8 @@ def test_from_a_file_to_the_next_action_and_back(boombust, tmp_path):
     done = boombust("advise", "my voles.csv", "--crash-below", "p20", "--allow", "remove", "--json")
     answer = json.loads(done.stdout)
     plan = bb.load_plan(tmp_path / answer["plan"])
-    assert answer["rule"] == plan.rule.describe()
+    assert (answer["rule"], answer["first_action"]) == (plan.rule.describe(), plan.first_action)
+    assert answer["near_term"]["fan"]["times"] == answer["outlook"]["times"] == plan.outlook.times
     assert answer["forecast"]["event_rate"]["high"] == plan.forecast.event_rate.high
     assert "</html>" in (tmp_path / answer["report"]).read_text("utf-8")
 
@@ -31,8 +32,8 @@ def test_from_a_file_to_the_next_action_and_back(boombust, tmp_path):
 def test_the_lynx_example_answers_in_words_and_gives_credit(boombust):
     done = boombust("advise", "--example", "lynx", "--out", "lynx")
     headings = [line.split(":")[0] for line in done.stdout.splitlines() if line[0] != " "]
-    assert headings[:3] == ["Rule", "Benefit", "Cost"]
-    assert done.stdout.rstrip().endswith("report.html")
+    assert headings[0] in ("Now", "Answer")
+    assert "report.html" in done.stdout
     assert "Elton & Nicholson" in done.stderr
     assert "index of abundance" in done.stderr
 

@@ -24,18 +24,18 @@ def test_a_range_is_given_unless_its_ends_read_the_same():
     assert answer.likely_range(Estimate(0.1, 0.099, 0.101)) == ""
 
 
-def test_a_rule_that_misses_the_goal_says_so(lynx):
-    weak = replace(lynx.options[1], meets_goal=False)
-    plan = replace(lynx, options=[lynx.options[0], weak], chosen=1)
+def test_a_rule_that_misses_the_goal_says_so(saved):
+    weak = replace(saved.options[1], meets_goal=False)
+    plan = replace(saved, options=[saved.options[0], weak], chosen=1)
     assert "cannot be relied on for the goal of 90% fewer crashes" in answer.trust(plan)
     assert "simulated, not field-tested" in answer.trust(plan)
 
 
-def test_a_plan_wraps_to_the_terminal(lynx, monkeypatch):
+def test_a_plan_wraps_to_the_terminal(saved, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
-    assert max(map(len, repr(lynx).splitlines())) <= 60
-    assert answer.trust(lynx) in " ".join(repr(lynx).split())
+    assert max(map(len, repr(saved).splitlines())) <= 60
+    assert answer.trust(saved) in " ".join(repr(saved).split())
 
 
-def test_a_name_cannot_drive_the_terminal(lynx):
-    assert r"Warning: red\x1b[31m" in repr(replace(lynx, warnings=["red\x1b[31m"]))
+def test_a_name_cannot_drive_the_terminal(saved):
+    assert r"Warning: red\x1b[31m" in repr(replace(saved, warnings=["red\x1b[31m"]))

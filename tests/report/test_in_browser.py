@@ -3,12 +3,15 @@
 import os
 import re
 import shutil
+from datetime import datetime
 from itertools import combinations
 
+import plans_by_hand as made
 import pytest
 from report.samples import MARKUP, SITES, TIME
 
 from boombust.plan import answer
+from boombust.report.page import render_card
 
 QUIET = [
     "--disable-background-networking", "--disable-component-update", "--disable-sync",
@@ -54,41 +57,55 @@ def amount(text):
     return float(text.replace(",", ""))
 
 
-def read_card(page, columns):
-    """Each worked example as (counts, previous sizes, changes), from the words on the screen."""
+def read_card(page, census):
+    """Each worked example as (the arguments of `action`, stage, change), from the screen."""
     head, body = page.locator(".lookup:visible").evaluate(
         """table => [table.tHead, table.tBodies[0]].map(
             part => [...part.rows].map(row => [...row.cells].map(cell => cell.innerText)))"""
     )
-    stage = page.inner_text(".card:visible h3").partition("what to do to ")[2] or columns[0]
+    columns = census.columns
+    title = page.locator(".card:visible h3").first.inner_text()
+    stage = title.partition("what to do to ")[2] or columns[0]
     if len(head) == 2:
         names = head[0]
         cases = [[row[0], *each] for row in body for each in zip(head[1], row[1:], strict=True)]
     else:
         names, cases = head[0][:-2], [row[:-1] for row in body]
     for *values, words in cases:
-        counts, previous, changes = (dict.fromkeys(columns, 0.0) for _ in range(3))
+        counts, previous = (dict.fromkeys(columns, 0.0) for _ in range(2))
+        given = {"count": counts, "previous": previous, "covariates": {}}
         for name, value in zip(names, values, strict=True):
-            sizes = previous if name.startswith("Previous") else counts
-            sizes[name.partition(" of ")[2] or columns[0]] = amount(value)
-        if words != "nothing":
+            if name == "Time of year":
+                given["time"] = datetime.strptime(f"2030 {value.split()[-1]}", "%Y %B").date()
+            elif name == "Total count":
+                counts[columns[-1]] = amount(value) - counts[stage]
+            elif name in census.covariates:
+                given["covariates"][name] = amount(value)
+            else:
+                sizes = previous if name.startswith("Previous") else counts
+                sizes[name.partition(" of ")[2] or columns[0]] = amount(value)
+        if words == "nothing":
+            yield given, stage, 0
+        elif words:
             way, size = words.split()
-            changes[stage] = amount(size) * {"add": 1, "remove": -1}[way]
-        yield counts, previous, changes
+            yield given, stage, amount(size) * {"add": 1, "remove": -1}[way]
 
 
 def check_card(page, plan):
-    assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(plan)
-    lines = page.inner_text(".lines:visible")
-    if plan.rule is None:
+    followed, lines = plan.pilot or plan, page.inner_text(".lines:visible")
+    shared = page.locator(".levels:visible").count()
+    if not shared:
+        assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(plan)
+    if followed.rule is None:
         assert "no action is advised" in lines
         return
-    for condition, action in plan.rule._lines(plan.census.columns):
-        assert f"{condition or 'any count'}\t{action}" in lines
-    examples = list(read_card(page, plan.census.columns))
-    assert any(any(changes.values()) for _, _, changes in examples)
-    for counts, previous, changes in examples:
-        assert plan.action(counts, previous) == changes
+    if not shared and not page.locator(".calendar:visible").count():
+        for condition, action in followed.rule._lines(plan.census.columns):
+            assert f"{condition or 'any count'}\t{action}" in lines
+    examples = list(read_card(page, plan.census))
+    assert any(change for _, _, change in examples)
+    for given, stage, change in examples:
+        assert followed.action(**given)[stage] == change
 
 
 def check_layout(page, plan):
@@ -127,15 +144,15 @@ def test_every_option_has_the_right_card_and_fits_a_phone(visit, plan):
 
 
 @pytest.mark.parametrize("scripts", [True, False])
-def test_an_option_is_chosen_by_click_or_key(visit, lynx, scripts):
-    page = visit(lynx, java_script_enabled=scripts)
+def test_an_option_is_chosen_by_click_or_key(visit, saved, scripts):
+    page = visit(saved, java_script_enabled=scripts)
     saved_card = page.inner_text(".card:visible")
     assert page.locator(".notice:visible").count() == 0
-    other = 1 if lynx.chosen != 1 else 2
+    other = 1 if saved.chosen != 1 else 2
     page.click(f".badge[for=option-{other}]")
     assert page.inner_text(".card:visible") != saved_card
     assert f"option {other}" in page.inner_text(".card-title:visible")
-    assert f"saved plan follows option {lynx.chosen}" in page.inner_text(".card:visible")
+    assert f"saved plan follows option {saved.chosen}" in page.inner_text(".card:visible")
     assert page.inner_text("#adopt pre:visible").endswith(f"--option {other}")
     page.keyboard.press("ArrowUp")
     assert f"option {other - 1}" in page.inner_text(".card-title:visible")
@@ -166,11 +183,19 @@ def test_the_longest_cards_print_on_one_page(visit, request, name, option):
     assert pages(page, "A4") > 2  # the next printing is of the whole report again
 
 
+def test_the_card_alone_prints_on_one_page(browser):
+    page = browser.new_page(offline=True)
+    for plan in (made.pilot(), made.cull(), made.half_seen(), made.weather(), made.islands()):
+        page.set_content(render_card(plan))
+        assert pages(page, "Letter") == 1
+    page.close()
+
+
 def test_names_stay_text(visit, awkward):
     page = visit(awkward)
     assert page.locator("img, b, main script").count() == 0
     assert page.title().startswith(MARKUP)
-    assert page.locator(".chart h4:visible").all_inner_texts()[:3] == list(SITES)
+    assert page.locator("#pictures .chart h4:visible").all_inner_texts()[:3] == list(SITES)
     assert page.locator(".y-title:visible").first.inner_text().startswith(MARKUP)
     assert page.locator(".x-title:visible").first.inner_text() == TIME
     assert "&lt;$a_1$ 'counts'.csv" in page.inner_text("header")

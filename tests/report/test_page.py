@@ -2,18 +2,21 @@ import re
 import shlex
 import subprocess
 import sys
+from base64 import b64decode
 from html import unescape
 
 import numpy as np
+import plans_by_hand as made
 import pytest
-from boombust.advice.candidates.kinds import KINDS
 from msgspec.structs import replace
 from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
+import boombust as bb
 from boombust.plan import answer
-from boombust.plan.stored_rules import TYPES
+from boombust.plan.record_sheet import pilot_sheet
+from boombust.plan.stored_rules import storable
 from boombust.report import methods
-from boombust.report.page import render_report
+from boombust.report.page import render_card, render_report
 
 
 def words(page):
@@ -22,13 +25,89 @@ def words(page):
 
 
 def test_the_samples_hold_every_kind_of_rule():
-    assert {type(rule) for rule in ONE_COLUMN_RULES + STAGE_RULES} == set(TYPES.values())
+    kinds = {type(rule) for rule in [*ONE_COLUMN_RULES, *STAGE_RULES, made.weather().rule]}
+    assert kinds == set(storable().values())
 
 
-def test_every_kind_of_rule_and_model_is_explained(lynx, beetles):
-    assert methods.RULES.keys() == KINDS.keys()
-    assert all(methods.explain_model(name) for name in lynx.models | beetles.models)
-    assert all(methods.explain_finding(label) for label, _ in beetles.diagnosis.describe())
+def test_every_model_and_finding_is_explained(saved):
+    text = words(render_report(saved))
+    assert saved.summaries[max(saved.models, key=saved.models.get)] in text
+    assert all(methods.explain_finding(label) for label, _ in saved.diagnosis.describe())
+
+
+@pytest.mark.parametrize("path", sorted(made.VERSION_1.glob("*.json"))[1:], ids=lambda p: p.stem)
+def test_plans_of_the_first_format_are_still_drawn(path):
+    plan = bb.load_plan(path)
+    assert " ".join(answer.rule(plan).split()) in words(render_report(plan))
+    assert "at each census" in words(render_card(plan))
+
+
+def test_the_first_action_leads_then_the_near_term_then_the_long_run():
+    text = words(render_report(made.cull()))
+    text = text[text.index("Now Remove 1,380.") :]
+    order = ["bring it down to 680", f"But {made.DANGER}", "The next 10 years"]
+    order += ["Outbreaks about 3 from 1 to 6 about 0.4 from 0 to 2", "In the long run"]
+    places = [text.index(each) for each in order]
+    assert places == sorted(places)
+
+
+def test_options_show_their_stress_test_and_the_gradual_one_is_marked():
+    text = words(render_report(made.cull()))
+    assert "are halved about 1 year in 10 60% fewer" in text
+    assert "come late about 5 years in 10 Backfires: 25% more" in text
+    assert re.search(r"Option 2: [^:]* a gradual way in [^:]* Now: Remove 460\.", text)
+
+
+def test_the_users_rules_stand_beside_the_others():
+    text = words(render_report(made.cull()))
+    assert "A: today's cull 12% 45 It falls short. Remove 5%." in text
+    assert "a hope Add 3. Not tried." in text
+
+
+def test_the_card_alone_has_the_first_action_and_the_dangers():
+    text = words(render_card(made.cull()))
+    assert "Remove 1,380." in text and made.DANGER in text
+    assert "In the long run" not in text
+
+
+def test_an_action_that_is_already_recorded_is_not_urged():
+    plan = made.cull()
+    record = replace(plan.census.records[0], changes=[[0.0] * 29 + [-1380.0]])
+    card = render_card(replace(plan, census=replace(plan.census, records=[record])))
+    assert "<strong>Remove" in render_card(plan)
+    assert "<strong>Remove" not in card and "do not make it twice" in card
+
+
+def test_a_pilot_comes_with_its_sheet_and_a_row_for_each_census():
+    page = render_report(made.pilot())
+    held = re.search(r'href="data:text/csv;base64,([^"]+)" download="pilot.csv"', page)[1]
+    assert b64decode(held).decode() == pilot_sheet(made.pilot()).text
+    assert "boombust advise pilot.csv --time year --count voles" in words(page)
+    years = " ".join(map(str, range(2020, 2033)))
+    assert f"year Count Added Removed {years}" in words(render_card(made.pilot()))
+
+
+def test_a_seasonal_card_is_a_calendar():
+    card = render_card(made.weather())
+    assert "March to October the count is above 700 remove" in words(card)
+    assert "November to February the count is above 40 remove" in words(card)
+    assert "take these in order" in words(card).lower()
+    card = render_card(made.weather().with_option(3))
+    assert re.findall(r'class="acts">(\w+)', card) == ["Jan", "Feb", "Nov", "Dec"]
+    assert "March to October any count do nothing" in words(card)
+
+
+def test_many_patches_share_their_lines():
+    text = words(render_card(made.islands()))
+    assert "the count is below A add enough to bring it up to A the count is above B" in text
+    assert all(f"island {n + 1} A {50 + n} B {300 + 30 * n:,}" in text for n in range(30))
+
+
+def test_the_card_turns_counts_into_real_animals():
+    text = words(render_card(made.half_seen()))
+    assert "Add 200." in text  # 60 short, at half seen and 60% settling
+    assert "release 3.33 animals for each one that the count must rise" in text
+    assert "The count should then be" in text and "40 add 200 100" in text
 
 
 def test_the_report_holds_all_that_the_plan_says(plan):
@@ -36,7 +115,11 @@ def test_the_report_holds_all_that_the_plan_says(plan):
     text = words(page)
     sections = re.findall(r'<section id="(\w+)"', page)
     assert sections == ["answer", "card", "pictures", "rules", "basis"]
-    said = [answer.rule(plan), answer.trust(plan), answer.command(plan), *plan.warnings]
+    said = [answer.first_action(plan), answer.dangers(plan), answer.trust(plan)]
+    said += [answer.command(plan), *plan.warnings, *plan.findings, *answer.learnt(plan)]
+    said += [sentence for _, sentence in answer.pilot(plan)]
+    said += [each.summary for each in plan.comparisons]
+    said += [stress.name for option in plan.options for stress in option.stress]
     said += [*plan.census.notes, *(each.verdict for each in plan.comparisons)]
     said += [effect for option in plan.options for effect in option.side_effects]
     for sentence in said:
@@ -46,22 +129,25 @@ def test_the_report_holds_all_that_the_plan_says(plan):
     assert all(f'id="{target}"' in page for target in re.findall(r'href="#([\w-]+)"', page))
 
 
-def test_only_methods_that_were_used_are_cited(lynx, beetles, refusal):
-    cited = [words(render_report(plan)) for plan in (lynx, beetles, refusal)]
+def test_only_methods_that_were_used_are_cited(saved, refusal):
+    stages = bb.load_plan(made.VERSION_1 / "hot-region.json")
+    cited = [words(render_report(plan)) for plan in (saved, stages, refusal)]
     assert ["Desharnais, Costantino" in text for text in cited] == [False, True, False]
     assert ["Sah, Salve" in text for text in cited] == [True, True, False]
 
 
 def test_no_name_reaches_a_page_as_markup(awkward):
     warned = replace(awkward, warnings=[MARKUP])
-    for page in (render_report(warned), warned._repr_html_()):
+    for page in (render_report(warned), render_card(warned), warned._repr_html_()):
         assert not any(name in page for name in (MARKUP, TIME, SITES[1]))
         assert MARKUP in unescape(page)
     assert MARKUP in shlex.split(answer.command(awkward))
 
 
-def test_a_refusal_after_the_contest_shows_what_was_tried(lynx, refusal):
-    plan = replace(lynx, refusal=refusal.refusal, options=lynx.options[:1], chosen=0, recommended=0)
+def test_a_refusal_after_the_contest_shows_what_was_tried(saved, refusal):
+    plan = replace(
+        saved, refusal=refusal.refusal, options=saved.options[:1], chosen=0, recommended=0
+    )
     text = words(render_report(plan))
     assert "A rule that was tried" in text
     assert "With the rule" not in text
@@ -78,18 +164,18 @@ def test_odd_counts_are_still_drawn(refusal, counts):
     assert not re.search(r"\b(nan|inf)\b", page)
 
 
-def test_the_command_remakes_the_same_report_from_the_plan_alone(boombust, lynx, tmp_path):
-    lynx.save(tmp_path / "saved" / "plan.json")
+def test_the_command_remakes_the_same_report_from_the_plan_alone(boombust, saved, tmp_path):
+    saved.save(tmp_path / "saved" / "plan.json")
     assert boombust("report", "saved", "--out", "again").returncode == 0
-    assert (tmp_path / "again" / "report.html").read_text("utf-8") == render_report(lynx)
+    assert (tmp_path / "again" / "report.html").read_text("utf-8") == render_report(saved)
 
 
-def test_drawing_imports_nothing_slow(lynx, tmp_path):
+def test_drawing_imports_nothing_slow(saved, tmp_path):
     code = (
         "import sys, boombust; boombust.load_plan('plan.json').write_report('report.html');"
         "print(*{'matplotlib', 'numba', 'pandas', 'scipy'} & set(sys.modules))"
     )
-    lynx.save(tmp_path / "plan.json")
+    saved.save(tmp_path / "plan.json")
     assert not subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path).strip()
 
 

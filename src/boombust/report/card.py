@@ -1,184 +1,169 @@
-"""The field card: the rule's lines, and a table of counts with what `plan.action` says for each."""
+"""The field card of a plan's rule, or of its pilot: what to do, and somewhere to write it down."""
 
-from itertools import pairwise
+import re
+from dataclasses import replace
+from string import ascii_uppercase
 from typing import NamedTuple
 
-import numpy as np
-
+from boombust.covariates import SEASON
+from boombust.plan import answer
+from boombust.plan.evidence import CensusSummary
+from boombust.plan.phrases import moves
 from boombust.plan.plan import Plan
-from boombust.report.inputs import Input, boxes_of, inputs_of, inside
-from boombust.report.scales import round_values
-from boombust.rules import Rule
-from boombust.rules.base import Instruction, Names
+from boombust.report.examples import Table, worked_examples
+from boombust.report.inputs import Inputs, seen
+from boombust.report.scales import short_season
+from boombust.rules import Rule, Together
+from boombust.rules.base import Instruction
 from boombust.wording import number
 
-_MOST_ROWS, _MOST_COLUMNS = 13, 5  # that fit on one page, and across a phone
-
-Case = dict[Input, float]
-
-
-class Cell(NamedTuple):
-    way: str  # "add", "remove" or "none"
-    words: str
-    leaves: str
+_ROOM = 15  # rows of lines and examples that fit on one page
+_MOST_ACROSS = 6  # blank columns that fit across a phone
+_NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?)")
 
 
-class Table(NamedTuple):
-    """Each row has a value for each of `inputs`. A grid also has a value of `across` per cell."""
+class Part(NamedTuple):
+    """The lines for one time of year; with no name, for all of it."""
 
-    inputs: list[str]
-    rows: list[tuple[list[str], list[Cell]]]
-    across: str = ""
-    headings: tuple[str, ...] = ()
+    name: str
+    lines: list[Instruction]
+
+
+class Levels(NamedTuple):
+    """Lines that several patches share, with letters for the numbers in which they differ."""
+
+    lines: list[Instruction]
+    letters: list[str]
+    patches: dict[str, list[str]]
+
+
+class Log(NamedTuple):
+    """Blank cells to write in."""
+
+    headings: list[str]
+    rows: list[str]  # what the first column already holds
+    each_census: bool = False  # the rows are patches or stages, so each census needs a copy
 
 
 class Card(NamedTuple):
-    lines: list[Instruction]
+    parts: list[Part]
+    seasons: list[tuple[str, bool]]  # each one's name, and whether anything is done in it
+    levels: Levels | None
+    first_fits: bool  # only the first line that fits is followed
+    clauses: list[str]
     table: Table
-    columns: set[str]  # that the rule looks at
-    acts_on: str  # of several columns, the one that every action is on
+    example_of: str  # of several columns, the one that the examples are about
+    ranges: list[str]  # of the inputs, as the census had them
     remembers: bool
-    max_move: float | None
+    converts: bool  # counts and real animals differ
 
 
 def field_card(plan: Plan) -> Card | None:
-    """None when the plan is to do nothing."""
-    if (rule := plan.rule) is None:
+    """None when there is nothing to do."""
+    if (rule := plan.pilot.rule if plan.pilot else plan.rule) is None:
         return None
-    columns = plan.census.columns
-    inputs = inputs_of(rule, columns)
+    census, inputs = plan.census, Inputs(rule, plan.census)
+    levels = _levels(inputs)
+    parts = [Part("", levels.lines if levels else rule._lines(census.columns))]
+    if inputs.year:
+        parts = [Part(part.name, _in_season(part.members, census.columns)) for part in inputs.year]
+    clauses = rule._closing_clauses()
+    taken = sum(len(part.lines) or 1 for part in parts) + len(clauses)
+    taken += len(levels.patches) // 3 + 2 if levels else 0
     return Card(
-        lines=rule._lines(columns),
-        table=_table(plan, rule, inputs),
-        columns={columns[key.column] for key in inputs},
-        acts_on=_acts_on(plan),
+        parts=parts,
+        seasons=_seasons(inputs),
+        levels=levels,
+        first_fits=len(rule._members()) == len(inputs.managed) == 1,
+        clauses=clauses,
+        table=worked_examples(inputs, 6 if plan.pilot else max(_ROOM - taken - 2, 6)),
+        example_of=census.columns[inputs.stage] if len(census.columns) > 1 else "",
+        ranges=_ranges(inputs),
         remembers=bool(rule._remembers()),
-        max_move=rule.max_move,
+        converts=bool(rule._conversion()),
     )
 
 
-def _acts_on(plan: Plan) -> str:
-    columns = plan.census.columns
-    managed = plan.rule._stages_managed(columns) if plan.rule else []
-    return columns[managed[0]] if len(managed) == 1 < len(columns) else ""
+def now(plan: Plan) -> tuple[str, str]:
+    """The first action, and the rest of what is said of it. One in doubt gets no emphasis."""
+    words, last, change = answer.first_action(plan), plan.census.last, plan.first_action
+    if not words or change is None or last is None or last.acted or last.missed_since:
+        return "", words
+    length = len(moves(plan.census.columns, change)) + 1
+    return words[:length], words[length:].strip()
 
 
-def _table(plan: Plan, rule: Rule, inputs: dict[Input, list[float]]) -> Table:
-    columns = plan.census.columns
-    first, *others = inputs
-    if len(others) > 1:
-        rows = [
-            ([_figure(case[key]) for key in inputs], [_cell(plan, case)])
-            for case in _examples(plan, rule, inputs)
-        ]
-        return Table([key.name(columns) for key in inputs], rows)
-    contexts: list[Case] = [{key: v} for key in others for v in _contexts(plan, key, inputs[key])]
-    rows = [
-        ([_figure(count)], [_cell(plan, {first: count} | each) for each in contexts or [{}]])
-        for count in _counts(plan, first, inputs[first], contexts or [{}])
+def log(plan: Plan) -> Log:
+    """For a pilot it has a row for each census."""
+    census, rule = plan.census, plan.pilot.rule if plan.pilot else plan.rule
+    columns, moved = census.columns, ["Added", "Removed"]
+    headings = ["Count", *census.covariates, *moved]
+    if len(columns) > 1:
+        managed = [columns[stage] for stage in rule._stages_managed(columns)] if rule else []
+        actions = [f"{name} {way}" for name in managed for way in plan.goal.allow]
+        headings = [*columns, *census.covariates, *actions]
+        if len(headings) > _MOST_ACROSS:
+            rows = [*columns, *census.covariates]
+            return Log([census.patch or "Of", "Count", *moved], rows, each_census=True)
+    times = plan.pilot.times if plan.pilot else []
+    rows = [time if isinstance(time, str) else f"{time:.8g}" for time in times]
+    return Log([census.time_name, *headings], rows)
+
+
+def _in_season(members: tuple[Rule, ...], columns: tuple[str, ...]) -> list[Instruction]:
+    """Without the words for the season, which the calendar supplies."""
+    plain = [
+        replace(member, when=tuple(when for when in member.when if when.name != SEASON))
+        for member in members
     ]
-    headings = tuple(_figure(value) for each in contexts for value in each.values())
-    return Table([first.name(columns)], rows, others[0].name(columns) if others else "", headings)
+    return Together(tuple(plain))._lines(columns) if plain else []
 
 
-def _cell(plan: Plan, case: Case) -> Cell:
-    columns = plan.census.columns
-    counts, previous = (
-        {name: case.get(Input(column, earlier), 0.0) for column, name in enumerate(columns)}
-        for earlier in (False, True)
+def _seasons(inputs: Inputs) -> list[tuple[str, bool]]:
+    calendar = inputs.census.calendar
+    if calendar is None or not inputs.year or calendar.seasons > 12:
+        return []
+    active = {season for part in inputs.year if part.members for season in part.seasons}
+    return [
+        (short_season(calendar, season), season in active) for season in range(calendar.seasons)
+    ]
+
+
+def _levels(inputs: Inputs) -> Levels | None:
+    """Where three or more patches follow the same lines, each by its own count alone."""
+    columns, members = inputs.census.columns, inputs.rule._members()
+    if len(inputs.managed) < 3 or inputs.year or any(m._reads_other_stages() for m in members):
+        return None
+    pieces = {}
+    for stage in inputs.managed:
+        own = [replace(m, stage=None) for m in members if stage in m._stages_managed(columns)]
+        text = "\n".join("\t".join(line) for line in Together(tuple(own))._lines(("count",)))
+        pieces[columns[stage]] = _NUMBER.split(text)  # words and numbers by turns
+    if len({tuple(each[::2]) for each in pieces.values()}) > 1:
+        return None
+    letters: dict[tuple[str, ...], str] = {}
+    shared = ""
+    for values in zip(*pieces.values(), strict=True):
+        same = len(set(values)) == 1
+        shared += values[0] if same else letters.setdefault(values, ascii_uppercase[len(letters)])
+    return Levels(
+        [Instruction(*line.split("\t")) for line in shared.split("\n")],
+        list(letters.values()),
+        {name: [values[row] for values in letters] for row, name in enumerate(pieces)},
     )
-    change = plan.action(counts, previous if any(key.previous for key in case) else None)
-    moved = [name for name in columns if change[name]]
-    if not moved:
-        return Cell("none", "nothing", "")
-    digits = 15 if plan.census.whole_numbers else 6
-    namings = [
-        Names((name,), 0) if _acts_on(plan) else Names(columns, columns.index(name))
-        for name in moved
-    ]
-    return Cell(
-        "add" if change[moved[0]] > 0 else "remove",
-        "; ".join(
-            names.move(change[name], number(abs(change[name]), digits))
-            for names, name in zip(namings, moved, strict=True)
-        ),
-        "; ".join(number(counts[name] + change[name], digits) for name in moved),
-    )
 
 
-def _figure(value: float) -> str:
-    return number(value, 12)
+def _ranges(inputs: Inputs) -> list[str]:
+    census = inputs.census
+    stages = sorted({key.stage for key in inputs.thresholds if key.stage >= 0})
+    found = [_count_range(census, stage) for stage in stages]
+    for name in census.covariates:
+        if name in inputs.rule._needs():
+            low, high = seen(census, name)
+            found.append(f"{name} from {number(low, 3)} to {number(high, 3)}")
+    return found
 
 
-def _stretches(plan: Plan, key: Input, thresholds: list[float]) -> list[tuple[float, float]]:
-    top = max(plan.census.highest[key.column], 1.1 * max(thresholds, default=0)) or 1.0
-    return list(pairwise([0.0, *thresholds, top]))
-
-
-def _within(plan: Plan, low: float, high: float, most: int) -> list[float]:
-    """Up to `most` round counts between the two ends."""
-    values = round_values(low, high, max(most + 1, 5), float(plan.census.whole_numbers))
-    return _spread([value for value in values if low < value < high], most)
-
-
-def _spread(values: list[float], most: int) -> list[float]:
-    if len(values) <= most:
-        return values
-    return [values[int((n + 0.5) * len(values) / most)] for n in range(most)]
-
-
-def _counts(plan: Plan, key: Input, thresholds: list[float], contexts: list[Case]) -> list[float]:
-    """As many counts as fit where the rule acts, and one in each stretch where it does not."""
-    if not thresholds:
-        return _across_range(plan, key, _MOST_ROWS)
-
-    def acts(count: float) -> bool:
-        return any(_cell(plan, {key: count} | context).way != "none" for context in contexts)
-
-    stretches = _stretches(plan, key, thresholds)
-    active = [(low, high) for low, high in stretches if acts((low + high) / 2)]
-    counts = [0.0] if plan.census.lowest[key.column] == 0 else []
-    each = (_MOST_ROWS - len(counts) - len(stretches)) // max(len(active), 1) + 1
-    for low, high in stretches:
-        if (low, high) in active:
-            counts += _within(plan, low, high, max(each, 1))
-        else:  # close to the threshold, where it is most worth knowing
-            near = 2 * low + 2 * plan.census.whole_numbers
-            counts += _within(plan, low, min(high, near) if low else high, 1)
-    # A threshold that is a small whole number will often be counted exactly.
-    small = [at for at in thresholds if plan.census.whole_numbers and at < 10 and at % 1 == 0]
-    return _spread(sorted({*counts, *small}), _MOST_ROWS)
-
-
-def _contexts(plan: Plan, key: Input, thresholds: list[float]) -> list[float]:
-    most = _MOST_COLUMNS if max(plan.census.highest) < 100_000 else 3
-    if not thresholds:
-        return _across_range(plan, key, most)
-    stretches = _stretches(plan, key, thresholds)
-    return _spread([v for ends in stretches for v in _within(plan, *ends, 1)], most)
-
-
-def _across_range(plan: Plan, key: Input, most: int) -> list[float]:
-    """Round counts over the census's range, closer together where they are small."""
-    top = plan.census.highest[key.column] or 1.0
-    ends = top * np.linspace(0, 1, most + 1) ** 2
-    return [value for low, high in pairwise(ends.tolist()) for value in _within(plan, low, high, 1)]
-
-
-def _examples(plan: Plan, rule: Rule, inputs: dict[Input, list[float]]) -> list[Case]:
-    """Counts inside each of the rule's boxes, then the same with one count changed at a time."""
-
-    def tidy(value: float) -> float:
-        return float(f"{round(value) if plan.census.whole_numbers else value:.2g}")
-
-    highest = plan.census.highest
-    centres = [inside(box, highest) for box in boxes_of(rule)] or [[top / 2 for top in highest]]
-    cases = [{key: tidy(centre[key.column]) for key in inputs} for centre in centres]
-    varied = [
-        case | {key: value}
-        for case in cases
-        for key, thresholds in inputs.items()
-        for value in _contexts(plan, key, thresholds)
-    ]
-    distinct = {tuple(case.values()): case for case in cases + varied}
-    return [distinct[values] for values in sorted(list(distinct)[:_MOST_ROWS])]
+def _count_range(census: CensusSummary, stage: int) -> str:
+    of = f" of {census.columns[stage]}" if len(census.columns) > 1 else ""
+    return f"counts{of} from {number(census.lowest[stage])} to {number(census.highest[stage])}"

@@ -74,6 +74,12 @@ class Chart:
             self.marks.append(Markup(f'<g class="{style}"{row}>{"".join(dict.fromkeys(uses))}</g>'))
             self.legend[style] = label
 
+    def letter(self, x: float, y: float, text: str) -> None:
+        """Beside the point."""
+        left, top = 100 * self.x.share(x), 100 * (1 - self.y.share(y))
+        tag = Markup('<text class="letter" x="{:.1f}%" y="{:.1f}%" dx="8" dy="-4">{}</text>')
+        self.marks.append(tag.format(float(left), float(top), text))
+
     def badge(self, badge: Badge, left: float, top: float) -> None:
         """With a line to the point at `left` and `top`."""
         self.badges.append(badge)
@@ -98,7 +104,7 @@ class Figure(NamedTuple):
     title: str
     caption: str
     charts: list[Chart]
-    over_time: bool = False
+    layout: str = ""  # "tall" for one large chart, or "many" for small ones
 
     @property
     def legend(self) -> dict[str, str]:

@@ -1,88 +1,153 @@
 """The numbers that a rule looks at, and where its answer changes.
 
-These only choose which counts are worth showing. What is done at a count always comes from the
-rule itself.
+These only choose which cases are worth showing. What is done in a case always comes from the rule
+itself.
 """
 
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import groupby
+from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from boombust import rules
 from boombust.arrays import Floats
-from boombust.plan.plan import Plan
-from boombust.rules import Box, Rule
-from boombust.rules.base import position
+from boombust.covariates import SEASON
+from boombust.plan.evidence import CensusSummary
+from boombust.rules import Rule
+from boombust.rules.region import OPEN, TOTAL, Ends, Input, Region
+
+TIME_OF_YEAR = Input(covariate=SEASON)
+Case = dict[Input, float]
 
 
-class Input(NamedTuple):
-    """A column's count now, or its size after the previous census's action."""
+class PartOfYear(NamedTuple):
+    """Seasons in a row, in which the same members of a rule are in force."""
 
-    column: int
-    previous: bool = False
-
-    def name(self, columns: Sequence[str]) -> str:
-        of = f" of {columns[self.column]}" * (len(columns) > 1)
-        return ("Previous size" if self.previous else "Count") + of
+    name: str
+    seasons: list[int]
+    members: tuple[Rule, ...]
 
 
-def boxes_of(rule: Rule) -> Sequence[Box]:
-    if isinstance(rule, rules.HotRegion):
-        return [rule.box]
-    return rule.zones if isinstance(rule, rules.AlertZones) else []
+class Inputs:
+    """Of one stage or patch: the first that the rule manages."""
+
+    def __init__(self, rule: Rule, census: CensusSummary):
+        self.rule, self.census = rule, census
+        self.managed = rule._stages_managed(census.columns)
+        self.stage = self.managed[0]
+
+    @cached_property
+    def regions(self) -> list[Region]:
+        columns, found = self.census.columns, []
+        for member in self.rule._members():
+            if self.stage not in member._stages_managed(columns):
+                continue
+            shared = {Input(self.stage): OPEN}
+            if member._remembers():
+                shared[Input(self.stage, previous=True)] = OPEN
+            shared |= {Input(covariate=name): OPEN for name in member._needs()}
+            shared |= {Input(covariate=when.name): (when.low, when.high) for when in member.when}
+            found += [shared | region for region in member._regions(self.stage, columns) or [{}]]
+        return [{key: _fixed(ends) for key, ends in region.items()} for region in found]
+
+    @cached_property
+    def thresholds(self) -> dict[Input, list[float]]:
+        """For each input, in order. The count that is acted on comes first, and the season last."""
+        found: dict[Input, set[float]] = {}
+        for region in self.regions:
+            for key, ends in region.items():
+                kept = (end for end in ends if end is not None and (key.covariate or end > 0))
+                found.setdefault(key, set()).update(kept)
+        return {key: sorted(found[key]) for key in sorted(found, key=TIME_OF_YEAR.__eq__)}
+
+    @cached_property
+    def year(self) -> list[PartOfYear]:
+        """Empty unless the rule follows the seasons."""
+        calendar = self.census.calendar
+        if calendar is None or SEASON not in self.rule._needs():
+            return []
+
+        def in_force(season: int) -> tuple[Rule, ...]:
+            now = np.array([float(season)])
+            return tuple(
+                member
+                for member in self.rule._members()
+                if all(when._holds(now)[0] for when in member.when if when.name == SEASON)
+            )
+
+        runs = [(members, list(run)) for members, run in groupby(range(calendar.seasons), in_force)]
+        if len(runs) > 1 and runs[0][0] == runs[-1][0]:  # one stretch, across the new year
+            runs[-1][1].extend(runs.pop(0)[1])
+        return [
+            PartOfYear(
+                " to ".join(dict.fromkeys(map(calendar.name, (run[0], run[-1])))), run, members
+            )
+            for members, run in runs
+        ]
+
+    def name(self, key: Input) -> str:
+        if key.covariate:
+            return "Time of year" if key == TIME_OF_YEAR else key.covariate
+        if key.stage == TOTAL:
+            return "Total count"
+        columns = self.census.columns
+        of = f" of {columns[key.stage]}" if len(columns) > 1 else ""
+        return ("Previous size" if key.previous else "Count") + of
+
+    def extent(self, key: Input) -> tuple[float, float]:
+        """What was seen of an input, widened to hold its thresholds. Counts start at zero."""
+        census, marks = self.census, self.thresholds.get(key, [])
+        if not key.covariate:
+            top = sum(census.highest) if key.stage == TOTAL else census.highest[key.stage]
+            return 0.0, max(top, 1.1 * max(marks, default=0)) or 1.0
+        low, high = seen(census, key.covariate)
+        room = (high - low) / 10
+        return min([low, *(at - room for at in marks)]), max([high, *(at + room for at in marks)])
+
+    def centres(self) -> list[Case]:
+        """A case in the middle of each region."""
+
+        def middle(key: Input, low: float | None, high: float | None) -> float:
+            if key == TIME_OF_YEAR:
+                return low or 0.0
+            least, most = self.extent(key)
+            return ((least if low is None else low) + (most if high is None else high)) / 2
+
+        return [
+            {key: middle(key, *region.get(key, OPEN)) for key in self.thresholds}
+            for region in self.regions
+        ]
+
+    def changes(self, cases: Mapping[Input, ArrayLike]) -> Floats:
+        """What is done to the stage in each case: `plan.action`, for many at once."""
+        columns = self.census.columns
+        values = dict(
+            zip(cases, np.broadcast_arrays(*map(np.atleast_1d, cases.values())), strict=True)
+        )
+        counts = np.zeros((len(columns), len(values[Input(self.stage)])))
+        previous = np.full(counts.shape, np.nan)
+        covariates: dict[str, ArrayLike] = dict.fromkeys(self.rule._needs(), 0.0)
+        for key, sizes in values.items():
+            if key.covariate:
+                covariates[key.covariate] = sizes
+            elif key.stage != TOTAL:
+                (previous if key.previous else counts)[key.stage] = sizes
+        if Input(TOTAL) in values:  # the rest of the total is put in the next patch
+            counts[self.stage - 1] += np.maximum(values[Input(TOTAL)] - counts.sum(axis=0), 0)
+        return np.asarray(self.rule._changes(columns, counts, previous, covariates)[self.stage])
 
 
-def inputs_of(rule: Rule, columns: tuple[str, ...]) -> dict[Input, list[float]]:
-    """Each input with its thresholds in order. The count that is acted on comes first."""
-    found: dict[Input, list[float | None]] = {}
-    remembers = bool(rule._remembers())
-    for column in rule._stages_managed(columns):
-        found[Input(column)] = _own_thresholds(rule)
-        if remembers:
-            found[Input(column, previous=True)] = []
-    for box in boxes_of(rule):
-        for column, (low, high) in enumerate(zip(box.low, box.high, strict=True)):
-            if low or high is not None:
-                found.setdefault(Input(column, remembers), []).extend((low, high))
-    if isinstance(rule, rules.Policy):
-        ends = [end for line in rule.lines for end in (line.context_low, line.context_high)]
-        if remembers:
-            found[Input(next(iter(found)).column, previous=True)] = ends
-        elif rule.context is not None and any(ends):
-            found.setdefault(Input(position(rule.context, columns, "context")), []).extend(ends)
-    return {key: sorted({end for end in ends if end and end > 0}) for key, ends in found.items()}
+def seen(census: CensusSummary, covariate: str) -> tuple[float, float]:
+    """Its least and greatest value."""
+    column = census.covariates.index(covariate)
+    values = [v for record in census.records for v in record.covariates[column] if v is not None]
+    return min(values), max(values)
 
 
-def _own_thresholds(rule: Rule) -> list[float | None]:
-    match rule:
-        case rules.Limiter():
-            return [rule.low, rule.high]
-        case rules.TargetOriented():
-            return [rule.target]
-        case rules.Policy():
-            return [end for line in rule.lines for end in (line.low, line.high, line.target)]
-        case rules.PartialControl():
-            turns = [(a[1] + b[0]) / 2 for a, b in pairwise(rule.intervals) if len(rule.allow) > 1]
-            return [*(end for interval in rule.intervals for end in interval), *turns]
-    return []
-
-
-def changes_at(plan: Plan, values: dict[Input, Floats]) -> Floats:
-    """The net change in each case: `plan.action`, for many counts at once."""
-    columns, cases = plan.census.columns, len(next(iter(values.values())))
-    if plan.rule is None:
-        return np.zeros(cases)
-    counts, previous = np.zeros((len(columns), cases)), np.full((len(columns), cases), np.nan)
-    for key, sizes in values.items():
-        (previous if key.previous else counts)[key.column] = sizes
-    return plan.rule._changes(columns, counts, previous).sum(axis=0)
-
-
-def inside(box: Box, highest: Sequence[float]) -> list[float]:
-    """The middle of a box, where open sides end at zero and at the largest count."""
-    return [
-        ((low or 0) + (max(top, 1.2 * (low or 0)) if high is None else high)) / 2
-        for low, high, top in zip(box.low, box.high, highest, strict=True)
-    ]
+def _fixed(ends: Ends) -> Ends:
+    """An end that varies is no threshold to draw."""
+    low, high = (float(end) if isinstance(end, Real) else None for end in ends)
+    return low, high

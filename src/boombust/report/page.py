@@ -1,5 +1,6 @@
 """The report of a plan, as one HTML file. Every option is drawn, and CSS shows the one chosen."""
 
+from base64 import b64encode
 from functools import cache
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
@@ -7,13 +8,14 @@ from typing import NamedTuple
 import jinja2
 
 from boombust import style
-from boombust.plan import answer
+from boombust.plan import answer, phrases
 from boombust.plan.plan import Plan
 from boombust.report import methods
-from boombust.report.card import Card, field_card
+from boombust.report.card import Card, field_card, log, now
 from boombust.report.chart import Figure
-from boombust.report.figures import figures_of
-from boombust.report.trade_off import trade_off
+from boombust.report.drivers import effect_figure
+from boombust.report.figures import figures_of, near_term_figure
+from boombust.report.trade_off import own_letters, trade_off
 from boombust.wording import listing, number, percent
 
 
@@ -22,23 +24,40 @@ class View(NamedTuple):
 
     plan: Plan
     card: Card | None
+    near_term: Figure | None
     figures: list[Figure]
+
+
+class PilotSheet(NamedTuple):
+    name: str
+    address: str  # that holds the file itself
+    command: str
 
 
 def render_report(plan: Plan) -> str:
     plans = [plan.with_option(option) for option in range(len(plan.options))]
-    views = [View(each, field_card(each), figures_of(each)) for each in plans]
-    return (
-        _environment()
-        .get_template("report.html")
-        .render(plan=plan, views=views, trade_off=trade_off(plan))
-    )
+    return _environment().get_template("report.html").render(
+        plan=plan,
+        views=[View(p, field_card(p), near_term_figure(p), figures_of(p)) for p in plans],
+        effects=list(map(effect_figure, plan.effects)),
+        trade_off=trade_off(plan),
+        letters=own_letters(plan),
+        sheet=_pilot_sheet(plan) if plan.pilot else None,
+    )  # fmt: skip
 
 
 def render_card(plan: Plan) -> str:
-    """The field card alone, as a page to print."""
-    view = View(plan, field_card(plan), [])
+    """The field card alone, as a page to print. For a plan with a pilot, it is the pilot's."""
+    view = View(plan, field_card(plan), None, [])
     return _environment().get_template("card_page.html").render(plan=plan, view=view, views=[])
+
+
+def _pilot_sheet(plan: Plan) -> PilotSheet:
+    from boombust.plan.record_sheet import PILOT_FILE, command_for, pilot_sheet
+
+    sheet = pilot_sheet(plan)
+    address = f"data:text/csv;base64,{b64encode(sheet.text.encode()).decode()}"
+    return PilotSheet(PILOT_FILE, address, command_for(plan, sheet, PILOT_FILE))
 
 
 @cache
@@ -50,7 +69,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(answer=answer, methods=methods, style=style)
+    environment.globals.update(answer=answer, phrases=phrases, methods=methods, style=style)
+    environment.globals.update(now=now, log_of=log)
     environment.filters.update(number=number, percent=percent, listing=listing, sentence=_sentence)
     environment.filters.update(file_name=lambda path: PureWindowsPath(path).name)  # either slash
     return environment

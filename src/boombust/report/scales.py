@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
+from boombust.census.seasons import Calendar
 from boombust.wording import number
 
 Ticks = tuple[tuple[float, str], ...]
@@ -28,6 +29,10 @@ class Scale:
     def share(self, values: ArrayLike) -> Floats:
         shares = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
         return np.sqrt(np.maximum(shares, 0)) if self.stretched else shares
+
+    def with_fewer_ticks(self) -> "Scale":
+        """For a small chart."""
+        return replace(self, ticks=self.ticks[:: len(self.ticks) // 4 + 1])
 
 
 def round_values(low: float, high: float, most: int, least_step: float = 0.0) -> list[float]:
@@ -68,6 +73,26 @@ def from_zero(
         if 0.8 * room <= share <= 1 and above - share >= room:
             values.append(value)
     return Scale(0, high, tuple((value, label(value)) for value in [0.0, *values[::-1]]), True)
+
+
+def spanning(low: float, high: float) -> Scale:
+    """An axis for a covariate, which need not start at zero."""
+    margin = 0.03 * (high - low) or 1.0
+    values = round_values(low, high, 5 if max(abs(low), abs(high)) < 1e4 else 3)
+    return Scale(low - margin, high + margin, tuple((v, short_number(v)) for v in values))
+
+
+def short_season(calendar: Calendar, season: int) -> str:
+    """`Mar` for March, and `12` for week 12."""
+    return calendar.name(season).split()[-1][:3]
+
+
+def for_seasons(calendar: Calendar) -> tuple[Scale, str]:
+    """An axis through the year, and its title."""
+    labelled = range(0, calendar.seasons, math.ceil(calendar.seasons / 6))
+    ticks = tuple((float(season), short_season(calendar, season)) for season in labelled)
+    title = calendar.noun if ticks[0][1].isdigit() else "month"
+    return Scale(-0.5, calendar.seasons - 0.5, ticks), title
 
 
 def for_counts(counts: ArrayLike, marks: Sequence[float] = ()) -> Scale:

@@ -1,6 +1,8 @@
 """The picture of effort against risk, with a number to click for each option."""
 
 import math
+from itertools import cycle
+from string import ascii_uppercase
 
 from boombust.plan.plan import Plan
 from boombust.report.chart import Badge, Chart, Figure
@@ -13,20 +15,28 @@ _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
            ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
 
 
+def own_letters(plan: Plan) -> dict[str, str]:
+    """A letter for each of the user's own rules that was tried."""
+    names = [each.kind for each in plan.comparisons if each.own and each.event_rate is not None]
+    return dict(zip(names, cycle(ascii_uppercase)))
+
+
 def trade_off(plan: Plan) -> Figure | None:
     forecasts = [option.forecast for option in plan.options]
-    frontiers = [each.frontier for each in plan.comparisons if each.frontier]
+    frontiers = [each.frontier for each in plan.comparisons if each.frontier and not each.own]
+    own = [each for each in plan.comparisons if each.kind in own_letters(plan) and each.own]
+    own_efforts, own_rates = [e.effort or 0.0 for e in own], [e.event_rate or 0.0 for e in own]
     choice = len(forecasts) > 1
     if not (frontiers or choice):
         return None
     efforts = [forecast.effort.estimate for forecast in forecasts]
     rates = [forecast.event_rate.estimate for forecast in forecasts]
     tried = [point for frontier in frontiers for point in frontier]
-    widest = 1.25 * max(efforts) or max((effort for effort, _ in tried), default=0)
+    widest = 1.25 * max(efforts + own_efforts) or max((effort for effort, _ in tried), default=0)
     chart = Chart(
         from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15),
         from_zero(
-            1.1 * max(forecast.event_rate.high for forecast in forecasts),
+            1.1 * max([forecast.event_rate.high for forecast in forecasts] + own_rates),
             label=lambda share: f"{number(100 * share)}%",
         ),
         "Effort: average number moved per census",
@@ -40,12 +50,17 @@ def trade_off(plan: Plan) -> Figure | None:
         rate = forecast.event_rate
         chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
     chart.symbols(efforts, rates, "option", "An option" if choice else "No action")
-    caption = "Lower is safer, and further left is less work."
+    chart.symbols(own_efforts, own_rates, "own", "Your own rule, as lettered in the table below")
+    for effort, rate, letter in zip(
+        own_efforts, own_rates, own_letters(plan).values(), strict=True
+    ):
+        chart.letter(effort, rate, letter)
+    caption = "In the long run. Lower is safer, and further left is less work."
     if not choice:
-        return Figure("Effort and risk", caption, [chart])
+        return Figure("Effort and risk", caption, [chart], layout="tall")
     _place_badges(chart, efforts, rates)
     caption += " Choose a number, here or in the list, and the whole report follows it."
-    return Figure("More effort, less risk", caption, [chart])
+    return Figure("More effort, less risk", caption, [chart], layout="tall")
 
 
 def _place_badges(chart: Chart, efforts: list[float], rates: list[float]) -> None:

@@ -12,6 +12,7 @@ from boombust.errors import InputError, check_choice, check_number
 from boombust.kernels import choose, exp, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
+from boombust.rules.region import Region
 from boombust.wording import number
 
 RESPONSES = ("constant", "proportional", "edge", "exponential", "density-dependent")
@@ -125,6 +126,9 @@ class AlertZones(Rule):
 
     def _remembers(self) -> str | None:
         return "after" if RESPONSES.index(self.response) >= _EXPONENTIAL else None
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        return [zone._region(previous=bool(self._remembers())) for zone in self.zones]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         counts = names.counts

@@ -11,6 +11,7 @@ from boombust.arrays import Floats
 from boombust.covariates import STEP, Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
+from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
 from boombust.wording import as_call, number
 
@@ -180,6 +181,15 @@ class Rule:
 
     def _reads_other_stages(self) -> bool:
         return self._needs_stage
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        """For the report: the ranges of its inputs in which it acts on `stage`, one for each line.
+
+        The stage's own count, what it remembers and its covariates need no mention unless they
+        have ends. By default there are none, and a card gives examples across the census's range.
+        """
+        others = range(len(stages)) if self._reads_other_stages() else ()
+        return [{Input(other): OPEN for other in others}]
 
     def _decision(self, stages: tuple[str, ...]) -> Kernel:
         return self._kernel

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.errors import InputError, check_number
+from boombust.rules.region import Input, Region
 from boombust.wording import between, listing
 
 
@@ -44,6 +45,12 @@ class Box:
                 "Give a low and a high for each, with None for no limit."
             )
         return [end for interval in self._intervals() for end in interval]
+
+    def _region(self, previous: bool = False) -> Region:
+        sides = enumerate(zip(self.low, self.high, strict=True))
+        return {
+            Input(at, previous): (low, high) for at, (low, high) in sides if low or high is not None
+        }
 
     def _condition(self, names: Sequence[str]) -> str:
         self._ends(names)

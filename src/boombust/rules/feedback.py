@@ -7,6 +7,7 @@ from boombust.arrays import Floats
 from boombust.covariates import check_unless_varying
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.region import Input, Region
 from boombust.wording import number
 
 
@@ -85,6 +86,9 @@ class TargetOriented(Rule):
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return self.target, self.c
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        return [{Input(stage): (None, self.target)}, {Input(stage): (self.target, None)}]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         target, share = number(self.target), f"{number(100 * self.c)}% of the"

@@ -9,6 +9,7 @@ from boombust.errors import InputError
 from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
+from boombust.rules.region import Region
 
 
 @rule_kernel
@@ -48,6 +49,9 @@ class HotRegion(Rule):
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         changes = (self.change, 0.0) if self.inside else (0.0, self.change)
         return *changes, *self.box._ends(stages)
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        return [self.box._region()]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         condition = self.box._condition(names.counts)

@@ -8,6 +8,7 @@ from boombust.covariates import Varying, check_unless_varying
 from boombust.errors import InputError, check_number
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.region import Input, Region
 from boombust.wording import number, percent
 
 _NO_CAP = 1e300  # finite, so that a noisy threshold stays a number
@@ -71,6 +72,10 @@ class Limiter(Rule):
 
     def _distribution(self) -> str | None:
         return "normal" if self.threshold_noise else None
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        sides = [(None, self.low), (self.high, None)]
+        return [{Input(stage): ends} for ends in sides if ends != (None, None)]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         sides = [(self.low, 1, "below", "shortfall"), (self.high, -1, "above", "excess")]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice
 from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.region import Input, Region
 from boombust.wording import listing, number
 
 
@@ -75,6 +77,13 @@ class PartialControl(Rule):
         least = -math.inf if "remove" in self.allow else 0.0
         most = math.inf if "add" in self.allow else 0.0
         return least, most, *(end for interval in self.intervals for end in interval)
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        gaps: list[Any] = [(None, self.intervals[0][0]), (self.intervals[-1][1], None)]
+        for (_, low), (high, _) in pairwise(self.intervals):
+            turn = (low + high) / 2  # where the nearest interval changes
+            gaps += [(low, turn), (turn, high)] if len(self.allow) > 1 else [(low, high)]
+        return [{Input(stage): gap} for gap in gaps]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         ranges = [" to ".join(dict.fromkeys(map(number, ends))) for ends in self.intervals]

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
 from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule, position
+from boombust.rules.region import TOTAL, Input, Region
 from boombust.wording import between, listing, number
 
 _ROWS = 5  # of the kernel's parameters for each line
-_PREVIOUS, _TOTAL = -1, -2  # contexts that are not a stage
+_PREVIOUS, _TOTAL = -1, TOTAL  # contexts that are not a stage
 
 
 @dataclass(frozen=True)
@@ -116,6 +118,17 @@ class Policy(Rule):
     def _remembers(self) -> str | None:
         asks = self.context is None and any(line._conditional for line in self.lines)
         return "after" if asks else None
+
+    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        context, found = self._context(stages), []
+        second = Input(stage, previous=True) if context == _PREVIOUS else Input(context)
+        for line in self.lines:
+            also = {second: (line.context_low, line.context_high)} if line._conditional else {}
+            turn = [line.target] if (line.low or 0) < line.target < _upper(line.high) else []
+            found += [
+                also | {Input(stage): ends} for ends in pairwise([line.low, *turn, line.high])
+            ]
+        return found
 
     def _instructions(self, names: Names) -> list[Instruction]:
         contexts = {_PREVIOUS: "the previous size (after any action)", _TOTAL: "the total count"}
