@@ -60,10 +60,11 @@ def first_action(plan: "Plan") -> str:
     if change is None:
         return f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
     counts = [column[last.step] or 0.0 for column in last.record.counts]
-    counted = "The last counts" if len(counts) > 1 else f"The last count, {number(counts[0])}"
-    calls = "call" if len(counts) > 1 else "calls"
+    counted = f"The last count, {number(counts[0])}{place} ({time}), calls"
+    if len(counts) > 1:
+        counted = f"The last counts{place} ({time}) call"
     action = moves(census.columns, change)
-    first = f"{action[0].upper()}{action[1:]}. {counted}{place} ({time}), {calls} for that."
+    first = f"{action[0].upper()}{action[1:]}. {counted} for that."
     if last.acted:
         return f"{first} An action is already recorded for that census: do not make it twice."
     if last.missed_since:
