@@ -38,6 +38,7 @@ def awkward():
     counts = swings(25, 1000)
     counts[7] = counts[9] = None
     about = {"time_name": TIME, "interval": "month", "arguments": ("&lt;$a_1$ 'counts'.csv",)}
+    about["arguments"] += ("--count", MARKUP)
     plan = by_hand(
         {MARKUP: counts}, [bb.rules.Limiter(low=90, whole_numbers=True)],
         times=MONTHS, sites=SITES, census=about, crash_below=80.0, outbreak_above=850.0,

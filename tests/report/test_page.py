@@ -13,6 +13,7 @@ from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
 import boombust as bb
 from boombust.plan import answer
+from boombust.plan.evidence import Comparison
 from boombust.plan.record_sheet import pilot_sheet
 from boombust.plan.stored_rules import storable
 from boombust.report import methods
@@ -100,6 +101,7 @@ def test_a_seasonal_card_is_a_calendar():
 def test_many_patches_share_their_lines():
     text = words(render_card(made.islands()))
     assert "the count is below A add enough to bring it up to A the count is above B" in text
+    assert "Never move more than 90 at one census for any one count" in text
     assert all(f"island {n + 1} A {50 + n} B {300 + 30 * n:,}" in text for n in range(30))
 
 
@@ -107,7 +109,9 @@ def test_the_card_turns_counts_into_real_animals():
     text = words(render_card(made.half_seen()))
     assert "Add 200." in text  # 60 short, at half seen and 60% settling
     assert "release 3.33 animals for each one that the count must rise" in text
-    assert "The count should then be" in text and "40 add 200 100" in text
+    assert "The count should then be" in text
+    count, added = map(int, re.search(r"(\d+) add (\d+) 100", text).groups())
+    assert added == round((100 - count) / 0.3)
 
 
 def test_the_report_holds_all_that_the_plan_says(plan):
@@ -129,11 +133,13 @@ def test_the_report_holds_all_that_the_plan_says(plan):
     assert all(f'id="{target}"' in page for target in re.findall(r'href="#([\w-]+)"', page))
 
 
-def test_only_methods_that_were_used_are_cited(saved, refusal):
-    stages = bb.load_plan(made.VERSION_1 / "hot-region.json")
-    cited = [words(render_report(plan)) for plan in (saved, stages, refusal)]
-    assert ["Desharnais, Costantino" in text for text in cited] == [False, True, False]
-    assert ["Sah, Salve" in text for text in cited] == [True, True, False]
+def test_only_methods_that_were_used_are_cited(saved):
+    tried = replace(saved.comparisons[0], source="One paper")
+    left_out = Comparison(kind="other", verdict="Not tried.", source="Another paper")
+    text = words(render_report(replace(saved, comparisons=[tried, left_out])))
+    assert "One paper" in text and "Another paper" not in text
+    assert "Desharnais, Costantino" not in text
+    assert "Desharnais, Costantino" in words(render_report(replace(saved, models={"LPA": 1.0})))
 
 
 def test_no_name_reaches_a_page_as_markup(awkward):

@@ -69,7 +69,7 @@ def next_action(
     made = f", made on {plan.made}" if plan.made else ""
     show(
         f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to prevent "
-        f"{about['goal']}. {answer.dangers(plan)}".strip()
+        f"{about['goal']}. {answer.dangers(plan, 'Take care:')}".strip()
     )
 
 

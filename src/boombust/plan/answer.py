@@ -4,7 +4,16 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
-from boombust.plan.phrases import amount, how_often, likely_range, moves, steps, when, with_range
+from boombust.plan.phrases import (
+    amount,
+    how_often,
+    likely_range,
+    moves,
+    steps,
+    tally,
+    when,
+    with_range,
+)
 from boombust.shell import join_command
 from boombust.wording import number, percent
 
@@ -41,9 +50,9 @@ def rule(plan: "Plan") -> str:
     return f"No rule is {verdict}, because {plan.refusal.reason}."
 
 
-def dangers(plan: "Plan") -> str:
+def dangers(plan: "Plan", opening: str = "But") -> str:
     found = plan.options[plan.chosen].dangers
-    return f"But {'; and '.join(found)}." if found else ""
+    return f"{opening} {'; and '.join(found)}." if found else ""
 
 
 def headline(plan: "Plan") -> str:
@@ -95,7 +104,7 @@ def near_term(plan: "Plan") -> str:
         return ""
     return (
         f"In the next {managed.censuses} {steps(plan.census)[1]}, expect {plan.goal.events} at "
-        f"{amount(managed.events)} with the rule, and {amount(alone.events)} without. It moves "
+        f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. It moves "
         f"{amount(managed.moved)} in all, with the first action. The count averages "
         f"{number(managed.size.estimate, 2)} with it, and {number(alone.size.estimate, 2)} without."
     )
@@ -114,8 +123,8 @@ def pilot(plan: "Plan") -> list[tuple[str, str]]:
         return []
     goal, many = plan.goal, steps(plan.census)[1]
     risk = (
-        f"Expect {goal.events} at {amount(found.events)} of those counts with the pilot, and "
-        f"{amount(found.events_alone)} without."
+        f"Expect {goal.events} at {tally(found.events)} of those counts with the pilot, and "
+        f"{tally(found.events_alone)} without."
     )
     if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:
         risk += (

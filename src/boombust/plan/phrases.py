@@ -32,6 +32,11 @@ def amount(value: Estimate) -> str:
     return f"about {best}" if low == high else f"about {best} (from {low} to {high})"
 
 
+def tally(events: Estimate) -> str:
+    """As `amount`, for a number of events."""
+    return "almost none" if events.high < 0.05 else amount(events)
+
+
 def moves(columns: tuple[str, ...], change: float | Mapping[str, float]) -> str:
     """`remove 1,380`, or `do nothing`."""
     changes = list(change.values()) if isinstance(change, Mapping) else [change]

@@ -47,7 +47,7 @@ class Log(NamedTuple):
 
 class Card(NamedTuple):
     parts: list[Part]
-    seasons: list[tuple[str, bool]]  # each one's name, and whether anything is done in it
+    seasons: list[tuple[str, str]]  # each one's name, and its class in report.css
     levels: Levels | None
     first_fits: bool  # only the first line that fits is followed
     clauses: list[str]
@@ -119,14 +119,17 @@ def _in_season(members: tuple[Rule, ...], columns: tuple[str, ...]) -> list[Inst
     return Together(tuple(plain))._lines(columns) if plain else []
 
 
-def _seasons(inputs: Inputs) -> list[tuple[str, bool]]:
+def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
     calendar = inputs.census.calendar
     if calendar is None or not inputs.year or calendar.seasons > 12:
         return []
-    active = {season for part in inputs.year if part.members for season in part.seasons}
-    return [
-        (short_season(calendar, season), season in active) for season in range(calendar.seasons)
-    ]
+    shades = {}
+    for part in inputs.year:
+        shade = "year-round" if part.members else ""
+        if any(SEASON in member._needs() for member in part.members):
+            shade = "acts"
+        shades |= dict.fromkeys(part.seasons, shade)
+    return [(short_season(calendar, season), shades[season]) for season in sorted(shades)]
 
 
 def _levels(inputs: Inputs) -> Levels | None:
@@ -166,4 +169,6 @@ def _ranges(inputs: Inputs) -> list[str]:
 
 def _count_range(census: CensusSummary, stage: int) -> str:
     of = f" of {census.columns[stage]}" if len(census.columns) > 1 else ""
-    return f"counts{of} from {number(census.lowest[stage])} to {number(census.highest[stage])}"
+    digits = 15 if census.whole_numbers else 4
+    low, high = (number(ends[stage], digits) for ends in (census.lowest, census.highest))
+    return f"counts{of} from {low} to {high}"

@@ -33,7 +33,7 @@ def effect_figure(effect: Effect) -> Figure:
         f"{effect.covariate}. \u00d71 is no difference, and \u00d72 is double. This is what went "
         "together in the census, which need not be cause and effect."
     )
-    return Figure(f"What {effect.covariate} does", caption, charts)
+    return Figure(f"How the count goes with {effect.covariate}", caption, charts)
 
 
 def year_figure(plan: Plan, pasts: list[Past]) -> Figure | None:

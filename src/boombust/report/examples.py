@@ -53,7 +53,7 @@ def _cell(inputs: Inputs, case: Case) -> Cell:
         return Cell("none", "")  # a total cannot be less than its part
     if not (change := float(inputs.changes(case)[0])):
         return Cell("none", "nothing")
-    way, digits = "add" if change > 0 else "remove", 15 if inputs.census.whole_numbers else 6
+    way, digits = "add" if change > 0 else "remove", 15 if inputs.census.whole_numbers else 4
     return Cell(way, f"{way} {number(abs(change), digits)}", leaves(inputs.rule, count, change))
 
 
@@ -97,7 +97,10 @@ def _counts(inputs: Inputs, key: Input, contexts: list[Case], most: int) -> list
     counts = [0.0] if inputs.census.lowest[key.stage] == 0 else []
     each = (most - len(counts) - len(stretches)) // max(len(active), 1) + 1
     for low, high in stretches:
-        if (low, high) in active:
+        if (low, high) in active and high > 20 * low > 0:  # or the usual counts would have none
+            for ends in pairwise(np.geomspace(low, high, max(each, 1) + 1).tolist()):
+                counts += _within(inputs, key, *ends, 1)
+        elif (low, high) in active:
             counts += _within(inputs, key, low, high, max(each, 1))
         else:  # close to the threshold, where it is most worth knowing
             near = 2 * low + 2 * whole

@@ -155,6 +155,8 @@ class Together(Rule):
 
     def _closing_clauses(self) -> list[str]:
         clauses = super()._closing_clauses()
+        if self.max_move is not None and len({rule.stage for rule in self._members()}) > 1:
+            clauses[-1] += " for any one count"  # the limit is for each stage or patch
         if any(_builds_on(*pair) for pair in combinations(self._members(), 2)):
             clauses.insert(
                 0, "take these in order, each from the counts that the earlier ones leave"
