@@ -6,6 +6,9 @@ from pathlib import Path
 import psutil
 import pytest
 from hypothesis import settings
+from populations import census, ricker
+
+import boombust as bb
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 settings.register_profile("quick", deadline=None, derandomize=True, database=None, max_examples=50)
@@ -71,3 +74,18 @@ def kill_a_worker(cluster):
 
     yield kill
     assert killed, "the work ended before a busy worker could be killed"
+
+
+@pytest.fixture(scope="session")
+def counted():
+    return census(ricker().round())
+
+
+@pytest.fixture(scope="session")
+def fitted(counted):
+    return bb.fit(counted)
+
+
+@pytest.fixture(scope="session")
+def plan(counted, fitted):
+    return bb.advise(counted, crash_below=60, fit=fitted)

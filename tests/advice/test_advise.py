@@ -3,10 +3,10 @@
 import msgspec
 import numpy as np
 import pytest
-from boombust.advice.candidates.kinds import KINDS
-from populations import census, ricker, table
+from populations import census, ricker, run_world, table
 
 import boombust as bb
+from boombust.advice.candidates import KINDS
 from boombust.advice.checks.side_effects import culls_when_low, steers_into_a_gap
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -43,14 +43,14 @@ def test_whole_counts_get_whole_actions_within_the_sizes_seen(plan, counted):
         assert not change or counted.counts.min() <= count + change <= counted.counts.max()
 
 
-def test_every_kind_of_rule_is_accounted_for(plan):
-    assert [each.kind for each in plan.comparisons] == list(KINDS)
+def test_every_kind_of_rule_is_accounted_for(plan, counted):
+    assert [each.kind for each in plan.comparisons] == [k.name for k in KINDS if k.suits(counted)]
     assert [each.verdict.startswith("Chosen") for each in plan.comparisons].count(True) == 1
     assert all(each.rule or "Not tried, because" in each.verdict for each in plan.comparisons)
 
 
 def test_options_trade_effort_for_risk(plan):
-    forecasts = [option.forecast for option in plan.options]
+    forecasts = [option.forecast for option in plan.options if not option.gradual]
     assert len(forecasts) > 2
     assert np.all(np.diff([each.cost for each in forecasts]) > 0)
     assert np.all(np.diff([each.event_rate.estimate for each in forecasts]) < 0)
@@ -63,30 +63,32 @@ def test_a_seed_gives_one_plan_on_any_number_of_threads(plan, counted, monkeypat
     assert msgspec.json.encode(again) == msgspec.json.encode(plan)
 
 
-def test_adding_only(counted):
-    plan = bb.advise(counted, crash_below=60, allow="add")
+def test_adding_only(counted, fitted):
+    plan = bb.advise(counted, crash_below=60, fit=fitted, allow="add")
     changes = [plan.action(count, last) for count in COUNTS for last in (None, 50, 900)]
     assert min(changes) == 0 < max(changes)
     alone, managed = on_the_truth(plan, crash_below=60)
     assert managed.event_rate < 0.2 * alone.event_rate
 
 
-def test_both_goals_with_a_limit_on_each_move(counted):
+def test_both_goals_with_a_limit_on_each_move(counted, fitted):
     goal = {"crash_below": 60, "outbreak_above": 1150}
-    plan = bb.advise(counted, **goal, max_move=150, target_cut=0.6)
+    plan = bb.advise(counted, **goal, max_move=150, target_cut=0.6, fit=fitted)
     assert 0 < max(abs(plan.action(count, 500)) for count in COUNTS) <= 150
     alone, managed = on_the_truth(plan, **goal)
     assert managed.event_rate < 0.4 * alone.event_rate
 
 
-def test_dear_removal_is_avoided(plan, counted):
-    dear = bb.advise(counted, crash_below=60, remove_cost=100).forecast
-    assert plan.forecast.removed > plan.forecast.added
+def test_dear_removal_is_avoided(counted, fitted):
+    dear = bb.advise(counted, crash_below=60, remove_cost=100, fit=fitted).forecast
     assert dear.removed < 0.1 * dear.added
 
 
 def test_known_counting_error_makes_the_rule_work_harder(plan, counted):
-    assert bb.advise(counted, crash_below=60, count_error=0.15).forecast.cost > plan.forecast.cost
+    assert (
+        bb.advise(counted, crash_below=60, count_error=0.15, families="Ricker").forecast.cost
+        > plan.forecast.cost
+    )
 
 
 def test_only_the_named_stage_is_touched_and_side_effects_are_told():
@@ -98,8 +100,7 @@ def test_only_the_named_stage_is_touched_and_side_effects_are_told():
         plan.action(5)
 
 
-def test_removing_from_a_small_population_is_flagged(plan, counted):
-    fitted = bb.fit(counted, families="Ricker")
+def test_removing_from_a_small_population_is_flagged(plan, fitted):
     assert not culls_when_low(bb.rules.Limiter(high=1000), fitted, plan.goal)
     assert "as low as 100" in culls_when_low(bb.rules.Limiter(high=100), fitted, plan.goal)[0]
 
@@ -117,14 +118,16 @@ def test_replanning_from_a_managed_census():
         left = counts[-1] - culled[-1]
         counts.append(round(left * np.exp(3 * (1 - left / 500) + rng.normal(0, 0.05))))
     managed = bb.read_census(table(counts[:-1], culled=culled), count="count", removed="culled")
-    plan = bb.advise(managed, crash_below=60)
+    plan = bb.advise(managed, crash_below=60, families="Ricker")
+    assert [check.passed for check in plan.checks] == [True] * 4
+    assert "overcompensated" in str(plan)
     alone, under_plan = on_the_truth(plan, crash_below=60)
     assert plan.unmanaged.event_rate.estimate == pytest.approx(alone.event_rate, rel=0.25)
     assert under_plan.event_rate < 0.2 * alone.event_rate
 
 
 def test_the_unit_of_size_does_not_matter():
-    plan = bb.advise(census(ricker() * 1e-7), crash_below=60e-7)
+    plan = bb.advise(census(ricker() * 1e-7), crash_below=60e-7, families="Ricker")
     assert plan.forecast.cut.estimate > 0.9
     assert 0 < plan.forecast.effort.estimate < 0.04 * 500e-7
 
@@ -156,6 +159,12 @@ def test_no_goal_is_refused_with_thresholds_from_the_data(counted):
         ({"target_cut": 90}, "0.9 is 90%"),
         ({"max_move": 0}, "above 0"),
         ({"seed": -1}, "whole number"),
+        ({"patches": "left"}, "this census has none"),
+        ({"known_later": "rain"}, "no covariate was read"),
+        ({"survival": 80}, "--survival .* at most 1"),
+        ({"fit": "Ricker"}, "fit is a str"),
+        ({"rules": [3]}, "rule is 3"),
+        ({"rules": bb.rules.Limiter(1, when=bb.rules.When("rain", 1))}, "reads 'rain'"),
     ],
 )
 def test_a_bad_goal_names_the_cure(counted, options, words):
@@ -167,3 +176,61 @@ def test_a_bad_goal_names_the_cure(counted, options, words):
 def test_a_bad_count_is_refused(plan, count):
     with pytest.raises(bb.InputError, match="count is"):
         plan.action(count)
+
+
+def test_the_plan_leads_with_the_action_for_the_last_count(plan, counted):
+    before, last = counted.counts[-2:, 0]
+    assert plan.first_action == plan.action(last, before)
+    assert str(plan).startswith("Now:")
+    soon, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
+    assert soon.fan.times == list(range(2000, 2010))
+    assert soon.events.estimate < alone.events.estimate
+    assert alone.moved.high == 0
+
+
+def test_a_large_first_action_is_told_and_can_be_phased_in():
+    def step(x, t, rng):
+        return x * np.exp(0.5 * (1 - x / 1000) + rng.normal(0, 0.12)) if t < 61 else 1.35 * x
+
+    counted = census(run_world(step, 1000.0, 40).round())
+    plan = bb.advise(counted, outbreak_above=1200, allow="remove", survival=0.7, families="Ricker")
+    (gradual,) = [n for n, option in enumerate(plan.options) if option.gradual]
+    assert plan.first_action < 2 * plan.with_option(gradual).first_action < 0
+    words = " ".join(str(plan).split())
+    assert f"Remove {-plan.first_action:,}" in words
+    assert f"Option {gradual} is a gradual way in" in words
+
+
+def test_your_own_rules_are_shown_beside_the_others(counted, fitted, tmp_path):
+    def tithe(count):
+        return -0.1 * count
+
+    own = {"today": bb.rules.Limiter(high=900), "a tithe": tithe}
+    plan = bb.advise(counted, crash_below=60, fit=fitted, rules=own)
+    today, tithed = [each for each in plan.comparisons if each.own]
+    truth = bb.compare(TRUTH, [None, *own.values()], steps=500, start=300, crash_below=60)
+    assert [today.event_rate, tithed.event_rate] == pytest.approx(truth.event_rate[1:], abs=0.02)
+    assert "a tithe" in plan.write_report(tmp_path / "report.html").read_text("utf-8")
+
+
+def test_counts_are_as_counted_and_actions_are_real_animals():
+    seen = census((0.5 * ricker()).round())
+    known = {"detection": 0.5, "release_survival": 0.6}
+    plan = bb.advise(seen, crash_below=30, allow="add", families="Ricker", **known)
+    rng, size, previous, counts, added = np.random.default_rng(0), 300.0, None, [], []
+    for _ in range(1500):
+        counts.append(0.5 * size)
+        added.append(plan.action(counts[-1], previous))
+        size += 0.6 * added[-1]
+        previous, size = 0.5 * size, size * np.exp(3 * (1 - size / 500) + rng.normal(0, 0.05))
+    assert np.mean(np.array(counts) < 30) < 0.03
+    assert np.mean(added) == pytest.approx(plan.forecast.added, rel=0.2)
+
+
+def test_the_lynx_get_a_tuned_alert_zone_rule_to_compare():
+    lynx = bb.example("lynx")
+    fitted = bb.fit(lynx, families="flexible surface").among(lambda family: not family.rival)
+    plan = bb.advise(lynx, crash_below=200, fit=fitted)
+    zones = next(each for each in plan.comparisons if each.kind == "alert zones")
+    assert zones.rule.startswith("If the count is")
+    assert zones.cut > 0

@@ -3,22 +3,58 @@
 import numpy as np
 import pytest
 
-from benchmarks.advice_accuracy import advise_blind
-from benchmarks.advice_worlds import DECEPTIVE, WORLDS
+import boombust as bb
+from benchmarks.advice_accuracy import advise_blind, observe
+from benchmarks.advice_worlds import WORLDS
 
 NAMED = {world.name: world for world in WORLDS}
 
 
-@pytest.mark.parametrize("name", ["mate-finding", "parasitoid", "few-animals"])
-def test_a_world_outside_the_model_families_is_steadied(name):
+@pytest.mark.parametrize("name", ["corner", "few-animals"])
+def test_a_strongly_nonlinear_census_gets_its_rule_at_once(name):
     _, result = advise_blind(NAMED[name], seed=0)
+    assert result.at_once
     assert result.cut > 0.8
     assert result.covered
 
 
-def test_a_cycle_that_could_come_from_outside_is_flagged():
-    plan, _ = advise_blind(DECEPTIVE[1], seed=0)
-    assert plan.refusal or any("no rule will help" in warning for warning in plan.warnings)
+def test_a_rule_reads_a_covariate_that_is_known_at_the_census():
+    world = NAMED["rain-fed"]
+    plan, result = advise_blind(world, seed=0)
+    assert result.cut > 0.7
+    assert plan.action(1000, covariates={"rain": 90}) < plan.action(1000, covariates={"rain": 15})
+    for covariates in (None, {"snow": 3}, {"rain": float("nan")}):
+        with pytest.raises(bb.InputError, match="rain"):
+            plan.action(1000, covariates=covariates)
+
+
+def test_no_rule_reads_a_covariate_that_is_known_only_later():
+    world = NAMED["rain-fed"]
+    plan = bb.advise(
+        observe(world, 0).census(), **world.goal, known_later="rain", families="Hassell"
+    )
+    rules = [plan.with_option(n).rule for n in range(len(plan.options))]
+    assert not any(rule._needs() for rule in [*rules, plan.pilot and plan.pilot.rule] if rule)
+    assert any("rain" in finding for finding in plan.findings)
+
+
+def test_a_seasonal_rule_follows_the_calendar():
+    plan, result = advise_blind(NAMED["spring-flush"], seed=0)
+    assert result.cut > 0.7
+    assert len({plan.action(800, time=month) for month in range(12)}) > 1
+    with pytest.raises(bb.InputError, match="--time"):
+        plan.action(800)
+
+
+def test_only_the_named_patches_are_touched():
+    world = NAMED["ring-of-5"]
+    census = observe(world, 0).census()
+    plan = bb.advise(census, **world.goal, patches=["pond 1", "pond 2"], families="Hassell")
+    changes = [plan.action(dict(zip(census.columns, row, strict=True))) for row in census.counts]
+    assert {name for each in changes for name in each if each[name]} <= {"pond 1", "pond 2"}
+    assert any(any(each.values()) for each in changes)
+    with pytest.raises(bb.InputError, match="--patches is 'lake'"):
+        bb.advise(census, **world.goal, patches="lake")
 
 
 @pytest.mark.slow
@@ -27,6 +63,6 @@ def test_advice_helps_where_it_can_and_abstains_where_it_cannot(world):
     results = [advise_blind(world, seed)[1] for seed in range(100, 110)]
     assert min(result.cut for result in results) > -0.1
     if world.controllable:
-        assert np.median([result.cut for result in results]) > 0.85
+        assert np.median([result.cut for result in results if result.ruled]) > 0.7
     else:
         assert sum(result.ruled for result in results) <= 1

@@ -9,11 +9,6 @@ from boombust.inference.replay import plausibility
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 
-@pytest.fixture(scope="module")
-def fitted():
-    return bb.fit(census(ricker()))
-
-
 def test_the_true_family_leads_and_its_intervals_are_near_the_truth(fitted):
     assert next(iter(fitted.weights)) == "Ricker"
     assert sum(fitted.weights.values()) == pytest.approx(1)

@@ -6,11 +6,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import boombust as bb
-from boombust.plan.stored_rules import TYPES
+from boombust.plan import file
+from boombust.plan.stored_rules import storable
 
 # Written by the first release. Never edit or remake these: users hold files just like them.
 KEPT = Path(__file__).parent / "plans-v1"
 ACTIONS = json.loads((KEPT / "actions.json").read_text())
+KEPT_2 = KEPT.with_name("plans-v2")
+ACTIONS_2 = json.loads((KEPT_2 / "actions.json").read_text())
+
+
+def holds(new, old):
+    """Whether everything in `old` is in `new`, unchanged."""
+    if isinstance(old, dict):
+        return all(holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
 
 
 @pytest.mark.parametrize("name", ACTIONS)
@@ -20,13 +32,49 @@ def test_a_version_1_plan_opens_whole_and_gives_the_same_actions(name, tmp_path)
         assert plan.action(count, previous) == pytest.approx(change, rel=1e-12)
     stored = json.loads((KEPT / name).read_text())
     saved = json.loads(plan.save(tmp_path / name).read_text())
-    assert {key: saved[key] for key in stored} == stored
+    assert saved["version"] == 2
+    assert holds(saved, {k: v for k, v in stored.items() if k not in ("version", "checksum")})
+    assert all(each.summary for each in plan.comparisons)
+    assert plan.summaries.keys() == plan.models.keys()
     assert "</html>" in plan.write_report(tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ACTIONS_2)
+def test_a_version_2_plan_opens_whole_and_gives_the_same_actions(name, tmp_path):
+    plan = bb.load_plan(KEPT_2 / name)
+    for given, change in ACTIONS_2[name]:
+        assert (plan.pilot or plan).action(**given) == pytest.approx(change, rel=1e-12)
+    saved = json.loads(plan.save(tmp_path / name).read_text())
+    assert holds(saved, json.loads((KEPT_2 / name).read_text()))
+
+
+@pytest.mark.parametrize(
+    ("place", "change", "words"),
+    [
+        (lambda plan: plan, {"quota": 5}, "unknown field 'quota'"),
+        (lambda plan: plan["goal"], {"budget": 5}, "unknown field 'budget'"),
+        (lambda plan: plan["options"][1]["rule"], {"unless": 1}, "unknown field 'unless'"),
+        (lambda plan: plan["options"][-1]["rule"], {"type": "lottery"}, "unknown kind 'lottery'"),
+        (lambda plan: plan, {"chosen": 99}, "option that it does not have"),
+    ],
+)
+def test_what_this_release_does_not_know_is_refused_even_with_a_good_checksum(
+    place, change, words, tmp_path
+):
+    body = json.loads((KEPT / "limiter.json").read_text())
+    head = {key: body.pop(key) for key in ("format", "version", "checksum")}
+    place(body).update(change)
+    (tmp_path / "plan.json").write_text(
+        json.dumps(head | body | {"checksum": file._checksum(body)})
+    )
+    with pytest.raises(bb.InputError, match=words):
+        bb.load_plan(tmp_path)
 
 
 def test_each_kind_of_rule_has_a_kept_plan():
     plans = [bb.load_plan(KEPT / name) for name in ACTIONS]
-    assert {type(plan.rule) for plan in plans} == {*TYPES.values(), type(None)}
+    plans += [bb.load_plan(KEPT_2 / name) for name in ACTIONS_2]
+    assert {type(plan.rule) for plan in plans} == {*storable().values(), type(None)}
 
 
 def test_a_plan_reads_back_the_same_with_its_provenance(plan, counted, tmp_path):
@@ -34,7 +82,7 @@ def test_a_plan_reads_back_the_same_with_its_provenance(plan, counted, tmp_path)
     assert bb.load_plan(path) == plan == bb.load_plan(path.parent)
     assert [each.name for each in path.parent.iterdir()] == ["plan.json"]
     stored = json.loads(path.read_text())
-    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (1, 0, 60)
+    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (2, 0, 60)
     assert stored["census"]["digest"] == counted.digest
     assert stored["versions"]["boombust"] == bb.__version__
 
@@ -51,7 +99,7 @@ def test_a_plan_survives_an_editor_or_another_json_tool(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "breaks at line"),
         (lambda text: "[1, 2]", "not a boombust plan"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade boombust"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "Upgrade boombust"),
         (lambda text: text.replace('"goal"', '"gaol"'), "missing required field `goal`"),
         (lambda text: text.replace('"high": ', '"high": 1'), "breaks at line|checksum"),
         (lambda text: text.replace('"seed": 0', '"seed": 1'), "checksum"),

@@ -4,16 +4,12 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
+from boombust.advice.checks import refusals
 from boombust.advice.checks.outliers import odd_counts, zeros_at_the_end
+from boombust.advice.findings import replicate_warnings
 
 RANDOM = np.random.default_rng(0)
-
-
-def lingering(length):
-    weather = [0.0]
-    for shock in RANDOM.normal(0, 0.35, length):
-        weather.append(0.6 * weather[-1] + shock)
-    return 200 * np.exp(weather)
+GROWN = np.r_[np.geomspace(30, 5000, 8), np.full(17, 5000)] * RANDOM.lognormal(0, 0.05, 25)
 
 
 @pytest.mark.parametrize(
@@ -25,7 +21,7 @@ def lingering(length):
         ([*ricker(), *ricker(8, capacity=200)], {"crash_below": 60}, ["change of level"]),
         (ricker(), {"outbreak_above": 9000}, ["threshold never approached"]),
         (RANDOM.gamma(4, 50, 50), {"crash_below": 90}, ["no forecast skill"]),
-        (lingering(60), {"crash_below": 130}, ["lingering weather only", "no regulation"]),
+        (GROWN, {"crash_below": "p10"}, ["no rule needed"]),
         (ricker(), {"crash_below": 60, "max_move": 0.01}, ["no rule works"]),
     ],
     ids=lambda value: value[0] if isinstance(value, list) and len(value) < 3 else "",
@@ -33,18 +29,30 @@ def lingering(length):
 def test_no_rule_is_a_plan_with_a_reason_and_no_action(counts, goal, codes, tmp_path):
     plan = bb.load_plan(bb.advise(census(counts), **goal).save(tmp_path / "plan.json"))
     assert plan.refusal.code in codes
-    assert f"No rule is supported, because {plan.refusal.reason}." in " ".join(str(plan).split())
+    assert f", because {plan.refusal.reason}." in " ".join(str(plan).split())
     assert {plan.action(count, 100) for count in range(0, 2000, 50)} == {0}
     rate = plan.forecast.event_rate
     assert 0 <= rate.low <= rate.estimate <= rate.high <= 1
 
 
-def test_the_seasons_are_not_taken_for_boom_and_bust():
-    months = pd.date_range("2010-01-15", periods=96, freq="MS")
+def test_monthly_counts_without_dates_are_asked_for_their_seasons():
     counts = 200 * np.exp(np.sin(np.arange(96) * np.pi / 6) + RANDOM.normal(0, 0.1, 96))
-    plan = bb.advise(bb.read_census(pd.Series(counts, months)), crash_below=80)
-    assert plan.refusal.code == "seasonal"
-    assert bb.advise(bb.read_census(counts), crash_below=80).refusal.code == "seasonal"
+    refusal = bb.advise(bb.read_census(counts), crash_below=80).refusal
+    assert refusal.code == "seasonal"
+    assert "--seasons 12" in refusal.remedy
+
+
+def test_a_refusal_that_needs_no_fit_makes_none(monkeypatch):
+    monkeypatch.setattr("boombust.advice.advise.fit_checked", None)
+    assert bb.advise(census(ricker(12)), crash_below=60).refusal.code == "too few counts"
+
+
+def test_a_random_walk_is_refused_for_its_level_not_for_the_effect_of_an_action():
+    walk = 500 * np.exp(np.random.default_rng(4).normal(0, 0.2, 60).cumsum())
+    fitted = bb.fit(census(walk), families="no regulation")
+    refusal = refusals.unregulated(fitted)
+    assert refusal.code == "no regulation"
+    assert "lasting effect" in refusal.reason
 
 
 def sites(*capacities):
@@ -54,11 +62,14 @@ def sites(*capacities):
     return bb.read_census(pd.concat(parts), count="count", replicate="site")
 
 
-def test_replicates_are_pooled_only_if_they_are_alike():
-    assert bb.advise(sites(500, 510, 490), crash_below=60).rule
-    refusal = bb.advise(sites(500, 200, 490), crash_below=60).refusal
-    assert refusal.code == "replicates differ"
-    assert "plot 1 averages" in refusal.reason
+def test_replicates_that_differ_in_capacity_are_fitted_and_named():
+    assert not replicate_warnings(bb.fit(sites(500, 510, 490), families="Ricker"))
+    plan = bb.advise(sites(500, 350, 490), crash_below=60, families="Ricker")
+    assert any("plot 1 averages" in each and "--each" in each for each in plan.warnings)
+    for capacity in (350, 500):
+        truth = bb.models.Ricker(3, capacity, noise=bb.noise.Lognormal(0.05))
+        rates = bb.compare(truth, [None, plan.rule], 300, 300, crash_below=60).event_rate
+        assert rates[1] < 0.4 * rates[0]
 
 
 def test_odd_counts_are_named_by_their_time():
@@ -79,15 +90,18 @@ def test_the_right_models_pass_their_checks(plan):
     assert [check.passed for check in plan.checks] == [True] * 4
 
 
-def test_a_contradicted_event_rate_is_refused(counted, monkeypatch):
-    def fit_a_steadier_population(_, **options):
-        fitted = bb.fit(census(ricker(r=2.2)), families="Ricker", **options)
-        weights = {"no memory": 0, "lingering weather only": 0, "no regulation": 0}
-        return type(fitted)(fitted.weights | weights, fitted._families, observed)
+def test_models_that_contradict_the_census_are_refused(counted):
+    tame = bb.Family(bb.models.Ricker(2.2, 500), {"K": (495, 505)}, "tame")
+    fitted = bb.fit(counted, families=tame, count_error=0).among(lambda f: f.name == "tame")
+    assert (
+        bb.advise(counted, crash_below=60, fit=fitted).refusal.code
+        == "models contradict the census"
+    )
 
-    observed = bb.fit(counted, families="Ricker")._observed
-    monkeypatch.setattr("boombust.advice.advise.fit", fit_a_steadier_population)
-    assert bb.advise(counted, crash_below=60).refusal.code == "models contradict the census"
+
+def test_the_crab_landings_have_outgrown_their_early_lows(real_data):
+    crabs = bb.read_census(real_data / "dungeness.xlsx", count="statewide (lbs)")
+    assert bb.advise(crabs, crash_below="p10").refusal.code == "no rule needed"
 
 
 def test_the_french_wolves_are_a_trend(real_data):

@@ -1,0 +1,77 @@
+"""The precedents, the stress test and the headline."""
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+from populations import census, ricker
+
+import boombust as bb
+from boombust.advice.checks import side_effects
+from boombust.advice.checks.precedent import Precedents
+from boombust.advice.checks.side_effects import Swings
+from boombust.advice.evaluation.stress import stress_test
+from boombust.advice.evaluation.trial import Trial
+from boombust.plan.forecast import forecast_from
+
+CAP = bb.rules.Limiter(high=900)
+
+
+def promise(fitted, goal, rule):
+    scores = Trial(fitted, goal, 0, draws=100).score([None, rule])
+    return forecast_from(scores, 1, goal.target_cut), scores
+
+
+def test_a_promise_that_the_census_bears_out_stands(fitted, plan):
+    forecast, _ = promise(fitted, plan.goal, CAP)
+    assert Precedents(fitted, plan.goal, 0).against(CAP, forecast, with_history=False) is None
+
+
+def test_a_promise_that_the_census_refutes_is_widened(plan):
+    counts = ricker(200).round()
+    struck = np.flatnonzero((counts[:-1] > 500) & (counts[:-1] < 900))[::3] + 1
+    clean = bb.fit(census(counts), families="Ricker")
+    counts[struck] = 20
+    spoilt = bb.fit(census(counts), families="Ricker")
+    # Models that know nothing of those crashes, beside a census that has them.
+    blind = bb.Fit(**vars(spoilt) | {"fitted": clean.fitted, "weights": clean.weights})
+    forecast, scores = promise(blind, plan.goal, CAP)
+    found = Precedents(blind, plan.goal, 0).against(CAP, forecast, with_history=False)
+    widened = found.widen(forecast, scores["event_rate"][0].mean(), plan.goal)
+    assert forecast.event_rate.high < 0.03 < widened.event_rate.estimate
+    assert widened.event_rate.high > found.events / found.precedents
+    assert widened.confidence < 0.7
+
+
+def test_the_moths_get_no_promise_that_their_file_refutes(real_data):
+    moths = bb.read_census(real_data / "Laughton_Knell_2019.csv")
+    plan = bb.advise(moths, outbreak_above=250, families=["lagged Ricker", "hidden young"])
+    counts, following = moths.counts[:-1, 0], moths.counts[1:, 0]
+    same = moths.owners[:-1] == moths.owners[1:]
+    left = [plan.action(count) == 0 for count in np.nan_to_num(counts)] & same
+    assert plan.forecast.event_rate.high >= 0.5 * np.mean(following[left] > 250)
+
+
+def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
+    floor = bb.rules.Limiter(low=330)
+    trial = Trial(fitted, plan.goal, 0, draws=100)
+    of_floor, of_cap = stress_test([floor, CAP], trial)
+    assert of_floor[0].name == "have half their effect"
+    assert of_floor[0].backfires
+    assert not of_cap[0].backfires
+    found = side_effects.dangers(trial.score([None, floor]), 1, plan.goal, fitted, of_floor, [])
+    option = replace(plan.options[plan.chosen], dangers=found)
+    headline = str(replace(plan, options=[plan.options[0], option], chosen=1)).split("Soon:")[0]
+    assert "But it can backfire" in " ".join(headline.split())
+
+
+@pytest.mark.parametrize(
+    ("risks", "swings", "words"),
+    [
+        ([0.37, 0.83], [], "from 37% to 83%"),
+        ([0, 0], [Swings(0.5, 0.2), Swings(0.6, 0.9)], "into step, so that the total swings 20%"),
+    ],
+)
+def test_extinction_and_synchrony_reach_the_headline(fitted, plan, risks, swings, words):
+    scores = {"extinction_risk": np.array(risks)[:, None]}
+    (found,) = side_effects.dangers(scores, 1, plan.goal, fitted, [], swings)
+    assert words in found
