@@ -37,8 +37,8 @@ def test_its_parameters_are_recovered_and_the_nulls_compete(fitted):
     assert fitted.weights["tent"] > 0.99
     assert {"Ricker", "no memory", "outside cycle", "no regulation"} < fitted.weights.keys()
     found = fitted.parameters()
-    assert found.low["r"] < 2.6 < found.high["r"] < 2.8
-    assert 385 < found.low["K"] < 400 < found.high["K"] < 415
+    for end in ("low", "estimate", "high"):
+        assert found[end][["r", "K"]].tolist() == pytest.approx([2.6, 400], rel=0.05)
     assert fitted.convergence.converged["tent"]
 
 

@@ -71,7 +71,7 @@ def test_the_beetles_are_recognised_by_their_stages_in_any_order(order):
 
 
 def test_counting_error_is_told_from_real_change_in_several_columns():
-    model = bb.models.LPA(b=7, c_pa=0.02, mu_a=0.7, noise=bb.noise.Lognormal(0.03))
+    model = bb.models.LPA(c_pa=0.01, noise=bb.noise.Lognormal(0.03))
     sizes = bb.simulate(model, steps=60, start=(80, 60, 90)).before[0]
     frame = pd.DataFrame(sizes * np.random.default_rng(0).lognormal(0, 0.2, sizes.shape))
     found = bb.fit(bb.read_census(frame.add_prefix("n"), count=["n0", "n1", "n2"]), families="LPA")

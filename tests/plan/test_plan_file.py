@@ -42,8 +42,8 @@ def test_a_version_1_plan_opens_whole_and_gives_the_same_actions(name, tmp_path)
 @pytest.mark.parametrize("name", ACTIONS_2)
 def test_a_version_2_plan_opens_whole_and_gives_the_same_actions(name, tmp_path):
     plan = bb.load_plan(KEPT_2 / name)
-    for given, change in ACTIONS_2[name]:
-        assert (plan.pilot or plan).action(**given) == pytest.approx(change, rel=1e-12)
+    for arguments, change in ACTIONS_2[name]:
+        assert (plan.pilot or plan).action(**arguments) == pytest.approx(change, rel=1e-12)
     saved = json.loads(plan.save(tmp_path / name).read_text())
     assert holds(saved, json.loads((KEPT_2 / name).read_text()))
 

@@ -182,7 +182,10 @@ class Drivers:
         (first, second), errors = self._autoregression
         shape = steps + 2, len(rows), errors.shape[1]
         paths = errors[random.integers(len(errors), size=shape[:2])]
-        normal = random.standard_normal(shape) * np.nanstd(errors, axis=0)
+        spread = np.nanstd(errors, axis=0)
+        root = np.linalg.qr(np.nan_to_num(errors), mode="r")  # root' root is their covariance
+        root *= spread / np.maximum(np.linalg.norm(root, axis=0), 1e-300)
+        normal = random.standard_normal((*shape[:2], len(root))) @ root
         smoothed = np.sqrt(1 - _SMOOTHING**2) * paths + _SMOOTHING * normal
         paths = np.where(np.isnan(paths), normal, smoothed)
         for step, recorded in enumerate((self._earlier(1)[rows], self.anomalies[rows])):

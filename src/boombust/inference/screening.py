@@ -23,6 +23,7 @@ from boombust.inference.observations import Observations
 from boombust.wording import percent
 
 _MOST_HARMONICS, _MOST_COVARIATE_TERMS = 4, 6
+_PRICE = 1.5  # with one covariate; pure noise then passes about one time in fifteen
 _LEAST_KNOWN = 0.5  # share of steps at which a covariate must be recorded
 _LEAST_RATIO, _FEWEST_COUNTS = 1.25, 10  # of replicates that may differ
 
@@ -35,7 +36,13 @@ class Regression(NamedTuple):
     size: Floats
     rows: Ints  # of the census
     times: Ints  # the same for counts that were made together
-    others: Floats  # the mean log size of the other patches or replicates then
+
+    def of_others(self) -> Floats:
+        """The log of the mean size of those counted at the same time, before growth and after."""
+        grown = np.exp(self.basis @ np.linalg.lstsq(self.basis, self.target)[0])
+        company = np.maximum(np.bincount(self.times)[self.times] - 1, 1)
+        means = [(np.bincount(self.times, x)[self.times] - x) / company for x in (self.size, grown)]
+        return np.log(np.column_stack(means).clip(0) + 0.1)
 
     def gain(self, given: Floats, added: Floats) -> float:
         """The log Bayes factor of the columns `added`, beside the basis and those `given`."""
@@ -74,9 +81,7 @@ def regressions(census: Census, observed: Observations) -> list[Regression]:
         if observed.changes.any():  # an action may do less than its number says
             basis.append(np.log((size - moved[:, column]).clip(0) + small[column]))
         target = np.log(observed.counts[rows, column] / observed.typical[column] + small[column])
-        company = np.maximum(np.bincount(times)[times] - 1, 1)
-        others = (np.bincount(times, log)[times] - log) / company
-        parts = target, np.column_stack(basis), size, observed.rows[rows], times, others
+        parts = target, np.column_stack(basis), size, observed.rows[rows], times
         found.append(Regression._make(part[~np.isnan(target)] for part in parts))
     if observed.linked:
         return [Regression._make(map(np.concatenate, zip(*found, strict=True)))]
@@ -99,7 +104,7 @@ def seem_linked(drivers: Drivers, observed: Observations) -> bool:
         return False
     given = drivers.past()
     fits = regressions(drivers.census, observed)
-    return any(fit.gain(given[fit.rows], fit.others[:, None]) > 3 for fit in fits)
+    return any(fit.gain(given[fit.rows], fit.of_others()) > 3 for fit in fits)
 
 
 def _best_form(
@@ -144,7 +149,7 @@ def _with_covariates(drivers: Drivers, fits: list[Regression]) -> Drivers:
             reasons[name] = "it only follows the seasons"
         else:
             waiting += [Driver(f"{name} {words}", name, lag) for lag, words in LAGS.items()]
-    price = 0.5 + math.log(max(len(names), 1))
+    price = _PRICE + math.log(max(len(names), 1))
     alone = {term: _best_form(drivers, [term], fits)[0] for term in waiting}
     for _ in range(min(_MOST_COVARIATE_TERMS, len(waiting))):
         gain, (best,) = max(_best_form(drivers, [term], fits) for term in waiting)
