@@ -157,7 +157,9 @@ def _with_covariates(drivers: Drivers, fits: list[Regression]) -> Drivers:
             break
         drivers = drivers.with_terms(best)
         waiting = [term for term in waiting if term.name != best.name]
-    for term in waiting:
+    for term in sorted(waiting, key=alone.__getitem__):
+        if alone[term] > 0:
+            reasons[term.covariate] = "the counts only hint at an effect, which more years may show"
         if alone[term] > price:
             reasons[term.covariate] = "it tells nothing that the other covariates do not"
     dropped = tuple((name, why) for name, why in reasons.items() if name not in drivers.kept)

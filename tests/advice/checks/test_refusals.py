@@ -100,7 +100,7 @@ def test_models_that_contradict_the_census_are_refused(counted):
 
 
 def test_the_crab_landings_have_outgrown_their_early_lows(real_data):
-    crabs = bb.read_census(real_data / "dungeness.xlsx", count="statewide (lbs)")
+    crabs = bb.read_census(real_data / "dungeness.xlsx", count="northern (lbs)")
     assert bb.advise(crabs, crash_below="p10").refusal.code == "no rule needed"
 
 

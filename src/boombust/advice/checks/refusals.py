@@ -80,9 +80,10 @@ def _outgrown(census: Census, goal: Goal) -> Refusal | None:
     changes = np.concatenate([replicate.changes for replicate in census.replicates])
     if len(later) < 10 or changes[later].any():
         return None
-    early = progress[last] <= 1 / 3 and (len(events) > 1 or last == counted[0])
-    clear = not goal.is_event(np.r_[sizes[later] / 2, sizes[later] * 2]).any()
-    if not (early or (clear and progress[last] <= 1 / 2 and len(events) > 1)):
+    # The more recent the last event, the wider the margin by which later counts must miss.
+    margin = 1.05 if progress[last] <= 1 / 3 else 2.0
+    near = goal.is_event(np.r_[sizes[later] / margin, sizes[later] * margin]).any()
+    if near or progress[last] > 1 / 2 or (len(events) == 1 and last != counted[0]):
         return None
     return Refusal(
         NOT_NEEDED,
@@ -178,7 +179,9 @@ def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
         f"the swings could come from {cause} (a chance of about {percent(min(weight, 0.99))}). "
         "If so, moving animals would do little or nothing"
     )
-    ways = [f"A record of the weather or food (--covariate) could part the two. {_LONGER}"]
+    ways = [_LONGER]
+    if not fit.census.covariates:
+        ways = [f"A record of the weather or food (--covariate) could part the two. {_LONGER}"]
     if goal.survival is None and len(fit.observations.scales.names) == 1:
         ways.insert(0, "If you know what share of the animals survive a census, give --survival.")
     if pilot:
