@@ -44,7 +44,10 @@ class FittedFamily:
     ) -> None:
         self.family, self.name, self.lead = family, family.name, lead
         self.specification = Specification(family, observed, drivers)
-        self._filter, self._series = Filter(self.specification), series_of(observed, lead)
+        self._filter, self._series = (
+            Filter(self.specification),
+            series_of(observed, lead, closed=not family.rival),
+        )
         self._generator = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
         self._kept = np.arange(DRAWS)
         with np.errstate(all="ignore"):  # a draw that overflows is merely impossible
@@ -96,7 +99,8 @@ class FittedFamily:
         This is -log E[1 / L] over the posterior, by its first two cumulants.
         """
         observed = self.specification.observed
-        series = series_of(observed, self.lead, observed.follows_action.astype(np.int64))
+        bins = observed.follows_action.astype(np.int64)
+        series = series_of(observed, self.lead, bins, closed=not self.family.rival)
         values = self.specification.values(self.posterior.particles)
         scores = self._run(self._filter, series, values).scores
         if len(scores) < 2 or not np.isfinite(scores[1]).all():

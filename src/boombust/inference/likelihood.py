@@ -19,10 +19,18 @@ class Filtered(NamedTuple):
     work: Work  # the estimate at the last census
 
 
-def series_of(observed: Observations, lead: int = 1, bins: Ints | int = 0) -> Series:
-    """Counts with a history shorter than `lead` are not scored. `bins` has an entry a row."""
+def series_of(
+    observed: Observations, lead: int = 1, bins: Ints | int = 0, *, closed: bool = True
+) -> Series:
+    """Counts with a history shorter than `lead` are not scored. `bins` has an entry a row.
+
+    A `closed` population is sure to stay at a final zero. One that is driven from outside is not,
+    so it has to account for those counts.
+    """
     begun = observed.history > 0
     unpredictable = observed.unpredictable | (begun & (observed.history < lead))
+    if closed:
+        unpredictable |= observed.follows_final_zero
     rows = np.where(begun & ~unpredictable, bins, -1)
     return Series(
         np.ascontiguousarray(observed.counts),

@@ -149,11 +149,13 @@ class Observations:
 
     @cached_property
     def unpredictable(self) -> Bools:
-        """The rows whose drivers are unknown, or that follow a final zero."""
-        found = np.isnan(self.inputs).any(axis=1)
-        if self.zero_is_final:
-            found |= ~np.roll(self.after.any(axis=1), 1)
-        return np.asarray(found & (self.history > 0))
+        """The rows whose drivers are unknown."""
+        return np.asarray(np.isnan(self.inputs).any(axis=1) & (self.history > 0))
+
+    @cached_property
+    def follows_final_zero(self) -> Bools:
+        emptied = ~np.roll(self.after.any(axis=1), 1) & (self.history > 0)
+        return np.asarray(emptied & self.zero_is_final)
 
     @cached_property
     def follows_action(self) -> Bools:

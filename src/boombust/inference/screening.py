@@ -64,7 +64,7 @@ class Regression(NamedTuple):
 def regressions(census: Census, observed: Observations) -> list[Regression]:
     """One for each stage, or one for all the patches together."""
     rows = observed.rows_with(1)
-    rows = rows[~observed.unpredictable[rows]]
+    rows = rows[~(observed.unpredictable | observed.follows_final_zero)[rows]]
     small = observed.detection_limit / observed.typical
     sizes = observed.after / observed.typical
     logs = np.log(sizes + small)

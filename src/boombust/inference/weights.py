@@ -1,13 +1,14 @@
 """Each family's share of the belief.
 
-    log weight = log prior weight + t log Z + (1 - t) log Z_a
+    weight = prior weight x Z^t x the mean of Z_a^(1 - t) over its side, rival or not
 
 where Z is the family's evidence, t the census's `tempering`, and Z_a the evidence of the counts
-that follow an action, given the rest. So what an action showed is not tempered away. The weight
+that follow an action, given the rest. So whether an action works is not tempered away. The weight
 of the families that are not nulls is then shared out again by their `plausibility`.
 """
 
 import numpy as np
+from scipy.special import logsumexp
 
 from boombust.arrays import Floats
 from boombust.inference.family import Family
@@ -41,7 +42,10 @@ def weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> dict
     scores = np.log(prior_weights([each.family for each in fitted]))
     scores += power * np.array([each.log_evidence for each in fitted])
     if observed.changes.any():
-        scores += (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
+        of_actions = (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
+        rival = np.array([each.family.rival for each in fitted])
+        for side in (rival, ~rival):
+            scores[side] += logsumexp(scores[side] + of_actions[side]) - logsumexp(scores[side])
     weights = np.exp(scores - scores.max())
     weights /= weights.sum()
     # The nulls keep their weight, lest a rule gain from their being less lifelike.
