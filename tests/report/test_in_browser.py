@@ -1,8 +1,6 @@
 """The report as its reader meets it: a local file, in Chromium."""
 
-import os
 import re
-import shutil
 from datetime import datetime
 from itertools import combinations
 
@@ -13,23 +11,7 @@ from report.samples import MARKUP, SITES, TIME
 from boombust.plan import answer
 from boombust.report.page import render_card
 
-QUIET = [
-    "--disable-background-networking", "--disable-component-update", "--disable-sync",
-    "--disable-default-apps", "--disable-domain-reliability", "--no-first-run", "--no-pings",
-]  # fmt: skip
 PHONE = {"width": 390, "height": 800}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
-    if path is None:
-        reason = "there is no chromium on PATH, so the report was not tested in a browser"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture

@@ -82,12 +82,20 @@ def _time(time: Any) -> Any:
 
 
 def describe(census: "Census") -> str:
+    return "\n".join(
+        f"{title if at == 0 else '':<12}{line}"
+        for title, lines in sections(census).items()
+        for at, line in enumerate(lines)
+    )
+
+
+def sections(census: "Census") -> dict[str, list[str]]:
     summary = summarise(census)
     replicates = summary["replicates"]
     first = min(replicate["first"] for replicate in replicates)
     last = max(replicate["last"] for replicate in replicates)
     span = f"{census.time_name}, {_span(first, last)}, every {census.interval}"
-    sections = {
+    return {
         "File": ["standard input" if census.source == "-" else census.source] * bool(census.source),
         "Time": [f"{span} ({plural(summary['steps'], 'step')})"],
         "Seasons": [_seasons_line(census.calendar)] if census.calendar else [],
@@ -98,11 +106,6 @@ def describe(census: "Census") -> str:
         "Left out": left_out_lines(census.left_out),
         "Notes": list(census.notes),
     }
-    return "\n".join(
-        f"{title if at == 0 else '':<12}{line}"
-        for title, lines in sections.items()
-        for at, line in enumerate(lines)
-    )
 
 
 def _number(value: float | None) -> str:

@@ -8,6 +8,7 @@ import typer
 
 from boombust import __version__
 from boombust.cli.advise import advise
+from boombust.cli.app import run_app
 from boombust.cli.inspect import inspect
 from boombust.cli.interrupt import end_promptly_on_interrupt
 from boombust.cli.next import next_action
@@ -25,6 +26,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+app.command("app")(run_app)
 app.command()(inspect)
 app.command()(advise)
 # Unknown options pass, so that a negative count gets a message about counts.

@@ -40,7 +40,7 @@ def local_pool(tasks: int) -> Iterator[Executor | None]:
         pool.shutdown(cancel_futures=True)
 
 
-class _Worker(SpawnProcess):
+class WorkerProcess(SpawnProcess):
     def start(self) -> None:
         """Ctrl-C reaches the workers too, and must not make one that is starting complain."""
         if sys.platform == "win32":
@@ -57,10 +57,10 @@ class _Workers(SpawnContext):
     """Remembers the processes that a pool makes, since the pool offers no way to end them."""
 
     def __init__(self) -> None:
-        self.made: list[_Worker] = []
+        self.made: list[WorkerProcess] = []
 
-    def Process(self, *arguments: Any, **options: Any) -> _Worker:  # type: ignore[override]
-        self.made.append(_Worker(*arguments, **options))
+    def Process(self, *arguments: Any, **options: Any) -> WorkerProcess:  # type: ignore[override]
+        self.made.append(WorkerProcess(*arguments, **options))
         return self.made[-1]
 
 

@@ -34,11 +34,15 @@ class PilotSheet(NamedTuple):
     command: str
 
 
+def view_of(plan: Plan) -> View:
+    return View(plan, field_card(plan), near_term_figure(plan), figures_of(plan))
+
+
 def render_report(plan: Plan) -> str:
     plans = [plan.with_option(option) for option in range(len(plan.options))]
-    return _environment().get_template("report.html").render(
+    return template_environment().get_template("report.html").render(
         plan=plan,
-        views=[View(p, field_card(p), near_term_figure(p), figures_of(p)) for p in plans],
+        views=list(map(view_of, plans)),
         effects=list(map(effect_figure, plan.effects)),
         trade_off=trade_off(plan),
         letters=own_letters(plan),
@@ -49,7 +53,9 @@ def render_report(plan: Plan) -> str:
 def render_card(plan: Plan) -> str:
     """The field card alone, as a page to print. For a plan with a pilot, it is the pilot's."""
     view = View(plan, field_card(plan), None, [])
-    return _environment().get_template("card_page.html").render(plan=plan, view=view, views=[])
+    return (
+        template_environment().get_template("card_page.html").render(plan=plan, view=view, views=[])
+    )
 
 
 def _pilot_sheet(plan: Plan) -> PilotSheet:
@@ -61,7 +67,7 @@ def _pilot_sheet(plan: Plan) -> PilotSheet:
 
 
 @cache
-def _environment() -> jinja2.Environment:
+def template_environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,

@@ -8,14 +8,15 @@ CELLS = 5_000_000  # rows times columns, empty cells included
 ROWS = 1_000_000
 COLUMNS = 5_000
 STEPS = 2_000_000  # in all replicates, gaps included
+TOO_LARGE = (
+    f"The file holds over {FILE_BYTES // 10**6} MB, which is the limit. Save only the rows and "
+    "columns of the census."
+)
 
 
 def check_bytes(size: int) -> None:
     if size > FILE_BYTES:
-        raise InputError(
-            f"The file holds over {FILE_BYTES // 10**6} MB, which is the limit. Save only the "
-            "rows and columns of the census."
-        )
+        raise InputError(TOO_LARGE)
 
 
 def check_cells(rows: int, columns: int) -> None:

@@ -1,0 +1,43 @@
+"""The files that a plan gives, each as the command line writes it."""
+
+from collections.abc import Callable
+from pathlib import PureWindowsPath
+from typing import Any, NamedTuple
+
+from boombust.app.controls import Answers
+from boombust.app.season import new_entries
+from boombust.plan import answer
+from boombust.plan.file import plan_text
+from boombust.plan.plan import Plan
+from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet, record_sheet
+from boombust.report.page import render_card, render_report
+
+_UPDATED = "-updated"
+
+
+class File(NamedTuple):
+    name: str
+    text: str
+
+
+def longer_census(plan: Plan, answers: Answers) -> tuple[File, dict[str, Any]]:
+    """With the keywords that read it. Its name is not the first file's, which has more in it."""
+    sheet = record_sheet(plan.census, new_entries(plan, answers))
+    stem = PureWindowsPath(source_of(plan) or "census").stem.removesuffix(_UPDATED)
+    return File(f"{stem}{_UPDATED}.csv", sheet.text), sheet.keywords
+
+
+def source_of(plan: Plan) -> str:
+    """The name of the plan's file or example, if it has one."""
+    names = [word for word in plan.census.arguments[:2] if not word.startswith("-")]
+    return PureWindowsPath(names[0]).name if names else ""
+
+
+KINDS: dict[str, Callable[[Plan, Answers], File]] = {
+    "plan": lambda plan, _: File("plan.json", plan_text(plan)),
+    "report": lambda plan, _: File("report.html", render_report(plan)),
+    "card": lambda plan, _: File("card.html", render_card(plan)),
+    "command": lambda plan, _: File("command.txt", answer.command(plan) + "\n"),
+    "pilot": lambda plan, _: File(PILOT_FILE, pilot_sheet(plan).text),
+    "census": lambda plan, answers: longer_census(plan, answers)[0],
+}

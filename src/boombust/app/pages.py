@@ -1,0 +1,85 @@
+"""The page and its parts as HTML, from the report's own charts, card and style."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from boombust.app import controls
+from boombust.app.controls import Answers
+from boombust.app.downloads import source_of
+from boombust.app.reading import Outline
+from boombust.app.season import rows_of
+from boombust.app.threshold_chart import fitting_answers, threshold_chart, watchable
+from boombust.census.census import Census
+from boombust.census.reading.limits import FILE_BYTES
+from boombust.census.summary import sections
+from boombust.errors import InputError
+from boombust.plan.plan import Plan
+from boombust.report.page import template_environment, view_of
+from boombust.report.trade_off import trade_off
+
+
+def home() -> str:
+    settings = {
+        "flags": controls.FLAG_CONTROLS,
+        "labels": controls.LABELS,
+        "mostBytes": FILE_BYTES,
+    }
+    return _render("home.html", settings=settings)
+
+
+def report_style() -> str:
+    return _render("report.css", views=[])
+
+
+def questions(
+    name: str, answers: Answers, read: Census | InputError, outline: Outline | None = None
+) -> str:
+    """What was read, or why nothing was, and the controls. An example has no `outline`."""
+    if isinstance(read, InputError):
+        return _render(
+            "questions.html", name=name, answers=answers, outline=outline, census=None, error=read
+        )
+    answers = fitting_answers(read, answers)
+    return _render(
+        "questions.html",
+        name=name,
+        answers=answers,
+        outline=outline,
+        census=read,
+        account=sections(read),
+        watchable=watchable(read),
+        drawn=threshold_chart(read, answers["watch"]),
+    )
+
+
+def answer(plan: Plan) -> str:
+    return _render("advice.html", plan=plan, view=view_of(plan), trade_off=trade_off(plan))
+
+
+def season(plan: Plan, given: Answers) -> str:
+    census, answers = plan.census, given.copy()
+    if answers.get("digest") != census.digest:
+        answers.clear()  # they follow another census
+    latest = census.records.index(census.last.record) if census.last else 0
+    population = answers.get("population", latest, type=int)
+    if population not in range(len(census.records)):
+        population = latest
+    rows = rows_of(plan, answers, population)
+    return _render("season.html", plan=plan, answers=answers, population=population, rows=rows)
+
+
+def _render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    shared = template_environment()
+    assert shared.loader is not None
+    own = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    found = shared.overlay(loader=jinja2.ChoiceLoader([own, shared.loader]))
+    found.globals = {**found.globals, "controls": controls, "source_of": source_of}
+    return found

@@ -1,0 +1,211 @@
+"""Following a plan: the censuses since it was made, what it says at each, and what was done."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from boombust.app.controls import Answers, as_typed, typed_number
+from boombust.census.census import Census, Replicate
+from boombust.errors import InputError, check_number
+from boombust.plan.acting import doubts, last_census
+from boombust.plan.evidence import CensusSummary, Record
+from boombust.plan.phrases import instruction, moves, when
+from boombust.plan.plan import Plan
+from boombust.plan.record_sheet import Entry
+from boombust.wording import listing
+
+Time = float | str
+_MISSED = 1.5  # a wait of this many steps means that a census was missed
+
+
+@dataclass
+class Row:
+    """One census on the page. The names of its controls begin with `key`."""
+
+    key: str
+    time: Time
+    entry: Entry | None = None  # once its counts are typed, or if the plan has them
+    recorded: bool = False  # it is the last of the plan's own census
+    change: dict[str, float] = field(default_factory=dict)  # what the plan says
+    words: str = ""
+    cautions: list[str] = field(default_factory=list)
+    error: str = ""
+
+    @property
+    def unconfirmed(self) -> bool:
+        """The plan called for an action, and we have not been told what was done."""
+        return any(self.change.values()) and not (self.entry and self.entry.changes)
+
+
+def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
+    """The last recorded census of a population, and those typed since. It ends at a fault."""
+    census, record = plan.census, plan.census.records[population]
+    rows: list[Row] = []
+    while not rows or (rows[-1].entry and not rows[-1].error):
+        key = f"{population}.{len(rows)}"
+        if len(rows) > 1 and f"{key}.time" not in answers:
+            break
+        row = Row(key, _next_time(census, rows[-1].time) if rows else record.times[-1])
+        try:
+            if rows:
+                _read_counts(row, rows[-1], census, answers)
+            else:
+                row.entry, row.recorded = _recorded(census, record, -1), True
+            _read_done(row, census, answers)
+            if row.entry:
+                _advise(row, rows[-1] if rows else None, plan, record)
+        except InputError as error:
+            row.error = str(error)
+        rows.append(row)
+    return rows
+
+
+def new_entries(plan: Plan, answers: Answers) -> Iterator[Entry]:
+    """For the record sheet. An action left out of it would be taken for a natural change."""
+    for population, record in enumerate(plan.census.records):
+        if f"{population}.1.time" not in answers:
+            continue
+        rows = rows_of(plan, answers, population)
+        place = f" at {record.name}" if len(plan.census.records) > 1 else ""
+        if rows[-1].error:
+            raise InputError(f"{when(plan.census, rows[-1].time)}{place}: {rows[-1].error}")
+        counted = [row for row in rows if row.entry]
+        for row in counted[:-1]:
+            _check_confirmed(row, plan.census, place)
+        yield from (replace(row.entry, replicate=record.name) for row in rows if row.entry)
+
+
+def _recorded(census: CensusSummary, record: Record, step: int) -> Entry:
+    def at(names: tuple[str, ...], columns: list[Any]) -> dict[str, Any]:
+        return {name: column[step] for name, column in zip(names, columns, strict=False)}
+
+    changes = at(census.columns, record.changes)
+    return Entry(
+        record.times[step],
+        at(census.columns, record.counts),
+        changes if any(changes.values()) else {},
+        at(census.covariates, record.covariates),
+    )
+
+
+def _read_counts(row: Row, before: Row, census: CensusSummary, answers: Answers) -> None:
+    if typed := answers.get(f"{row.key}.time", "").strip():
+        row.time = _typed_time(typed, before.time)
+    counts = _typed(answers, f"{row.key}.count", census.columns, "The count", least=0)
+    if not counts:
+        return
+    if missing := [name for name in census.columns if name not in counts]:
+        raise InputError(f"There is no count of {listing(missing)}. Type each one, even if 0.")
+    covariates = _typed(answers, f"{row.key}.covariate", census.covariates, "The value")
+    row.entry = Entry(row.time, counts, {}, covariates)
+
+
+def _read_done(row: Row, census: CensusSummary, answers: Answers) -> None:
+    added, removed = (
+        _typed(answers, f"{row.key}.{way}", census.columns, f"The number {way}", least=0)
+        for way in ("added", "removed")
+    )
+    if row.entry and (added or removed):
+        changes = {name: added.get(name, 0) - removed.get(name, 0) for name in census.columns}
+        row.entry = replace(row.entry, changes=changes)
+
+
+def _typed(
+    answers: Answers, key: str, names: tuple[str, ...], what: str, least: float = -np.inf
+) -> dict[str, float]:
+    found = {}
+    for position, name in enumerate(names):
+        if text := answers.get(f"{key}.{position}"):
+            found[name] = typed_number(f"{what} of {name}", text)
+            check_number(f"{what} of {name}", found[name], least)
+    return found
+
+
+def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
+    assert row.entry is not None
+    census, guide = plan.census, plan.pilot or plan
+    if None in row.entry.counts.values() or (plan.pilot and row.recorded):
+        return
+    if guide.rule is None:
+        row.words = "The plan advises no action. Record the count."
+        return
+    if plan.pilot and _place(row.time) > sum(map(_place, plan.pilot.times[-2:])) / 2:
+        row.words = "The pilot is over. Do nothing now, and advise again."
+        return
+    if before is None:
+        recent = record
+    elif _missed_between(census, before.time, row.time):
+        recent = _as_record(census, [row.entry])
+    else:
+        assert before.entry is not None
+        if guide.rule._remembers():
+            _check_confirmed(before, census)
+        recent = _as_record(census, [before.entry, row.entry])
+    given = last_census(msgspec.structs.replace(census, records=[recent]), plan.goal, guide.rule)
+    if given is None:
+        if row.recorded:
+            return
+        needed = [name for name in census.covariates if name in guide.rule._needs()]
+        raise InputError(f"The rule depends on {listing(needed)}. Type its value at this census.")
+    change = guide.action(**given)
+    row.change = change if isinstance(change, dict) else {census.columns[0]: change}
+    row.words = instruction(guide.rule, census.columns, given["count"], change)
+    row.cautions = doubts(
+        guide.rule, census, given["count"], given["previous"], given["covariates"]
+    )
+
+
+def _check_confirmed(row: Row, census: CensusSummary, place: str = "") -> None:
+    if row.unconfirmed:
+        raise InputError(
+            f"Say what was done after the count of {when(census, row.time)}{place}, when the plan "
+            f"was to {moves(census.columns, row.change)}. Type 0 if nothing was."
+        )
+
+
+def _missed_between(census: CensusSummary, earlier: Time, later: Time) -> bool:
+    start = _place(earlier)
+    return _place(later) - start > _MISSED * (_place(_next_time(census, earlier)) - start)
+
+
+def _as_record(census: CensusSummary, entries: list[Entry]) -> Record:
+    return Record(
+        "",
+        [entry.time for entry in entries],
+        [[entry.counts.get(name) for entry in entries] for name in census.columns],
+        [[entry.changes.get(name, 0.0) for entry in entries] for name in census.columns],
+        [[entry.covariates.get(name) for entry in entries] for name in census.covariates],
+    )
+
+
+def _typed_time(text: str, earlier: Time) -> Time:
+    time: Time
+    if isinstance(earlier, str):
+        try:
+            time = str(np.datetime64(text).astype(np.datetime64(earlier).dtype))
+        except ValueError:
+            time = "NaT"
+        if time == "NaT" or len(time) != len(earlier):
+            raise InputError(f"The date is {text!r}. Write it like {earlier}.")
+    else:
+        time = typed_number("The time", text)
+    if _place(time) <= _place(earlier):
+        raise InputError(
+            f"The time is {text}. Give one after {as_typed(earlier)}, the last census."
+        )
+    return time
+
+
+def _next_time(census: CensusSummary, time: Time) -> Time:
+    times = np.array([time], dtype="datetime64" if isinstance(time, str) else float)
+    last = Replicate("", times, np.empty((1, 0)), np.empty((1, 0)))
+    (later,) = Census((), (last,), step=census.step, unit=census.unit).times_after(last, 1)
+    return str(later) if isinstance(time, str) else float(later)
+
+
+def _place(time: Time) -> float:
+    """On a line along which times can be compared."""
+    return float(np.datetime64(time, "s").astype(float)) if isinstance(time, str) else time

@@ -1,0 +1,95 @@
+from io import StringIO
+
+import plans_by_hand
+import pytest
+from plans_by_hand import VERSION_1, WHOLE, by_hand, swings
+from werkzeug.datastructures import MultiDict
+
+import boombust as bb
+from boombust.app.downloads import longer_census
+from boombust.app.season import rows_of
+from boombust.errors import InputError
+from boombust.rules import AdaptiveLimiter, Limiter
+
+
+def latest(plan, answers, population=0):
+    return rows_of(plan, MultiDict(answers), population)[-1]
+
+
+def remembering():
+    """It adds up to half of the previous size, and its last count, in 2019, is 400 after 1,000."""
+    return by_hand({"voles": [*swings(28, 900), 1000.0, 400.0]}, [AdaptiveLimiter(0.5, **WHOLE)])
+
+
+def test_the_previous_size_is_the_last_count_and_what_was_really_done():
+    plan, typed = remembering(), {"0.1.time": "2020", "0.1.count.0": "100"}
+    assert "Say what was done after the count of" in latest(plan, typed).error
+    assert latest(plan, typed | {"0.0.added.0": "0"}).change == {"voles": 100}
+    assert latest(plan, typed | {"0.0.added.0": "60"}).change == {"voles": 130}
+
+
+def test_after_a_missed_census_the_previous_size_is_unknown():
+    row = latest(remembering(), {"0.1.time": "2021", "0.1.count.0": "100"})
+    assert (row.change, row.error) == ({"voles": 0}, "")
+    assert "previous size" in row.cautions[0]
+
+
+def test_a_seasonal_rule_is_given_the_date_and_the_weather():
+    plan = plans_by_hand.weather().with_option(3)  # above 200, in a wet winter
+    typed = {"0.1.count.0": "500", "0.1.covariate.0": "1"}
+    assert latest(plan, {}).time == "2023-01-01"
+    assert latest(plan, typed).change == {"aphids": -300}
+    assert latest(plan, typed | {"0.1.time": "2023-06-01"}).change == {"aphids": 0}
+    assert latest(plan, typed | {"0.1.covariate.0": "-1"}).change == {"aphids": 0}
+    assert "depends on rain" in latest(plan, {"0.1.count.0": "500"}).error
+    assert "Write it like 2022-12-01" in latest(plan, typed | {"0.1.time": "1/6/23"}).error
+
+
+def test_a_pilot_ends():
+    plan, typed = plans_by_hand.pilot(), {"0.1.count.0": "500"}
+    assert latest(plan, typed | {"0.1.time": "2031"}).change == {"voles": -200}
+    assert "pilot is over" in latest(plan, typed | {"0.1.time": "2032"}).words
+
+
+@pytest.mark.parametrize(
+    ("typed", "words"),
+    [
+        ({"0.1.count.0": "-4", "0.1.count.1": "1"}, "at least 0"),
+        ({"0.1.count.0": "1,200"}, "no thousands separator"),
+        ({"0.1.count.0": "5"}, "no count of island 2"),
+        ({"0.1.time": "1995"}, "after 2001"),
+    ],
+)
+def test_a_bad_entry_gets_a_message_and_no_action(typed, words):
+    row = latest(plans_by_hand.islands(3), typed)
+    assert words in row.error
+    assert not row.words
+
+
+def test_advising_again_reads_patches_and_weather_as_before(send):
+    for plan, title in ((plans_by_hand.islands(3), "Patches"), (plans_by_hand.weather(), "Cov")):
+        again = send("/again", plan=plan).json
+        answers = MultiDict(again["answers"]).to_dict(flat=False)
+        assert f"<dt>{title}" in send("/questions", answers, census=again["text"]).text
+
+
+def test_the_longer_census_has_each_populations_counts_and_actions():
+    plan = by_hand({"voles": [*swings(29, 900), 800.0]}, [Limiter(high=700)], sites=("a", "b"))
+    typed = {"0.1.time": "2020", "0.1.count.0": "710", "0.1.removed.0": "8", "0.0.removed.0": "90"}
+    typed |= {"1.1.time": "2020", "1.1.count.0": "33"}
+    with pytest.raises(InputError, match="2019 at b, when the plan was to remove 100"):
+        longer_census(plan, MultiDict(typed))
+    file, keywords = longer_census(plan, MultiDict(typed | {"1.0.removed.0": "0"}))
+    a, b = bb.read_census(StringIO(file.text), **keywords).replicates
+    assert (a.counts[-2:, 0].tolist(), a.changes[-2:, 0].tolist()) == ([800, 710], [-90, -8])
+    assert (b.counts[-2:, 0].tolist(), b.changes[-2:, 0].tolist()) == ([800, 33], [0, 0])
+
+
+@pytest.mark.parametrize("name", ["adaptive-limiter", "alert-zones", "hot-region", "refusal"])
+def test_a_plan_of_the_first_format_opens_and_can_be_advised_on_again(send, name):
+    plan = bb.load_plan(VERSION_1 / f"{name}.json")
+    assert send("/answer", plan=plan).status_code == 200
+    assert "What should I do?" in send("/season", plan=plan).text
+    again = send("/again", plan=plan).json
+    answers = MultiDict(again["answers"]).to_dict(flat=False)
+    assert 'id="goal"' in send("/questions", answers, census=again["text"]).text
