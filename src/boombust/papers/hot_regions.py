@@ -129,6 +129,11 @@ def _among(paper: float, simulated: Any, form: str) -> dict[str, Any]:
     }
 
 
+def _follows_protocol(run: Any, inside: bool) -> bool:
+    counts, changes = (values[:, FIRST_STEP:].reshape(-1, 3) for values in (run.before, run.change))
+    return np.array_equal(changes, np.outer(_in_box(counts) == inside, (0, 0, 3)))
+
+
 def _totals(found: Findings) -> None:
     repeats = 1000
     runs = experiment(repeats, whole_numbers=True)
@@ -140,13 +145,17 @@ def _totals(found: Findings) -> None:
     def fall(name: str, stages: Any = slice(None)) -> Any:
         return 1 - total(name, "before", stages) / total("control", "before", stages)
 
-    for statement, paper, ours, form in (
-        ("Adults added to the in-box cultures", 156, total("in-box", "change"), ",.0f"),
-        ("Adults added to the out-box cultures", 234, total("out-box", "change"), ",.0f"),
-        ("In-box: fall in adults", 0.827, fall("in-box", 2), ".1%"),
-        ("In-box: fall in all insects", 0.483, fall("in-box"), ".1%"),
+    for name, added in (("in-box", 156), ("out-box", 234)):
+        judged = _among(added, total(name, "change"), ",.0f")
+        # The total alone would not tell this box from one that is an adult taller.
+        judged["test"] += "; 3 at each census that the protocol names, and at no other"
+        judged["passed"] = judged["passed"] and _follows_protocol(runs[name], name == "in-box")
+        found.holds(f"Adults added to the {name} cultures, weeks 134 to 210", **judged)
+    for statement, paper, ours in (
+        ("In-box: fall in adults", 0.827, fall("in-box", 2)),
+        ("In-box: fall in all insects", 0.483, fall("in-box")),
     ):
-        found.holds(f"{statement}, weeks 134 to 210", **_among(paper, ours, form))
+        found.holds(f"{statement}, weeks 134 to 210", **_among(paper, ours, ".1%"))
     for statement, paper, ours in (
         ("Out-box: fall in adults", 0.043, fall("out-box", 2)),
         ("Out-box: fall in all insects", 0.037, fall("out-box")),

@@ -130,6 +130,12 @@ def _logistic_claims(found: Findings) -> None:
     for cap, period in ((0.9, 2), (0.75, 1)):
         ours = bb.analysis.period(bb.simulate(LOGISTIC, _limiter("high", cap)))
         found.agrees(f"Period under a cap of {cap}", paper=period, ours=ours, tolerance=0)
+    below = {"high": THRESHOLDS[THRESHOLDS < 0.75]}
+    held = bb.analysis.bifurcation(LOGISTIC, _limiter("high"), over=below, on="after", **WINDOW)
+    found.agrees(
+        "Caps below 0.75 hold the size at the cap: the furthest that it strays",
+        paper=0, ours=np.abs(held.sizes - held.values[:, None]).max(), tolerance=1e-6, form=".6f",
+    )  # fmt: skip
     for index, name in (("variance_after", "Variance"), ("effort", "Effort")):
         statement = f"{name} with the cap at the equilibrium, 0.75"
         found.agrees(statement, paper=0, ours=caps[index][0.75], tolerance=1e-6, form=".6f")
