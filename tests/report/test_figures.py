@@ -11,7 +11,7 @@ from boombust.report.figures import figures_of, near_term_figure
 from boombust.report.inputs import Inputs
 from boombust.report.scales import for_times, from_zero, round_values
 from boombust.report.trade_off import trade_off
-from boombust.rules import Limiter, Rule
+from boombust.rules import AdaptiveLimiter, Limiter, Rule, Together
 from boombust.rules.region import Input
 
 
@@ -96,6 +96,14 @@ def test_a_covariate_rule_is_mapped_against_its_covariate():
     chart = titled(made.weather().with_option(2), "When the rule acts").charts[0]
     box = (chart.x.share(300), 1, chart.y.share(-0.5), 1)
     assert zone_boxes(chart, "remove") == [pytest.approx(box, abs=1e-3)]
+
+
+def test_a_floor_does_not_hide_the_zone_of_the_rule_beside_it():
+    both = Together((Limiter(low=100), AdaptiveLimiter(0.5)))
+    plan = made.by_hand({"voles": made.swings(30, 900)}, [both])
+    chart = titled(plan, "When the rule acts").charts[0]
+    furthest = max(right for _, right, _, _ in zone_boxes(chart, "add"))
+    assert furthest == pytest.approx(chart.x.share(chart.y.high / 2), abs=0.02)
 
 
 def test_the_year_is_shaded_in_the_months_to_act_in():

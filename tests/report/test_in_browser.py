@@ -126,7 +126,8 @@ def test_every_option_has_the_right_card_and_fits_a_phone(visit, plan):
 
 
 @pytest.mark.parametrize("scripts", [True, False])
-def test_an_option_is_chosen_by_click_or_key(visit, saved, scripts):
+def test_an_option_is_chosen_by_click_or_key(visit, scripts):
+    saved = made.cull()
     page = visit(saved, java_script_enabled=scripts)
     saved_card = page.inner_text(".card:visible")
     assert page.locator(".notice:visible").count() == 0

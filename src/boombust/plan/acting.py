@@ -62,8 +62,7 @@ def last_census(census: CensusSummary, goal: Goal, rule: Rule | None) -> dict[st
     previous, earlier = None, [column[step - 1] for column in record.counts]
     if step and None not in earlier:
         moved = np.array([column[step - 1] for column in record.changes] or 0.0)
-        each = (goal.detection or 1) * np.where(moved > 0, goal.release_survival or 1, 1)
-        previous = sizes(np.maximum(np.array(earlier) + each * moved, 0).tolist())
+        previous = sizes(np.maximum(np.array(earlier) + goal.as_counted(moved), 0).tolist())
     recorded = zip(census.covariates, record.covariates, strict=True)
     covariates = {name: values[step] for name, values in recorded if values[step] is not None}
     if rule and set(rule._needs()) - {SEASON, *covariates}:
@@ -89,14 +88,14 @@ def doubts(
         )
     elif rule._remembers():
         found += [f"The previous size: {each}" for each in _outside(census, "previous", previous)]
-    for column, name in enumerate(census.covariates):
+    for name in census.covariates:
         if name in rule._needs() and covariates is not None and name in covariates:
-            seen = [v for each in census.records for v in each.covariates[column] if v is not None]
+            low, high = census.range_of(name)
             value = _covariate(name, covariates[name])
-            if not min(seen) <= value <= max(seen):
+            if not low <= value <= high:
                 found.append(
                     f"{name} = {number(value)} is outside the range that the plan was built on "
-                    f"({number(min(seen), 3)} to {number(max(seen), 3)}). Check it and its unit."
+                    f"({number(low, 3)} to {number(high, 3)}). Check it and its unit."
                 )
     return found
 

@@ -69,6 +69,12 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     covariates: tuple[str, ...] = ()
     calendar: Calendar | None = None
 
+    def range_of(self, covariate: str) -> tuple[float, float]:
+        """Its least and greatest value."""
+        column = self.covariates.index(covariate)
+        values = [v for each in self.records for v in each.covariates[column] if v is not None]
+        return min(values), max(values)
+
     @property
     def last(self) -> LastCount | None:
         """Of the replicate that was counted most recently."""

@@ -48,6 +48,10 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
         """The watched size, from counts whose last axis is the column."""
         return np.asarray(counts[..., self.watched(columns)].sum(axis=-1))
 
+    def as_counted(self, moved: Floats) -> Floats:
+        """What moving these real animals is taken to do to the count."""
+        return moved * (self.detection or 1) * np.where(moved > 0, self.release_survival or 1, 1)
+
     def cost_of(self, changes: Floats) -> float:
         return float(np.sum(np.where(changes > 0, self.add_cost, -self.remove_cost) * changes))
 

@@ -11,7 +11,7 @@ from boombust.plan.evidence import CensusSummary
 from boombust.plan.phrases import moves
 from boombust.plan.plan import Plan
 from boombust.report.examples import Table, worked_examples
-from boombust.report.inputs import Inputs, seen
+from boombust.report.inputs import Inputs
 from boombust.report.scales import short_season
 from boombust.rules import Rule, Together
 from boombust.rules.base import Instruction
@@ -162,7 +162,7 @@ def _ranges(inputs: Inputs) -> list[str]:
     found = [_count_range(census, stage) for stage in stages]
     for name in census.covariates:
         if name in inputs.rule._needs():
-            low, high = seen(census, name)
+            low, high = census.range_of(name)
             found.append(f"{name} from {number(low, 3)} to {number(high, 3)}")
     return found
 

@@ -219,7 +219,7 @@ def _zones(plan: Plan, pasts: list[Past], inputs: Inputs, scale: Scale) -> Figur
 def _shade_zones(chart: Chart, inputs: Inputs) -> None:
     """Ask the rule about the middle of each cell between thresholds, on the first two inputs."""
     thresholds, drawn = inputs.thresholds, _drawn(inputs)[:2]
-    smooth = len(drawn) > 1 and not any(thresholds.values())
+    smooth = len(drawn) > 1 and not all(thresholds[key] for key in drawn)
     across = _cells(chart.x, thresholds[drawn[0]], smooth)
     up = _cells(chart.y, thresholds[drawn[1]] if drawn[1:] else [], smooth)
     middles = (grid.ravel() for grid in np.meshgrid(np.mean(across, 1), np.mean(up, 1)))

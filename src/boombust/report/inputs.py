@@ -103,7 +103,7 @@ class Inputs:
         if not key.covariate:
             top = sum(census.highest) if key.stage == TOTAL else census.highest[key.stage]
             return 0.0, max(top, 1.1 * max(marks, default=0)) or 1.0
-        low, high = seen(census, key.covariate)
+        low, high = census.range_of(key.covariate)
         room = (high - low) / 10
         return min([low, *(at - room for at in marks)]), max([high, *(at + room for at in marks)])
 
@@ -138,13 +138,6 @@ class Inputs:
         if Input(TOTAL) in values:  # the rest of the total is put in the next patch
             counts[self.stage - 1] += np.maximum(values[Input(TOTAL)] - counts.sum(axis=0), 0)
         return np.asarray(self.rule._changes(columns, counts, previous, covariates)[self.stage])
-
-
-def seen(census: CensusSummary, covariate: str) -> tuple[float, float]:
-    """Its least and greatest value."""
-    column = census.covariates.index(covariate)
-    values = [v for record in census.records for v in record.covariates[column] if v is not None]
-    return min(values), max(values)
 
 
 def _fixed(ends: Ends) -> Ends:

@@ -18,8 +18,7 @@ class Past:
     def __init__(self, plan: Plan, record: Record):
         census, goal, shown = plan.census, plan.goal, slice(-MOST_STEPS, None)
         counts, moved = np.array(record.counts, dtype=float), np.array(record.changes or 0.0)
-        each = (goal.detection or 1) * np.where(moved > 0, goal.release_survival or 1, 1)
-        after = np.maximum(counts + each * moved, 0)
+        after = np.maximum(counts + goal.as_counted(moved), 0)
         previous = np.hstack([np.full((len(counts), 1), np.nan), after[:, :-1]])
         self.record, self.times = record, record.times[shown]
         self.counts, self.after, self.previous = (x[:, shown] for x in (counts, after, previous))
