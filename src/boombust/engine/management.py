@@ -269,4 +269,4 @@ def _manage_in_full(
 
 
 IN_FULL = signature(Blocks, Members, int, Draws, int, int, Switches)
-manage_in_full = Kernel(_manage_in_full, IN_FULL, no_cfunc_wrapper=True)
+manage_in_full = Kernel(_manage_in_full, IN_FULL, no_cpython_wrapper=True, no_cfunc_wrapper=True)

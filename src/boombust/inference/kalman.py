@@ -9,8 +9,8 @@ found by nudging the state along that column of L, so growth is a black box. Eve
 nudged at once, which keeps the work linear in the number of patches.
 
 Update. Columns are taken in turn, and a gap is skipped. The innovation d has the variance
-S = P_zz + R, or, with the chance 2 shock_chance, S + the variance of a shock. Half of those are real
-and half a bad count. The three posteriors are merged into the normal with their mean and
+S = P_zz + R, or, with the chance 2 shock_chance, S + the variance of a shock. Half of those are
+real and half a bad count. The three posteriors are merged into the normal with their mean and
 covariance. A zero is a count below the detection limit. The weather that all blocks share is one
 more value, which each block's count updates for the next.
 """
@@ -24,7 +24,7 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 from boombust.inference.process_noise import LEAST_SHOCK
 from boombust.kernels import Kernel, exp, log
-from boombust.kernels.compiler import caller, inlined
+from boombust.kernels.compiler import caller, inlined_raw
 from boombust.kernels.kernel import GROWTH
 
 _call_growth = caller(GROWTH)
@@ -88,25 +88,25 @@ class Work(NamedTuple):
     spare: Floats
 
 
-@inlined
+@inlined_raw
 def _fill(target: Floats, value: float) -> None:
     for i in range(target.size):
         target[i] = value
 
 
-@inlined
+@inlined_raw
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(target.size):
         target[i] = source[i]
 
 
-@inlined
+@inlined_raw
 def _to_z(size: float, crossover: float) -> float:
     share = size / crossover
     return 2.0 * log(math.sqrt(share) + math.sqrt(share + 1.0))
 
 
-@inlined
+@inlined_raw
 def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
     """Know nothing of the sizes, and only the usual range of hidden values and weather."""
     noise, (blocks, own) = lanes.noise, shape.followed.shape
@@ -142,7 +142,7 @@ def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
                         covariance[w2, w1, i] = variance * first / (1.0 - second)
 
 
-@inlined
+@inlined_raw
 def _factorise(covariance: Floats, root: Floats, inverse: Floats) -> None:
     """Cholesky's L, where a value that is known exactly gets a column of zeros."""
     for k in range(len(root)):
@@ -162,7 +162,7 @@ def _factorise(covariance: Floats, root: Floats, inverse: Floats) -> None:
                 entry[i] *= inverse[i]
 
 
-@inlined
+@inlined_raw
 def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
     noise, state, (blocks, own) = lanes.noise, work.state, shape.followed.shape
     for c in range(len(changes)):
@@ -196,7 +196,7 @@ def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -
         _carry_weather(mean, block, shape, noise)
 
 
-@inlined
+@inlined_raw
 def _carry_weather(values: Floats, block: int, shape: Structure, noise: Floats) -> None:
     """Move the weather on by one step, and add it to the sizes."""
     own = shape.followed.shape[1]
@@ -211,7 +211,7 @@ def _carry_weather(values: Floats, block: int, shape: Structure, noise: Floats) 
             z[i] += now
 
 
-@inlined
+@inlined_raw
 def _nudge(colour: int, k: int, shape: Structure, work: Work) -> None:
     """Put in `probe` the state, moved along column k of L in every other block."""
     for row in range(len(work.probe)):
@@ -229,7 +229,7 @@ def _nudge(colour: int, k: int, shape: Structure, work: Work) -> None:
                     value[i] += _NUDGE * along[i]
 
 
-@inlined
+@inlined_raw
 def _add_probe(
     block: int, k: int, grown: bool, nudged: bool, shape: Structure, lanes: Lanes, work: Work
 ) -> None:
@@ -259,7 +259,7 @@ def _add_probe(
                 entry[i] += left[i] * right[i]
 
 
-@inlined
+@inlined_raw
 def _predict(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
     (blocks, own), values = shape.followed.shape, work.mean.shape[1]
     for block in range(blocks):
@@ -278,7 +278,7 @@ def _predict(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> Non
                 _add_probe(block, k, grown, block % 2 == colour, shape, lanes, work)
 
 
-@inlined
+@inlined_raw
 def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: Work) -> None:
     """Fresh weather joins each size, and its lingering weather if it has any."""
     own, columns = shape.followed.shape[1], shape.columns
@@ -298,7 +298,7 @@ def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: 
                 entry[i] += sd[i] * other_sd[i] * correlation + extra
 
 
-@inlined
+@inlined_raw
 def _below(innovation: float, variance: float) -> tuple[float, float, float]:
     """For a value known only to be below the limit: the log of its chance, and the innovation and
     variance of the count that would give the same mean and variance (a truncated normal's)."""
@@ -313,7 +313,7 @@ def _below(innovation: float, variance: float) -> tuple[float, float, float]:
     return chance, -spread / (ratio + score), variance / min(ratio * (ratio + score), 1.0)
 
 
-@inlined
+@inlined_raw
 def _weigh(
     count: float, c: int, z: Floats, prior: Floats, shape: Structure, noise: Floats, work: Work
 ) -> None:
@@ -348,7 +348,7 @@ def _weigh(
         surprise[i], density[i] = rare * math.exp(wide - top) / odds, top + math.log(odds)
 
 
-@inlined
+@inlined_raw
 def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> None:
     """With p the column j of P, and e the unit vector j, a shift is a p + b e."""
     mean, covariance, column, spare = (
@@ -357,7 +357,7 @@ def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> 
         work.column,
         work.spare,
     )
-    c, z, own = shape.followed[block, j], mean[j], covariance[j, j]
+    z, own = mean[j], covariance[j, j]
     for k in range(len(mean)):
         _copy(covariance[max(j, k), min(j, k)], column[k])
     innovation, variance, surprise = spare[_INNOVATION], spare[_VARIANCE], spare[_SURPRISE]
@@ -383,7 +383,7 @@ def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> 
                 entry[i] -= alpha[i] * left[i] * right[i]
 
 
-@inlined
+@inlined_raw
 def _learn_common_weather(c: int, noise: Floats, spare: Floats) -> None:
     common, unsure = spare[_COMMON], spare[_COMMON_VARIANCE]
     for i in range(common.size):
@@ -392,7 +392,7 @@ def _learn_common_weather(c: int, noise: Floats, spare: Floats) -> None:
         unsure[i] = min(max(unsure[i] - link * link * spare[_ALPHA, i], 0.0), 1.0)
 
 
-@inlined
+@inlined_raw
 def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work: Work) -> None:
     for j in range(shape.followed.shape[1]):
         row, z = shape.followed[block, j], work.mean[block, j]

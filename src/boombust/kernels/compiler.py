@@ -19,6 +19,7 @@ from numba.extending import intrinsic, register_jitable
 from boombust.errors import BoombustWarning
 from boombust.kernels import exact_maths, vector_maths  # noqa: F401  (register the compiled maths)
 from boombust.kernels.fingerprint import named_by_sources
+from boombust.kernels.pipelines import PART, RAW_PART, KernelCompiler
 
 warnings.filterwarnings("ignore", "First-class function", NumbaExperimentalFeatureWarning)
 
@@ -33,7 +34,9 @@ if UNCOMPILED:
     )
 
 # For the small functions that a kernel is made of.
-inlined = register_jitable(error_model="numpy", forceinline=True)
+inlined = register_jitable(**PART)
+# For those of a long kernel. It compiles in a third of the time, and may run a sixth more slowly.
+inlined_raw = register_jitable(**RAW_PART)
 
 
 def compile_now(function: Callable[..., Any], signature: Any, **options: Any) -> Any:
@@ -41,6 +44,8 @@ def compile_now(function: Callable[..., Any], signature: Any, **options: Any) ->
         return _as_plain_python(function)
     # Kernels allocate nothing, so they can go without reference counts, which cost time.
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False} | options
+    if not options["_nrt"]:  # else Numba's own passes must prune the reference counts
+        options.setdefault("pipeline_class", KernelCompiler)
     if options.pop("cache"):
         try:
             return _compile_cached(named_by_sources(function), signature, options)

@@ -18,8 +18,9 @@ from numba.extending import overload, register_jitable
 
 from boombust.kernels import maths
 from boombust.kernels import vector_maths as vector
+from boombust.kernels.pipelines import PART
 
-_inlined = register_jitable(**vector.OPTIONS)
+_inlined = register_jitable(**PART)
 _fma = vector.multiply_add("llvm.fma")  # never rounded twice, so it gives a product's error
 _TWO_THIRDS_LOW = float(Fraction(2, 3) - Fraction(2 / 3))
 # Highest power first: atanh from s^5 on, and exp from r^3 on.
@@ -117,12 +118,12 @@ def _power(x: float, y: float) -> float:
     return 1.0 if y == 0.0 else result
 
 
-@overload(exp, jit_options=vector.OPTIONS, strict=False)
+@overload(exp, jit_options=PART, strict=False)
 def _compiled_exp(x: Any) -> Any:
     return _exp if vector.are_real(x) else exp
 
 
-@overload(log, jit_options=vector.OPTIONS, strict=False)
+@overload(log, jit_options=PART, strict=False)
 def _compiled_log(x: Any, base: Any = None) -> Any:
     if isinstance(base, types.Number):
         return lambda x, base=None: log(x) / log(base)
@@ -131,6 +132,6 @@ def _compiled_log(x: Any, base: Any = None) -> Any:
     return lambda x, base=None: np.log(x)
 
 
-@overload(maths.power, jit_options=vector.OPTIONS, strict=False)
+@overload(maths.power, jit_options=PART, strict=False)
 def _compiled_power(x: Any, y: Any) -> Any:
     return _power if vector.are_real(x, y) else lambda x, y: x**y

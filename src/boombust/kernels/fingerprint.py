@@ -12,7 +12,9 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 _PACKAGE = Path(__file__).parents[1]
-_ALWAYS = ("kernels/compiler.py", "kernels/vector_maths.py", "kernels/exact_maths.py")
+_ALWAYS = [
+    f"kernels/{name}.py" for name in ("compiler", "pipelines", "vector_maths", "exact_maths")
+]
 
 
 def named_by_sources(function: Callable[..., Any]) -> Callable[..., Any]:

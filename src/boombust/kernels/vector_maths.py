@@ -18,8 +18,8 @@ from numba.extending import intrinsic, overload, register_jitable
 from numpy.polynomial import chebyshev
 
 from boombust.kernels import maths
+from boombust.kernels.pipelines import PART
 
-OPTIONS = {"error_model": "numpy", "forceinline": True}
 LOG2_E = 1 / math.log(2)
 # ln(2) in two parts, the first with enough trailing zeros that k times it is exact.
 LN2_HIGH = math.floor(math.log(2) * 2**32) / 2**32
@@ -47,7 +47,7 @@ def _economised_exp() -> tuple[float, ...]:
 
 
 _EXP = _economised_exp()
-register_jitable(**OPTIONS)(maths.choose)
+register_jitable(**PART)(maths.choose)
 
 
 @intrinsic
@@ -78,13 +78,13 @@ def multiply_add(instruction: str) -> Any:
 fma = multiply_add("llvm.fmuladd")  # fused where the processor can
 
 
-@register_jitable(**OPTIONS)
+@register_jitable(**PART)
 def two_to_the(k: float) -> float:
     """For a whole k from -1022 to 1023."""
     return _as_float(_as_bits(k + (_ROUNDER + _EXPONENT_BIAS)) << 52)
 
 
-@register_jitable(**OPTIONS)
+@register_jitable(**PART)
 def mantissa_and_exponent(x: float) -> tuple[float, float]:
     """m and k, such that x = m 2^k with m between 1/sqrt(2) and sqrt(2)."""
     tiny = x < 1e-300
@@ -94,7 +94,7 @@ def mantissa_and_exponent(x: float) -> tuple[float, float]:
     return _as_float(bits - (exponent << 52)), k
 
 
-@register_jitable(**OPTIONS)
+@register_jitable(**PART)
 def log_at_the_ends(x: float, usual: float) -> float:
     """The logarithm, given what it would be if x were positive and finite."""
     result = usual if x < np.inf else x
@@ -132,11 +132,11 @@ def are_real(*kinds: Any) -> bool:
     return all(isinstance(kind, types.Float | types.Integer) for kind in kinds)
 
 
-@overload(maths.exp, jit_options=OPTIONS, strict=False)
+@overload(maths.exp, jit_options=PART, strict=False)
 def _exp(x: Any) -> Any:
     return _vector_exp if are_real(x) else lambda x: np.exp(x)
 
 
-@overload(maths.log, jit_options=OPTIONS, strict=False)
+@overload(maths.log, jit_options=PART, strict=False)
 def _log(x: Any) -> Any:
     return _vector_log if are_real(x) else lambda x: np.log(x)
