@@ -31,6 +31,8 @@ class Group:
         self._block_count = math.ceil(len(cases) / max(LANES // len(replicates), 1))
         self._cases_a_block = math.ceil(len(cases) / self._block_count)
         self.lanes = self._cases_a_block * len(replicates)
+        slots = np.arange(self._block_count * self._cases_a_block).reshape(self._block_count, -1)
+        self._slots = np.minimum(slots, len(cases) - 1)  # the last case fills spare lanes
         self._forcing, self._series = settings.forcing, self._series_read()
         self._blocks = self._lay_out(cases, settings)
         self._members = self._lay_out_members([rule for _, rule in cases], settings)
@@ -46,7 +48,7 @@ class Group:
 
     def advance(self, draws: Weather, first_step: int, steps: int, record: bool) -> Floats:
         """Run on. Returns the record, [case, replicate, step, (before, after, change), ...]."""
-        noises = {name: draws.draws(stream, self.lanes) for name, stream in self._streams.items()}
+        noises = {name: draws.draws(stream) for name, stream in self._streams.items()}
         stretch = range(first_step, first_step + steps)
         fed = self._forcing.by_lane(self._series, stretch, self._replicates, self.lanes)
         drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed)
@@ -74,6 +76,8 @@ class Group:
 
         def spread(name: str) -> Floats:
             values = [self._own_replicates(getattr(model, name)) for model in models]
+            if len(values) == 1:
+                return self._by_lane(values[0][None])
             if len({value.shape for value in values}) > 1:
                 values = list(np.broadcast_arrays(*values))
             return self._by_lane(np.array(values)[which])
@@ -208,15 +212,15 @@ class Group:
 
     def _rule_draws(self, draws: Weather) -> Floats:
         """The patches of each member that draws, one member after another."""
-        drawn = [draws.draws(stream, self.lanes) for stream in self._rule_streams]
+        drawn = [draws.draws(stream) for stream in self._rule_streams]
         if len(drawn) > 1:
             return np.concatenate(drawn, axis=1)
         return drawn[0] if drawn else self._no_draws
 
     def _in_every_case(self, values: Floats) -> Floats:
-        """[..., replicate or 1] to [..., lane]."""
+        """[..., replicate or 1] to [..., lane or 1]."""
         own = self._own_replicates(values)
-        return np.tile(own, self.lanes // own.shape[-1])
+        return np.concatenate([own] * self._cases_a_block, axis=-1) if own.shape[-1] > 1 else own
 
     def _own_replicates(self, values: Floats) -> Floats:
         if values.shape[-1] == 1:
@@ -224,18 +228,17 @@ class Group:
         return values[..., self._replicates.start : self._replicates.stop]
 
     def _by_lane(self, values: Floats) -> Floats:
-        """[case, ..., replicate or 1] to [block, ..., lane]. The last case fills spare lanes."""
-        slots = np.minimum(np.arange(self._block_count * self._cases_a_block), self._cases - 1)
+        """[case or 1, ..., replicate or 1] to [block, ..., lane]."""
         middle = values.shape[1:-1]
-        padded = values[slots].reshape(self._block_count, self._cases_a_block, *values.shape[1:])
+        by_block = values[self._slots] if len(values) > 1 else values[None]
         laid = aligned(self._block_count, *middle, self._cases_a_block, len(self._replicates))
-        laid[...] = np.moveaxis(padded, 1, -2)
+        laid[...] = by_block.transpose(0, *range(2, values.ndim), 1, -1)
         return laid.reshape(self._block_count, *middle, self.lanes)
 
     def _by_case(self, values: Floats) -> Floats:
         """[block, ..., lane] to [case, replicate, ...]."""
         shape = (-1, len(self._replicates), *values.shape[1:-1])
-        return np.moveaxis(values, -1, 1).reshape(shape)[: self._cases]
+        return values.transpose(0, -1, *range(1, values.ndim - 1)).reshape(shape)[: self._cases]
 
 
 def _whole(rows: Any, columns: int) -> Ints:

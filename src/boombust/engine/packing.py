@@ -260,8 +260,8 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
         shapes.append(member)
         parameters += rows
     effects = rule.detection * rule.release_survival, rule.detection
-    stressed = settings.skipped or settings.late or settings.effect is not None
-    plain = parts[0] is rule and effects == (1, 1) and not (rule.when or member.feeds or stressed)
+    plain = parts[0] is rule and effects == (1, 1)
+    plain = plain and not (rule.when or member.feeds or settings.stressed)
     errors = rule.count_error > 0, rule.action_error > 0
     remembers = REMEMBERS[rule._remembers()]
     shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain)

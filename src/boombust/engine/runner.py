@@ -2,8 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from threading import Event
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from boombust.errors import InputError
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
 _MOST_BLOCKS_A_TASK = 128
-_WORTH_THREADS = 1_000_000  # population-steps
+_WORTH_THREADS = 200_000  # population-steps
 
 
 class Outcome(NamedTuple):
@@ -28,23 +29,57 @@ class Outcome(NamedTuple):
     record: Floats  # [(before, after, change), case, replicate, step, patch, stage], if asked for
 
 
+class Run(NamedTuple):
+    cases: Sequence[Case]
+    settings: Settings
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """[case, replicate, step, patch, stage], counting every step."""
+        patches, settings = members(self.cases[0].model), self.settings
+        counts = len(patches), len(patches[0].stages)
+        return len(self.cases), settings.replicates, settings.steps, *counts
+
+
 def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
     """Run every case against the same random draws. All must have as many stages and patches."""
-    patches = members(cases[0].model)
-    kept_steps = (settings.steps - settings.discard) * settings.record
-    shape = (len(cases), settings.replicates, kept_steps, len(patches), len(patches[0].stages))
-    _check_size(shape, patches[0].dimension, len(settings.recorded))
-    tally = np.empty((layout.TALLY_ROWS, *shape[:2]))
-    outcome = Outcome(tally, np.empty((len(settings.recorded), *shape)))
-    packed = _pack(cases, settings)
-    work = len(cases) * settings.replicates * settings.steps * math.prod(shape[3:])
-    threads = thread_count() if work >= _WORTH_THREADS else 1
-    tasks = _divide(len(cases), settings.replicates, threads)
+    return run_each([Run(cases, settings)])[0]
+
+
+def run_each(runs: Sequence[Run]) -> list[Outcome]:
+    """As `run_cases` for each, but they share the threads, and the work of packing their rules.
+
+    So a rule is checked against the covariates of only the first run that has it.
+    """
+    outcomes = [_make_room(run) for run in runs]
+    works = [math.prod(run.shape) for run in runs]
+    threads = thread_count() if sum(works) >= _WORTH_THREADS else 1
+    rules: dict[Any, PackedRule] = {}
+    tasks = []
+    for (cases, settings), work, outcome in zip(runs, works, outcomes, strict=True):
+        packed, share = _pack(cases, settings, rules), math.ceil(threads * work / sum(works))
+        for part in _divide(len(cases), settings.replicates, share):
+            tasks.append(partial(_run_task, packed, *part, settings, outcome))
+    _carry_out(tasks, threads)
+    for run, outcome in zip(runs, outcomes, strict=True):
+        _check_finite(outcome.tally, run.cases)
+    return outcomes
+
+
+def _make_room(run: Run) -> Outcome:
+    settings, (cases, replicates, steps, *counts) = run.settings, run.shape
+    shape = cases, replicates, (steps - settings.discard) * settings.record, *counts
+    _check_size(shape, members(run.cases[0].model)[0].dimension, len(settings.recorded))
+    tally = np.empty((layout.TALLY_ROWS, cases, replicates))
+    return Outcome(tally, np.empty((len(settings.recorded), *shape)))
+
+
+def _carry_out(tasks: Sequence[Callable[[Event], None]], threads: int) -> None:
     stop = Event()
 
-    def run(task: tuple[range, range]) -> None:
+    def run(task: Callable[[Event], None]) -> None:
         try:
-            _run_task(packed, *task, settings, outcome, stop)
+            task(stop)
         except IndexError as error:  # only users' own functions are checked for this
             raise InputError(
                 f"Your model or rule read past the end of an array ({error}). If it has a value "
@@ -60,8 +95,6 @@ def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
                 list(pool.map(run, tasks))
             finally:
                 stop.set()  # so that an interruption does not wait for the other threads
-    _check_finite(outcome.tally, cases)
-    return outcome
 
 
 def _check_size(shape: tuple[int, ...], dimension: int, recorded: int) -> None:
@@ -74,16 +107,17 @@ def _check_size(shape: tuple[int, ...], dimension: int, recorded: int) -> None:
     check_memory(8 * needed, cure)
 
 
-def _pack(cases: Sequence[Case], settings: Settings) -> list[tuple[PackedModel, PackedRule]]:
-    """Pack each distinct model and rule once."""
+def _pack(
+    cases: Sequence[Case], settings: Settings, rules: dict[Any, PackedRule]
+) -> list[tuple[PackedModel, PackedRule]]:
+    """Pack each distinct model once, and each rule that is not yet among `rules`."""
     models: dict[int, PackedModel] = {}
-    rules: dict[Any, PackedRule] = {}
     packed = []
     for model, rule in cases:
         if id(model) not in models:
             models[id(model)] = pack_model(model, settings)
         shape = models[id(model)].shape
-        if (key := (id(rule), shape.stages, shape.patches)) not in rules:
+        if (key := (id(rule), shape.stages, shape.patches, settings.stressed)) not in rules:
             rules[key] = pack_rule(rule, shape, settings)
         packed.append((models[id(model)], rules[key]))
     return packed
@@ -111,7 +145,7 @@ def _run_task(
     for case in cases:
         alike[packed[case][0].shape, packed[case][1].shape].append(case)
     groups = [(c, Group([packed[i] for i in c], replicates, settings)) for c in alike.values()]
-    weather = Weather(settings.seed, replicates)
+    weather = Weather(settings.seed, replicates, max(group.lanes for _, group in groups))
     stretch = max(_DRAWS_AT_ONCE // max(group.width for _, group in groups), 8)
     columns, step = slice(replicates.start, replicates.stop), 0
     while step < settings.steps and not stop.is_set():
@@ -126,7 +160,7 @@ def _run_task(
                     sizes[chosen, columns, steps] = kept[:, :, :, kind]
         step = end
     for chosen, group in groups:
-        outcome.tally[:, chosen, columns] = np.moveaxis(group.tally(), 2, 0)
+        outcome.tally[:, chosen, columns] = group.tally().transpose(2, 0, 1)
 
 
 def _check_finite(tally: Floats, cases: Sequence[Case]) -> None:

@@ -24,10 +24,13 @@ class Stream(NamedTuple):
 
 
 class Weather:
-    """The draws for one group of replicates, a stretch of steps at a time."""
+    """The draws for one group of replicates, a stretch of steps at a time.
 
-    def __init__(self, seed: int, replicates: range) -> None:
-        self._seed, self._replicates = seed, replicates
+    lanes: of the widest block. A narrower one reads only the first of them.
+    """
+
+    def __init__(self, seed: int, replicates: range, lanes: int) -> None:
+        self._seed, self._replicates, self._copies = seed, replicates, lanes // len(replicates)
         self._generators: dict[Stream, np.random.Generator] = {}
         self._drawn: dict[Stream, Floats] = {}
         self._steps = 0
@@ -35,14 +38,14 @@ class Weather:
     def move_on(self, steps: int) -> None:
         self._steps, self._drawn = steps, {}
 
-    def draws(self, stream: Stream | None, lanes: int) -> Floats:
+    def draws(self, stream: Stream | None) -> Floats:
         """[step, patch, stage, lane], where the lanes repeat the replicates."""
         if stream is None:
             return np.empty((0, 0, 0, 0))
         if stream not in self._drawn:
-            self._drawn[stream] = self._draw(stream)
-        copies = lanes // len(self._replicates)
-        return np.tile(self._drawn[stream], copies) if copies > 1 else self._drawn[stream]
+            drawn = self._draw(stream)
+            self._drawn[stream] = np.tile(drawn, self._copies) if self._copies > 1 else drawn
+        return self._drawn[stream]
 
     def _draw(self, stream: Stream) -> Floats:
         if stream not in self._generators:

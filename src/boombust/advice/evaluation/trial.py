@@ -9,7 +9,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.engine.cases import Case, Settings
-from boombust.engine.runner import run_cases
+from boombust.engine.runner import Run, run_each
 from boombust.engine.summary import indices
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
@@ -81,15 +81,16 @@ class Trial:
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None
     ) -> Scores:
-        parts = []
+        asked = []
         for member, settings in self.runs:
             if error:
                 added, removed = error.effect * member.effect
                 mishaps: dict[str, Any] = {"skipped": error.skipped, "late": error.late}
                 settings = replace(settings, effect=(added, removed), **mishaps)
-            outcome = run_cases([Case(member.model, rule) for rule in rules], settings)
-            parts.append(indices(outcome.tally, settings))
-        runs = {name: np.hstack([part[name] for part in parts]) for name in parts[0]}
+            asked.append(Run([Case(member.model, rule) for rule in rules], settings))
+        # Members differ in their settling, but all tally as many steps.
+        tally = np.concatenate([outcome.tally for outcome in run_each(asked)], axis=2)
+        runs = indices(tally, asked[0].settings)
         runs["event_rate"] = runs["crash_rate"] * (self.goal.crash_below is not None)
         runs["event_rate"] += runs["outbreak_rate"] * (self.goal.outbreak_above is not None)
         runs["cost"] = self.goal.add_cost * runs["added"] + self.goal.remove_cost * runs["removed"]
@@ -103,10 +104,10 @@ class Trial:
 
     def record(self, rules: Sequence[Rule | None]) -> Floats:
         """True sizes, [(before, after, change), rule, run, step, column]."""
-        parts = [
-            run_cases([Case(member.model, rule) for rule in rules], replace(settings, record=True))
+        parts = run_each([
+            Run([Case(member.model, rule) for rule in rules], replace(settings, record=True))
             for member, settings in self.runs
-        ]
+        ])  # fmt: skip
         return np.concatenate([outcome.record[..., 0, :] for outcome in parts], axis=2)
 
     def covariate(self, name: str) -> Floats:
@@ -136,9 +137,11 @@ class Trial:
             "extinct_at": marks.vanished,
             "ceiling": max(observed.ceiling, 2 * marks.high),
         }
+        members = self.fit.remember(
+            ("ensemble", self.draws, self.held_out, self.repeats),
+            lambda: self.fit.ensemble(self.draws, held_out=self.held_out, repeats=self.repeats),
+        )
         return [
             (member, long_run(member, self.fit.drivers, self.steps, random, **options))
-            for member in self.fit.ensemble(
-                self.draws, held_out=self.held_out, repeats=self.repeats
-            )
+            for member in members
         ]
