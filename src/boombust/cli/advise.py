@@ -149,9 +149,9 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
             goal = default | goal
 
     from boombust.advice.advise import advise
-    from boombust.kernels.compiler import on_compiling
+    from boombust.advice.precompile import compiling_on_two_cores
 
-    with on_compiling(tell_of_compiling):
+    with compiling_on_two_cores(tell_of_compiling):
         plan = advise(census, **goal)
     if given["option"] is not None:
         plan = plan.with_option(given["option"])

@@ -1,5 +1,7 @@
 """The `boombust` command: its subcommands, and how it ends on bad input."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Annotated, Any
@@ -59,6 +61,9 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
 
 def main() -> None:
     end_promptly_on_interrupt()
+    # Importing and compiling make many lasting objects, which Python would search again and again.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

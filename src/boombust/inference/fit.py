@@ -5,10 +5,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from boombust.arrays import Floats
@@ -33,6 +32,9 @@ from boombust.models import Model
 from boombust.models.composite.base import stacked
 from boombust.progress import reached, tracked
 from boombust.wording import listing, percent
+
+if TYPE_CHECKING:
+    import pandas as pd  # slow to import, and advice does not need it
 
 _MOST_UNCONVERGED = 0.25  # share of the weight
 Trait = Callable[[Family], bool]
@@ -65,17 +67,21 @@ class Fit:
         return {name: self.fitted[name].family for name in self.weights}
 
     @property
-    def convergence(self) -> pd.DataFrame:
+    def convergence(self) -> "pd.DataFrame":
         """Each family's `log_evidence`, the sampler's own `error` in it, and if it `converged`.
 
         Families that are far behind the best are not run to convergence.
         """
+        import pandas as pd
+
         found = {name: self.fitted[name].posterior for name in self.weights}
         rows = {name: (p.log_evidence, p.error, p.converged) for name, p in found.items()}
         return pd.DataFrame.from_dict(rows, "index", columns=["log_evidence", "error", "converged"])
 
-    def parameters(self, family: str | None = None) -> pd.DataFrame:
+    def parameters(self, family: str | None = None) -> "pd.DataFrame":
         """Each parameter's `estimate`, `low` and `high` (90%), by default for the best family."""
+        import pandas as pd
+
         fitted = self._family(family)
         member, values = fitted.member(np.arange(DRAWS)), fitted.values(np.arange(DRAWS))
         draws, noise = dict(member.model.parameters), member.model.noise
@@ -108,7 +114,7 @@ class Fit:
         return self.drivers.future(rows, steps, np.random.default_rng(seed))
 
     @one_blas_thread()
-    def outlook(self, steps: int = 3) -> pd.DataFrame:
+    def outlook(self, steps: int = 3) -> "pd.DataFrame":
         """The next counts, if nothing more is done: `time`, `estimate`, `low` and `high` (90%).
 
         It starts from the population's present state, after any action that is recorded at the
@@ -214,6 +220,8 @@ class Fit:
         return "\n".join([*lines, *self.warnings])
 
     def _repr_html_(self) -> str:
+        import pandas as pd
+
         table = pd.DataFrame({"weight": self.weights}).query("weight >= 0.001")
         return str(table.to_html(float_format=percent))
 

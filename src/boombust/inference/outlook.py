@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from boombust.arrays import Floats
 from boombust.engine.cases import Case
@@ -11,6 +10,8 @@ from boombust.engine.runner import run_cases
 from boombust.inference.futures import as_counted, from_today
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from boombust.inference.fit import Fit
 
 MOST_STEPS = 1000
@@ -36,7 +37,9 @@ def outlook_counts(fit: "Fit", replicate: int, steps: int, runs: int) -> Floats:
     return np.concatenate(counts)
 
 
-def outlook_table(fit: "Fit", steps: int) -> pd.DataFrame:
+def outlook_table(fit: "Fit", steps: int) -> "pd.DataFrame":
+    import pandas as pd  # slow to import, and advice does not need it
+
     census, tables = fit.drivers.census, []
     counted = np.unique(census.owners[fit.observations.rows]).tolist()
     for position in counted:

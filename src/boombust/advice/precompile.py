@@ -1,0 +1,55 @@
+"""On a first run, a second process compiles the trials' kernels while the first fits the models.
+
+The two share only the disk cache. Whatever the second has not finished in time, the first compiles
+for itself, so nothing depends on it.
+"""
+
+import gc
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+
+from boombust import rules
+from boombust.design.optimal_policy import Exploration
+from boombust.design.safe_set import safe_set
+from boombust.engine.loop import advance
+from boombust.engine.management import manage_in_full
+from boombust.engine.resources import thread_count
+from boombust.inference.process_noise import ProcessNoise
+from boombust.kernels.compiler import on_compiling
+
+_RULES = (
+    *(Exploration, rules.Limiter, rules.AdaptiveLimiter, rules.AdaptiveHarvest),
+    *(rules.AlertZones, rules.PartialControl, rules.Policy, rules.TargetOriented),
+)
+
+
+@contextmanager
+def compiling_on_two_cores(announce: Callable[[], None]) -> Iterator[None]:
+    """If a kernel turns out not to be in the cache, call `announce` and start the second."""
+
+    def start() -> None:
+        announce()
+        if thread_count() > 1:
+            with suppress(OSError):
+                # -P keeps the user's own folder off the path.
+                command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+                second = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                ending.enter_context(second)
+                ending.callback(second.terminate)
+
+    with ExitStack() as ending, on_compiling(start):
+        yield
+
+
+def compile_for_trials() -> None:
+    """In the order in which `advise` needs them."""
+    for kernel in (ProcessNoise._kernel, advance, manage_in_full, *(r._kernel for r in _RULES)):
+        kernel.compiled  # noqa: B018
+    safe_set(lambda x: x / 2, region=(0, 1), disturbance=0.1, points=10)
+
+
+if __name__ == "__main__":
+    gc.disable()  # this process is brief
+    compile_for_trials()
