@@ -37,6 +37,8 @@ def check_number(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, above: bool = False
 ) -> None:
     """Require a finite number from `low` (or strictly `above` it) to `high`."""
+    if type(value) is float and low < value < high:  # the usual case, ten times as fast
+        return
     numeric = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if numeric and low <= value <= high and not (above and value == low):
         return

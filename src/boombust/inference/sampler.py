@@ -12,6 +12,7 @@ probability with which the model predicted each count from those before it.
 """
 
 import math
+from bisect import bisect
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -117,17 +118,19 @@ class Posterior:
 
     def _evaluate(self, particles: Floats) -> tuple[Floats, Floats]:
         """The log density at the present power, and its rise for each unit of power."""
-        bounded = particles.clip(-_LARGEST, _LARGEST)
         inside = np.abs(particles).max(axis=0) < _LARGEST
+        bounded = particles if inside.all() else particles.clip(-_LARGEST, _LARGEST)
 
         def score(log_likelihood: LogLikelihood) -> Floats:
             scores = log_likelihood(bounded)
             return np.where(inside & (np.abs(scores) < -_IMPOSSIBLE), scores, _IMPOSSIBLE)
 
         full = score(self._log_likelihood)
-        simpler = score(self._simpler) if self._simpler and self.power < 1 else 0.0
-        heights = self.power * full + (1 - self.power) * simpler
-        return heights - 0.5 * np.einsum("ij,ij->j", particles, particles), full - simpler
+        prior = -0.5 * np.einsum("ij,ij->j", particles, particles)
+        if not self._simpler or self.power == 1:
+            return prior + self.power * full, full
+        simpler = score(self._simpler)
+        return prior + self.power * full + (1 - self.power) * simpler, full - simpler
 
     def _move(self, distance: float, most_moves: int) -> _Cloud:
         """Move the particles until they have gone about `distance` times the cloud's variance."""
@@ -158,11 +161,18 @@ class Posterior:
 
     def _raise_power(self) -> None:
         increments = (1 - self.power) * _INCREMENTS
-        weights = np.exp(np.maximum(np.outer(increments, self._gaps - self._gaps.max()), -300))
-        effective = weights.sum(axis=1) ** 2 / np.einsum("ij,ij->i", weights, weights)
-        choice = max(int(np.count_nonzero(effective >= PARTICLES / 2)) - 1, 0)
+        gaps = self._gaps - self._gaps.max()
+
+        def weights(increment: float) -> Floats:
+            return np.exp(np.maximum(increment * gaps, -300))
+
+        def too_uneven(increment: float) -> bool:
+            found = weights(increment)
+            return bool(found.sum() ** 2 < PARTICLES / 2 * (found @ found))
+
+        choice = max(bisect(increments, False, key=too_uneven) - 1, 0)
         self.power = 1.0 if choice == len(increments) - 1 else self.power + increments[choice]
-        cumulative = np.cumsum(weights[choice])
+        cumulative = weights(increments[choice]).cumsum()
         marks = (np.arange(PARTICLES) + self._generator.random()) / PARTICLES * cumulative[-1]
         # Shuffled, so that any slice of the particles is a fair sample.
         chosen = self._generator.permutation(np.searchsorted(cumulative, marks))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -102,8 +103,12 @@ class Model:
     @property
     def parameters(self) -> dict[str, Parameter]:
         """The growth parameters, by name."""
-        own = [f.name for f in fields(self) if not f.kw_only and f.name not in self._structure]
-        return {name: getattr(self, name) for name in own}
+        return {name: getattr(self, name) for name in self._parameter_names()}
+
+    @classmethod
+    @cache
+    def _parameter_names(cls) -> list[str]:
+        return [f.name for f in fields(cls) if not f.kw_only and f.name not in cls._structure]
 
     def with_parameters(self, **parameters: Any) -> Self:
         """The same model with some growth parameters changed."""
