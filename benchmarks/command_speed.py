@@ -1,51 +1,128 @@
-"""Whole commands, by the wall clock, as a user meets them. The censuses are simulated."""
+"""Advice and whole commands, by the wall clock, as a user meets them. The censuses are simulated.
 
+Where the aim is a ratio to the first release, that is taken from the repository's history.
+"""
+
+import json
 import os
 import subprocess
 import sys
 import time
+import zipfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import boombust as bb
+from benchmarks.advice_accuracy import observe
+from benchmarks.advice_worlds import WORLDS, World, ring
 from benchmarks.harness import Row, WrongAnswer, best_times, duration
 
+_RELEASE = "f6369e3"
 _MODEL = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.08))
+_ADVISE = "advise census.csv --crash-below 60 --out ."
+_HERE = Path(__file__).resolve().parent
+_by_the_wall = partial(best_times, clock=time.perf_counter)
 
 
 def _counts(length: int) -> list[float]:
     return bb.simulate(_MODEL, steps=length, start=300).before[0].tolist()
 
 
-def _run(folder: str, words: str, **environment: str) -> str:
-    command = [sys.executable, "-m", "boombust", *words.split()]
-    done = subprocess.run(
-        command, cwd=folder, env=os.environ | environment, capture_output=True, text=True
-    )
-    if done.returncode:
-        raise WrongAnswer(f"boombust {words}: {done.stderr.strip()[-200:]}")
-    return done.stdout + done.stderr
+class _Version:
+    """The package in `source`, run in a new folder with a census of 50 counts and no cache."""
+
+    def __init__(self, source: Path, folder: Path) -> None:
+        self._source, self._folder = source, folder
+        folder.mkdir()
+        rows = [f"{1970 + year},{count:.0f}" for year, count in enumerate(_counts(50))]
+        (folder / "census.csv").write_text("\n".join(["year,count", *rows]))
+
+    def run(self, words: str) -> str:
+        done = self._python("-m", "boombust", *words.split())
+        return done.stdout + done.stderr
+
+    def first_run(self) -> float:
+        started = time.perf_counter()
+        said = self.run(_ADVISE)
+        if "Compiling" not in said or "Rule:" not in said:
+            raise WrongAnswer("The first advise did not say that it compiles, or gave no rule.")
+        return time.perf_counter() - started
+
+    def warm(self) -> dict[str, float]:
+        found = json.loads(self._python(str(_HERE / "warm_advice.py"), "census.csv").stdout)
+        if not Path(package := found.pop("package")).is_relative_to(self._source):
+            raise WrongAnswer(f"{package} was timed in place of {self._source}.")
+        return found
+
+    def _python(self, *words: str) -> subprocess.CompletedProcess[str]:
+        own = {"PYTHONPATH": str(self._source), "NUMBA_CACHE_DIR": str(self._folder / "cache")}
+        done = subprocess.run(
+            [sys.executable, *words],
+            cwd=self._folder,
+            env=os.environ | own,
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise WrongAnswer(f"python {' '.join(words)}: {done.stderr.strip()[-200:]}")
+        return done
+
+
+def _release(folder: Path) -> _Version | None:
+    """None without git, or without the history."""
+    archive = folder / "release.zip"
+    command = ["git", "archive", f"--output={archive}", _RELEASE, "src"]
+    try:
+        subprocess.run(command, cwd=_HERE.parent, capture_output=True, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        return None
+    with zipfile.ZipFile(archive) as files:
+        files.extractall(folder)
+    return _Version(folder / "src", folder / "release")
+
+
+def _beside(what: str, times: list[float], at_most: float) -> Row:
+    """`times` are ours, and then the release's if it was found."""
+    if len(times) == 1:
+        return Row(what, None, detail=f"{duration(times[0])}; no {_RELEASE} in the git history")
+    detail = f"{duration(times[0])} against {duration(times[1])}"
+    return Row(what, times[0] / times[1], "x", detail, at_most=round(at_most, 3))
 
 
 def commands() -> Iterator[Row]:
-    advise = "advise census.csv --crash-below 60 --out ."
     with TemporaryDirectory() as folder:
-        rows = [f"{1970 + year},{count:.0f}" for year, count in enumerate(_counts(50))]
-        Path(folder, "census.csv").write_text("\n".join(["year,count", *rows]))
-        run = partial(_run, folder, NUMBA_CACHE_DIR=str(Path(folder, "cache")))
-        started = time.perf_counter()
-        first = run(advise)
-        cold = time.perf_counter() - started
-        if "Compiling" not in first or "Rule:" not in first:
-            raise WrongAnswer("The first advise did not say that it compiles, or gave no rule.")
-        calls = [partial(run, words) for words in (advise, "next plan.json 1200", "--help")]
-        warm, following, usage = best_times(*calls, repeats=3, clock=time.perf_counter)
+        ours = _Version(Path(bb.__file__).parents[1], Path(folder, "ours"))
+        versions = list(filter(None, (ours, _release(Path(folder)))))
+        cold = [version.first_run() for version in versions]
+        whole = _by_the_wall(*(partial(version.run, _ADVISE) for version in versions), repeats=3)
+        warm = [version.warm() for version in versions]
+        quick = [partial(ours.run, words) for words in ("--help", "next plan.json 1200")]
+        usage, following = _by_the_wall(*quick, repeats=3)
     yield Row("`--help`", usage.seconds, "s", at_most=0.3)
     yield Row("`next`", following.seconds, "s", at_most=1.5)
-    yield Row("`advise` on 50 counts, with its report", warm.seconds, "s", at_most=6)
-    yield Row("The same, with nothing yet compiled", cold, "s", at_most=40)
+    what = f"`advise` on 50 counts in a warm process, over the time of {_RELEASE}"
+    yield _beside(what, [times["advise"] for times in warm], 1.2 / 1.8)
+    yield _beside("A new goal on the same `Fit`", [times["new goal"] for times in warm], 0.7 / 1.8)
+    yield _beside("The command, with its report", [timed.seconds for timed in whole], 3 / 3.9)
+    yield _beside("The first run, with nothing compiled", cold, 15 / 25)
+
+
+def _time_advice(world: World) -> float:
+    advise = partial(bb.advise, observe(world, seed=0).census(), **world.goal)
+    (timed,) = _by_the_wall(advise, repeats=1)
+    if timed.answer.refusal and not timed.answer.pilot:
+        raise WrongAnswer(f"{world.name} got neither a rule nor a pilot.")
+    return timed.seconds
+
+
+def field() -> Iterator[Row]:
+    for world in WORLDS:
+        if world.covariates or world.seasons or world.patches:
+            yield Row(f"`advise` on the world {world.name}", _time_advice(world), "s", at_most=15)
+    few, many = _time_advice(ring(5)), _time_advice(ring(20))
+    yield Row("20 linked patches, against 5", many / few, "x", duration(many), at_most=6)
 
 
 def census_length() -> Iterator[Row]:
@@ -57,4 +134,4 @@ def census_length() -> Iterator[Row]:
         yield Row(what, long / short, "x", f"{duration(long)} of CPU", at_most=12)
 
 
-CASES = [commands, census_length]
+CASES = [commands, field, census_length]
