@@ -77,7 +77,7 @@ def outlook(
         label(axes, fit.census.time_name, series[0].name if len(series) == 1 else "count")
         axes.set_ylim(bottom=0)
         legend(axes)
-    return axes  # type: ignore[no-any-return]
+    return axes
 
 
 def _draw(axes: Any, series: Continued, colour: str, first: bool) -> None:

@@ -123,7 +123,7 @@ def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
     calendar = inputs.census.calendar
     if calendar is None or not inputs.year or calendar.seasons > 12:
         return []
-    shades = {}
+    shades: dict[int, str] = {}
     for part in inputs.year:
         shade = "year-round" if part.members else ""
         if any(SEASON in member._needs() for member in part.members):

@@ -51,10 +51,10 @@ def trade_off(plan: Plan) -> Figure | None:
         chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
     chart.symbols(efforts, rates, "option", "An option" if choice else "No action")
     chart.symbols(own_efforts, own_rates, "own", "Your own rule, as lettered in the table below")
-    for effort, rate, letter in zip(
+    for effort, risk, letter in zip(
         own_efforts, own_rates, own_letters(plan).values(), strict=True
     ):
-        chart.letter(effort, rate, letter)
+        chart.letter(effort, risk, letter)
     caption = "In the long run. Lower is safer, and further left is less work."
     if not choice:
         return Figure("Effort and risk", caption, [chart], layout="tall")
