@@ -102,6 +102,7 @@ def _options(part: Any) -> dict[str, Any]:
 def _check_shape(case: Case, axis: Axis) -> None:
     """Refuse to flatten what differs between patches, stages, replicates or steps."""
     key = axis.owner, axis.name
+    present: Any
     others: list[Any] = []
     if isinstance(case.model, Metapopulation) and key == ("model", "migration"):
         present = case.model._moves() if case.model._by_matrix else case.model.migration
