@@ -14,6 +14,7 @@ from populations import ricker
 
 import boombust as bb
 from boombust.census.reading.limits import FILE_BYTES
+from boombust.plan.phrases import instruction
 from boombust.report.page import render_card, render_report
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -43,6 +44,7 @@ def visit(browser, server):
         page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: address in request.url or faults.append(request))
         page.goto(address)
+        page.add_style_tag(content="progress { visibility: hidden }")  # its animation takes a core
         return page
 
     yield visit
@@ -171,6 +173,7 @@ def test_from_a_saved_plan_to_an_action_by_keyboard_on_a_phone(visit, tmp_path):
     button(page, "Download the longer census").click()
     expect(page.locator("#season-error")).to_contain_text("Say what was done")
     page.get_by_label("Removed").first.fill("1200")
+    expect(page.locator(".now:visible")).to_have_count(0)  # neither action is today's any more
     (longer,) = bb.read_census(download(page, "Download the longer census", tmp_path)).replicates
     assert longer.counts[-2:, 0].tolist() == [2060, 1000]
     assert longer.changes[-2:, 0].tolist() == [-1200, -300]
@@ -200,7 +203,7 @@ def test_a_pilot_is_followed_and_then_advised_on_again(visit, tmp_path):
 
 
 def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
-    sizes = {name: ricker(22, seed=n).round() for n, name in enumerate(["North", "South"])}
+    sizes = {name: ricker(18, seed=n).round() for n, name in enumerate(["North", "South"])}
     rows = [f"{1990 + n},{name},{size}" for name in sizes for n, size in enumerate(sizes[name])]
     (tmp_path / "ponds.csv").write_text("\n".join(["year,site,count", *rows]))
     page, other = visit(), visit()
@@ -233,7 +236,10 @@ def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
     for box in page.locator(".recorded input").all():
         box.fill("0")
     button(page, "What should I do?").click()
-    expect(page.locator(".action")).to_be_visible()
+    previous = {name: sizes[name][-1] for name in sizes}
+    guide = plan.pilot or plan
+    says = instruction(guide.rule, tuple(counts), counts, guide.action(counts, previous))
+    expect(page.locator(".action")).to_contain_text(says if guide.rule else "advises no action")
     assert_plain(page)
 
     expect(other.locator("#answer")).to_contain_text("No rule is supported")
@@ -267,6 +273,27 @@ def test_a_bad_file_gets_the_readers_message_and_nothing_is_lost(visit, tmp_path
     assert page.input_value("[name=crash_below]") == "77"
     assert page.input_value("[name=detection]") == "60"
     assert_plain(page)
+
+
+def test_rows_are_chosen_from_a_message_or_from_the_controls(visit, tmp_path):
+    rows = [
+        f"{1990 + n},{name},{count // share}"
+        for name, share in (("vole", 1), ("weasel", 50))
+        for n, count in enumerate(COUNTS)
+    ]
+    (tmp_path / "both.csv").write_text("\n".join(["year,species,count", *rows]))
+    page = visit()
+    choose(page, tmp_path / "both.csv")
+    button(page, "Rows to use: species=vole").click()
+    expect(page.locator(".account")).to_contain_text(f"32 counts from {min(COUNTS)} to")
+    page.get_by_text("Change what is read").click()
+    page.get_by_label("Comparison").select_option("is at least")
+    page.get_by_label("Value", exact=True).fill("2000")
+    page.keyboard.press("Enter")
+    expect(page.locator(".account")).to_contain_text("2000 to 2021")
+    expect(page.get_by_label("species is vole")).to_be_checked()
+    page.get_by_label("Detection").fill("0.8")
+    expect(page.locator("[data-control=detection]")).to_contain_text("Did you mean 80%?")
 
 
 def test_a_message_leads_to_its_control_and_a_lost_worker_is_replaced(visit, server, tmp_path):

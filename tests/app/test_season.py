@@ -32,6 +32,7 @@ def test_after_a_missed_census_the_previous_size_is_unknown():
     row = latest(remembering(), {"0.1.time": "2021", "0.1.count.0": "100"})
     assert (row.change, row.error) == ({"voles": 0}, "")
     assert "previous size" in row.cautions[0]
+    assert "There is no count between" in row.cautions[1]
 
 
 def test_a_seasonal_rule_is_given_the_date_and_the_weather():

@@ -4,6 +4,7 @@ Each is named for its keyword. Where a message names a flag, the page shows the 
 """
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -71,12 +72,13 @@ QUESTIONS = {
     "repeats": "What should be done with several counts at one time?",
     "header": "Which row holds the table's column names?",
 }
+SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most"}
 _SIDE_BY_SIDE = "columns"  # a word for patches that have a column each
 # Choices that are not the file's own columns, in plain words.
 CHOICES = {
     "time": {"row": "None: the rows are in order"},
     "count": {
-        "rows": "None: each row is one animal",
+        "rows": "Each row is one animal",
         "every-number": "Every number, line by line",
         "*": "Every column is a site",
     },
@@ -104,7 +106,8 @@ def names_a_control(message: str) -> bool:
 
 def choice_words(name: str, value: str) -> str:
     if name == "where":
-        return value.replace("=*", ": all together").replace("!=", " is not ")
+        value = re.sub(r"=\*$", ": all together", value)
+        return re.sub("[!<>]?=", lambda sign: f" {SIGNS[sign[0]]} ", value, count=1)
     return CHOICES.get(name, {}).get(value, value)
 
 

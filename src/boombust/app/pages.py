@@ -17,6 +17,7 @@ from boombust.census.reading.limits import FILE_BYTES
 from boombust.census.summary import sections
 from boombust.errors import InputError
 from boombust.plan.plan import Plan
+from boombust.report.drivers import effect_figure
 from boombust.report.page import template_environment, view_of
 from boombust.report.trade_off import trade_off
 
@@ -55,8 +56,15 @@ def questions(
     )
 
 
-def answer(plan: Plan) -> str:
-    return _render("advice.html", plan=plan, view=view_of(plan), trade_off=trade_off(plan))
+def answer(plan: Plan, reopened: bool) -> str:
+    return _render(
+        "advice.html",
+        plan=plan,
+        reopened=reopened,
+        view=view_of(plan),
+        effects=list(map(effect_figure, plan.effects)),
+        trade_off=trade_off(plan),
+    )
 
 
 def season(plan: Plan, given: Answers) -> str:

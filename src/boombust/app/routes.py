@@ -34,8 +34,8 @@ def create_app(worker: Worker, port: int) -> Flask:
     app.get("/static/<name>.js")(_script)
     app.post("/questions")(_questions)
     app.post("/advice", endpoint="advice")(lambda: _advice(worker))
-    app.post("/answer", endpoint="answer")(lambda: pages.answer(_plan()))
-    app.post("/season", endpoint="season")(lambda: pages.season(_plan(), request.form))
+    app.post("/answer")(_answer)
+    app.post("/season")(_season)
     app.post("/download/<kind>")(_download)
     app.post("/again")(_again)
     return app
@@ -85,6 +85,14 @@ def _advice(worker: Worker) -> Response:
                 yield json.dumps(news) + "\n"
 
     return Response(lines(), mimetype="application/x-ndjson")
+
+
+def _answer() -> str:
+    return pages.answer(_plan(), reopened="reopened" in request.form)
+
+
+def _season() -> str:
+    return pages.season(_plan(), request.form)
 
 
 def _download(kind: str) -> dict[str, str]:

@@ -57,6 +57,12 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
             _read_done(row, census, answers)
             if row.entry:
                 _advise(row, rows[-1] if rows else None, plan, record)
+            if rows and _missed_between(census, rows[-1].time, row.time):
+                row.cautions.append(
+                    f"There is no count between {when(census, rows[-1].time)} and this one. If any "
+                    "were made, enter them first, with what was done, or the longer census will "
+                    "lack them."
+                )
         except InputError as error:
             row.error = str(error)
         rows.append(row)

@@ -19,7 +19,7 @@ const byId = (id) => document.getElementById(id);
 const [ask, season] = [byId("ask"), byId("season")];
 
 let source = null; // {census: File} or {example: name}
-let plan = null; // {plan: File}, and the option if another was chosen
+let plan = null; // {plan: File}, with any option chosen, and whether it was reopened
 let askedFor = ""; // the answers that the plan was made from
 let reading = Promise.resolve();
 let job = null;
@@ -42,7 +42,7 @@ async function openFile(file) {
     });
     const copy = new File([bytes], file.name);
     if (!/\.json$/i.test(file.name)) return openCensus({ census: copy });
-    await showPlan({ plan: copy }, []);
+    await showPlan({ plan: copy, reopened: "yes" }, []);
     job?.abort();
     source = null;
     ask.hidden = true;
@@ -260,6 +260,14 @@ ask.addEventListener("keydown", (event) => {
 ask.addEventListener("submit", (event) => {
   event.preventDefault();
   advise();
+});
+season.addEventListener("input", ({ target }) => {
+  // An action must not stand beside a count that it was not worked out from.
+  const row = target.closest(".census");
+  if (!row) return;
+  const later = `[data-key="${row.dataset.key}"] ~ .census :is(.action, .cautions)`;
+  const own = target.closest(".done") ? [] : row.querySelectorAll(".action, .cautions");
+  for (const outdated of [...own, ...season.querySelectorAll(later)]) outdated.remove();
 });
 season.addEventListener("submit", (event) => {
   event.preventDefault();

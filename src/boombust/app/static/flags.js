@@ -3,7 +3,8 @@
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 
 const FLAG = /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)(?:[ =]("[^"]*"|[^\s,;)]*[^\s,;).]))?/g;
-const LITERAL = "pre, code, button, label, select, svg, table, h2, dt";
+const PLACEHOLDER = /^COLUMN\b/;
+const LITERAL = "pre, code, button, label, select, svg, style, table, h2, dt";
 
 export function linkFlags(root) {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
@@ -24,7 +25,7 @@ function pieces(text) {
     const name = settings.flags[flag];
     const value = next.replace(/^"(.*)"$/, "$1");
     const words = flag === name && wordsFor(name, value);
-    FLAG.lastIndex = match.index + (words ? whole.length : flag.length + 2);
+    FLAG.lastIndex = match.index + (words || PLACEHOLDER.test(value) ? whole.length : flag.length + 2);
     if (!name) continue;
     const button = document.createElement("button");
     button.type = "button";
@@ -42,7 +43,7 @@ function pieces(text) {
 function wordsFor(name, value) {
   const control = document.querySelector(`#reading [data-control="${name}"]`);
   if (!control || !value) return "";
-  if (name === "where") return /[=<>]/.test(value) && value !== "COLUMN=VALUE" ? value : "";
+  if (name === "where") return /[=<>]/.test(value) && !PLACEHOLDER.test(value) ? value : "";
   const choices = [...control.querySelectorAll("option, [type=checkbox]")];
   const choice = choices.find((each) => each.value === value);
   if (choice) return (choice.closest(".tick") ?? choice).textContent.trim();

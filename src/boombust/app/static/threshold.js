@@ -21,7 +21,7 @@ function attach(figure, row) {
 
   const marks = plot.querySelector("svg").appendChild(document.createElementNS(SVG, "g"));
   const handle = plot.appendChild(document.createElement("div"));
-  const label = handle.appendChild(document.createElement("span"));
+  handle.appendChild(document.createElement("span")).textContent = "↕";
   Object.assign(handle, { className: "handle", tabIndex: 0 });
   handle.setAttribute("role", "slider");
   setAttributes(handle, {
@@ -42,7 +42,6 @@ function attach(figure, row) {
     marks.replaceChildren();
     if (handle.hidden) return;
     handle.style.top = fromTop(level);
-    label.textContent = `↕ ${side} ${written(level)}`;
     setAttributes(handle, { "aria-valuenow": level, "aria-valuetext": `${level}: ${words}` });
     const band =
       side === "below"
