@@ -69,7 +69,7 @@ if TYPE_CHECKING:
     from boombust.plan.file import load_plan as load_plan
     from boombust.plan.plan import Plan as Plan
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "BoombustWarning": "errors",

@@ -30,6 +30,7 @@ def read_census(
     added: Columns | Mapping[str, str] | None = None,
     removed: Columns | Mapping[str, str] | None = None,
     counted_after: bool = False,
+    detection: float | None = None,
     covariate: Columns | None = None,
     patch: str | int | None = None,
     seasons: int | None = None,
@@ -61,6 +62,7 @@ def read_census(
         added, removed: the column of animals added or removed after each count. With several
             counts, one for each, or {count column: column}.
         counted_after: the counts were made after those actions, as spawners are after a harvest.
+        detection: the share of animals that a count finds, so that a removal may exceed it.
         covariate: a column, or several, of weather, food or anything else that was measured.
         patch: the column that names linked patches. With `wide`, any word for them.
         seasons: the number of censuses a year, where the times do not say; 1 for no seasons.

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
     *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
-    *("counted_after", "covariate", "patch", "seasons"),
+    *("counted_after", "covariate", "patch", "seasons", "detection"),
 )
 
 
@@ -115,7 +115,7 @@ def named_census(flags: Mapping[str, Any]) -> "Census":
 
     keywords = census_keywords(flags)
     if flags["example"] is not None:
-        if flags["file"] is not None or keywords:
+        if flags["file"] is not None or keywords.keys() - {"detection"}:
             raise InputError(
                 "--example is a census in itself. Drop it, or FILE and the file flags."
             )

@@ -276,13 +276,16 @@ def fit_checked(whole: Census, observed: Observations, families: Any, seed: int)
     longest = max(family.lag for family in chosen)
     lead = longest + 1 if longest > 1 else 1
     sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, lead=lead, seed=seed)
-    with ThreadPoolExecutor(thread_count()) as pool:
+    pool = ThreadPoolExecutor(thread_count())
+    try:
         fitted = list(tracked("fit", pool.map(sample, chosen), len(chosen)))
         reached("weigh")
         if families is None:
             ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
             fitted += pool.map(sample, variants(ranked, weathered=2, bent=1))
         list(pool.map(FittedFamily.settle, contenders(fitted, observed)))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # so that an interruption does not wait
     _check_possible(fitted, asked)
     weights = weigh(fitted, observed, seed)
     by_name = {each.name: each for each in fitted}

@@ -139,8 +139,8 @@ def pilot(plan: "Plan") -> list[tuple[str, str]]:
         ),
         (
             "Chance",
-            f"There is about a {_chance(found.chance)} chance that this settles the matter, and a "
-            f"{_chance(found.chance_of_rule)} chance that it ends in a rule. Such a rule could "
+            f"The chance that this settles the matter is about {_chance(found.chance)}, and that "
+            f"it ends in a rule about {_chance(found.chance_of_rule)}. Such a rule could "
             f"prevent about {percent(min(found.prospect_cut, 0.99))} of {goal.events}.",
         ),
         ("Cost", f"The pilot moves {amount(found.moved)} in all. {risk}"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -32,7 +33,8 @@ def _softened(space: SearchSpace, candidates: list[Candidate]) -> list[Candidate
         def build(share: float, *values: float) -> Rule:
             rule = hard(*values)
             assert isinstance(rule, Together)
-            return _combined(space, *(replace(m, share=tidy_share(share)) for m in rule.rules))
+            soft: dict[str, Any] = {"share": tidy_share(share)}
+            return _combined(space, *(replace(member, **soft) for member in rule.rules))
 
         return build
 

@@ -1,9 +1,11 @@
 """A promise must survive the census: what really followed the sizes that a rule leaves?
 
 The precedents are the real censuses at which the rule would have done nothing. Each simulated
-census under the rule is matched with its nearest precedents, by the log sizes after any action,
+census under the rule is matched with the precedents near it, by the log sizes after any action,
 the season and the rule's covariates. That weighs them, and gives a real event rate with Kish's
-effective number n. A promise is refuted if so many events in n would be a 1 in 100 surprise even
+effective number n; a census that has no match is taken to bear the promise out.
+
+A promise is refuted if so many events in n would be a 1 in 100 surprise even
 at the top of its interval. It is then widened to the Clopper-Pearson interval.
 """
 
@@ -13,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
-from scipy.special import betaincinv
+from scipy.spatial.distance import cdist
+from scipy.special import betainc, betaincinv
 
 from boombust.advice.evaluation.trial import Trial
 from boombust.arrays import Floats
@@ -26,28 +29,32 @@ from boombust.rules import Rule
 from boombust.wording import number
 
 _SURPRISE = 0.01
-_FEWEST, _SHARE_NEAR = 4, 0.25  # of the precedents that are matched with each simulated census
+_NEAR = 0.3  # standard deviations
 _SIMULATED = 400
 
 
 class Refutation(NamedTuple):
     events: int  # among the precedents that had any weight
     precedents: int
-    low: float
-    high: float
+    hits: float  # weighted, in Kish's effective number
+    misses: float
+    matched: float  # the share of the simulated censuses that had a precedent
+
+    def least(self, chance: float) -> float:
+        """The event rate below which so many hits would have this chance."""
+        return self.matched * float(betaincinv(self.hits, self.misses + 1, chance))
 
     def widen(self, forecast: Forecast, alone: float, goal: Goal) -> Forecast:
         """The models may know better in part, so the estimate rises only to the census's least."""
         promised, cut = forecast.event_rate, forecast.cut
-        alone = max(alone, 1e-9)
+        alone, high = max(alone, 1e-9), float(betaincinv(self.hits + 1, self.misses, 0.95))
         rate = Estimate(
-            max(self.low, promised.estimate), promised.low, max(self.high, promised.high)
+            max(self.least(0.05), promised.estimate), promised.low, max(high, promised.high)
         )
         best = min(1 - rate.estimate / alone, cut.estimate)
         worst = min(1 - rate.high / alone, cut.low, best)
-        confidence = forecast.confidence
-        if worst < goal.target_cut:
-            confidence = min(confidence, 0.5 if best >= goal.target_cut else 0.05)
+        allowed = min((1 - goal.target_cut) * alone / self.matched, 1.0)
+        confidence = min(forecast.confidence, float(betainc(self.hits, self.misses + 1, allowed)))
         return replace(
             forecast, event_rate=rate, cut=Estimate(best, worst, cut.high), confidence=confidence
         )
@@ -70,7 +77,8 @@ class Precedents:
         """`with_history` matches the size before too, which a delay would make matter."""
         observed, goal = self.fit.observations, self.goal
         rows = observed.rows_with(2 if with_history or rule._remembers() else 1) - 1
-        real = {name: self._real(name)[rows] for name in rule._needs()}
+        needs = {*rule._needs(), SEASON} if self.fit.drivers.seasonal else set(rule._needs())
+        real = {name: self._real(name)[rows] for name in sorted(needs)}
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
         known = ~np.isnan(following + sum(real.values()))
@@ -93,20 +101,24 @@ class Precedents:
             after[runs, steps], after[runs, steps - 1] if with_history else None, drawn
         )
 
-        distances = (past**2).sum(axis=1) - 2 * simulated @ past.T
-        nearest = min(max(_FEWEST, round(_SHARE_NEAR * len(past))), len(past))
-        matched = np.argsort(distances, axis=1, kind="stable")[:, :nearest]
-        weights = np.bincount(matched.ravel(), minlength=len(past)) / matched.size
+        near = cdist(simulated, past) <= _NEAR
+        # At the edge of what the rule leaves, all the real counts nearby could be on the far side.
+        left, seen = (goal.size(x, observed.names) for x in (after[runs, steps], sizes[usable]))
+        excess = left[:, None] - seen
+        near &= (near & (excess >= 0)).any(axis=0) & (near & (excess <= 0)).any(axis=0)
+        weights = (near / np.maximum(near.sum(axis=1, keepdims=True), 1)).sum(axis=0)
+        if not weights.any():
+            return None
+        matched, weights = weights.sum() / _SIMULATED, weights / weights.sum()
         trials = 1 / float(weights @ weights)
         hits = trials * float(weights @ events)
         if hits < 1.5:
             return None
-        misses = max(trials - hits, 1e-9)
-        least, low = betaincinv(hits, misses + 1, [_SURPRISE, 0.05]).tolist()
-        if least <= promised:
-            return None
-        high = float(betaincinv(hits + 1, misses, 0.95))
-        return Refutation(int(events[weights > 0].sum()), int(np.sum(weights > 0)), low, high)
+        used = weights > 0
+        found = Refutation(
+            int(events[used].sum()), int(used.sum()), hits, max(trials - hits, 1e-9), float(matched)
+        )
+        return found if found.least(_SURPRISE) > promised else None
 
     @cached_property
     def _trial(self) -> Trial:

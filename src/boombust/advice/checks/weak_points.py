@@ -40,12 +40,12 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
             else "The rule would then do little or nothing."
         )
         found.append(
-            f"There is a {percent(rivals)} chance that the swings come from outside. {outcome}"
+            f"The chance that the swings come from outside is {percent(rivals)}. {outcome}"
         )
     if (wandering := fit.weight_of(lambda family: not family.regulated)) >= 0.1:
         found.append(
-            f"There is about a {percent(wandering)} chance that the population has no level to "
-            "return to. The rule would still work, but its long-run cost could be very different."
+            f"The chance that the population has no level to return to is {percent(wandering)}."
+            " The rule would still work, but its long-run cost could be very different."
         )
     if not census.whole_numbers:
         found.append(

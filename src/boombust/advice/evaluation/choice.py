@@ -95,7 +95,7 @@ def judge(
 
 def _objection(scores: Scores, row: int, trial: Trial) -> str:
     observed, totals = trial.fit.observations, scores["mean_total"]
-    kept = float(np.quantile(totals[row] / np.maximum(totals[0], 1e-300), 0.2))
+    kept = float(np.quantile(totals[row] / trial.usual_sizes(totals[0]), 0.2))
     alone, risk = scores["extinction_risk"][[0, row]].mean(axis=1)
     if kept < LEAST_KEPT:
         return f"it could shrink the population to {percent(kept)} of its usual size"
@@ -168,7 +168,7 @@ def best_of(finalists: Sequence[Finalist], chosen: Finalist | None, target_cut: 
 
 def verdict(finalist: Finalist, chosen: Finalist | None, target_cut: float) -> str:
     """Why it won or lost."""
-    own, goal = finalist.forecast, f"a {percent(target_cut)} cut"
+    own, goal = finalist.forecast, f"a cut of {percent(target_cut)}"
     if finalist is chosen:
         if finalist.meets_goal:
             return "Chosen: no simpler or clearly cheaper rule meets the goal."

@@ -78,6 +78,10 @@ class Trial:
         """The most that a rule may add to the risk. Beyond a trace, its headline says so."""
         return EXTINCTION_TRACE if self.goal.crash_below is not None else _MOST_FOR_A_PEST
 
+    def usual_sizes(self, unmanaged: Floats) -> Floats:
+        """Each draw's mean total when left alone, where a runaway counts as the census's most."""
+        return np.asarray(unmanaged.clip(1e-300, self.fit.observations.filled.sum(axis=1).max()))
+
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None
     ) -> Scores:

@@ -32,7 +32,7 @@ class Tuner:
         self._trial, self._random = trial, np.random.default_rng(trial.seed)
         unmanaged = trial.score([None])
         self._rate = max(float(unmanaged["event_rate"].mean()), 1e-9)
-        self._sizes = np.maximum(unmanaged["mean_total"][0], 1e-300)
+        self._sizes = trial.usual_sizes(unmanaged["mean_total"][0])
         self._extinction = float(unmanaged["extinction_risk"].mean())
         allowed = max(1 - trial.goal.target_cut, 0.01)
         # Meeting the goal in most draws takes a mean risk somewhat under the allowed one.

@@ -32,4 +32,11 @@ def designs(fit: Fit, goal: Goal, prospect: Rule) -> list[Rule]:
     if fit.drivers.seasonal and "remove" in goal.allow:  # a share suits every season's numbers
         found.append(Limiter(high=lowest, share=0.25))
     ready = [replace(rule, **space.options) for rule in found]
-    return list(dict.fromkeys([*ready, prospect]))
+    return list(dict.fromkeys(_within_the_count(rule) for rule in [*ready, prospect]))
+
+
+def _within_the_count(rule: Rule) -> Rule:
+    """Where counts miss animals, a deep cull would exceed its count, and look like a slip."""
+    if isinstance(rule, Limiter) and rule.high is not None:
+        return replace(rule, share=min(rule.share, rule.detection))
+    return rule

@@ -9,7 +9,7 @@ from typing import Any
 
 from boombust.census.reading.conditions import Condition, split_key
 from boombust.census.reading.table.cells import as_cell
-from boombust.errors import InputError, check_choice, check_flag, check_whole
+from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -24,6 +24,7 @@ class Options:
     added: tuple[str, ...] = ()  # each is COLUMN or COUNT=COLUMN
     removed: tuple[str, ...] = ()
     counted_after: bool = False
+    detection: float = 1.0
     covariate: tuple[str, ...] = ()
     patch: str | None = None
     seasons: int | None = None
@@ -77,6 +78,7 @@ def check_options(given: Mapping[str, Any]) -> Options:
         check_choice("--repeats", known["repeats"], ("sum", "mean", "max"))
     if "header" in known:
         check_whole("--header", known["header"])
+    check_number("--detection (a share: 0.8 is 80%)", known.get("detection", 1), 0, 1, above=True)
     if "seasons" in known:
         check_whole("--seasons", known["seasons"], 1)
     for name in ("wide", "counted_after"):

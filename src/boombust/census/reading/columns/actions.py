@@ -132,18 +132,20 @@ def read_changes(
         for term in table.terms(columns[name]) if name in columns else ():
             moved += _read_moved(table, term, counts, options)
     changes = added - removed
+    seen = options.detection * changes
     if options.counted_after:
-        for at in np.flatnonzero(changes > counts)[:1].tolist():
+        for at in np.flatnonzero(seen > counts)[:1].tolist():
             raise InputError(
                 f"{table.place(at, actions.added[name])}: {added[at]:.12g} were added, but only "
                 f"{counts[at]:.12g} were counted afterwards. Correct the row; or, if the counts "
                 "were made before the releases, drop --counted-after."
             )
-        return counts - changes, changes
-    for at in np.flatnonzero(removed > counts + added)[:1].tolist():
+        return counts - seen, changes
+    for at in np.flatnonzero(removed > counts / options.detection + added)[:1].tolist():
         raise InputError(
             f"{table.place(at, actions.removed[name])}: {removed[at]:.12g} were removed, but only "
             f"{counts[at]:.12g} were counted. If the counts were made after the removals, give "
-            "--counted-after; otherwise correct the row, or give --removed none."
+            "--counted-after; if they miss some animals, give --detection; otherwise correct the "
+            "row, or give --removed none."
         )
     return counts, changes
