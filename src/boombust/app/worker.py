@@ -45,7 +45,7 @@ class Worker:
         self._turn = threading.Lock()
 
     def __enter__(self) -> Self:
-        self._start()
+        self._start(warm_up=True)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -76,9 +76,9 @@ class Worker:
             self._turn.release()
         yield news
 
-    def _start(self) -> None:
+    def _start(self, warm_up: bool) -> None:
         self._pipe, theirs = multiprocessing.Pipe()
-        self._process = WorkerProcess(target=_work, args=[theirs], daemon=True)
+        self._process = WorkerProcess(target=_work, args=[theirs, warm_up], daemon=True)
         self._process.start()
         theirs.close()
 
@@ -86,7 +86,7 @@ class Worker:
         self._process.kill()
         self._process.join()
         self._pipe.close()
-        self._start()
+        self._start(warm_up=False)  # whoever cancelled wants the machine back
 
     def _cancel(self) -> None:
         deadline = time.monotonic() + _GRACE
@@ -102,7 +102,7 @@ class _Superseded(Exception):
     """Something else has been sent."""
 
 
-def _work(pipe: Connection) -> None:
+def _work(pipe: Connection, warm_up: bool) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore", BoombustWarning)  # the plan carries them
     inbox: SimpleQueue[bytes] = SimpleQueue()
@@ -112,6 +112,11 @@ def _work(pipe: Connection) -> None:
     from boombust.kernels.compiler import on_compiling
 
     fits: Fits = {}
+    sending = threading.Lock()  # any thread may be the first to compile
+
+    def send(news: News) -> None:
+        with sending, suppress(BrokenPipeError):  # `_receive` is about to end the process
+            pipe.send(news)
 
     def check_inbox(*_: object) -> None:
         if not inbox.empty():
@@ -119,20 +124,19 @@ def _work(pipe: Connection) -> None:
 
     def report(stage: str, done: int, total: int) -> None:
         check_inbox()
-        pipe.send({"stage": stage, "done": done, "total": total})
+        send({"stage": stage, "done": done, "total": total})
 
-    with (
-        suppress(_Superseded),
-        on_progress(check_inbox),
-        on_compiling(lambda: pipe.send({"stage": "compile"})),
-    ):
-        for name in ("lynx", "beetles"):
+    def announce_compiling() -> None:
+        send({"stage": "compile"})
+
+    with suppress(_Superseded), on_progress(check_inbox), on_compiling(announce_compiling):
+        for name in ("lynx", "beetles") if warm_up else ():
             _plan(example(name), default_goal(name), fits)
     while True:
         if (job := inbox.get()) != _STOP:
-            with on_progress(report):
+            with on_progress(report), on_compiling(announce_compiling):
                 census, options = pickle.loads(job)
-                pipe.send(_outcome(census, options, fits))
+                send(_outcome(census, options, fits))
 
 
 def _receive(pipe: Connection, inbox: SimpleQueue[bytes]) -> None:
