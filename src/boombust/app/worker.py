@@ -65,10 +65,10 @@ class Worker:
                 if self._pipe.poll(_HEARTBEAT):
                     news = self._pipe.recv()
         except (EOFError, OSError):
-            self._restart()
+            self._process.join(_GRACE)  # so that the next job finds it gone
             news = {
-                "error": "The calculation was stopped from outside, perhaps for want of memory. "
-                "Close other programs, and try again."
+                "error": "The calculation was stopped, by Ctrl-C or perhaps for want of memory. "
+                "Check that boombust is still running, and try again."
             }
         finally:
             if "stage" in news:
