@@ -122,7 +122,7 @@ def _rain_fed(x, rng):
 
 def _spring_flush(x, rng):
     aphids, month = x
-    births = np.where((month % 12 >= 3) & (month % 12 <= 6), 2.1, 0.0)
+    births = np.where((month % 12 >= 3) & (month % 12 <= 6), 2.8, 0.0)
     grown = aphids * (0.62 + births / (1 + aphids / 900)) * _luck(rng, 0.15, aphids)
     return [grown + 2, month + 1]
 
@@ -175,7 +175,7 @@ WORLDS = [
         count_error=0.1, family="nearly Hassell", covariates=("rain",),
     ),
     World(
-        "spring-flush", _spring_flush, (50, 0), 84, {"outbreak_above": 1100, "allow": "remove"},
+        "spring-flush", _spring_flush, (50, 0), 84, {"outbreak_above": "p95", "allow": "remove"},
         count_error=0.1, seasons=12,
     ),
     ring(5),

@@ -11,9 +11,9 @@ from boombust.plan.evidence import Effect, Learnt
 from boombust.wording import number, percent
 
 _WHEN = {
-    -1: "recorded with a count, goes with {} count then",
-    0: "at one census, is followed by {} count at the next",
-    1: "at one census, is followed by {} count two censuses later",
+    -1: "goes with {} count at the same census",
+    0: "at one census is followed by {} count at the next",
+    1: "at one census is followed by {} count two censuses later",
 }
 _DRAWS = 200
 
@@ -66,7 +66,7 @@ def _effect(fit: Fit, effect: Effect) -> str:
     )
     stronger = sparse if abs(sparse) > abs(crowded) else crowded
     link = _WHEN[effect.lag].format("a higher" if stronger > 0 else "a lower")
-    words = f"A high {effect.covariate}, {link}."
+    words = f"A high value of {effect.covariate} {link}."
     if abs(crowded) > 1.5 * abs(sparse):
         words += " It matters more when the population is crowded."
     if not fit.drivers.foretells(effect.covariate) and effect.lag < 0:

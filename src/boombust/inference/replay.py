@@ -1,7 +1,7 @@
 """Simulated censuses like the real one: from its first counts, with its drivers and its actions.
 
-These are draws from the posterior predictive distribution. A removal is repeated as a share of the
-count, and an addition as a number, so that a cull of a high count does not empty a low one.
+These are draws from the posterior predictive distribution. Actions were chosen from the counts, so
+one is repeated by leaving the size that it really left: the same number would empty a low count.
 """
 
 from collections.abc import Sequence
@@ -29,14 +29,14 @@ def _repeat(
     counts: Floats, previous: Floats, stage: int, step: int,
     p: Floats, table: Floats, draws: Floats, change: Floats,
 ) -> None:  # fmt: skip
-    recorded = p[stage]
+    left = p[stage]
     for i in range(change.size):
-        change[i] = recorded[i] * (counts[stage, i] if recorded[i] < 0.0 else 1.0)
+        change[i] = left[i] - counts[stage, i] if left[i] >= 0.0 else 0.0
 
 
 @dataclass(frozen=True)
 class RecordedActions(Rule):
-    """Each covariate in `names` holds a stage's number to add, or minus its share to remove."""
+    """Each covariate in `names` holds the size that a stage is left at, or -1 for no action."""
 
     names: tuple[str, ...]
 
@@ -68,9 +68,8 @@ def replay(fitted: FittedFamily, draws: Ints, seed: int) -> Replayed:
     covariates = {name: by_run(following[..., k]) for k, name in enumerate(drivers)}
     rule = None
     if observed.changes.any():
-        moved = observed.after - observed.filled
-        moved = np.where(moved < 0, moved / np.maximum(observed.filled, 1e-300), moved)
-        actions = {f"action {k}": by_run(column[rows]) for k, column in enumerate(moved.T)}
+        left = np.where(observed.changes != 0, observed.after, -1.0)
+        actions = {f"action {k}": by_run(column[rows]) for k, column in enumerate(left.T)}
         covariates |= actions
         detection, settling = observed.known.detection, observed.known.release_survival
         rule = RecordedActions(

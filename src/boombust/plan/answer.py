@@ -69,7 +69,8 @@ def first_action(plan: "Plan") -> str:
     if change is None:
         return f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
     counts = [column[last.step] or 0.0 for column in last.record.counts]
-    counted = f"The last count, {number(counts[0])}{place} ({time}), calls"
+    digits = 15 if census.whole_numbers else 4
+    counted = f"The last count, {number(counts[0], digits)}{place} ({time}), calls"
     if len(counts) > 1:
         counted = f"The last counts{place} ({time}) call"
     action = moves(census.columns, change)

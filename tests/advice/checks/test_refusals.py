@@ -43,7 +43,7 @@ def test_monthly_counts_without_dates_are_asked_for_their_seasons():
 
 
 def test_a_refusal_that_needs_no_fit_makes_none(monkeypatch):
-    monkeypatch.setattr("boombust.advice.advise.fit_checked", None)
+    monkeypatch.setattr("boombust.advice.advise.fit_checked", pytest.fail)
     assert bb.advise(census(ricker(12)), crash_below=60).refusal.code == "too few counts"
 
 
@@ -91,12 +91,19 @@ def test_the_right_models_pass_their_checks(plan):
 
 
 def test_models_that_contradict_the_census_are_refused(counted):
-    tame = bb.Family(bb.models.Ricker(2.2, 500), {"K": (495, 505)}, "tame")
+    tame = bb.Family(bb.models.Ricker(1.0), {"K": (5000, 5100)}, "tame")
     fitted = bb.fit(counted, families=tame, count_error=0).among(lambda f: f.name == "tame")
     assert (
         bb.advise(counted, crash_below=60, fit=fitted).refusal.code
         == "models contradict the census"
     )
+
+
+def test_early_events_of_an_unchanged_population_may_be_luck():
+    counts = np.random.default_rng(0).uniform(300, 700, 40)
+    counts[[7, 8]] = 150
+    plan = bb.advise(census(counts), crash_below=200, families="no memory")
+    assert plan.refusal.code != "no rule needed"
 
 
 def test_the_crab_landings_have_outgrown_their_early_lows(real_data):

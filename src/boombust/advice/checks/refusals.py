@@ -23,9 +23,10 @@ from boombust.wording import listing, number, percent
 # but ruled out.
 MOST_RIVALS = 0.03
 SURELY_RIVALS = 0.95
-_MOST_UNREGULATED = 0.5  # of the weight that the rivals leave
+_MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _FEWEST_PAIRS = 15
 _RAREST_EVENT = 0.005
+_LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
 _RUNAWAY = 3
 _FEWEST_MONTHS = 96
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
@@ -47,7 +48,7 @@ def before_fitting(
     return (
         _gone(census)
         or _too_few(observed)
-        or _outgrown(census, goal)
+        or _outgrown(census, goal, diagnosis)
         or _trend(diagnosis)
         or _seasons_unknown(census, diagnosis)
         or never_approached(observed, goal, None)
@@ -65,7 +66,7 @@ def _too_few(observed: Observations) -> Refusal | None:
     )
 
 
-def _outgrown(census: Census, goal: Goal) -> Refusal | None:
+def _outgrown(census: Census, goal: Goal, diagnosis: Diagnosis) -> Refusal | None:
     """Events that belong to an earlier state of the population, with no action to thank."""
     sizes = goal.size(census.counts, census.columns)
     counted = np.flatnonzero(~np.isnan(sizes))
@@ -85,6 +86,16 @@ def _outgrown(census: Census, goal: Goal) -> Refusal | None:
     near = goal.is_event(np.r_[sizes[later] / margin, sizes[later] * margin]).any()
     if near or progress[last] > 1 / 2 or (len(events) == 1 and last != counted[0]):
         return None
+    logs = np.log(sizes + 0.01 * np.nanmean(sizes))
+    earlier = counted[progress[counted] <= progress[last]]
+    level = np.median(logs[later])
+    shift = (level - np.median(logs[earlier])) * np.sign(level - logs[last])
+    spells = 1 + np.sum(np.diff(events) > 1)
+    if shift < np.log(_LEAST_SHIFT) and progress[last] ** spells > _LUCK:
+        return None  # the same population may just have been lucky since
+    first_half, second_half = (logs[half].mean() for half in np.array_split(later, 2))
+    if diagnosis.trending and abs(second_half - first_half) > np.log(2):
+        return None  # it has not settled at a new level
     return Refusal(
         NOT_NEEDED,
         f"the last count {goal.thresholds} was long ago ({when(census, last)}), and the "
