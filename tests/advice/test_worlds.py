@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from populations import run_world
 
 import boombust as bb
 from benchmarks.advice_accuracy import advise_blind, observe
@@ -39,9 +40,17 @@ def test_no_rule_reads_a_covariate_that_is_known_only_later():
 
 
 def test_a_seasonal_rule_follows_the_calendar():
-    plan, result = advise_blind(NAMED["spring-flush"], seed=0)
-    assert result.cut > 0.7
-    assert len({plan.action(800, time=month) for month in range(12)}) > 1
+    def step(x, t, rng):
+        return x * np.exp(0.4 + np.sin(np.pi * t / 6) - x / 900 + rng.normal(0, 0.1))
+
+    census = bb.read_census(run_world(step, 100.0, 96).round(), seasons=12)
+    plan = bb.advise(census, outbreak_above="p90", allow="remove", families="Ricker")
+    assert len({plan.action(300, time=month) for month in range(12)}) > 1
+    rng, size, sizes = np.random.default_rng(1), 100.0, []
+    for t in range(600):
+        sizes.append(size)
+        size = step(size + plan.action(size, time=census.times[0] + t), t, rng)
+    assert plan.goal.is_event(np.array(sizes)).mean() < 0.03
     with pytest.raises(bb.InputError, match="--time"):
         plan.action(800)
 

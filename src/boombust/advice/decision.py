@@ -73,7 +73,9 @@ def _pilot(fit: Fit, today: Today, rate: float, seed: int) -> Pilot | None:
         refusals.SURELY_RIVALS if acted else _HOPELESS
     ):
         return None
-    hoped = evaluate_rules(fit.among(lambda family: not family.rival), today, rate, seed + 1)
+    hoped = evaluate_rules(
+        fit.among(lambda family: not family.rival), today, rate, seed + 1, rough=True
+    )
     # The pilot would sharpen the models too, so the rule need not yet be sure to help.
     usable = [each for each in hoped.finalists if not each.objection]
     prospect = hoped.chosen or max(usable, key=lambda f: f.forecast.cut.estimate, default=None)

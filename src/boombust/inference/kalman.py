@@ -349,7 +349,7 @@ def _weigh(
 
 
 @inlined_raw
-def _update(block: int, j: int, shape: Structure, noise: Floats, work: Work) -> None:
+def _update(block: int, j: int, work: Work) -> None:
     """With p the column j of P, and e the unit vector j, a shift is a p + b e."""
     mean, covariance, column, spare = (
         work.mean[block],
@@ -441,7 +441,7 @@ def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: F
                         scores[i] += density[i]
                 elif series.unpredictable[t] or not predicts:
                     _fill(work.spare[_SURPRISE], 0.0)  # no count can surprise a blank prediction
-                _update(block, j, shape, noise, work)
+                _update(block, j, work)
                 if predicts and block < blocks - 1:
                     _learn_common_weather(c, noise, work.spare)
             _to_state(block, counts, shape, noise, work)

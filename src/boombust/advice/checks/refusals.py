@@ -88,6 +88,8 @@ def _outgrown(census: Census, goal: Goal, diagnosis: Diagnosis) -> Refusal | Non
         return None
     logs = np.log(sizes + 0.01 * np.nanmean(sizes))
     earlier = counted[progress[counted] <= progress[last]]
+    ordinary = np.setdiff1d(earlier, events)
+    earlier = ordinary if len(ordinary) > len(events) else earlier
     level = np.median(logs[later])
     shift = (level - np.median(logs[earlier])) * np.sign(level - logs[last])
     spells = 1 + np.sum(np.diff(events) > 1)

@@ -16,7 +16,7 @@ from boombust.advice.evaluation.choice import Finalist
 from boombust.advice.evaluation.near_term import Today, early_cuts
 from boombust.advice.evaluation.stress import gentleness, stress_test
 from boombust.advice.evaluation.trial import Trial
-from boombust.advice.evaluation.tuning import Tuner
+from boombust.advice.evaluation.tuning import GENERATIONS, Tuner
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import Comparison
 from boombust.plan.goal import Goal
@@ -25,6 +25,8 @@ from boombust.rules import Rule
 
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 _MOST_SECOND_THOUGHTS = 5
+_LEAST_FOR_TUNING = 0.03  # of the weight
+_ROUGH_GENERATIONS = 2
 # The percent added to a rule's cost for each point of cut that it loses under stress, and at first.
 _MISHAPS, _START = 0.3, 0.5
 
@@ -36,16 +38,27 @@ class Evaluation(NamedTuple):
     trial: Trial  # in which they were judged
 
 
-def evaluate_rules(fit: Fit, today: Today, event_rate: float, seed: int) -> Evaluation:
+def evaluate_rules(
+    fit: Fit, today: Today, event_rate: float, seed: int, *, rough: bool = False
+) -> Evaluation:
+    """A `rough` one only has to tell whether some rule would be worth having."""
     goal, kinds = today.goal, [kind for kind in KINDS if kind.suits(fit.census)]
     seeds, reasons = _seed_every_kind(kinds, fit, goal, seed)
     # Rarer events need longer runs to be told apart.
     steps = int(min(max(18 / max(event_rate, 1e-9), 150), 400))
-    tried = Tuner(Trial(fit, goal, seed + 1, draws=128, steps=steps)).tune(seeds)
+    if fit.observations.linked:  # the work grows with the patches, and their total is steadier
+        steps = max(steps * min(5, len(fit.census.columns)) // len(fit.census.columns), 60)
+    # Each family is a run of its own, and a minor one hardly moves the best numbers.
+    leading = fit.among(lambda family: fit.weights[family.name] >= _LEAST_FOR_TUNING)
+    tuner = Tuner(Trial(leading, goal, seed + 1, draws=128, steps=steps))
+    tried = tuner.tune(seeds, _ROUGH_GENERATIONS if rough else GENERATIONS)
     reached("judge")
-    judging = Trial(fit, goal, seed + 2, draws=200, repeats=10, held_out=True)
+    judging = Trial(fit, goal, seed + 2, draws=200, repeats=4 if rough else 10, held_out=True)
     entries = [(each.kind, each.rule, len(each.candidate.values)) for each in tried]
-    finalists = _stressed(choice.judge(entries, judging, today), replace(judging, repeats=1))
+    finalists = choice.judge(entries, judging, today)
+    if rough:
+        return Evaluation(finalists, choice.choose(finalists, goal.target_cut), [], judging)
+    finalists = _stressed(finalists, replace(judging, repeats=1))
     finalists, chosen = _choose(finalists, Precedents(fit, goal, seed + 4), goal)
     comparisons = [
         _compare(kind, [f for f in finalists if f.kind == kind.name], chosen, today)

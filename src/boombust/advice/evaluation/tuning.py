@@ -11,7 +11,7 @@ from boombust.progress import tracked
 from boombust.rules import Rule
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean population
-_GENERATIONS_FOR_ALL, _GENERATIONS = 3, 12
+_GENERATIONS_FOR_ALL, GENERATIONS = 2, 11
 _CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 14
 
 
@@ -40,11 +40,11 @@ class Tuner:
         self._far = [0.01, 0.1, 0.25, 0.5, 0.75]
         self._tried: dict[str, dict[Rule, Tried]] = {}
 
-    def tune(self, seeds: dict[str, list[Candidate]]) -> list[Tried]:
+    def tune(self, seeds: dict[str, list[Candidate]], generations: int) -> list[Tried]:
         """The finalists of every kind."""
         self._tried = {kind: {} for kind in seeds}
         self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
-        for generation in tracked("tune", range(_GENERATIONS), _GENERATIONS):
+        for generation in tracked("tune", range(generations), generations):
             early = generation < _GENERATIONS_FOR_ALL
             levels = self._near if generation % 3 else self._near + self._far[2:4]
             self._try(
