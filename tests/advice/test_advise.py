@@ -92,7 +92,9 @@ def test_known_counting_error_makes_the_rule_work_harder(plan, counted):
 
 
 def test_only_the_named_stage_is_touched_and_side_effects_are_told():
-    plan = bb.advise(bb.example("beetles"), outbreak_above=100, watch="adults", stages="adults")
+    plan = bb.advise(
+        bb.example("beetles"), outbreak_above=100, watch="adults", stages="adults", families="LPA"
+    )
     change = plan.action({"larvae": 2, "pupae": 180, "adults": 0})
     assert change["larvae"] == change["pupae"] == 0 < change["adults"]
     assert any("the mean count falls" in each for each in plan.options[plan.chosen].side_effects)

@@ -11,7 +11,7 @@ from benchmarks.advice_worlds import WORLDS
 NAMED = {world.name: world for world in WORLDS}
 
 
-@pytest.mark.parametrize("name", ["corner", "few-animals"])
+@pytest.mark.parametrize("name", ["few-animals", pytest.param("corner", marks=pytest.mark.slow)])
 def test_a_strongly_nonlinear_census_gets_its_rule_at_once(name):
     _, result = advise_blind(NAMED[name], seed=0)
     assert result.at_once

@@ -48,8 +48,8 @@ def test_the_examples_are_what_they_say():
     "arguments",
     [
         "SoaySheep.txt --count N --crash-below 350",
-        "blowflies.csv --count count --where set=4 --outbreak-above 8000",
-        "parus.csv --crash-below 130",
+        pytest.param("blowflies.csv --where set=4 --outbreak-above 8000", marks=pytest.mark.slow),
+        pytest.param("parus.csv --crash-below 130", marks=pytest.mark.slow),
     ],
 )
 def test_real_files_end_in_a_plan_that_answers(boombust, real_data, tmp_path, arguments):

@@ -117,6 +117,10 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
     for name in FLAGS:
         if given := [value for value in answers.getlist(name) if value]:
             flags[name] = list(dict.fromkeys(given)) if name in _SEVERAL else given[-1]
+    # It is typed as a percentage, and a mistake in it is told when advice is asked for.
+    typed = re.fullmatch(r"\s*(\d+\.?\d*)\s*", flags.pop("detection", ""))
+    if typed and 0 < float(typed[1]) <= 100:
+        flags["detection"] = float(f"{float(typed[1]) / 100:.12g}")
     for name in flags.keys() & {"wide", "counted_after"}:
         flags[name] = True
     if flags.get("patch") == _SIDE_BY_SIDE:

@@ -81,7 +81,12 @@ def read_census(
     census, doubt = assemble(keep_where(load_table(source, options), options), options)
     if doubt:
         warnings.warn(doubt, BoombustWarning, stacklevel=2)
-    return replace(census, source=source_name(source), options=given)
+    return replace(census, source=source_name(source), options=_of_the_file(given))
+
+
+def _of_the_file(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Detection is kept with a plan's goal."""
+    return {name: value for name, value in keywords.items() if name != "detection"}
 
 
 def only_given(keywords: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,7 +129,7 @@ def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census
         except InputError as error:
             found[name] = error
         else:
-            found[name] = replace(census, source=source_name(source), options=own)
+            found[name] = replace(census, source=source_name(source), options=_of_the_file(own))
             doubts[doubt] = None
     errors = [error for error in found.values() if isinstance(error, InputError)]
     if len(errors) == len(found) > 1 and len(set(map(str, errors))) == 1:

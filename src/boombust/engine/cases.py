@@ -99,6 +99,7 @@ class Settings:
     effect: tuple[Floats, Floats] | None = None
     skipped: float = 0.0  # the chance that a census's whole action is not carried out
     late: bool = False  # each action is carried out at the next census
+    names: tuple[str, ...] = ()  # what rules call the stages, if not what the model does
     # To start from a known present. Each is [row, replicate or 1].
     state: Floats | None = None  # the model's whole state, in place of `start`
     memory: Floats | None = None  # the noise's

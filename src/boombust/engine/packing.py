@@ -277,7 +277,7 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
 def _pack_member(
     rule: Rule, model: ModelShape, settings: Settings
 ) -> tuple[MemberShape, list[Any]]:
-    stages, patches = model.stages, model.patches
+    stages, patches = settings.names or model.stages, model.patches
     chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
     if chosen[-1] >= patches:
         raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")

@@ -71,6 +71,7 @@ def as_counted(member: Member, sizes: Floats, random: np.random.Generator) -> Fl
 def _settings(member: Member, steps: int, random: np.random.Generator, **options: Any) -> Settings:
     usual: dict[str, Any] = {
         "replicates": len(member.draws),
+        "names": member.fitted.specification.observed.names,
         "seed": int(random.integers(2**62)),
         "ceiling": member.fitted.specification.observed.ceiling,
         "count_error": member.count_error if member.count_error.any() else None,

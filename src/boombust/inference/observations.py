@@ -187,7 +187,8 @@ def checked_observations(census: Census, known: Knowledge | None = None) -> Obse
     if observed.pairs < FEWEST_PAIRS:
         raise InputError(
             f"The series is too short: it has {observed.pairs} pair(s) of consecutive counts, and "
-            f"at least {FEWEST_PAIRS} are needed to fit anything. Advice needs about 25 counts."
+            f"at least {FEWEST_PAIRS} are needed to fit anything. Add counts; advice needs "
+            "about 25."
         )
     for name, counts in zip(census.columns, observed.counts.T, strict=True):
         distinct = np.unique(counts[~np.isnan(counts)])

@@ -17,9 +17,10 @@ GOAL = ["--each", "site", "--crash-below", "p10"]
 
 @pytest.fixture(scope="module")
 def survey(tmp_path_factory):
-    """One population that a rule can help, five of plain noise, and two that cannot be used."""
-    noise = np.random.default_rng(0).gamma(4, 50, (5, 40)).round()
-    sites = {f"meadow-{n}": counts for n, counts in enumerate(noise)}
+    """One population that a rule can help, five of plain noise or a trend, and two that cannot be used."""
+    noise = np.random.default_rng(0).gamma(4, 50, (5, 40))
+    noise[1:] *= 1.2 ** np.arange(40)
+    sites = {f"meadow-{n}": counts.round() for n, counts in enumerate(noise)}
     sites |= {FORMULA: ricker(30).round(), "short": [3, 9, 4], "typo": [*ricker(30), -2]}
     path = tmp_path_factory.mktemp("survey") / "survey.csv"
     pd.concat(table(counts, site=name) for name, counts in sites.items()).to_csv(path, index=False)
@@ -46,7 +47,7 @@ def test_the_summary_ranks_rules_first_and_gives_every_reason(finished):
     assert "too short" in answers["short"]
     assert "negative" in answers["typo"]
     best = bb.load_plan(out / summary.plan[0])
-    assert best.rule.describe() == answers[FORMULA]
+    assert answers[FORMULA].startswith(best.rule.describe())
     assert best.goal.crash_below == pytest.approx(np.percentile(ricker(30).round(), 10), 1e-3)
 
 

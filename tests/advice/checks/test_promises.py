@@ -43,7 +43,7 @@ def test_a_promise_that_the_census_refutes_is_widened(plan):
 
 
 def test_the_moths_get_no_promise_that_their_file_refutes(real_data):
-    moths = bb.read_census(real_data / "Laughton_Knell_2019.csv")
+    moths = bb.read_census(real_data / "Laughton_Knell_2019.csv", count="total")
     plan = bb.advise(moths, outbreak_above=250, families=["lagged Ricker", "hidden young"])
     counts, following = moths.counts[:-1, 0], moths.counts[1:, 0]
     same = moths.owners[:-1] == moths.owners[1:]
