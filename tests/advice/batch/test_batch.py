@@ -17,7 +17,7 @@ GOAL = ["--each", "site", "--crash-below", "p10"]
 
 @pytest.fixture(scope="module")
 def survey(tmp_path_factory):
-    """One population that a rule can help, five of plain noise or a trend, and two that cannot be used."""
+    """One population that a rule can help, five of noise or a trend, and two that are unusable."""
     noise = np.random.default_rng(0).gamma(4, 50, (5, 40))
     noise[1:] *= 1.2 ** np.arange(40)
     sites = {f"meadow-{n}": counts.round() for n, counts in enumerate(noise)}

@@ -151,7 +151,7 @@ def _on_steps(
         if not roles.tally:
             _note_combined(table, slots[own], options.repeats)
         np.add.at(moved[:, column], slots[own], values.changes[cells])
-    _check_combined(placed, moved)
+    _check_combined(placed / options.detection, moved)
     return placed, moved
 
 
