@@ -157,8 +157,8 @@ def _with_covariates(drivers: Drivers, fits: list[Regression]) -> Drivers:
             break
         drivers = drivers.with_terms(best)
         waiting = [term for term in waiting if term.name != best.name]
-    for term in sorted(waiting, key=alone.__getitem__):
-        if alone[term] > 0:
+    for term in waiting:
+        if _best_form(drivers, [term], fits)[0] > 0:
             reasons[term.covariate] = "the counts only hint at an effect, which more years may show"
         if alone[term] > price:
             reasons[term.covariate] = "it tells nothing that the other covariates do not"
