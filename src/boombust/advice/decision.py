@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from boombust.advice.checks import refusals
 from boombust.advice.checks.posterior_predictive import ModelChecks, unmanaged_event_rate
-from boombust.advice.evaluation.choice import WORTHWHILE_CUT
+from boombust.advice.evaluation.choice import worthwhile_cut
 from boombust.advice.evaluation.evaluate import Evaluation, evaluate_rules
 from boombust.advice.evaluation.near_term import Today
 from boombust.advice.pilot.choice import choose_pilot
@@ -55,32 +55,26 @@ def _in_doubt(fit: Fit, diagnosis: Diagnosis) -> bool:
     skill, explained = diagnosis.forecast_skill, fit.drivers.terms or fit.observations.changes.any()
     unforeseeable = skill is not None and skill < _LEAST_SKILL and not explained
     most = refusals.MOST_RIVALS / 6 if unforeseeable else refusals.MOST_RIVALS
-    return fit.weight_of(lambda family: family.rival) > most
+    return fit.rivals_weight > most
 
 
 def _helps_rivals(evaluation: Evaluation) -> bool:
     """Whether the chosen rule is worthwhile even if the swings do come from outside."""
     assert evaluation.chosen is not None
     trial = evaluation.trial
-    trial = replace(trial, fit=trial.fit.among(lambda family: family.rival), repeats=2)
+    trial = replace(trial, fit=trial.fit.side(rival=True), repeats=2)
     alone, managed = trial.score([None, evaluation.chosen.rule])["event_rate"].mean(axis=1)
-    return bool(managed <= (1 - min(WORTHWHILE_CUT, trial.goal.target_cut)) * alone)
+    return bool(managed <= (1 - worthwhile_cut(trial.goal.target_cut)) * alone)
 
 
 def _pilot(fit: Fit, today: Today, rate: float, seed: int) -> Pilot | None:
     acted = fit.observations.changes.any()
-    if fit.weight_of(lambda family: family.rival) >= (
-        refusals.SURELY_RIVALS if acted else _HOPELESS
-    ):
+    if fit.rivals_weight >= (refusals.SURELY_RIVALS if acted else _HOPELESS):
         return None
-    hoped = evaluate_rules(
-        fit.among(lambda family: not family.rival), today, rate, seed + 1, rough=True
-    )
+    hoped = evaluate_rules(fit.side(rival=False), today, rate, seed + 1, rough=True)
     # The pilot would sharpen the models too, so the rule need not yet be sure to help.
     usable = [each for each in hoped.finalists if not each.objection]
     prospect = hoped.chosen or max(usable, key=lambda f: f.forecast.cut.estimate, default=None)
-    if prospect is None or prospect.forecast.cut.estimate < min(
-        WORTHWHILE_CUT, today.goal.target_cut
-    ):
+    if prospect is None or prospect.forecast.cut.estimate < worthwhile_cut(today.goal.target_cut):
         return None
     return choose_pilot(fit, today.goal, prospect, seed + 7)

@@ -21,7 +21,7 @@ _DRAWS = 200
 def learnt(fit: Fit) -> Learnt | None:
     if not fit.observations.changes.any():
         return None
-    answering = fit.weight_of(lambda family: not family.rival) > 0.5
+    answering = fit.rivals_weight < 0.5
     settled = learnt_share(fit, "release_survival") if answering else None
     return Learnt(
         still_missing=lasting_effect(fit, -1),
@@ -78,7 +78,7 @@ def _patches(fit: Fit) -> list[str]:
     drawn = [member.fitted.values(member.draws) for member in fit.ensemble(_DRAWS)]
     shared = np.median(np.concatenate([values["shared"] for values in drawn]))
     found = [f"About {percent(shared)} of each patch's luck is shared with the others."]
-    if fit.weight_of(lambda family: not family.rival) > 0.5:
+    if fit.rivals_weight < 0.5:
         leaving = summarise(np.concatenate([v["migration"] for v in drawn if "migration" in v]))
         found.insert(
             0,

@@ -14,7 +14,7 @@ from boombust import rules
 from boombust.design.optimal_policy import Exploration
 from boombust.design.safe_set import safe_set
 from boombust.engine.loop import advance
-from boombust.engine.management import manage_in_full
+from boombust.engine.management import decide_in_full
 from boombust.engine.resources import thread_count
 from boombust.inference.process_noise import ProcessNoise
 from boombust.kernels.compiler import on_compiling
@@ -45,7 +45,7 @@ def compiling_on_two_cores(announce: Callable[[], None]) -> Iterator[None]:
 
 def compile_for_trials() -> None:
     """In the order in which `advise` needs them."""
-    for kernel in (ProcessNoise._kernel, advance, manage_in_full, *(r._kernel for r in _RULES)):
+    for kernel in (ProcessNoise._kernel, advance, decide_in_full, *(r._kernel for r in _RULES)):
         kernel.compiled  # noqa: B018
     safe_set(lambda x: x / 2, region=(0, 1), disturbance=0.1, points=10)
 

@@ -117,11 +117,6 @@ class Settings:
         check_number("skipped", self.skipped, 0, 1)
         object.__setattr__(self, "covariates", by_name(self.covariates))
 
-    @property
-    def stressed(self) -> bool:
-        """Whether an action may do other than the rule expects."""
-        return bool(self.skipped or self.late or self.effect is not None)
-
     @cached_property
     def forcing(self) -> Forcing:
         return Forcing(self.covariates, self.steps, self.replicates)

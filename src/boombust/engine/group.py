@@ -10,13 +10,15 @@ from boombust.engine import layout, weather
 from boombust.engine.cases import Settings
 from boombust.engine.layout import Blocks, Draws, Members, Switches, aligned, filled
 from boombust.engine.loop import advance
-from boombust.engine.management import manage_in_full
+from boombust.engine.management import decide_in_full
 from boombust.engine.packing import PackedModel, PackedRule, checked_rows, watched_places
 from boombust.engine.rows import example
 from boombust.engine.series import Series
 from boombust.engine.weather import Stream, Weather
+from boombust.threads import giving_way
 
 LANES = 256  # enough to hide the cost of a call, few enough for a block to stay in the cache
+_WORTH_A_TURN = 15_000  # population-steps; fewer are done before another thread has woken
 _NO_MEMBERS = example(Members)
 
 
@@ -35,7 +37,7 @@ class Group:
         self._slots = np.minimum(slots, len(cases) - 1)  # the last case fills spare lanes
         self._forcing, self._series = settings.forcing, self._series_read()
         self._blocks = self._lay_out(cases, settings)
-        self._members = self._lay_out_members([rule for _, rule in cases], settings)
+        self._members = self._lay_out_members([rule for _, rule in cases])
         self._streams = self._choose_streams(settings)
         self._rule_streams = self._choose_rule_streams()
         self._no_draws = filled(0, 1, *self._blocks.seen.shape)
@@ -53,9 +55,9 @@ class Group:
         fed = self._forcing.by_lane(self._series, stretch, self._replicates, self.lanes)
         drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed)
         kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
-        advance.compiled(
-            self._blocks, self._members, drawn, self._switches, first_step, steps, kept
-        )
+        run = advance.compiled
+        with giving_way(steps * self._blocks.state.size >= _WORTH_A_TURN):
+            run(self._blocks, self._members, drawn, self._switches, first_step, steps, kept)
         return self._by_case(kept) if record else kept
 
     def tally(self) -> Floats:
@@ -64,7 +66,7 @@ class Group:
         if self._switches.watches_all:
             # These then follow from the others, so the loop skips them.
             tally[..., layout.TOTAL] = before = tally[..., layout.BEFORE]
-            if not self._model.extinction and self._rule.plain:
+            if not self._model.extinction and self._switches.exact:
                 after = before + (tally[..., layout.ADDED] - tally[..., layout.REMOVED])
                 tally[..., layout.AFTER] = np.where(after < 1e-12 * before, 0.0, after)  # rounding
         return tally
@@ -74,10 +76,10 @@ class Group:
         order = {id(model): index for index, model in enumerate(models)}
         which = np.array([order[id(model)] for model, _ in cases])
 
-        def spread(name: str) -> Floats:
+        def spread(name: str, shared: bool = False) -> Floats:
             values = [self._own_replicates(getattr(model, name)) for model in models]
             if len(values) == 1:
-                return self._by_lane(values[0][None])
+                return self._by_lane(values[0][None], shared)
             if len({value.shape for value in values}) > 1:
                 values = list(np.broadcast_arrays(*values))
             return self._by_lane(np.array(values)[which])
@@ -101,10 +103,11 @@ class Group:
         feeds = [(patch, row, self._series.index(fed)) for patch, row, fed in model.feeds]
         return Blocks(
             state=spread("state"),
-            growth=spread("growth"),
-            noise=spread("noise"),
+            growth=spread("growth", shared=True),
+            noise=spread("noise", shared=True),
             memory=memory,
             previous=previous,
+            pending=filled(0, self._block_count if settings.late else 0, *counts),
             rule=self._by_lane(np.array([rule.parameters for _, rule in cases], float)[..., None]),
             options=options,
             migration=spread("migration"),
@@ -119,7 +122,7 @@ class Group:
             spare=filled(0, self.lanes),
         )
 
-    def _lay_out_members(self, rules: list[PackedRule], settings: Settings) -> Members:
+    def _lay_out_members(self, rules: list[PackedRule]) -> Members:
         if self._rule.plain:
             return _NO_MEMBERS
         members, patches = self._rule.members, self._model.patches
@@ -144,7 +147,6 @@ class Group:
             conditions=np.array(conditions, dtype=np.int64),
             limits=self._by_lane(np.array([rule.limits for rule in rules], float)[..., None]),
             ends=self._by_lane(ends.reshape(len(rules), len(conditions), 2, 1)),
-            pending=filled(0, self._block_count if settings.late else 0, *counts),
             left=filled(0, *counts),
             wanted=filled(0, *counts),
         )
@@ -159,12 +161,13 @@ class Group:
         model, rule = self._model, self._rule
         crash, outbreak = settings.crash_below, settings.outbreak_above
         watches_all = len(self._blocks.watched) == model.patches * len(model.stages)
-        after_follows = watches_all and rule.plain and not model.extinction
+        exact = rule.plain and settings.effect is None
+        after_follows = watches_all and exact and not model.extinction
         return Switches(
             grow=model.grow.address,
             perturb=model.perturb.address if model.weather else 0,
             decide=rule.members[0].decide.address if rule.members else 0,
-            manage=0 if rule.plain else manage_in_full.address,
+            in_full=0 if rule.plain else decide_in_full.address,
             noisy_parameter=model.noisy_parameter,
             remembers=rule.remembers,
             clips=bool(model.may_be_negative or model.whole_numbers or settings.ceiling < math.inf),
@@ -174,7 +177,7 @@ class Group:
             detailed=bool(settings.detailed),
             watches_all=watches_all,
             tallies_after=bool(settings.detailed or not after_follows),
-            late=bool(settings.late),
+            exact=exact,
             discard=settings.discard,
             limited_until=self._limited_until(settings),
             crash_below=-math.inf if crash is None else float(crash),
@@ -187,6 +190,7 @@ class Group:
     def _limited_until(self, settings: Settings) -> int:
         rule, options = self._rule, self._blocks.options
         inexact = rule.count_error or rule.implementation_error or settings.count_error is not None
+        inexact = inexact or settings.late
         if inexact or rule.whole_numbers or options[:, layout.MAX_MOVE].min() < math.inf:
             return settings.steps
         return int(min(options[:, layout.START_STEP].max(), settings.steps))
@@ -227,13 +231,13 @@ class Group:
             return values
         return values[..., self._replicates.start : self._replicates.stop]
 
-    def _by_lane(self, values: Floats) -> Floats:
-        """[case or 1, ..., replicate or 1] to [block, ..., lane]."""
-        middle = values.shape[1:-1]
+    def _by_lane(self, values: Floats, shared: bool = False) -> Floats:
+        """[case or 1, ..., replicate or 1] to [block, or 1 if they are `shared`, ..., lane]."""
+        middle, blocks = values.shape[1:-1], 1 if shared else self._block_count
         by_block = values[self._slots] if len(values) > 1 else values[None]
-        laid = aligned(self._block_count, *middle, self._cases_a_block, len(self._replicates))
+        laid = aligned(blocks, *middle, self._cases_a_block, len(self._replicates))
         laid[...] = by_block.transpose(0, *range(2, values.ndim), 1, -1)
-        return laid.reshape(self._block_count, *middle, self.lanes)
+        return laid.reshape(blocks, *middle, self.lanes)
 
     def _by_case(self, values: Floats) -> Floats:
         """[block, ..., lane] to [case, replicate, ...]."""

@@ -42,10 +42,11 @@ class Blocks(NamedTuple):
     """Blocks of lanes that run the same kernels, each lane with its own parameters."""
 
     state: Floats  # [block, patch, stage or hidden value, lane]
-    growth: Floats  # [block, patch, parameter, lane]
-    noise: Floats  # [block, patch, parameter, lane]
+    growth: Floats  # [block, or 1 if they share their model, patch, parameter, lane]
+    noise: Floats  # likewise
     memory: Floats  # [block, patch, row, lane], kept by the noise
     previous: Floats  # [block, patch, stage, lane], kept for the rule
+    pending: Floats  # likewise, the actions that wait for the next census; empty if none do
     rule: Floats  # [block, parameter, lane]
     options: Floats  # [block, option, lane]
     migration: Floats  # [block, route, lane]
@@ -70,7 +71,6 @@ class Members(NamedTuple):
     conditions: Ints  # [condition of each member in turn], the series that it is about
     limits: Floats  # [block, member, (start_step, max_move), lane]
     ends: Floats  # [block, condition, (low, high), lane]
-    pending: Floats  # [block, patch, stage, lane], the actions that wait for the next census
     # Scratch space, [patch, stage, lane].
     left: Floats
     wanted: Floats
@@ -94,7 +94,7 @@ class Switches(NamedTuple):
     grow: int  # the addresses of three kernels
     perturb: int
     decide: int
-    manage: int  # of `management.manage_in_full`, or 0 when the rule is plain
+    in_full: int  # of `management.decide_in_full`, or 0 when the rule is plain
     noisy_parameter: int  # its row, or -1 when the noise acts on the population
     remembers: int
     clips: bool  # whether sizes may need bounding or rounding after growth
@@ -104,7 +104,7 @@ class Switches(NamedTuple):
     detailed: bool
     watches_all: bool
     tallies_after: bool  # whether the size after the action must be summed, step by step
-    late: bool
+    exact: bool  # whether each animal that is moved changes the count by one
     discard: int
     limited_until: int  # from this step on, no option of the rule can alter its decision
     crash_below: float

@@ -11,14 +11,15 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.engine import layout as at
+from boombust.engine.acting import act
 from boombust.engine.layout import Blocks, Draws, Members, Switches
-from boombust.engine.management import IN_FULL, manage_plainly
+from boombust.engine.management import decide
 from boombust.engine.rows import add, copy, fill, signature
 from boombust.kernels import Kernel
 from boombust.kernels.compiler import caller, inlined
 from boombust.kernels.kernel import GROWTH, NOISE
 
-_call_growth, _call_noise, _call_manage = caller(GROWTH), caller(NOISE), caller(IN_FULL)
+_call_growth, _call_noise = caller(GROWTH), caller(NOISE)
 
 
 @inlined
@@ -93,12 +94,13 @@ def _clip(size: Floats, ceiling: float, whole: bool) -> None:
 @inlined
 def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     stages, row = blocks.seen.shape[1], switches.noisy_parameter
+    own = min(block, len(blocks.growth) - 1)
     for feed in range(len(blocks.feeds)):
         patch, fed, series = blocks.feeds[feed, 0], blocks.feeds[feed, 1], blocks.feeds[feed, 2]
-        copy(draws.series[t, series], blocks.growth[block, patch, fed])
+        copy(draws.series[t, series], blocks.growth[own, patch, fed])
     for patch in range(blocks.state.shape[1]):
-        state, parameters = blocks.state[block, patch], blocks.growth[block, patch]
-        noise, memory = blocks.noise[block, patch], blocks.memory[block, patch]
+        state, parameters = blocks.state[block, patch], blocks.growth[own, patch]
+        noise, memory = blocks.noise[own, patch], blocks.memory[block, patch]
         if row >= 0:
             copy(parameters[row], blocks.spare)
             noisy = parameters[row : row + 1]
@@ -175,10 +177,9 @@ def _advance(
                 _keep(state, record[block, t, 0])
             if len(blocks.routes):
                 _migrate(state, blocks.migration[block], blocks, switches.whole_sizes)
-            if switches.manage:
-                _call_manage(switches.manage, (blocks, members, block, draws, t, step, switches))
-            elif len(blocks.managed):
-                manage_plainly(blocks, block, draws, t, step, switches)
+            if len(blocks.managed):
+                decide(blocks, members, block, draws, t, step, switches)
+                act(blocks, block, draws, t, switches)
             if len(draws.luck):
                 _restart(state, stages, blocks.options[block, at.RESET], blocks.spare)
             if switches.tallies_after:

@@ -1,7 +1,7 @@
-"""The rule's part of a step: count, decide, limit, remember, act.
+"""The rule's part of a step: count, decide, limit, remember.
 
-A plain rule takes the short way, which is compiled into the loop. Conditions, covariates, lists of
-rules, detection and the stress settings take the full way, which is compiled only if it is needed.
+A plain rule decides the short way, which is compiled into the loop. Conditions, covariates, lists
+of rules and detection take the full way, which is compiled only if it is needed.
 """
 
 from boombust.arrays import Floats
@@ -44,40 +44,11 @@ def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> No
 
 
 @inlined
-def _implementation_error(change: Floats, error: Floats, draw: Floats) -> None:
-    for i in range(change.size):
-        change[i] *= max(1.0 + error[i] * draw[i], 0.0)
-
-
-@inlined
-def _act(size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool) -> None:
-    added, removed = tally[at.ADDED], tally[at.REMOVED]
-    for i in range(size.size):
-        count = size[i]
-        moved = -count if change[i] < -count else change[i]
-        size[i] = count + moved
-        if records:
-            change[i] = moved
-        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
-        removed[i] -= moved if moved < 0.0 else 0.0
-        actions[i] += 1.0 if moved != 0.0 else 0.0
-
-
-@inlined
-def _tally_action(places_acted: Floats, actions: Floats) -> None:
-    for i in range(actions.size):
-        actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0
-
-
-@inlined
-def manage_plainly(
-    blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
+def _decide_plainly(
+    seen: Floats, blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
 ) -> None:
-    state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
-    stages, seen = previous.shape[1], state
-    if len(draws.counting):
-        seen = blocks.seen
-        _count(state, options[at.COUNT_ERROR], draws.counting[t], seen)
+    options, previous = blocks.options[block], blocks.previous[block]
+    stages = previous.shape[1]
     rule_draws = draws.rule[min(t, len(draws.rule) - 1)]
     for place in range(len(blocks.managed)):
         patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
@@ -89,23 +60,10 @@ def manage_plainly(
             _limit(change, counts[stage], options, step, switches.whole_changes)
     if switches.remembers:
         after = switches.remembers == at.REMEMBERS_AFTER
-        for patch in range(len(state)):
+        for patch in range(len(seen)):
             for stage in range(stages):
                 change = blocks.change[patch, stage]
                 _remember(seen[patch, stage], change, previous[patch, stage], after)
-    # Acting in several places at one step is one action.
-    tally, several = blocks.tally[block], len(blocks.managed) > 1
-    actions, places_acted = tally[at.ACTIONS], blocks.spare if several else tally[at.ACTIONS]
-    if several:
-        fill(places_acted, 0.0)
-    for place in range(len(blocks.managed)):
-        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
-        change = blocks.change[patch, stage]
-        if len(draws.acting):
-            _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
-        _act(state[patch, stage], change, tally, places_acted, switches.records)
-    if several:
-        _tally_action(places_acted, actions)
 
 
 @inlined
@@ -183,61 +141,16 @@ def _to_counts(moved: Floats, options: Floats, counted: Floats) -> None:
         counted[i] = moved[i] * count_per_animal(moved[i], detection[i], settling[i])
 
 
-@inlined
-def _delay(change: Floats, pending: Floats) -> None:
-    for i in range(change.size):
-        change[i], pending[i] = pending[i], change[i]
-
-
-@inlined
-def _skip(change: Floats, draw: Floats, chance: float) -> None:
-    for i in range(change.size):
-        change[i] = choose(draw[i] < chance, 0.0, change[i])
-
-
-@inlined
-def _move_animals(size: Floats, change: Floats, options: Floats) -> None:
-    detection = options[at.DETECTION]
-    added_effect, removed_effect = options[at.ADDED_EFFECT], options[at.REMOVED_EFFECT]
-    for i in range(size.size):
-        count, of_added, of_removed = size[i], added_effect[i], removed_effect[i]
-        present = count / detection[i]
-        moved = -present if change[i] < -present else change[i]
-        after = count + moved * (of_added if moved > 0.0 else of_removed)
-        # Taking the last animal leaves none, not a rounding error that could breed.
-        emptied = (moved == -present) & (of_removed >= detection[i])
-        size[i] = 0.0 if emptied | (after < 0.0) else after
-        change[i] = moved + 0.0
-
-
-@inlined
-def _tally_moved(change: Floats, tally: Floats, places_acted: Floats) -> None:
-    added, removed = tally[at.ADDED], tally[at.REMOVED]
-    for i in range(change.size):
-        moved = change[i]
-        added[i] += 0.0 if moved < 0.0 else moved  # so that NaN is kept, and reported
-        removed[i] -= moved if moved < 0.0 else 0.0
-        places_acted[i] += 1.0 if moved != 0.0 else 0.0
-
-
-def _manage_in_full(
-    blocks: Blocks,
-    members: Members,
-    block: int,
-    draws: Draws,
-    t: int,
-    step: int,
-    switches: Switches,
-) -> None:
-    state, options, previous = blocks.state[block], blocks.options[block], blocks.previous[block]
-    stages, seen, tally = previous.shape[1], state, blocks.tally[block]
-    if len(draws.counting):
-        seen = blocks.seen
-        _count(state, options[at.COUNT_ERROR], draws.counting[t], seen)
+def _decide_in_full(
+    seen: Floats, blocks: Blocks, members: Members, block: int,
+    draws: Draws, t: int, step: int, switches: Switches,
+) -> None:  # fmt: skip
+    options, previous = blocks.options[block], blocks.previous[block]
+    stages = previous.shape[1]
     for feed in range(len(members.feeds)):
         row, series = members.feeds[feed, 0], members.feeds[feed, 1]
         copy(draws.series[t, series], blocks.rule[block, row])
-    for patch in range(len(state)):
+    for patch in range(len(seen)):
         for stage in range(stages):
             copy(seen[patch, stage], members.left[patch, stage])
             fill(blocks.change[patch, stage], 0.0)
@@ -249,24 +162,28 @@ def _manage_in_full(
         )
     if switches.remembers:
         after = switches.remembers == at.REMEMBERS_AFTER
-        for patch in range(len(state)):
+        for patch in range(len(seen)):
             for stage in range(stages):
                 _to_counts(blocks.change[patch, stage], options, blocks.spare)
                 _remember(seen[patch, stage], blocks.spare, previous[patch, stage], after)
-    fill(blocks.spare, 0.0)
-    for place in range(len(blocks.managed)):
-        patch, stage = blocks.managed[place, 0], blocks.managed[place, 1]
-        change = blocks.change[patch, stage]
-        if switches.late:
-            _delay(change, members.pending[block, patch, stage])
-        if len(draws.skipping):
-            _skip(change, draws.skipping[t, 0, 0], switches.skipped)
-        if len(draws.acting):
-            _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
-        _move_animals(state[patch, stage], change, options)
-        _tally_moved(change, tally, blocks.spare)
-    _tally_action(blocks.spare, tally[at.ACTIONS])
 
 
-IN_FULL = signature(Blocks, Members, int, Draws, int, int, Switches)
-manage_in_full = Kernel(_manage_in_full, IN_FULL, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_IN_FULL = signature(3, Blocks, Members, int, Draws, int, int, Switches)
+decide_in_full = Kernel(_decide_in_full, _IN_FULL, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_call_in_full = caller(_IN_FULL)
+
+
+@inlined
+def decide(
+    blocks: Blocks, members: Members, block: int,
+    draws: Draws, t: int, step: int, switches: Switches,
+) -> None:  # fmt: skip
+    """Put the real animals that the rule would move in `blocks.change`."""
+    seen = blocks.state[block]
+    if len(draws.counting):
+        _count(seen, blocks.options[block, at.COUNT_ERROR], draws.counting[t], blocks.seen)
+        seen = blocks.seen
+    if switches.in_full:
+        _call_in_full(switches.in_full, (seen, blocks, members, block, draws, t, step, switches))
+    else:
+        _decide_plainly(seen, blocks, block, draws, t, step, switches)

@@ -261,7 +261,7 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
         parameters += rows
     effects = rule.detection * rule.release_survival, rule.detection
     plain = parts[0] is rule and effects == (1, 1)
-    plain = plain and not (rule.when or member.feeds or settings.stressed)
+    plain = plain and not (rule.when or member.feeds)
     errors = rule.count_error > 0, rule.action_error > 0
     remembers = REMEMBERS[rule._remembers()]
     shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain)

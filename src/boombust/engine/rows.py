@@ -10,8 +10,8 @@ from boombust.engine.layout import Blocks, Draws, Members, Switches
 from boombust.kernels.compiler import inlined
 
 _DIMENSIONS = {
-    Blocks: (4, 4, 4, 4, 4, 3, 3, 3, 3, 1, 2, 2, 2, 2, 3, 3, 1),
-    Members: (2, 2, 2, 1, 4, 4, 4, 3, 3),
+    Blocks: (4, 4, 4, 4, 4, 4, 3, 3, 3, 3, 1, 2, 2, 2, 2, 3, 3, 1),
+    Members: (2, 2, 2, 1, 4, 4, 3, 3),
     Draws: (4, 4, 4, 4, 4, 4, 3),
 }
 

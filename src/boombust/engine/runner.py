@@ -3,9 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +16,7 @@ from boombust.engine.packing import PackedModel, PackedRule, pack_model, pack_ru
 from boombust.engine.resources import check_memory, thread_count
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
+from boombust.threads import side_by_side
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
 _MOST_BLOCKS_A_TASK = 128
@@ -60,7 +59,7 @@ def run_each(runs: Sequence[Run]) -> list[Outcome]:
         packed, share = _pack(cases, settings, rules), math.ceil(threads * work / sum(works))
         for part in _divide(len(cases), settings.replicates, share):
             tasks.append(partial(_run_task, packed, *part, settings, outcome))
-    _carry_out(tasks, threads)
+    side_by_side(_carry_out, tasks, threads)
     for run, outcome in zip(runs, outcomes, strict=True):
         _check_finite(outcome.tally, run.cases)
     return outcomes
@@ -74,27 +73,14 @@ def _make_room(run: Run) -> Outcome:
     return Outcome(tally, np.empty((len(settings.recorded), *shape)))
 
 
-def _carry_out(tasks: Sequence[Callable[[Event], None]], threads: int) -> None:
-    stop = Event()
-
-    def run(task: Callable[[Event], None]) -> None:
-        try:
-            task(stop)
-        except IndexError as error:  # only users' own functions are checked for this
-            raise InputError(
-                f"Your model or rule read past the end of an array ({error}). If it has a value "
-                "for each step, make it as long as steps."
-            ) from error
-
-    if threads == 1 or len(tasks) == 1:
-        for task in tasks:
-            run(task)
-    else:
-        with ThreadPoolExecutor(threads) as pool:
-            try:
-                list(pool.map(run, tasks))
-            finally:
-                stop.set()  # so that an interruption does not wait for the other threads
+def _carry_out(task: Callable[[], None]) -> None:
+    try:
+        task()
+    except IndexError as error:  # only users' own functions are checked for this
+        raise InputError(
+            f"Your model or rule read past the end of an array ({error}). If it has a value "
+            "for each step, make it as long as steps."
+        ) from error
 
 
 def _check_size(shape: tuple[int, ...], dimension: int, recorded: int) -> None:
@@ -117,7 +103,7 @@ def _pack(
         if id(model) not in models:
             models[id(model)] = pack_model(model, settings)
         shape = models[id(model)].shape
-        if (key := (id(rule), shape.stages, shape.patches, settings.stressed)) not in rules:
+        if (key := (id(rule), shape.stages, shape.patches)) not in rules:
             rules[key] = pack_rule(rule, shape, settings)
         packed.append((models[id(model)], rules[key]))
     return packed
@@ -139,7 +125,6 @@ def _run_task(
     replicates: range,
     settings: Settings,
     outcome: Outcome,
-    stop: Event,
 ) -> None:
     alike = defaultdict(list)
     for case in cases:
@@ -148,9 +133,10 @@ def _run_task(
     weather = Weather(settings.seed, replicates, max(group.lanes for _, group in groups))
     stretch = max(_DRAWS_AT_ONCE // max(group.width for _, group in groups), 8)
     columns, step = slice(replicates.start, replicates.stop), 0
-    while step < settings.steps and not stop.is_set():
-        end = min(step + stretch, settings.discard if step < settings.discard else settings.steps)
-        record = settings.record and step >= settings.discard
+    while step < settings.steps:
+        settling = settings.record and step < settings.discard
+        end = min(step + stretch, settings.discard if settling else settings.steps)
+        record = settings.record and not settling
         weather.move_on(end - step)
         for chosen, group in groups:
             kept = group.advance(weather, step, end - step, record)

@@ -10,8 +10,10 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.engine.layout import aligned
+from boombust.threads import giving_way
 
 WEATHER, COUNTING, ACTING, LUCK, RULE, SKIPPING = range(6)
+_WORTH_A_TURN = 30_000  # draws
 
 
 class Stream(NamedTuple):
@@ -43,7 +45,8 @@ class Weather:
         if stream is None:
             return np.empty((0, 0, 0, 0))
         if stream not in self._drawn:
-            drawn = self._draw(stream)
+            with giving_way(self._steps * len(self._replicates) * stream.rows >= _WORTH_A_TURN):
+                drawn = self._draw(stream)
             self._drawn[stream] = np.tile(drawn, self._copies) if self._copies > 1 else drawn
         return self._drawn[stream]
 

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -30,7 +29,8 @@ from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
 from boombust.knowledge import Knowledge
 from boombust.models import Model
 from boombust.models.composite.base import stacked
-from boombust.progress import reached, tracked
+from boombust.progress import reached
+from boombust.threads import side_by_side
 from boombust.wording import listing, percent
 
 if TYPE_CHECKING:
@@ -166,9 +166,24 @@ class Fit:
         weights = {name: self.weights[name] / total if total else 1 / len(kept) for name in kept}
         return replace(self, weights=weights, _memo={})
 
+    def leading(self, share: float) -> "Fit":
+        """The same fit, with only the fewest families that hold this `share` of the weight."""
+        ranked = sorted(self.weights, key=self.weights.__getitem__, reverse=True)
+        enough = np.searchsorted(np.cumsum([self.weights[name] for name in ranked]), share)
+        return self.among(lambda family: family.name in ranked[: enough + 1])
+
+    @property
+    def rivals_weight(self) -> float:
+        """The chance that the swings come from outside."""
+        return self.weight_of(lambda family: family.rival)
+
+    def side(self, *, rival: bool) -> "Fit":
+        """The same fit, given that the swings do come from outside, or that they do not."""
+        return self.among(lambda family: family.rival == rival)
+
     def at_even_odds(self) -> "Fit":
         """The same fit, with half of the weight on the rivals and half on the rest."""
-        sides = self.among(lambda family: family.rival), self.among(lambda family: not family.rival)
+        sides = self.side(rival=True), self.side(rival=False)
         weights = {name: weight / 2 for side in sides for name, weight in side.weights.items()}
         return replace(self, weights=weights, _memo={})
 
@@ -276,16 +291,14 @@ def fit_checked(whole: Census, observed: Observations, families: Any, seed: int)
     longest = max(family.lag for family in chosen)
     lead = longest + 1 if longest > 1 else 1
     sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, lead=lead, seed=seed)
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        fitted = list(tracked("fit", pool.map(sample, chosen), len(chosen)))
-        reached("weigh")
-        if families is None:
-            ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
-            fitted += pool.map(sample, variants(ranked, weathered=2, bent=1))
-        list(pool.map(FittedFamily.settle, contenders(fitted, observed)))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)  # so that an interruption does not wait
+    share = partial(side_by_side, threads=thread_count())
+    reached("fit", 0, len(chosen))
+    fitted = share(sample, chosen, report=partial(reached, "fit", total=len(chosen)))
+    reached("weigh")
+    if families is None:
+        ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
+        fitted += share(sample, variants(ranked, weathered=2, bent=1))
+    share(FittedFamily.settle, contenders(fitted, observed))
     _check_possible(fitted, asked)
     weights = weigh(fitted, observed, seed)
     by_name = {each.name: each for each in fitted}

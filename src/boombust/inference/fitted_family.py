@@ -1,7 +1,7 @@
 """One family fitted to a census."""
 
 import zlib
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -48,8 +48,9 @@ class FittedFamily:
             Filter(self.specification),
             series_of(observed, lead, closed=not family.rival),
         )
-        self._generator = np.random.default_rng([seed, zlib.crc32(family.name.encode())])
-        self._kept = np.arange(DRAWS)
+        entropy = [seed, zlib.crc32(family.name.encode())]
+        self._generator = np.random.Generator(np.random.SFC64(entropy))
+        self._kept, self._draws = np.arange(DRAWS), np.empty((0, 0))
         with np.errstate(all="ignore"):  # a draw that overflows is merely impossible
             start = self._start_by_stages() if family.stage_of else None
             self.posterior = Posterior(
@@ -66,7 +67,7 @@ class FittedFamily:
 
     def values(self, draws: Ints) -> dict[str, Floats]:
         """Draws below PARTICLES and those from there up come from two passes of the sampler."""
-        values = self.specification.values(self._draws[:, self._kept[draws]])
+        values = self.specification.values(self._sample()[:, self._kept[draws]])
         if self.specification.observed.known.release_survival is None:
             # Where no release was recorded, the prior is all that is known.
             values.setdefault("release_survival", RELEASE_SURVIVAL(_UNTOUCHED[0, draws]))
@@ -108,11 +109,13 @@ class FittedFamily:
         low, middle, high = np.quantile(scores[1], [0.16, 0.5, 0.84])
         return float(middle - ((high - low) / 2) ** 2 / 2)
 
-    @cached_property
-    def _draws(self) -> Floats:
-        self.settle()
-        with np.errstate(all="ignore"):
-            return np.hstack([self.posterior.particles, self.posterior.draw()])
+    def _sample(self) -> Floats:
+        """Drawn when it is first needed."""
+        if not self._draws.size:
+            self.settle()
+            with np.errstate(all="ignore"):
+                self._draws = np.hstack([self.posterior.particles, self.posterior.draw()])
+        return self._draws
 
     def _run(self, run: Filter, series: Series, values: dict[str, Floats]) -> Filtered:
         given = self.specification

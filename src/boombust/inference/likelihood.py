@@ -12,6 +12,7 @@ from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
 from boombust.inference.specification import Specification
 from boombust.models import Model
+from boombust.threads import giving_way
 
 
 class Filtered(NamedTuple):
@@ -92,7 +93,9 @@ class Filter:
         scores = np.zeros((max(series.bins.max(), 0) + 1, lanes))
         structure = self.structure._replace(grow=model._growth().address, exact=exact)
         parameters = Lanes(growth, noise, effect, first, spread)
-        kalman.run_filter.compiled(series, structure, parameters, self._work, scores)
+        run = kalman.run_filter.compiled
+        with giving_way():
+            run(series, structure, parameters, self._work, scores)
         return Filtered(scores, self._work)
 
     def _lay_out(self, dimension: int, lanes: int) -> Work:

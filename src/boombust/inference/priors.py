@@ -9,11 +9,13 @@ With m and s the mean and spread that put the ends at z = -1.645 and z = 1.645:
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit, ndtr
+from scipy.special import logit, ndtr
 
 from boombust.arrays import Floats
 
@@ -32,11 +34,11 @@ class Prior:
         return self._unlink(mean + spread * z)
 
     @cached_property
-    def _line(self) -> tuple[float, float]:
+    def _line(self) -> tuple[Any, Any]:
         low, high = self._link(self.low), self._link(self.high)
         return (low + high) / 2, (high - low) / (2 * _Z90)
 
-    def _link(self, value: float) -> float:
+    def _link(self, value: Any) -> Any:
         return value
 
     def _unlink(self, values: Floats) -> Floats:
@@ -54,8 +56,8 @@ class Positive(Prior):
     least: float = 0.0
     most: float = math.inf
 
-    def _link(self, value: float) -> float:
-        return math.log(value - self.least)
+    def _link(self, value: Any) -> Any:
+        return np.log(value - self.least)
 
     def _unlink(self, values: Floats) -> Floats:
         return np.minimum(self.least + np.exp(values), self.most)
@@ -67,18 +69,18 @@ class Share(Prior):
 
     most: float = 1.0
 
-    def _link(self, value: float) -> float:
-        return float(logit(value / self.most))
+    def _link(self, value: Any) -> Any:
+        return logit(value / self.most)
 
     def _unlink(self, values: Floats) -> Floats:
-        return np.asarray(self.most * expit(values))
+        return self.most / (1 + np.exp(-values))
 
 
 class Sparse(Prior):
     """Mostly near zero, but now and then large and of either sign: the sinh of a normal."""
 
-    def _link(self, value: float) -> float:
-        return math.asinh(value / 0.2)
+    def _link(self, value: Any) -> Any:
+        return np.arcsinh(value / 0.2)
 
     def _unlink(self, values: Floats) -> Floats:
         return 0.2 * np.sinh(values)
@@ -89,7 +91,7 @@ class OftenAbsent(Prior):
 
     def __call__(self, z: Floats) -> Floats:
         slope = 2.0
-        steepness = (math.log(self.high / self.low) - 2 * slope * _Z90) / _Z90**2
+        steepness = (np.log(self.high / self.low) - 2 * slope * _Z90) / _Z90**2
         return self.high * np.exp(slope * (z - _Z90) - steepness * np.minimum(z, 0) ** 2)
 
 
@@ -102,3 +104,22 @@ class UsuallyWhole(Prior):
     def __call__(self, z: Floats) -> Floats:
         slope = (self.high - self.low) / (0.95 - self.chance)
         return np.asarray(np.minimum(self.low + slope * (ndtr(z) - 0.05), self.high))
+
+
+class Joint:
+    """Independent priors. Those of a kind are worked out in one go, as a prior with rows."""
+
+    def __init__(self, priors: Mapping[str, Prior]) -> None:
+        self._names, each = list(priors), list(priors.values())
+        self._kinds = []
+        for kind in dict.fromkeys(map(type, each)):
+            rows = np.flatnonzero([type(prior) is kind for prior in each])
+            fields = np.array([astuple(each[row]) for row in rows], dtype=float).T[..., None]
+            self._kinds.append((rows, kind(*fields)))
+
+    def __call__(self, z: Floats) -> dict[str, Floats]:
+        """From standard normals [parameter, lane]."""
+        values = np.empty(z.shape)
+        for rows, prior in self._kinds:
+            values[rows] = prior(z[rows])
+        return dict(zip(self._names, values, strict=True))

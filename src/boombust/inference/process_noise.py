@@ -22,7 +22,7 @@ from scipy.special import ndtri
 
 from boombust.arrays import Floats
 from boombust.inference.priors import Positive, Prior, Share
-from boombust.kernels import exp, noise_kernel
+from boombust.kernels import choose, exp, noise_kernel
 from boombust.noise import Level, Mixed
 
 # The order of the rows, for the kernel and for the filter.
@@ -55,27 +55,38 @@ def autoregression(values: Mapping[str, Floats]) -> tuple[Floats | float, Floats
 @noise_kernel
 def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
     stages = x.shape[0]
-    common = draws[3 * stages]
+    common, restarts, z = draws[-1], p[-2], p[-1]
     for stage in range(stages):
         size, weather, earlier = x[stage], memory[stage], memory[stages + stage]
         own, trigger, shock = draws[stage], draws[stages + stage], draws[2 * stages + stage]
-        sd, crossover = p[stage], p[stages + stage]
+        own_sd, crossover = p[stage], p[stages + stage]
         persistence, arrivals = p[2 * stages + stage], p[3 * stages + stage]
-        second_lag, shared = p[4 * stages + stage], p[5 * stages + stage]
+        second_lag, common_sd = p[4 * stages + stage], p[5 * stages + stage]
         shock_size, threshold = p[6 * stages + stage], p[7 * stages + stage]
-        restarts = p[8 * stages]
         for i in range(size.size):
-            fresh = math.sqrt(1.0 - shared[i]) * own[i] + math.sqrt(shared[i]) * common[i]
-            now = persistence[i] * weather[i] + second_lag[i] * earlier[i] + sd[i] * fresh
-            earlier[i], weather[i] = weather[i], now
+            z[i] = own_sd[i] * own[i] + common_sd[i] * common[i]
         for i in range(size.size):
-            scale = max(crossover[i], 1e-150)
-            share = ((0.0 if size[i] < 0.0 else size[i]) + arrivals[i]) / scale
-            variance = (LEAST_SHOCK * sd[i]) ** 2 + shock_size[i] ** 2 * share / (share + 1.0)
-            z = weather[i] + (math.sqrt(variance) * shock[i] if trigger[i] > threshold[i] else 0.0)
-            root = (math.sqrt(share) + math.sqrt(share + 1.0)) * exp(0.5 * z)
-            empty = (root < 1.0) | (share + restarts[i] == 0.0)
-            size[i] = 0.0 if empty else 0.25 * scale * (root - 1.0 / root) ** 2
+            z[i] += persistence[i] * weather[i] + second_lag[i] * earlier[i]
+            earlier[i], weather[i] = weather[i], z[i]
+        shocks = 0
+        for i in range(size.size):
+            size[i] = ((0.0 if size[i] < 0.0 else size[i]) + arrivals[i]) / crossover[i]
+            shocks += trigger[i] > threshold[i]
+        # Shocks are rare, so looking for them costs less than working one out in every lane.
+        for i in range(size.size):
+            if not shocks:
+                break
+            if trigger[i] > threshold[i]:
+                usual = LEAST_SHOCK**2 * (own_sd[i] ** 2 + common_sd[i] ** 2)
+                z[i] += math.sqrt(usual + shock_size[i] ** 2 * size[i] / (size[i] + 1.0)) * shock[i]
+                shocks -= 1
+        for i in range(size.size):
+            z[i] = exp(z[i])
+        for i in range(size.size):
+            share = size[i]
+            grown = (1.0 + 2.0 * (share + math.sqrt(share * (share + 1.0)))) * z[i]
+            value = 0.25 * crossover[i] * (grown - 1.0) * (1.0 - 1.0 / grown)
+            size[i] = choose((grown < 1.0) | (share + restarts[i] == 0.0), 0.0, value)
 
 
 @dataclass(frozen=True)
@@ -95,12 +106,17 @@ class ProcessNoise(Mixed):
         """The priors keep every level in range, and a cycle's are not all shares."""
 
     def _parameters(self, stages: int) -> Floats:
+        """The LEVELS as the kernel uses them, then `restarts`, then a row of scratch space."""
         rows = super()._parameters(stages)
-        rows[-stages:] = -ndtri(rows[-stages:])  # the normal draw above which a shock comes
-        return np.vstack([rows, np.full(rows.shape[1], float(self.restarts))])
+        sd, crossover, _, _, _, shared, _, chance = rows.reshape(len(LEVELS), stages, -1)
+        shared *= stages > 1  # a lone column has no draw in common
+        sd[:], shared[:] = sd * np.sqrt(1 - shared), sd * np.sqrt(shared)
+        np.maximum(crossover, 1e-60, out=crossover)
+        chance[:] = -ndtri(chance)  # the normal draw above which a shock comes
+        return np.vstack([rows, np.full((2, rows.shape[1]), float(self.restarts))])
 
     def _draw_rows(self, stages: int) -> int:
-        return 3 * stages + 1
+        return 3 * stages + (stages > 1)
 
     def _memory_rows(self, stages: int) -> int:
         return 2 * stages

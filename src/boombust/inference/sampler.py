@@ -14,21 +14,23 @@ probability with which the model predicted each count from those before it.
 import math
 from bisect import bisect
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from boombust.arrays import Floats
+from boombust.inference import metropolis
+from boombust.inference.metropolis import FREEDOM
 
 PARTICLES = 256
 MOST_ROUNDS = 150
 LARGEST_ERROR = 0.5  # of the log evidence, in a run that has converged
-_FREEDOM = 6.0
+_EFFECTIVE = 0.5  # the share of the particles that a rise of the power keeps effective
 _IMPOSSIBLE = -1e12
 _LARGEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
 _INCREMENTS = np.geomspace(1e-9, 1.0, 60)
-_LEAPING = 32  # particles that propose a draw from the t itself, which rescues the stranded
+_LEAPING = 0.12  # the share that propose a draw from the t itself, which rescues the stranded
 
 LogLikelihood = Callable[[Floats], Floats]  # [parameter, particle] to [particle]
 
@@ -40,6 +42,11 @@ class Start(NamedTuple):
     log_likelihood: LogLikelihood
 
 
+def _squared(points: Floats) -> Floats:
+    """The length of each column, squared."""
+    return np.asarray(np.einsum("ij,ij->j", points, points))
+
+
 class _Cloud(NamedTuple):
     """A Student t with the particles' mean and shape. "White" coordinates make it round."""
 
@@ -49,10 +56,12 @@ class _Cloud(NamedTuple):
     @classmethod
     def of(cls, particles: Floats, heights: Floats) -> "_Cloud":
         # This only shapes the proposals, so it may pass over particles far below the rest.
-        top, middle = heights.max(), np.partition(heights, len(heights) // 2)[len(heights) // 2]
-        particles = particles[:, heights >= middle - 3 * (top - middle) - 3]
-        centre = particles.mean(axis=1, keepdims=True)
-        covariance = (particles - centre) @ (particles - centre).T / particles.shape[1]
+        ordered = np.sort(heights)
+        top, middle = ordered[-1], ordered[len(heights) // 2]
+        kept = particles.compress(heights >= middle - 3 * (top - middle) - 3, axis=1)
+        centre = kept.sum(axis=1, keepdims=True) / kept.shape[1]
+        kept -= centre
+        covariance = kept @ kept.T / kept.shape[1]
         covariance.flat[:: len(centre) + 1] += 1e-4 * covariance.diagonal() + 1e-12
         return cls(centre, np.linalg.cholesky(covariance))
 
@@ -62,9 +71,9 @@ class _Cloud(NamedTuple):
     def log_density(self, white: Floats) -> Floats:
         """Up to the constant that the prior's density also leaves out."""
         half = len(white) / 2
-        constant = math.lgamma(half + _FREEDOM / 2) - math.lgamma(_FREEDOM / 2)
-        constant -= half * math.log(_FREEDOM / 2) + np.log(np.diag(self.root)).sum()
-        return constant - (half + _FREEDOM / 2) * np.log1p((white**2).sum(axis=0) / _FREEDOM)
+        constant = math.lgamma(half + FREEDOM / 2) - math.lgamma(FREEDOM / 2)
+        constant -= half * math.log(FREEDOM / 2) + np.log(np.diag(self.root)).sum()
+        return constant - (half + FREEDOM / 2) * np.log1p(_squared(white) / FREEDOM)
 
 
 class Posterior:
@@ -83,6 +92,7 @@ class Posterior:
         self._log_likelihood, self._generator = log_likelihood, generator
         self._simpler = start.log_likelihood if start else None
         self._stride, self.power, self.settled = 1.0, 0.0, False
+        self._luck: list[Floats] = []
         self.particles = generator.standard_normal((parameters, PARTICLES))
         if start:
             self.particles = start.particles
@@ -97,6 +107,12 @@ class Posterior:
     @property
     def converged(self) -> bool:
         return self.power == 1 and self.settled and self.error <= LARGEST_ERROR
+
+    @property
+    def highest(self) -> float:
+        """The log likelihood of the best particle. Infinite while the power is short of 1."""
+        best = (self._heights + 0.5 * _squared(self.particles)).max()
+        return float(best) if self.power == 1 else math.inf
 
     def settle(self) -> None:
         """Move until the cloud stops climbing, and measure the evidence again."""
@@ -118,15 +134,16 @@ class Posterior:
 
     def _evaluate(self, particles: Floats) -> tuple[Floats, Floats]:
         """The log density at the present power, and its rise for each unit of power."""
-        inside = np.abs(particles).max(axis=0) < _LARGEST
-        bounded = particles if inside.all() else particles.clip(-_LARGEST, _LARGEST)
+        inside: Any = True
+        if np.abs(bounded := particles).max() >= _LARGEST:
+            inside = np.abs(particles).max(axis=0) < _LARGEST
+            bounded = particles.clip(-_LARGEST, _LARGEST)
 
         def score(log_likelihood: LogLikelihood) -> Floats:
             scores = log_likelihood(bounded)
-            return np.where(inside & (np.abs(scores) < -_IMPOSSIBLE), scores, _IMPOSSIBLE)
+            return np.where((np.abs(scores) < -_IMPOSSIBLE) & inside, scores, _IMPOSSIBLE)
 
-        full = score(self._log_likelihood)
-        prior = -0.5 * np.einsum("ij,ij->j", particles, particles)
+        full, prior = score(self._log_likelihood), -0.5 * _squared(particles)
         if not self._simpler or self.power == 1:
             return prior + self.power * full, full
         simpler = score(self._simpler)
@@ -135,29 +152,33 @@ class Posterior:
     def _move(self, distance: float, most_moves: int) -> _Cloud:
         """Move the particles until they have gone about `distance` times the cloud's variance."""
         cloud, random = _Cloud.of(self.particles, self._heights), self._generator
-        white = cloud.whiten(self.particles)
-        shape = (len(white) + _FREEDOM) / 2
+        # The rows of both are the log density, its gap, the parameters, and those made white.
+        kept = np.vstack([self._heights, self._gaps, self.particles, cloud.whiten(self.particles)])
+        new, notes = np.empty_like(kept), np.empty((metropolis.NOTES, PARTICLES))
+        end = 2 + len(self.particles)
+        white, proposed, moved = kept[end:], new[2:end], new[end:]
+        propose, accept = metropolis.propose.compiled, metropolis.accept.compiled
         for _ in range(most_moves):
-            # Strides vary, since the narrow parts of a posterior need shorter ones.
-            stride = np.minimum(self._stride * np.exp(0.6 * random.standard_normal(PARTICLES)), 1)
-            stride[random.integers(PARTICLES, size=_LEAPING)] = 1.0
-            spread = _FREEDOM + np.einsum("ij,ij->j", white, white)
-            scale = stride * np.sqrt(spread / (2 * random.standard_gamma(shape, PARTICLES)))
-            moved = np.sqrt(1 - stride**2) * white + scale * random.standard_normal(white.shape)
-            proposed = cloud.centre + cloud.root @ moved
-            heights, gaps = self._evaluate(proposed)
-            gain = heights - self._heights
-            gain += shape * np.log((_FREEDOM + np.einsum("ij,ij->j", moved, moved)) / spread)
-            accepted = gain > -random.standard_exponential(PARTICLES)
-            self.particles = np.where(accepted, proposed, self.particles)
-            self._heights = np.where(accepted, heights, self._heights)
-            self._gaps = np.where(accepted, gaps, self._gaps)
-            white = np.where(accepted, moved, white)
-            rate = np.count_nonzero(accepted) / PARTICLES
+            luck = self._luck.pop() if self._luck else self._more_luck()
+            random.standard_normal(out=moved)
+            propose(white, self._stride**2, luck, *cloud, moved, proposed, notes)
+            new[0], new[1] = self._evaluate(proposed)
+            rate, gone = accept(luck, notes, new, kept)
             self._stride = min(self._stride * math.exp(1.5 * (rate - 0.28)), 2.0)
-            if (distance := distance - (accepted @ stride**2) / PARTICLES) <= 0:
+            if (distance := distance - gone) <= 0:
                 break
+        self._heights, self._gaps, self.particles = kept[0], kept[1], kept[2:end]
         return cloud
+
+    def _more_luck(self) -> Floats:
+        """For several moves at once, since a call to NumPy costs more than its arithmetic."""
+        random, size = self._generator, (8, PARTICLES)
+        # Strides vary, since the narrow parts of a posterior need shorter ones.
+        strides = np.exp(1.2 * random.standard_normal(size))
+        strides[random.random(size) < _LEAPING] = np.inf
+        gammas = random.standard_gamma((len(self.particles) + FREEDOM) / 2, size)
+        self._luck = list(np.stack([strides, gammas, -random.standard_exponential(size)], axis=1))
+        return self._luck.pop()
 
     def _raise_power(self) -> None:
         increments = (1 - self.power) * _INCREMENTS
@@ -168,7 +189,7 @@ class Posterior:
 
         def too_uneven(increment: float) -> bool:
             found = weights(increment)
-            return bool(found.sum() ** 2 < PARTICLES / 2 * (found @ found))
+            return bool(found.sum() ** 2 < _EFFECTIVE * PARTICLES * (found @ found))
 
         choice = max(bisect(increments, False, key=too_uneven) - 1, 0)
         self.power = 1.0 if choice == len(increments) - 1 else self.power + increments[choice]
@@ -182,7 +203,7 @@ class Posterior:
     def _bridge(self, cloud: _Cloud) -> tuple[float, float]:
         """The log evidence and its error. The `cloud` is from before the last moves."""
         random = self._generator
-        scale = np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, PARTICLES))
+        scale = np.sqrt(FREEDOM / random.chisquare(FREEDOM, PARTICLES))
         white = scale * random.standard_normal(self.particles.shape)
         heights, gaps = self._evaluate(cloud.centre + cloud.root @ white)
         outside = heights + (1 - self.power) * gaps - cloud.log_density(white)
@@ -191,6 +212,9 @@ class Posterior:
         evidence = float(np.median(inside))
         for _ in range(12):
             ups, downs = expit(outside - evidence) + 1e-300, expit(evidence - inside) + 1e-300
-            evidence += float(np.clip(np.log(ups.sum() / downs.sum()), -5, 5))
+            step = min(max(math.log(ups.sum()) - math.log(downs.sum()), -5), 5)
+            evidence += step
+            if abs(step) < 1e-3:
+                break
         variance = sum(np.var(side / side.mean()) for side in (ups, downs)) / PARTICLES
         return max(evidence, _IMPOSSIBLE), math.sqrt(variance)

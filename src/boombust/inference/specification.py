@@ -19,7 +19,7 @@ from boombust.inference import kalman
 from boombust.inference.drivers import REPLICATE, Driver
 from boombust.inference.family import Family
 from boombust.inference.observations import Observations
-from boombust.inference.priors import Normal, Positive, Prior, Share, UsuallyWhole
+from boombust.inference.priors import Joint, Normal, Positive, Prior, Share, UsuallyWhole
 from boombust.inference.process_noise import LEVELS, WEATHERS, ProcessNoise, autoregression
 from boombust.models import Model
 from boombust.models.base import Parameter
@@ -58,10 +58,7 @@ class Specification:
         self._add_growth_priors()
         self._add_noise_priors()
         self._add_action_priors()
-
-    def values(self, z: Floats) -> dict[str, Floats]:
-        """From standard normals [parameter, lane]."""
-        return {name: prior(row) for (name, prior), row in zip(self.priors.items(), z, strict=True)}
+        self.values = Joint(self.priors)
 
     def growth(self, values: Values) -> Model:
         model = self.family.build(self.observed.scales, values)
@@ -82,21 +79,19 @@ class Specification:
         lanes = len(next(iter(values.values())))
         rows = np.zeros((kalman.NOISE_ROWS, len(observed.names), lanes))
 
-        def by_stage(name: str) -> Floats:
-            found = [values.get(self._own(name, stage)) for stage in self._stages]
-            return np.array([np.zeros(lanes) if row is None else row for row in found])
+        def by_stage(row: int, name: str) -> Floats:
+            for column, stage in enumerate(self._stages):
+                own = slice(None) if observed.linked else column
+                rows[row, own] = values.get(self._own(name, stage), 0.0)
+            return rows[row]
 
         # The priors are on relative spreads at the typical size, whatever the crossover.
-        noise, crossover = by_stage("noise"), by_stage("crossover")
-        on_z = 1 / np.sqrt(1 + crossover)
-        rows[kalman.SD], rows[kalman.CROSSOVER] = (
-            noise * on_z,
-            crossover * observed.typical[:, None],
-        )
+        sd, crossover = by_stage(kalman.SD, "noise"), by_stage(kalman.CROSSOVER, "crossover")
+        sd /= np.sqrt(1 + crossover)
+        crossover *= observed.typical[:, None]
         rows[kalman.PERSISTENCE], rows[kalman.SECOND_LAG] = autoregression(values)
-        if observed.has_zeros.any():
-            few = np.maximum(observed.detection_limit, 0.003 * observed.typical)
-            rows[kalman.ARRIVALS] = by_stage("arrivals") * few[:, None]
+        if self._few is not None:
+            rows[kalman.ARRIVALS] = by_stage(kalman.ARRIVALS, "arrivals") * self._few
         rows[kalman.SHARED] = values.get("shared", 0.0)
         rows[kalman.SHOCK_SIZE] = values["shock_size"]
         rows[kalman.SHOCK_CHANCE] = values["shock_chance"]
@@ -133,6 +128,13 @@ class Specification:
     def separate(self) -> bool:
         """Whether each column is a block of its own."""
         return self.observed.linked or (self.family.is_null and not self.family.ignores_actions)
+
+    @cached_property
+    def _few(self) -> Floats | None:
+        """[column, 1], the unit of arrivals. Only a census with zeros has any."""
+        observed = self.observed
+        few = np.maximum(observed.detection_limit, 0.003 * observed.typical)
+        return few[:, None] if observed.has_zeros.any() else None
 
     def _own(self, name: str, stage: str) -> str:
         return f"{stage}: {name}" if len(self._stages) > 1 else name

@@ -7,24 +7,36 @@ that follow an action, given the rest. So whether an action works is not tempere
 of the families that are not nulls is then shared out again by their `plausibility`.
 """
 
+from functools import partial
+
 import numpy as np
 from scipy.special import logsumexp
 
 from boombust.arrays import Floats
+from boombust.engine.resources import thread_count
 from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily
 from boombust.inference.observations import Observations
 from boombust.inference.replay import plausibility
+from boombust.threads import side_by_side
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_HOPELESS = 10.0  # this far behind in tempered log evidence, a rough figure will do
+_HOPELESS = 7.0  # this far behind in tempered log evidence, a rough figure will do
 
 
 def contenders(fitted: list[FittedFamily], observed: Observations) -> list[FittedFamily]:
-    """Those whose evidence is worth measuring well."""
+    """Those whose evidence is worth measuring well.
+
+    A rough figure can be far too low, but the evidence cannot exceed the highest likelihood.
+    """
     best = max(each.log_evidence for each in fitted)
-    return [f for f in fitted if observed.tempering * (best - f.log_evidence) < _HOPELESS]
+    return [
+        each
+        for each in fitted
+        if each.posterior.highest > best
+        or observed.tempering * (best - each.log_evidence) < _HOPELESS
+    ]
 
 
 def prior_weights(families: list[Family]) -> Floats:
@@ -51,8 +63,9 @@ def weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> dict
     # The nulls keep their weight, lest a rule gain from their being less lifelike.
     leading = [i for i, f in enumerate(fitted) if not f.family.is_null and weights[i] > NEGLIGIBLE]
     shares = weights[leading]
-    for place, i in enumerate(leading):
-        lifelike = plausibility(fitted[i], DRAWS, seed)
+    judge = partial(plausibility, draws=DRAWS, seed=seed)
+    judged = side_by_side(judge, [fitted[i] for i in leading], thread_count())
+    for place, (i, lifelike) in enumerate(zip(leading, judged, strict=True)):
         fitted[i].reweigh(lifelike, seed)
         shares[place] *= lifelike.mean()
     if leading:

@@ -54,4 +54,7 @@ def lanes(values: Iterable[Any]) -> Floats:
     values = list(values)
     if not any(isinstance(value, np.ndarray) for value in values):
         return np.array(values, dtype=float).reshape(-1, 1)
-    return np.array(np.broadcast_arrays(*values), dtype=float).reshape(len(values), -1)
+    rows = np.empty((len(values), max(getattr(value, "size", 1) for value in values)))
+    for row, value in enumerate(values):
+        rows[row] = value
+    return rows

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -16,12 +17,19 @@ _ROOTS = np.linspace(0, 1, _SPANS + 1).clip(0.002)  # growth is not defined at z
 
 @growth_kernel
 def _interpolate(x: Floats, p: Floats) -> None:
-    for i in range(x.shape[1]):
-        place = _SPANS * math.sqrt(x[0, i] / p[0, i]) if x[0, i] > 0.0 else 0.0
-        knot = int(min(place, _SPANS - 1.0))
+    size, reach, value = x[0], p[0], p[_SPANS + 2]
+    # Only the second loop cannot run in vectors, so all else is kept out of it.
+    for i in range(size.size):
+        value[i] = _SPANS * math.sqrt((size[i] if size[i] > 0.0 else 0.0) / reach[i])
+    for i in range(size.size):
+        place = value[i]
+        knot = np.uint32(place if place < _SPANS - 1.0 else _SPANS - 1.0)
         low, slope = p[1 + knot, i], p[2 + knot, i] - p[1 + knot, i]
-        beyond = max(place - _SPANS, 0.0)
-        x[0, i] *= exp(low + slope * (place - beyond - knot) + min(slope, 0.0) * beyond)
+        if place > _SPANS and slope > 0.0:
+            place = _SPANS
+        value[i] = low + slope * (place - knot)
+    for i in range(size.size):
+        size[i] *= exp(value[i])
 
 
 @dataclass(frozen=True)
@@ -54,17 +62,30 @@ class BentCurve(Model):
 
     def _parameters(self) -> Floats:
         rows = lanes(self.parameters.values())
-        fresh = np.diff(rows, prepend=np.nan).any(axis=0)  # ensembles repeat each draw many times
+        fresh = np.ones(rows.shape[1], dtype=bool)
+        fresh[1:] = (rows[:, 1:] != rows[:, :-1]).any(axis=0)
+        if fresh.mean() > 0.5:
+            return self._tabulate(rows)
+        # Ensembles repeat each draw many times.
         return self._tabulate(rows[:, fresh]).take(np.cumsum(fresh) - 1, axis=1)
 
     def _tabulate(self, rows: Floats) -> Floats:
+        """`reach`, the log growth at each knot, and a row of scratch space."""
         own, width = len(self.curve.parameters), rows.shape[1]
         sizes = self.reach * _ROOTS[:, None] ** 2
-        state = np.zeros((self.curve.dimension, len(sizes) * width))
-        state[0] = sizes.repeat(width)
-        self.curve._growth().compiled(state, np.tile(rows[:own], len(sizes)).copy())
-        growth = np.log((state[0].reshape(-1, width) / sizes).clip(1e-30, 1e30))
-        first = math.sqrt(self.start / self.reach)
-        u = ((_ROOTS - first) / (1 - first)).clip(0)
-        waves = np.cos(np.pi * np.outer(u, np.arange(1, len(self.bends) + 1)))
-        return np.vstack([np.full(width, self.reach), growth + waves @ rows[own:]])
+        state = np.zeros((self.curve.dimension, len(sizes), width))
+        parameters = np.empty((own, len(sizes), width))
+        state[0], parameters[:] = sizes, rows[:own, None]
+        self.curve._growth().compiled(state.reshape(len(state), -1), parameters.reshape(own, -1))
+        table = np.zeros((len(sizes) + 2, width))
+        table[0], growth = self.reach, np.divide(state[0], sizes, out=table[1:-1])
+        np.log(growth.clip(1e-30, 1e30, out=growth), out=growth)
+        growth += _waves(self.start / self.reach, len(self.bends)) @ rows[own:]
+        return table
+
+
+@lru_cache(maxsize=16)
+def _waves(start: float, bends: int) -> Floats:
+    """[knot, bend], where `start` is a share of the reach."""
+    u = ((_ROOTS - math.sqrt(start)) / (1 - math.sqrt(start))).clip(0)
+    return np.cos(np.pi * np.outer(u, np.arange(1, bends + 1)))

@@ -160,7 +160,7 @@ def never_approached(observed: Observations, goal: Goal, rate: float | None) -> 
 
 def unregulated(fit: Fit) -> Refusal | None:
     wandering = fit.weight_of(lambda family: not family.regulated)
-    if wandering <= max(_MOST_UNREGULATED * fit.weight_of(lambda family: not family.rival), 0.1):
+    if wandering <= max(_MOST_UNREGULATED * (1 - fit.rivals_weight), 0.1):
         return None
     return Refusal(
         "no regulation",
@@ -172,7 +172,7 @@ def unregulated(fit: Fit) -> Refusal | None:
 
 def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
     """For when the rivals keep too much of the weight."""
-    weight = fit.weight_of(lambda family: family.rival)
+    weight = fit.rivals_weight
     name = max(_CAUSES, key=lambda rival: fit.weights.get(rival, 0))
     cause = _CAUSES[name]
     if fit.drivers.seasonal:

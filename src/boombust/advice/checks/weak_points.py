@@ -33,7 +33,7 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
             "food or enemies. How that answers to an action is inferred from natural swings, so "
             "record what you move, and advise again."
         )
-    if (rivals := fit.weight_of(lambda family: family.rival)) >= 0.01:
+    if (rivals := fit.rivals_weight) >= 0.01:
         outcome = (
             "The rule would still help, since so many animals survive each census."
             if (goal.survival or 0) > 0 and rivals > MOST_RIVALS

@@ -21,10 +21,15 @@ _DOUBT = 1.5  # each point of confidence short of _SURE adds this many percent t
 # A simpler rule may cost this many times the cheapest, and more for each number that it spares
 # the manager, plus this share of the mean size of the stage that it acts on.
 _CLOSE, _A_NUMBER, _TRIFLE = 1.1, 0.05, 0.002
-WORTHWHILE_CUT = 0.5  # the least for which a rule that misses the goal is still offered
+_WORTHWHILE_CUT = 0.5
 _SHORTFALL = 12.0  # likewise for each point of cut, among rules that all miss the goal
 _EXTINCTION = 10.0  # and for each point that is added to the risk of extinction
 _PAYBACK = 25  # censuses over which a large first action is charged
+
+
+def worthwhile_cut(target_cut: float) -> float:
+    """The least for which a rule that misses the goal is still offered."""
+    return min(_WORTHWHILE_CUT, target_cut)
 
 
 class Finalist(NamedTuple):
@@ -56,7 +61,7 @@ class Finalist(NamedTuple):
         return (self.forecast.cost + self.start_up) * risks
 
     def is_worthwhile(self, target_cut: float) -> bool:
-        return self.surely_helps and self.forecast.cut.estimate >= min(WORTHWHILE_CUT, target_cut)
+        return self.surely_helps and self.forecast.cut.estimate >= worthwhile_cut(target_cut)
 
 
 def judge(

@@ -25,7 +25,8 @@ from boombust.rules import Rule
 
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 _MOST_SECOND_THOUGHTS = 5
-_LEAST_FOR_TUNING = 0.03  # of the weight
+_TUNED_WEIGHT = 0.9  # rules are tuned on the leading families that hold this much
+_FEWEST_STEPS = 100
 _ROUGH_GENERATIONS = 2
 # The percent added to a rule's cost for each point of cut that it loses under stress, and at first.
 _MISHAPS, _START = 0.3, 0.5
@@ -45,11 +46,11 @@ def evaluate_rules(
     goal, kinds = today.goal, [kind for kind in KINDS if kind.suits(fit.census)]
     seeds, reasons = _seed_every_kind(kinds, fit, goal, seed)
     # Rarer events need longer runs to be told apart.
-    steps = int(min(max(18 / max(event_rate, 1e-9), 150), 400))
+    steps = int(min(max(18 / max(event_rate, 1e-9), _FEWEST_STEPS), 400))
     if fit.observations.linked:  # the work grows with the patches, and their total is steadier
         steps = max(steps * min(5, len(fit.census.columns)) // len(fit.census.columns), 60)
     # Each family is a run of its own, and a minor one hardly moves the best numbers.
-    leading = fit.among(lambda family: fit.weights[family.name] >= _LEAST_FOR_TUNING)
+    leading = fit.remember("leading", lambda: fit.leading(_TUNED_WEIGHT))
     tuner = Tuner(Trial(leading, goal, seed + 1, draws=128, steps=steps))
     tried = tuner.tune(seeds, _ROUGH_GENERATIONS if rough else GENERATIONS)
     reached("judge")

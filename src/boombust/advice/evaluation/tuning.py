@@ -12,6 +12,8 @@ from boombust.rules import Rule
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean population
 _GENERATIONS_FOR_ALL, GENERATIONS = 2, 11
+_FEWEST_GENERATIONS = 4
+_PROGRESS = 0.04  # tuning stops once two generations gain less than this share
 _CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 14
 
 
@@ -44,17 +46,23 @@ class Tuner:
         """The finalists of every kind."""
         self._tried = {kind: {} for kind in seeds}
         self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
+        if not any(self._tried.values()):
+            return []
+        leaders = []
         for generation in tracked("tune", range(generations), generations):
+            leaders.append(self._leader(best := self._best_of_each()))
+            if generation >= _FEWEST_GENERATIONS and self._stalled(leaders[-3], leaders[-1]):
+                break
             early = generation < _GENERATIONS_FOR_ALL
             levels = self._near if generation % 3 else self._near + self._far[2:4]
             self._try(
                 (kind, child)
-                for kind in (seeds if early else self._contenders())
+                for kind in (seeds if early else self._contenders(best))
                 for parent in self._cheapest_at(kind, levels)
                 for child in self._children(parent.candidate, generation)
             )
         fine = np.geomspace(self._near[0] / 2, self._near[-1] * 1.5, 12).tolist()
-        contenders = self._contenders()
+        contenders = self._contenders(self._best_of_each())
         return [
             finalist
             for kind in seeds
@@ -98,15 +106,22 @@ class Tuner:
         best = {int(np.lexsort((costs, miss.round(3)))[0]) for miss in misses}
         return [tried[index] for index in sorted(best)]
 
-    def _contenders(self) -> list[str]:
+    def _best_of_each(self) -> list[Tried]:
+        """At the goal: only those that are safe, if any is."""
+        best = [found for kind in self._tried for found in self._cheapest_at(kind, self._near[-1:])]
+        return [f for f in best if f.kept >= LEAST_KEPT and f.endangers <= 1] or best
+
+    def _leader(self, best: list[Tried]) -> Tried:
+        return min(best, key=lambda found: (max(found.risk, self._near[-1]), found.cost))
+
+    def _stalled(self, earlier: Tried, now: Tried) -> bool:
+        if earlier.risk > self._near[-1]:
+            return now.risk > max((1 - _PROGRESS) * earlier.risk, self._near[-1])
+        return now.cost >= (1 - _PROGRESS) * earlier.cost
+
+    def _contenders(self, best: list[Tried]) -> list[str]:
         """The kinds that could still win: not much dearer or riskier than the best at the goal."""
-        level = self._near[-1]
-        best = [found for kind in self._tried for found in self._cheapest_at(kind, [level])]
-        if not best:
-            return []
-        safe = [f for f in best if f.kept >= LEAST_KEPT and f.endangers <= 1]
-        best = safe or best
-        leader = min(best, key=lambda found: (max(found.risk, level), found.cost))
+        level, leader = self._near[-1], self._leader(best)
         if leader.risk > level:
             return [found.kind for found in best if found.risk <= leader.risk + 0.15]
         return [f.kind for f in best if f.cost <= 2.5 * leader.cost and f.risk <= 3 * level]

@@ -43,10 +43,10 @@ def choose_pilot(fit: Fit, goal: Goal, prospect: Finalist, seed: int) -> Pilot |
     lengths, rules = [longest // 2, longest], designs(fit, goal, prospect.rule)
     # Designs are compared at even odds, so that each is seen to work on both sides.
     alone, *rehearsed = rehearse(fit.at_even_odds(), [None, *rules], longest, 96, seed)
+    baselines = [_outcome(fit, goal, None, alone, length) for length in lengths]
     safe: list[tuple[float, Outcome]] = []
     for rule, pilots in tracked("pilot", zip(rules, rehearsed, strict=True), len(rules)):
         outcomes = [_outcome(fit, goal, rule, pilots, length) for length in lengths]
-        baselines = [_outcome(fit, goal, None, alone, length) for length in lengths]
         allowed = list(map(_is_safe, outcomes, baselines))
         if any(allowed):
             chances = _settled(rivals_after(fit, pilots, lengths, 64)).mean(axis=1).tolist()
@@ -86,8 +86,8 @@ def _describe(
     fit: Fit, goal: Goal, rule: Rule, censuses: int, prospect: Finalist, seed: int
 ) -> Pilot | None:
     """From new draws, since the chosen design was partly lucky. Each side is simulated apart."""
-    doubt, census = fit.weight_of(lambda family: family.rival), fit.census
-    sides = fit.among(lambda family: family.rival), fit.among(lambda family: not family.rival)
+    doubt, census = fit.rivals_weight, fit.census
+    sides = fit.side(rival=True), fit.side(rival=False)
     if_rival, if_not = (
         rivals_after(fit, rehearse(side, [rule], censuses, 100, seed)[0], [censuses], 192)[0]
         for side in sides
