@@ -5,6 +5,7 @@ Where the aim is a ratio to the first release, that is taken from the repository
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -13,6 +14,8 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+import numpy as np
 
 import boombust as bb
 from benchmarks.advice_accuracy import observe
@@ -44,6 +47,7 @@ class _Version:
         return done.stdout + done.stderr
 
     def first_run(self) -> float:
+        shutil.rmtree(self._folder / "cache", ignore_errors=True)
         started = time.perf_counter()
         said = self.run(_ADVISE)
         if "Compiling" not in said or "Rule:" not in said:
@@ -58,6 +62,7 @@ class _Version:
 
     def _python(self, *words: str) -> subprocess.CompletedProcess[str]:
         own = {"PYTHONPATH": str(self._source), "NUMBA_CACHE_DIR": str(self._folder / "cache")}
+        own["PYTHONDONTWRITEBYTECODE"] = ""  # an installed package has its bytecode
         done = subprocess.run(
             [sys.executable, *words],
             cwd=self._folder,
@@ -95,18 +100,23 @@ def commands() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         ours = _Version(Path(bb.__file__).parents[1], Path(folder, "ours"))
         versions = list(filter(None, (ours, _release(Path(folder)))))
-        cold = [version.first_run() for version in versions]
+        # The versions take turns, so that load falls on both.
+        cold = np.min([[version.first_run() for version in versions] for _ in range(2)], axis=0)
         whole = _by_the_wall(*(partial(version.run, _ADVISE) for version in versions), repeats=3)
-        warm = [version.warm() for version in versions]
+        warm = [[version.warm() for version in versions] for _ in range(2)]
         quick = [partial(ours.run, words) for words in ("--help", "next plan.json 1200")]
         usage, following = _by_the_wall(*quick, repeats=3)
     yield Row("`--help`", usage.seconds, "s", at_most=0.3)
     yield Row("`next`", following.seconds, "s", at_most=1.5)
+    advice, new_goal = (
+        np.min([[times[call] for times in turn] for turn in warm], axis=0).tolist()
+        for call in ("advise", "new goal")
+    )
     what = f"`advise` on 50 counts in a warm process, over the time of {_RELEASE}"
-    yield _beside(what, [times["advise"] for times in warm], 1.2 / 1.8)
-    yield _beside("A new goal on the same `Fit`", [times["new goal"] for times in warm], 0.7 / 1.8)
+    yield _beside(what, advice, 1.2 / 1.8)
+    yield _beside("A new goal on the same `Fit`", new_goal, 0.7 / 1.8)
     yield _beside("The command, with its report", [timed.seconds for timed in whole], 3 / 3.9)
-    yield _beside("The first run, with nothing compiled", cold, 15 / 25)
+    yield _beside("The first run, with nothing compiled", cold.tolist(), 15 / 25)
 
 
 def _time_advice(world: World) -> float:

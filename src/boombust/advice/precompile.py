@@ -19,9 +19,10 @@ from boombust.engine.resources import thread_count
 from boombust.inference.process_noise import ProcessNoise
 from boombust.kernels.compiler import on_compiling
 
+# The first process meets them in the opposite order, so the two seldom compile the same one.
 _RULES = (
-    *(Exploration, rules.Limiter, rules.AdaptiveLimiter, rules.AdaptiveHarvest),
-    *(rules.AlertZones, rules.PartialControl, rules.Policy, rules.TargetOriented),
+    *(rules.TargetOriented, rules.Policy, rules.PartialControl, rules.AlertZones),
+    *(rules.AdaptiveHarvest, rules.AdaptiveLimiter, rules.Limiter, Exploration),
 )
 
 
@@ -44,10 +45,12 @@ def compiling_on_two_cores(announce: Callable[[], None]) -> Iterator[None]:
 
 
 def compile_for_trials() -> None:
-    """In the order in which `advise` needs them."""
-    for kernel in (ProcessNoise._kernel, advance, decide_in_full, *(r._kernel for r in _RULES)):
+    """The longest first, and last the one that a plain census does without."""
+    for kernel in (advance, ProcessNoise._kernel):
         kernel.compiled  # noqa: B018
     safe_set(lambda x: x / 2, region=(0, 1), disturbance=0.1, points=10)
+    for kernel in (*(rule._kernel for rule in _RULES), decide_in_full):
+        kernel.compiled  # noqa: B018
 
 
 if __name__ == "__main__":

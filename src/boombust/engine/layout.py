@@ -19,6 +19,7 @@ KERNEL, WHOLE_NUMBERS, FIRST_DRAW, PARAMETERS, TABLE, PLACES, CONDITIONS = range
 CRASHES, OUTBREAKS, EXTINCTIONS, BEFORE, ADDED, REMOVED, ACTIONS, AFTER, TOTAL = range(9)
 SQUARES_BEFORE, SWINGS_BEFORE, LAST_BEFORE, SQUARES_AFTER, SWINGS_AFTER, LAST_AFTER = range(9, 15)
 TALLY_ROWS = 15
+_WORTH_ALIGNING = 128  # numbers
 
 REMEMBERS = {None: 0, "before": 1, "after": 2}
 REMEMBERS_BEFORE, REMEMBERS_AFTER = 1, 2
@@ -26,7 +27,8 @@ REMEMBERS_BEFORE, REMEMBERS_AFTER = 1, 2
 
 def aligned(*shape: int) -> Floats:
     """An unfilled array that starts on a cache line, so that no vector of lanes straddles two."""
-    size = math.prod(shape)
+    if (size := math.prod(shape)) < _WORTH_ALIGNING:
+        return np.empty(shape)
     space = np.empty(size + 7)
     first = -space.__array_interface__["data"][0] % 64 // 8
     return space[first : first + size].reshape(shape)

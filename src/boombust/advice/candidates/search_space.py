@@ -139,6 +139,13 @@ class SearchSpace:
 
     def transitions(self, context: Context = None) -> Transitions:
         """What follows each size of this stage, in a `Context`."""
+        return self._alone if context is None else self._tabulate(context)
+
+    @cached_property
+    def _alone(self) -> Transitions:
+        return self._tabulate(None)
+
+    def _tabulate(self, context: Context) -> Transitions:
         before, after, event = self._explored
         sizes, counts = after[..., self.stage], before[..., self.stage]
         now, then = None, None

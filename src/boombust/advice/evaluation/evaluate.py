@@ -15,7 +15,7 @@ from boombust.advice.evaluation import choice
 from boombust.advice.evaluation.choice import Finalist
 from boombust.advice.evaluation.near_term import Today, early_cuts
 from boombust.advice.evaluation.stress import gentleness, stress_test
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.evaluation.trial import HORIZON, Trial
 from boombust.advice.evaluation.tuning import GENERATIONS, Tuner
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import Comparison
@@ -26,8 +26,8 @@ from boombust.rules import Rule
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 _MOST_SECOND_THOUGHTS = 5
 _TUNED_WEIGHT = 0.9  # rules are tuned on the leading families that hold this much
-_FEWEST_STEPS = 100
 _ROUGH_GENERATIONS = 2
+REPEATS = 10  # futures of each draw, for the figures of a plan
 # The percent added to a rule's cost for each point of cut that it loses under stress, and at first.
 _MISHAPS, _START = 0.3, 0.5
 
@@ -46,20 +46,22 @@ def evaluate_rules(
     goal, kinds = today.goal, [kind for kind in KINDS if kind.suits(fit.census)]
     seeds, reasons = _seed_every_kind(kinds, fit, goal, seed)
     # Rarer events need longer runs to be told apart.
-    steps = int(min(max(18 / max(event_rate, 1e-9), _FEWEST_STEPS), 400))
+    steps = int(min(max(18 / max(event_rate, 1e-9), HORIZON), 400))
     if fit.observations.linked:  # the work grows with the patches, and their total is steadier
         steps = max(steps * min(5, len(fit.census.columns)) // len(fit.census.columns), 60)
-    # Each family is a run of its own, and a minor one hardly moves the best numbers.
+    # Each family is a run of its own, and a minor one hardly moves the best numbers, or the order.
     leading = fit.remember("leading", lambda: fit.leading(_TUNED_WEIGHT))
     tuner = Tuner(Trial(leading, goal, seed + 1, draws=128, steps=steps))
     tried = tuner.tune(seeds, _ROUGH_GENERATIONS if rough else GENERATIONS)
     reached("judge")
-    judging = Trial(fit, goal, seed + 2, draws=200, repeats=4 if rough else 10, held_out=True)
+    # Likewise they need more futures, to tell how each draw fares.
+    repeats = int(min(max(120 / (HORIZON * max(event_rate, 1e-9)), 5), REPEATS))
+    judging = Trial(fit, goal, seed + 2, draws=200, repeats=4 if rough else repeats, held_out=True)
     entries = [(each.kind, each.rule, len(each.candidate.values)) for each in tried]
     finalists = choice.judge(entries, judging, today)
     if rough:
         return Evaluation(finalists, choice.choose(finalists, goal.target_cut), [], judging)
-    finalists = _stressed(finalists, replace(judging, repeats=1))
+    finalists = _stressed(finalists, replace(judging, fit=leading, repeats=1))
     finalists, chosen = _choose(finalists, Precedents(fit, goal, seed + 4), goal)
     comparisons = [
         _compare(kind, [f for f in finalists if f.kind == kind.name], chosen, today)

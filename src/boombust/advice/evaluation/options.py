@@ -9,7 +9,7 @@ from boombust.advice.checks import side_effects
 from boombust.advice.checks.precedent import Precedents
 from boombust.advice.evaluation import choice
 from boombust.advice.evaluation.choice import Finalist
-from boombust.advice.evaluation.evaluate import Evaluation
+from boombust.advice.evaluation.evaluate import REPEATS, Evaluation
 from boombust.advice.evaluation.near_term import Today, near_terms
 from boombust.advice.evaluation.stress import stress_test
 from boombust.advice.evaluation.trial import Trial
@@ -37,7 +37,7 @@ def offer(evaluation: Evaluation, today: Today) -> tuple[list[Option], int]:
         if gradual := _gradual(chosen, evaluation.trial, today):
             offered.insert(offered.index(chosen) + 1, gradual)
     # The winner was partly lucky in its weather, so its forecast comes from new weather.
-    trial = replace(evaluation.trial, seed=evaluation.trial.seed + 1)
+    trial = replace(evaluation.trial, seed=evaluation.trial.seed + 1, repeats=REPEATS)
     options = _describe(offered, gradual, trial, today)
     return options, offered.index(chosen) + 1 if chosen else 0
 
