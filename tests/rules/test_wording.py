@@ -39,13 +39,26 @@ def test_a_negation_does_not_swallow_a_condition():
     assert rule.describe() == "If it is winter and it is not true that the count is 1 to 2, add 3."
 
 
+@pytest.mark.parametrize(
+    ("ends", "detection", "conversion"),
+    [
+        ({"high": 300}, 0.5, "remove 2 animals for each one that the count must fall."),
+        ({"low": 30}, 0.5, "release 3.33 animals for each one that the count must rise."),
+        ({"high": 300}, 1.0, ""),
+    ],
+)
+def test_a_rule_that_goes_one_way_converts_only_that_way(ends, detection, conversion):
+    words = Limiter(**ends, detection=detection, release_survival=0.6).describe()
+    assert words.partition("counts are as counted: ")[2] == conversion
+
+
 def test_real_animals():
-    rule = Limiter(high=300, detection=0.5, release_survival=0.6, max_move=40)
+    rule = Limiter(30, 300, detection=0.5, release_survival=0.6, max_move=40)
     closing = (
         "; counts are as counted: release 3.33 animals for each one that the count must rise, "
         "and remove 2 for each one that it must fall; never move more than 40 at one census"
     )
-    assert rule.describe() == CULL.format("", closing)
+    assert rule.describe().endswith(f"down to 300{closing}.")
 
 
 def test_a_list_says_that_order_matters_only_when_it_can():

@@ -70,7 +70,7 @@ def instruction(
         if not moved:
             continue
         animals, left = number(abs(moved), 15 if moved % 1 == 0 else 6), leaves(rule, size, moved)
-        if rule._conversion():
+        if count_per_animal(moved, rule.detection, rule.release_survival) != 1:
             animals, outcome = f"{animals} real animals", f"which should bring the count to {left}"
         else:
             outcome = f"leaving {left}"

@@ -67,7 +67,7 @@ def field_card(plan: Plan) -> Card | None:
     parts = [Part("", levels.lines if levels else rule._lines(census.columns))]
     if inputs.year:
         parts = [Part(part.name, _in_season(part.members, census.columns)) for part in inputs.year]
-    clauses = rule._closing_clauses()
+    clauses = rule._closing_clauses(census.columns)
     taken = sum(len(part.lines) or 1 for part in parts) + len(clauses)
     taken += len(levels.patches) // 3 + 2 if levels else 0
     return Card(
@@ -80,7 +80,7 @@ def field_card(plan: Plan) -> Card | None:
         example_of=census.columns[inputs.stage] if len(census.columns) > 1 else "",
         ranges=_ranges(inputs),
         remembers=bool(rule._remembers()),
-        converts=bool(rule._conversion()),
+        converts=bool(rule._conversion(census.columns)),
     )
 
 

@@ -22,6 +22,12 @@ class Instruction(NamedTuple):
     condition: str
     action: str
 
+    @property
+    def way(self) -> str:
+        """Whether it is to "add" or to "remove". Empty where it may do either."""
+        verb, _, rest = self.action.partition(" ")
+        return verb if verb in ("add", "remove") and not rest.startswith("or ") else ""
+
 
 @dataclass(frozen=True)
 class Names:
@@ -148,7 +154,8 @@ class Rule:
             f"if {condition}, {action}" if condition else f"at every census, {action}"
             for condition, action in self._lines(tuple(stages))
         ]
-        sentence = "; ".join([*lines, *self._closing_clauses()]) if lines else "do nothing"
+        closing = self._closing_clauses(tuple(stages))
+        sentence = "; ".join([*lines, *closing]) if lines else "do nothing"
         return f"{sentence[0].upper()}{sentence[1:]}."
 
     def __str__(self) -> str:
@@ -251,30 +258,30 @@ class Rule:
         parts = [*others, condition] if " not " in condition else [condition, *others]
         return " and ".join(part for part in parts if part)
 
-    def _closing_clauses(self) -> list[str]:
+    def _closing_clauses(self, stages: tuple[str, ...]) -> list[str]:
         """What holds for all of `_lines`."""
-        clauses = [self._conversion()]
+        clauses = [self._conversion(stages)]
         if self.max_move is not None:
             clauses.append(f"never move more than {number(self.max_move)} at one census")
         return [clause for clause in clauses if clause]
 
-    def _conversion(self) -> str:
+    def _conversion(self, stages: tuple[str, ...]) -> str:
         """How to turn a change in the count into real animals. Empty when they are the same."""
         released, removed = 1 / (self.detection * self.release_survival), 1 / self.detection
         if released == 1:
             return ""
+        ways = {line.way for line in self._lines(stages)}
         release = f"release {number(released, 3)} animals for each one that the count must rise"
-        if removed == 1:
-            return f"counts are as counted: {release}"
-        if removed == released:
-            return (
-                f"counts are as counted: move {number(removed, 3)} animals for each one that "
-                "the count must change"
-            )
-        return (
-            f"counts are as counted: {release}, and remove {number(removed, 3)} for each one "
-            "that it must fall"
-        )
+        if ways == {"remove"}:
+            words = f"remove {number(removed, 3)} animals for each one that the count must fall"
+            return f"counts are as counted: {words}" if removed != 1 else ""
+        if ways == {"add"} or removed == 1:
+            words = release
+        elif removed == released:
+            words = f"move {number(removed, 3)} animals for each one that the count must change"
+        else:
+            words = f"{release}, and remove {number(removed, 3)} for each one that it must fall"
+        return f"counts are as counted: {words}"
 
     def _changes(
         self,

@@ -153,8 +153,8 @@ class Together(Rule):
             lines += [Instruction(when, action + limit) for when, action in rule._lines(stages)]
         return lines
 
-    def _closing_clauses(self) -> list[str]:
-        clauses = super()._closing_clauses()
+    def _closing_clauses(self, stages: tuple[str, ...]) -> list[str]:
+        clauses = super()._closing_clauses(stages)
         if self.max_move is not None and len({rule.stage for rule in self._members()}) > 1:
             clauses[-1] += " for any one count"  # the limit is for each stage or patch
         if any(_builds_on(*pair) for pair in combinations(self._members(), 2)):
