@@ -86,3 +86,18 @@ def test_a_question_from_the_reader_keeps_the_goal(send):
     page = unescape(send("/questions", {"survival": "40"}, census=TWO_STAGES).text)
     assert 'data-set="count" value="young"' in page
     assert 'name="survival" value="40"' in page
+
+
+def test_several_columns_of_counts_can_be_called_sites_with_one_press(send):
+    page = send("/questions", census=TWO_STAGES).text
+    presses = re.findall(r'data-set="(patch|wide)" value="(\w+)"', page)
+    for press, title in zip(presses, ("Patches", "Replicates"), strict=True):
+        sites = TWO_STAGES.replace("young,old,rain", "North,South,East")
+        assert f"<dt>{title}</dt>" in send("/questions", [press], census=sites).text
+        assert "may not be sites" in send("/questions", [press], census=TWO_STAGES).text
+
+
+def test_a_file_that_is_not_opened_is_named(send):
+    refusal = send("/questions", {"new": "yes"}, census="")
+    assert refusal.status_code == 422
+    assert refusal.text.startswith("counts.csv was not opened. The file holds no table")

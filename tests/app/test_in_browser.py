@@ -264,7 +264,7 @@ def test_a_bad_file_gets_the_readers_message_and_nothing_is_lost(visit, tmp_path
         with pytest.raises(bb.InputError) as refusal:
             bb.read_census(tmp_path / name)
         choose(page, tmp_path / name)
-        expect(page.locator("#start-error")).to_have_text(str(refusal.value))
+        expect(page.locator("#start-error")).to_have_text(f"{name} was not opened. {refusal.value}")
     edited = json.loads(plans_by_hand.cull().save(tmp_path / "plan.json").read_text())
     (tmp_path / "plan.json").write_text(json.dumps(edited | {"seed": 9}))
     choose(page, tmp_path / "plan.json")

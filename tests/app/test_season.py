@@ -94,3 +94,18 @@ def test_a_plan_of_the_first_format_opens_and_can_be_advised_on_again(send, name
     again = send("/again", plan=plan).json
     answers = MultiDict(again["answers"]).to_dict(flat=False)
     assert 'id="goal"' in send("/questions", answers, census=again["text"]).text
+
+
+def test_the_options_of_a_reopened_plan_do_not_call_an_old_action_now(send):
+    plan = plans_by_hand.cull()
+    assert "Now:" in send("/answer", plan=plan).text
+    assert "Now:" not in send("/answer", {"reopened": "yes"}, plan=plan).text
+
+
+def test_the_chosen_options_card_is_offered_below_the_options(send):
+    page = send("/answer", {"option": "0"}, plan=plans_by_hand.cull()).text
+    assert 'data-download="card">Download the card for option 0' in page.split('id="options"')[1]
+
+
+def test_a_plan_for_patches_says_what_its_total_is(send):
+    assert "for the total of all patches" in send("/season", plan=plans_by_hand.islands(3)).text

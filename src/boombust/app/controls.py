@@ -73,7 +73,7 @@ QUESTIONS = {
     "header": "Which row holds the table's column names?",
 }
 SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most"}
-_SIDE_BY_SIDE = "columns"  # a word for patches that have a column each
+SIDE_BY_SIDE = "columns"  # a word for patches that have a column each
 # Choices that are not the file's own columns, in plain words.
 CHOICES = {
     "time": {"row": "None: the rows are in order"},
@@ -83,7 +83,7 @@ CHOICES = {
         "*": "Every column is a site",
     },
     "replicate": {"none": "None: it is one population"},
-    "patch": {_SIDE_BY_SIDE: "Each has its own column"},
+    "patch": {SIDE_BY_SIDE: "Each has its own column"},
     "added": {"none": "None"},
     "removed": {"none": "None"},
     "missing": {"none": "None: every number is a count"},
@@ -123,7 +123,7 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
         flags["detection"] = float(f"{float(typed[1]) / 100:.12g}")
     for name in flags.keys() & {"wide", "counted_after"}:
         flags[name] = True
-    if flags.get("patch") == _SIDE_BY_SIDE:
+    if flags.get("patch") == SIDE_BY_SIDE:
         flags["wide"] = True
     for name in flags.keys() & {"header", "seasons"}:
         flags[name] = _whole(name, flags[name])

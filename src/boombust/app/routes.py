@@ -11,7 +11,7 @@ from werkzeug.exceptions import InternalServerError, RequestEntityTooLarge
 
 from boombust.app import controls, downloads, pages
 from boombust.app.guard import guard
-from boombust.app.reading import Upload, outline_of, read_upload
+from boombust.app.reading import Outline, Upload, outline_of, read_upload
 from boombust.app.worker import Worker, own_fault
 from boombust.census.census import Census
 from boombust.census.reading import limits
@@ -64,13 +64,15 @@ def _questions() -> str:
         for control in controls.READING:
             answers.poplist(control)
     upload, keywords = _upload("census"), controls.reading_keywords(answers)
-    limits.check_bytes(len(upload.data))
-    outline = outline_of(upload, keywords)
+    outline = Outline()
     try:
+        limits.check_bytes(len(upload.data))
+        outline = outline_of(upload, keywords)
         return pages.questions(upload.name, answers, read_upload(upload, keywords), outline)
     except InputError as error:
         if is_new and not outline.columns and not controls.names_a_control(str(error)):
-            raise  # no control could mend it, so the page stays as it is
+            # No control could mend it, so the page stays as it is, perhaps with another file.
+            raise InputError(f"{upload.name} was not opened. {error}") from None
         return pages.questions(upload.name, answers, error, outline)
 
 
