@@ -35,7 +35,7 @@ def worthwhile_cut(target_cut: float) -> float:
 class Finalist(NamedTuple):
     kind: str
     rule: Rule
-    complexity: int  # the numbers in its sentence, and one more for each other thing it needs
+    complexity: int  # its numbers, and one for each further line and each other thing it needs
     forecast: Forecast
     unmanaged: float  # the event rate with no rule, in the same trial
     trifle: float  # a difference in cost that nobody would notice
@@ -78,15 +78,13 @@ def judge(
         first = goal.cost_of(today.action(rule)) if today else 0.0
         added = scores["extinction_risk"][row].mean() - scores["extinction_risk"][0].mean()
         managed = rule._stages_managed(observed.names)
+        # Patches share their lines on a card.
+        lines = len(managed) if len(managed) > 1 else len(rule._lines(observed.names))
         finalists.append(
             Finalist(
                 kind=kind,
                 rule=rule,
-                complexity=numbers
-                + bool(rule._remembers())
-                + len(rule._needs())
-                + len(managed)
-                - 1,
+                complexity=numbers + bool(rule._remembers()) + len(rule._needs()) + lines - 1,
                 forecast=forecast,
                 unmanaged=float(scores["event_rate"][0].mean()),
                 trifle=float(trifles[managed[0]]),
