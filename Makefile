@@ -1,7 +1,7 @@
 # Each target first sets up what it needs in .venv. Choose another Python with PYTHON=...
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS)
 
 .PHONY: demo test lint verify bench clean
 
@@ -27,17 +27,20 @@ bench: .venv/.peers
 clean:
 	rm -rf .venv out
 
-.venv/.product: pyproject.toml
+.venv/.python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "boombust needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
-	@echo "Installing boombust in .venv. This happens once." >&2
 	@$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/.product: pyproject.toml .venv/.python
+	@echo "Installing boombust in .venv. This happens once." >&2
 	@$(INSTALL) --editable .
 	@touch $@
 
-.venv/.dev: .venv/.product
-	@echo "Installing the test tools." >&2
+.venv/.dev: pyproject.toml .venv/.python
+	@echo "Installing boombust and the test tools in .venv. This happens once." >&2
 	@$(INSTALL) --editable '.[dev]'
-	@touch $@
+	@touch .venv/.product $@
 
 .venv/.peers: .venv/.product benchmarks/requirements.txt
 	@echo "Installing the peers." >&2

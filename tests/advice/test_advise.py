@@ -192,7 +192,7 @@ def test_the_plan_leads_with_the_action_for_the_last_count(plan, counted):
 
 def test_a_large_first_action_is_told_and_can_be_phased_in():
     def step(x, t, rng):
-        return x * np.exp(0.5 * (1 - x / 1000) + rng.normal(0, 0.12)) if t < 61 else 1.35 * x
+        return x * np.exp(0.5 * (1 - x / 1000) + rng.normal(0, 0.12)) if t < 61 else 1.45 * x
 
     counted = census(run_world(step, 1000.0, 40).round())
     plan = bb.advise(counted, outbreak_above=1200, allow="remove", survival=0.7, families="Ricker")

@@ -88,3 +88,9 @@ def test_markup_and_formulas_in_names_stay_text(boombust, tmp_path):
     assert "[bold]<b>n</b>\\x1b[2J" in shown and "\x1b" not in shown and site in shown
     saved = write_csv(tmp_path / "out.csv", read_census(path).to_frame())
     assert pd.read_csv(saved)["replicate"][0] == "'=1+1"
+
+
+def test_detection_allows_for_a_removal_that_exceeds_its_count(boombust, tmp_path):
+    (tmp_path / "c.csv").write_text("year,count,removed\n2001,12,20\n2002,40,0\n2003,23,0\n")
+    assert "--detection" in boombust("inspect", "c.csv", "--outlook", 0).stderr
+    assert boombust("inspect", "c.csv", "--outlook", 0, "--detection", 0.5).returncode == 0

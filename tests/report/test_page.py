@@ -76,7 +76,15 @@ def test_an_action_that_is_already_recorded_is_not_urged():
     record = replace(plan.census.records[0], changes=[[0.0] * 29 + [-1380.0]])
     card = render_card(replace(plan, census=replace(plan.census, records=[record])))
     assert "<strong>Remove" in render_card(plan)
-    assert "<strong>Remove" not in card and "do not make it twice" in card
+    assert "<strong>Remove" not in card and "Do nothing more until the next count" in card
+    assert "already recorded for that census: remove 1,380." in words(card)
+
+
+def test_the_card_of_an_option_that_misses_the_goal_says_so():
+    plan = made.cull()
+    for meets in (True, False):
+        options = [replace(option, meets_goal=meets) for option in plan.options]
+        assert ("short of the goal" in render_card(replace(plan, options=options))) != meets
 
 
 def test_a_pilot_comes_with_its_sheet_and_a_row_for_each_census():

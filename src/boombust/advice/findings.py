@@ -77,7 +77,7 @@ def _effect(fit: Fit, effect: Effect) -> str:
 def _patches(fit: Fit) -> list[str]:
     drawn = [member.fitted.values(member.draws) for member in fit.ensemble(_DRAWS)]
     shared = np.median(np.concatenate([values["shared"] for values in drawn]))
-    found = [f"About {percent(shared)} of each patch's luck is shared with the others."]
+    found = [f"About {percent(shared)} of the chance ups and downs are common to all patches."]
     if fit.rivals_weight < 0.5:
         leaving = summarise(np.concatenate([v["migration"] for v in drawn if "migration" in v]))
         found.insert(

@@ -61,7 +61,7 @@ def advise(
     survival: Annotated[
         float | None, _option("SHARE", "Of animals that usually stay, alive, to the next census.")
     ] = None,
-    detection: Annotated[float | None, _option("SHARE", "Of animals that a count finds.")] = None,
+    detection: flag.Detection = None,
     release_survival: Annotated[
         float | None, _option("SHARE", "Of added animals that settle.")
     ] = None,

@@ -50,6 +50,7 @@ Where = Annotated[
     ),
 ]
 Sheet = Annotated[str | None, _flag("sheet", "NAME", "The sheet or R object, by name or number.")]
+Detection = Annotated[float | None, _flag("detection", "SHARE", "Of animals that a count finds.")]
 Watch = Annotated[
     str | None, _flag("watch", "COLUMN", "Of several count columns, the one that matters.")
 ]

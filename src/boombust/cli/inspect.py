@@ -33,6 +33,7 @@ def inspect(
     covariate: flag.Covariate = None,
     patch: flag.Patch = None,
     seasons: flag.Seasons = None,
+    detection: flag.Detection = None,
     wide: flag.Wide = False,
     missing: flag.Missing = None,
     decimal: flag.Decimal = None,
@@ -73,7 +74,9 @@ def inspect(
     diagnosis = diagnose(census, watch=watch)
     if not as_json:
         show(f"{diagnosis}\n")
-    fitted, why_not = _fit(census) if outlook else (None, "It was skipped, with --outlook 0.")
+    fitted, why_not = None, "It was skipped, with --outlook 0."
+    if outlook:
+        fitted, why_not = _fit(census, detection)
     if plot is not None:
         _draw(census, fitted, outlook, watch, plot)
     if as_json:
@@ -87,14 +90,14 @@ def inspect(
         show(f"Plot: {plot}")
 
 
-def _fit(census: "Census") -> tuple["Fit | None", str]:
+def _fit(census: "Census", detection: float | None) -> tuple["Fit | None", str]:
     """The fit, or why there can be none. A census that is too short is still worth a look."""
     from boombust.inference.fit import fit
     from boombust.kernels.compiler import on_compiling
 
     try:
         with on_compiling(tell_of_compiling):
-            return fit(census), ""
+            return fit(census, detection=detection), ""
     except InputError as error:
         return None, str(error)
 

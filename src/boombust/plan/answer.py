@@ -74,9 +74,14 @@ def first_action(plan: "Plan") -> str:
     if len(counts) > 1:
         counted = f"The last counts{place} ({time}) call"
     action = moves(census.columns, change)
-    first = f"{action[0].upper()}{action[1:]}. {counted} for that."
     if last.acted:
-        return f"{first} An action is already recorded for that census: do not make it twice."
+        recorded = [column[last.step] for column in last.record.changes]
+        done = moves(census.columns, dict(zip(census.columns, recorded, strict=True)))
+        return (
+            f"Do nothing more until the next count. {counted} for this: {action}. "
+            f"But an action is already recorded for that census: {done}."
+        )
+    first = f"{action[0].upper()}{action[1:]}. {counted} for that."
     if last.missed_since:
         return f"{first} A later census was missed or is incomplete, so count again first."
     return f"{first} {_large_first_action(plan, change)}".strip()

@@ -36,7 +36,9 @@ def parse_plan(data: bytes, path: PathLike) -> Plan:
     """`path` only names the file in messages."""
     document = _parse_json(data, path)
     if not isinstance(document, dict) or document.pop("format", None) != FORMAT:
-        raise InputError(f"{path} is not a boombust plan. Give the plan.json that advise wrote.")
+        raise InputError(
+            f"{path} is not a boombust plan. Give the plan.json that came with the advice."
+        )
     version, checksum = document.pop("version", None), document.pop("checksum", None)
     if isinstance(version, int) and version > VERSION:
         raise InputError(
@@ -81,7 +83,7 @@ def _read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(
-            f"Cannot read {path}: {error.strerror}. Give the plan.json that advise wrote."
+            f"Cannot read {path}: {error.strerror}. Give the plan.json that came with the advice."
         ) from None
 
 

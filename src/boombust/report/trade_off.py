@@ -59,6 +59,11 @@ def trade_off(plan: Plan) -> Figure | None:
     if not choice:
         return Figure("Effort and risk", caption, [chart], layout="tall")
     _place_badges(chart, efforts, rates)
+    if shown:
+        caption += (
+            " A dot that looks better than an option was passed over for other reasons, such as "
+            "being more complicated, less sure, or worse when actions go wrong."
+        )
     caption += " Choose a number, here or in the list, and the whole report follows it."
     return Figure("More effort, less risk", caption, [chart], layout="tall")
 

@@ -61,7 +61,7 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
     found = side_effects.dangers(trial.score([None, floor]), 1, plan.goal, fitted, of_floor, [])
     option = replace(plan.options[plan.chosen], dangers=found)
     headline = str(replace(plan, options=[plan.options[0], option], chosen=1)).split("Soon:")[0]
-    assert "But it can backfire" in " ".join(headline.split())
+    assert "it can backfire" in " ".join(headline.split()).partition("But ")[2]
 
 
 @pytest.mark.parametrize(
@@ -75,3 +75,12 @@ def test_extinction_and_synchrony_reach_the_headline(fitted, plan, risks, swings
     scores = {"extinction_risk": np.array(risks)[:, None]}
     (found,) = side_effects.dangers(scores, 1, plan.goal, fitted, [], swings)
     assert words in found
+
+
+def test_a_rule_that_leaves_the_extremes_alone_says_so(fitted):
+    counts, Line = fitted.observations.counts, bb.rules.Line
+    (words,) = side_effects.stops_short(bb.rules.Policy([Line(600, 900, 600)]), fitted)
+    assert f"does nothing at one as high as {counts.max():,.0f}" in words
+    (words,) = side_effects.stops_short(bb.rules.Policy([Line(100, 300, 300)]), fitted)
+    assert f"does nothing at one as low as {counts.min():,.0f}" in words
+    assert side_effects.stops_short(CAP, fitted) == []

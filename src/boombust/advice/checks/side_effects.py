@@ -84,7 +84,8 @@ def of_rule(
                 f"The rule takes {name} to be known when you count, as it stands on that count's "
                 f"row. If it is known only later, advise again with --known-later {name}."
             )
-    return effects + culls_when_low(rule, fit, goal) + steers_into_a_gap(rule, fit)
+    effects += culls_when_low(rule, fit, goal) + stops_short(rule, fit)
+    return effects + steers_into_a_gap(rule, fit)
 
 
 def _more_extremes(
@@ -140,6 +141,23 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
         f"The rule removes animals from counts as low as {number(culled.min(), 2)}, to blunt the "
         "boom that would follow. Recount before you remove from so few."
     ]
+
+
+def stops_short(rule: Rule, fit: Fit) -> list[str]:
+    """A rule that acts on middling counts but not on extreme ones looks like a mistake."""
+    observed = fit.observations
+    if len(observed.names) > 1 or rule._needs() or rule._remembers():
+        return []
+    sizes = np.unique(observed.counts[~np.isnan(observed.counts)])[None]
+    (changes,), found = rule._changes(observed.names, sizes, sizes), []
+    for end, sign, verb, extreme in ((0, 1, "adds", "low"), (-1, -1, "removes", "high")):
+        if not changes[end] and (sign * changes > 0).any():
+            found.append(
+                f"The rule {verb} at some counts, but does nothing at one as {extreme} as "
+                f"{number(sizes[0, end])}. That is meant: on the models, the effort does more "
+                "good at other counts."
+            )
+    return found
 
 
 def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:

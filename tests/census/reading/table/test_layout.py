@@ -116,6 +116,7 @@ def test_an_empty_cell_among_aligned_columns_keeps_its_place(counts):
         ("year,count,notes\n2001,120,\n2002,1,045,\n2003,310,\n", "Row 3 has 4 cells"),
         ('year,count,notes\n2001,120,"fog\n2002,45,\n2003,310,\n', "Row 2 opens a quotation"),
         (CLEAN + "\nyear,rainfall\n2005,800\n2006,900\n", "Row 7 starts a second table"),
+        (CLEAN + "\nyear,foxes\n2005,3\n2006,4\n", "Row 7 starts a second table"),
         (CLEAN.replace("2002", ""), "Row 3, column 'year': the time is empty"),
         (CLEAN.replace("2004", "2OO4"), "Row 5, column 'year': '2OO4' is not a time"),
         (CLEAN.replace("2002,", "2002;"), "Row 3"),

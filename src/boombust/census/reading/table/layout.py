@@ -221,7 +221,9 @@ def _strays(body: list[Row], header: Row | None, shape: _Shape) -> dict[int, str
         if heading == [cell.casefold() for cell in row.cells if cell]:
             reasons[row.number] = "the header again"
         elif not any(map(is_value, row.cells)):
-            if row.number < last_clean and shape.known(row) > 1 and shape.tally(row)[1] > 1:
+            begins_alike = heading and [row.cells[0].casefold()] == heading[:1]
+            is_header = (begins_alike or shape.known(row) > 1) and shape.tally(row)[1] > 1
+            if row.number < last_clean and is_header:
                 raise Ambiguous(
                     f"Row {row.number} starts a second table. Give --header {row.number} to read "
                     "that one, or save each table in a file of its own.",
