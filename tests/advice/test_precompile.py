@@ -27,6 +27,8 @@ def test_it_starts_only_if_it_can_help_and_never_outlives_the_first(
         if compiles:
             assert growth_kernel(_stay, cache=False).address
         launch.return_value.terminate.assert_not_called()
+        assert (precompile.advance.wait is not None) == started
+    assert precompile.advance.wait is None
     assert announce.call_count == compiles
     assert launch.call_count == launch.return_value.terminate.call_count == started
 

@@ -1,7 +1,7 @@
 """On a first run, a second process compiles the trials' kernels while the first fits the models.
 
-The two share only the disk cache. Whatever the second has not finished in time, the first compiles
-for itself, so nothing depends on it.
+The two share the disk cache. The first waits for the loop, which is too long to begin again, and
+compiles for itself whatever else the second has not finished. So nothing depends on the second.
 """
 
 import gc
@@ -16,7 +16,6 @@ from boombust.design.safe_set import safe_set
 from boombust.engine.loop import advance
 from boombust.engine.management import decide_in_full
 from boombust.engine.resources import thread_count
-from boombust.inference.process_noise import ProcessNoise
 from boombust.kernels.compiler import on_compiling
 
 # The first process meets them in the opposite order, so the two seldom compile the same one.
@@ -36,9 +35,14 @@ def compiling_on_two_cores(announce: Callable[[], None]) -> Iterator[None]:
             with suppress(OSError):
                 # -P keeps the user's own folder off the path.
                 command, quiet = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
-                second = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
+                second = subprocess.Popen(
+                    command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet
+                )
                 ending.enter_context(second)
                 ending.callback(second.terminate)
+                assert second.stdout
+                advance.wait = second.stdout.readline  # which also returns if the second has died
+                ending.callback(setattr, advance, "wait", None)
 
     with ExitStack() as ending, on_compiling(start):
         yield
@@ -46,8 +50,8 @@ def compiling_on_two_cores(announce: Callable[[], None]) -> Iterator[None]:
 
 def compile_for_trials() -> None:
     """The longest first, and last the one that a plain census does without."""
-    for kernel in (advance, ProcessNoise._kernel):
-        kernel.compiled  # noqa: B018
+    advance.compiled  # noqa: B018
+    print("The loop is in the cache.", flush=True)
     safe_set(lambda x: x / 2, region=(0, 1), disturbance=0.1, points=10)
     for kernel in (*(rule._kernel for rule in _RULES), decide_in_full):
         kernel.compiled  # noqa: B018

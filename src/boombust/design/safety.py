@@ -19,7 +19,7 @@ import numpy as np
 from boombust.arrays import Bools, Floats, Ints
 from boombust.design.sampled_map import Windows
 from boombust.kernels import Kernel
-from boombust.kernels.compiler import inlined
+from boombust.kernels.compiler import inlined_raw
 
 _SETTLED = 1e-14  # as a share of the states' size
 
@@ -61,7 +61,7 @@ class _Sweep:
         )  # fmt: skip
 
 
-@inlined
+@inlined_raw
 def build_envelope(nodes: Floats, safety: Floats, add_only: bool, pieces: Floats) -> int:
     """Fill `pieces` with the (start, node, safety) of each piece of G, and return their number.
 

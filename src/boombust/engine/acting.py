@@ -5,22 +5,22 @@ from boombust.engine import layout as at
 from boombust.engine.layout import Blocks, Draws, Switches
 from boombust.engine.rows import fill
 from boombust.kernels import choose
-from boombust.kernels.compiler import inlined
+from boombust.kernels.compiler import inlined, inlined_raw
 
 
-@inlined
+@inlined_raw
 def _delay(change: Floats, pending: Floats) -> None:
     for i in range(change.size):
         change[i], pending[i] = pending[i], change[i]
 
 
-@inlined
+@inlined_raw
 def _skip(change: Floats, draw: Floats, chance: float) -> None:
     for i in range(change.size):
         change[i] = choose(draw[i] < chance, 0.0, change[i])
 
 
-@inlined
+@inlined_raw
 def _implementation_error(change: Floats, error: Floats, draw: Floats) -> None:
     for i in range(change.size):
         change[i] *= max(1.0 + error[i] * draw[i], 0.0)
@@ -73,7 +73,7 @@ def _tally_action(places_acted: Floats, actions: Floats) -> None:
         actions[i] += 1.0 if places_acted[i] > 0.0 else 0.0
 
 
-@inlined
+@inlined_raw
 def act(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     state, options, tally = blocks.state[block], blocks.options[block], blocks.tally[block]
     # Acting in several places at one step is one action.

@@ -16,7 +16,7 @@ from boombust.engine.layout import Blocks, Draws, Members, Switches
 from boombust.engine.management import decide
 from boombust.engine.rows import add, copy, fill, signature
 from boombust.kernels import Kernel
-from boombust.kernels.compiler import caller, inlined
+from boombust.kernels.compiler import caller, inlined, inlined_raw
 from boombust.kernels.kernel import GROWTH, NOISE
 
 _call_growth, _call_noise = caller(GROWTH), caller(NOISE)
@@ -45,7 +45,7 @@ def _tally_census(size: Floats, tally: Floats, switches: Switches) -> None:
         before[i] += count
 
 
-@inlined
+@inlined_raw
 def _tally_swings(size: Floats, rows: Floats, first: bool) -> None:
     squares, swings, last = rows[0], rows[1], rows[2]
     for i in range(size.size):
@@ -91,7 +91,7 @@ def _clip(size: Floats, ceiling: float, whole: bool) -> None:
         size[i] = np.rint(count) if whole else count
 
 
-@inlined
+@inlined_raw
 def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) -> None:
     stages, row = blocks.seen.shape[1], switches.noisy_parameter
     own = min(block, len(blocks.growth) - 1)
@@ -114,14 +114,14 @@ def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) 
             _clip(state[stage], switches.ceiling, switches.whole_sizes)
 
 
-@inlined
+@inlined_raw
 def _sum_stages(state: Floats, stages: int, total: Floats) -> None:
     for patch in range(len(state)):
         for stage in range(stages):
             add(state[patch, stage], total)
 
 
-@inlined
+@inlined_raw
 def _restart(state: Floats, stages: int, reset: Floats, total: Floats) -> None:
     fill(total, 0.0)
     _sum_stages(state, stages, total)
@@ -132,7 +132,7 @@ def _restart(state: Floats, stages: int, reset: Floats, total: Floats) -> None:
                 size[i] += reset[i] * (total[i] == 0.0)
 
 
-@inlined
+@inlined_raw
 def _die_out(state: Floats, stages: int, options: Floats, luck: Floats, total: Floats) -> None:
     below, chance = options[at.DIES_BELOW], options[at.DEATH_CHANCE]
     for patch in range(len(state)):
@@ -144,7 +144,7 @@ def _die_out(state: Floats, stages: int, options: Floats, luck: Floats, total: F
                 size[i] *= (total[i] >= below[i]) | (draw[i] >= chance[i])
 
 
-@inlined
+@inlined_raw
 def _keep(values: Floats, record: Floats) -> None:
     for patch in range(record.shape[0]):
         for stage in range(record.shape[1]):

@@ -9,7 +9,7 @@ from boombust.engine import layout as at
 from boombust.engine.layout import Blocks, Draws, Members, Switches
 from boombust.engine.rows import copy, fill, signature
 from boombust.kernels import Kernel, choose, exp
-from boombust.kernels.compiler import caller, inlined
+from boombust.kernels.compiler import caller, inlined, inlined_raw
 from boombust.kernels.kernel import RULE
 from boombust.rules.base import animals_moved, count_per_animal, feasible, feasible_as_counted
 from boombust.rules.when import within
@@ -43,7 +43,7 @@ def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> No
         previous[i] = 0.0 if size < 0.0 else size
 
 
-@inlined
+@inlined_raw
 def _decide_plainly(
     seen: Floats, blocks: Blocks, block: int, draws: Draws, t: int, step: int, switches: Switches
 ) -> None:
@@ -94,7 +94,7 @@ def _pass_on(wanted: Floats, left: Floats, net: Floats) -> None:
         net[i] += wanted[i]
 
 
-@inlined
+@inlined_raw
 def _decide_in_turn(
     blocks: Blocks, members: Members, block: int, draws: Draws, t: int, step: int
 ) -> None:
@@ -173,7 +173,7 @@ decide_in_full = Kernel(_decide_in_full, _IN_FULL, no_cpython_wrapper=True, no_c
 _call_in_full = caller(_IN_FULL)
 
 
-@inlined
+@inlined_raw
 def decide(
     blocks: Blocks, members: Members, block: int,
     draws: Draws, t: int, step: int, switches: Switches,

@@ -35,7 +35,8 @@ if UNCOMPILED:
 
 # For the small functions that a kernel is made of.
 inlined = register_jitable(**PART)
-# For those of a long kernel. It compiles in a third of the time, and may run a sixth more slowly.
+# For those with no hot loop of their own, and those of a very long kernel. It compiles in a third
+# of the time, and may run a sixth more slowly.
 inlined_raw = register_jitable(**RAW_PART)
 
 

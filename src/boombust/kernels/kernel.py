@@ -26,6 +26,7 @@ class Kernel:
         self._signature = signature
         self._options = options
         self._compiled: Any = None
+        self.wait: Callable[[], object] | None = None  # for another process that is compiling it
 
     @property
     def compiled(self) -> Any:
@@ -33,6 +34,8 @@ class Kernel:
             if self._compiled is None:
                 from boombust.kernels.compiler import compile_now
 
+                if self.wait:
+                    self.wait()
                 self._compiled = compile_now(self.python, self._signature, **self._options)
         return self._compiled
 
