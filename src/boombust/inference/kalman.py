@@ -26,6 +26,7 @@ from boombust.inference.process_noise import LEAST_SHOCK
 from boombust.kernels import Kernel, exp, log
 from boombust.kernels.compiler import caller, inlined_raw
 from boombust.kernels.kernel import GROWTH
+from boombust.kernels.pipelines import RolledCompiler
 
 _call_growth = caller(GROWTH)
 _NUDGE = 1e-5  # standard deviations
@@ -89,6 +90,11 @@ class Work(NamedTuple):
 
 
 @inlined_raw
+def _square(value: float) -> float:
+    return value * value
+
+
+@inlined_raw
 def _fill(target: Floats, value: float) -> None:
     for i in range(target.size):
         target[i] = value
@@ -123,7 +129,7 @@ def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
             for i in range(mean.shape[1]):
                 mean[j, i], covariance[j, j, i] = (
                     lanes.first[row, i],
-                    lanes.first_spread[row, i] ** 2,
+                    _square(lanes.first_spread[row, i]),
                 )
         for j in range(shape.columns):
             c, w1, w2 = shape.followed[block, j], own + j, own + shape.columns + j
@@ -132,11 +138,12 @@ def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
             for i in range(mean.shape[1]):
                 work.state[c, i], work.slope[0, c, i], work.slope[2, c, i] = size, 0.0, 0.0
                 mean[j, i] = _to_z(size, noise[CROSSOVER, c, i])
-                covariance[j, j, i] = shape.spread[c] ** 2 if missing else _UNKNOWN
+                covariance[j, j, i] = _square(shape.spread[c]) if missing else _UNKNOWN
                 if shape.order:
                     first, second = noise[PERSISTENCE, c, i], noise[SECOND_LAG, c, i]
-                    settled = (1.0 + second) * ((1.0 - second) ** 2 - first**2) / (1.0 - second)
-                    covariance[w1, w1, i] = variance = noise[SD, c, i] ** 2 / settled
+                    settled = (1.0 + second) * (_square(1.0 - second) - _square(first))
+                    settled /= 1.0 - second
+                    covariance[w1, w1, i] = variance = _square(noise[SD, c, i]) / settled
                     if shape.order > 1:
                         covariance[w2, w2, i] = variance
                         covariance[w2, w1, i] = variance * first / (1.0 - second)
@@ -192,7 +199,7 @@ def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -
                 z[i] = 2.0 * log(low + high)
                 inverse = 1.0 / (low * high)
                 to_z[i] = (grown[i] >= 0.0) * inverse / crossover[i]
-                expected[i] = (share * inverse) ** 2
+                expected[i] = _square(share * inverse)
         _carry_weather(mean, block, shape, noise)
 
 
@@ -326,19 +333,19 @@ def _weigh(
     rounding = shape.rounding * count / size**2
     for i in range(z.size):
         innovation[i] = _to_z(size, crossover[i]) - z[i]
-        variance[i] = prior[i] + rounding / (size + crossover[i]) + error[i] ** 2 * expected[i]
-        shock[i] = (LEAST_SHOCK * sd[i]) ** 2 + shock_size[i] ** 2 * expected[i]
+        variance[i] = prior[i] + rounding / (size + crossover[i]) + _square(error[i]) * expected[i]
+        shock[i] = _square(LEAST_SHOCK * sd[i]) + _square(shock_size[i]) * expected[i]
     if count > 0.0:
         for i in range(z.size):
             narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + shock[i])
-            square, rare = 0.5 * innovation[i] ** 2, 2.0 * chance[i]
+            square, rare = 0.5 * _square(innovation[i]), 2.0 * chance[i]
             odds = rare + (1.0 - rare) * math.sqrt(narrow / wide) * exp(square * (wide - narrow))
             surprise[i] = rare / odds
             inverse = 1.0 / (count + crossover[i])
             jacobian = inverse / (2.0 * math.pi * count)
             density[i] = 0.5 * log(odds * odds * wide * jacobian) - square * wide
             # The density may not depend on the count's own error, but the update is better for it.
-            variance[i] += error[i] ** 2 * (count * inverse - expected[i])
+            variance[i] += _square(error[i]) * (count * inverse - expected[i])
         return
     for i in range(z.size):
         wide = _below(innovation[i], variance[i] + shock[i])[0]
@@ -367,7 +374,7 @@ def _update(block: int, j: int, work: Work) -> None:
         narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + extra)
         precision, jump, real = (1.0 - rare) * narrow + rare * wide, extra * d * wide, 0.5 * rare
         gain[i] = d * precision
-        alpha[i] = precision - rare * (1.0 - rare) * (d * (narrow - wide)) ** 2
+        alpha[i] = precision - rare * (1.0 - rare) * _square(d * (narrow - wide))
         beta[i] = real * (extra * wide - jump * (d * wide - gain[i]))
         z[i] += real * jump
         own[i] += real * (extra * (1.0 - extra * wide) + (1.0 - real) * jump * jump)
@@ -407,7 +414,7 @@ def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work:
             for i in range(z.size):
                 up = exp(0.5 * (0.0 if z[i] < 0.0 else z[i]))
                 down = 1.0 / up
-                size[i] = 0.25 * crossover[i] * (up - down) ** 2
+                size[i] = 0.25 * crossover[i] * _square(up - down)
                 per_z[i] = 0.25 * crossover[i] * (up - down) * (up + down)
 
 
@@ -458,4 +465,4 @@ def _signature() -> Any:
     return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2))))
 
 
-run_filter = Kernel(_filter, _signature(), no_cfunc_wrapper=True)
+run_filter = Kernel(_filter, _signature(), no_cfunc_wrapper=True, pipeline_class=RolledCompiler)

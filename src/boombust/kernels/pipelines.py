@@ -22,6 +22,15 @@ class _KernelCode(JITCodeLibrary):
         passes.run(self._final_module, builder)
 
 
+class _RolledCode(_KernelCode):
+    def _optimize_final_module(self) -> None:
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization, options.slp_vectorization = True, False
+        options.loop_unrolling = options.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
 class _RawPartCode(_KernelCode):
     def _optimize_final_module(self) -> None:
         """Set the functions aside for the kernel, and leave none to be turned into machine code."""
@@ -49,6 +58,12 @@ class KernelCompiler(Compiler):
         state.library = self.code(state.targetctx.codegen(), state.func_id.func_qualname)
         state.library.enable_object_caching()
         return super().define_pipelines()
+
+
+class RolledCompiler(KernelCompiler):
+    """Unrolls no loop, which halves the work on a long kernel. `x ** 2` then does not vectorise."""
+
+    code = _RolledCode
 
 
 class _PartCompiler(KernelCompiler):
