@@ -16,7 +16,7 @@ from boombust.engine.packing import PackedModel, PackedRule, pack_model, pack_ru
 from boombust.engine.resources import check_memory, thread_count
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
-from boombust.threads import side_by_side
+from boombust.threads import giving_way, side_by_side
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
 _MOST_BLOCKS_A_TASK = 128
@@ -142,8 +142,9 @@ def _run_task(
             kept = group.advance(weather, step, end - step, record)
             if record:
                 steps = slice(step - settings.discard, end - settings.discard)
-                for sizes, kind in zip(outcome.record, settings.recorded, strict=True):
-                    sizes[chosen, columns, steps] = kept[:, :, :, kind]
+                with giving_way(kept.size >= _DRAWS_AT_ONCE):
+                    for sizes, kind in zip(outcome.record, settings.recorded, strict=True):
+                        sizes[chosen, columns, steps] = kept[:, :, :, kind]
         step = end
     for chosen, group in groups:
         outcome.tally[:, chosen, columns] = group.tally().transpose(2, 0, 1)
