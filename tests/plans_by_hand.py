@@ -12,10 +12,10 @@ from boombust import rules
 from boombust.census.seasons import Calendar
 from boombust.covariates import SEASON
 from boombust.estimate import Estimate
+from boombust.plan.contents import Refusal
 from boombust.plan.evidence import Band, Comparison, Effect, Fan, Future, Learnt, Record, Year
 from boombust.plan.forecast import NearTerm, Stress
 from boombust.plan.pilot import Pilot
-from boombust.plan.plan import Refusal
 from boombust.plan.stored_rules import store
 from boombust.rules import Limiter, Together, When
 

@@ -66,8 +66,8 @@ if TYPE_CHECKING:
     from boombust.inference.fit import Fit as Fit
     from boombust.inference.fit import fit as fit
     from boombust.inference.least_squares import least_squares as least_squares
-    from boombust.plan.file import load_plan as load_plan
-    from boombust.plan.plan import Plan as Plan
+    from boombust.storage.file import load_plan as load_plan
+    from boombust.storage.plan import Plan as Plan
 
 __version__ = "0.2.0"
 
@@ -84,8 +84,8 @@ _HOMES = {
     "read_each": "census.read",
     "advise": "advice.advise",
     "advise_each": "advice.batch.advise_each",
-    "Plan": "plan.plan",
-    "load_plan": "plan.file",
+    "Plan": "storage.plan",
+    "load_plan": "storage.file",
     "example": "examples",
     "fit": "inference.fit",
     "Fit": "inference.fit",

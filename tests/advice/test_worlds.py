@@ -35,7 +35,7 @@ def test_no_rule_reads_a_covariate_that_is_known_only_later():
         observe(world, 0).census(), **world.goal, known_later="rain", families="Hassell"
     )
     rules = [plan.with_option(n).rule for n in range(len(plan.options))]
-    assert not any(rule._needs() for rule in [*rules, plan.pilot and plan.pilot.rule] if rule)
+    assert not any(rule.needs() for rule in [*rules, plan.pilot and plan.pilot.rule] if rule)
     assert any("rain" in finding for finding in plan.findings)
 
 

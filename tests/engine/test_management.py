@@ -88,7 +88,7 @@ def test_stress(stress):
 
 
 def test_every_rule_in_a_list():
-    after = [rule for rule in EXAMPLES if rule._remembers() != "before"]
+    after = [rule for rule in EXAMPLES if rule.remembers() != "before"]
     pairs = zip(after, after[3:] + after[:3], strict=True)
     check(NOISY, [Together([first, replace(second, max_move=0.21)]) for first, second in pairs])
 
@@ -131,13 +131,13 @@ def test_a_plan_gives_the_engines_changes():
     members.append(ConstantFeedback(7, when=When("step", 1, 1, 2), start_step=3, max_move=9))
     members.append(Limiter(high=wobbling(90), stage=0))
     rule = Together(members, when=WINTER, whole_numbers=True, max_move=90, **POOR_COUNTS)
-    assert set(rule._needs()) == {"seed", "month", "step"}
+    assert set(rule.needs()) == {"seed", "month", "step"}
     settings = Settings(STEPS, (250, 5, 100), REPLICATES, record=True, covariates=COVARIATES)
     before, after, change = run_cases([Case(BEETLES, rule)], settings).record[:, 0, :, :, 0]
     known = {"seed": SEED, "month": COVARIATES["month"], "step": np.arange(STEPS)}
     known = {name: np.broadcast_to(x, SEED.shape)[:, 1:].ravel() for name, x in known.items()}
     counts, previous = before[:, 1:].reshape(-1, 3).T, after[:, :-1].reshape(-1, 3).T
-    deployed = rule._changes(BEETLES.stages, counts, previous, known)
+    deployed = rule.changes(BEETLES.stages, counts, previous, known)
     assert change.any()
     np.testing.assert_array_equal(deployed, change[:, 1:].reshape(-1, 3).T)
 
@@ -206,7 +206,7 @@ def test_kernels_read_their_inputs_across_blocks_and_discarded_steps():
     grown = 0.5 * after + seed[:, 5:] ** 2 + np.arange(5, 400)
     np.testing.assert_allclose(before[:, 1:], grown[:, :-1])
     assert Immigration().grow([2, 4], {"seed": [1, 3], "step": 7}).tolist() == [9, 18]
-    assert rule._changes(("count",), np.ones((1, 1)), np.ones((1, 1)), {"seed": 2}) == 13
+    assert rule.changes(("count",), np.ones((1, 1)), np.ones((1, 1)), {"seed": 2}) == 13
 
 
 def test_a_missing_covariate_is_refused_unless_it_has_a_default():
@@ -214,7 +214,7 @@ def test_a_missing_covariate_is_refused_unless_it_has_a_default():
         lambda: Immigration().grow(1),
         lambda: bb.simulate(Immigration()),
         lambda: bb.simulate(NOISY, Feed()),
-        lambda: Feed()._changes(("count",), np.ones((1, 1)), np.ones((1, 1))),
+        lambda: Feed().changes(("count",), np.ones((1, 1)), np.ones((1, 1))),
     ):
         with pytest.raises(bb.InputError, match="reads the covariate 'seed'"):
             attempt()

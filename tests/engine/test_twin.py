@@ -189,6 +189,8 @@ def test_the_settings_that_advice_uses():
             "count_error": st.just(0.2),
             "action_error": st.just(0.5),
             "max_move": st.just(0.13),
+            "max_add": st.sampled_from([0.05, "20%"]),
+            "max_remove": st.sampled_from([0.2, "10%"]),
             "patches": st.just(0),
         },
     ),

@@ -151,7 +151,7 @@ class Patch:
                     wanted = moved * worth(rule, moved)
                 net[stage] += wanted
         ordered = [
-            feasible(rule, change / worth(rule, change), x / rule.detection)
+            one_way(rule, feasible(rule, change / worth(rule, change), x / rule.detection), x)
             for change, x in zip(net, counts, strict=True)
         ]
         # The manager remembers what was counted and ordered, not what really happened.
@@ -195,6 +195,14 @@ def feasible(rule, change, count):
     if rule.whole_numbers:
         change, count, most = round(change), floor(count), most if most == inf else floor(most)
     return max(min(change, most), -most, -count)
+
+
+def one_way(rule, change, count):
+    most = rule.max_add if change > 0 else rule.max_remove
+    if most is None:
+        return change
+    most = count * float(most[:-1]) / 100 if isinstance(most, str) else most
+    return np.sign(change) * min(abs(change), floor(most) if rule.whole_numbers else most)
 
 
 def migrate(patches, migration):

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import boombust as bb
-from boombust.plan import file
 from boombust.plan.stored_rules import storable
+from boombust.storage import file
 
 # Written by the first release. Never edit or remake these: users hold files just like them.
 KEPT = Path(__file__).parent / "plans-v1"

@@ -82,7 +82,7 @@ def check_card(page, plan):
         assert "no action is advised" in lines
         return
     if not shared and not page.locator(".calendar:visible").count():
-        for condition, action in followed.rule._lines(plan.census.columns):
+        for condition, action in followed.rule.describe_lines(plan.census.columns):
             assert f"{condition or 'any count'}\t{action}" in lines
     examples = list(read_card(page, plan.census))
     assert any(change for _, _, change in examples)

@@ -10,7 +10,7 @@ from rules.rule_twins import EXAMPLES, STAGE_EXAMPLES, TWINS, Seen, decide
 import boombust as bb
 from boombust import rules
 from boombust.models import LPA, Metapopulation, Ricker
-from boombust.rules.base import feasible
+from boombust.rules.limits import feasible
 
 CASES = [(rule, ("count",)) for rule in EXAMPLES] + [(r, LPA().stages) for r in STAGE_EXAMPLES]
 each_rule = pytest.mark.parametrize(
@@ -34,7 +34,7 @@ def test_a_kernel_matches_its_twin_on_thresholds_and_with_no_previous_size(rule,
     draws = random.uniform(-2, 2, LANES) * (rule._distribution() is not None)
     rows = np.array(rule._parameters(stages), dtype=float)[:, None].repeat(LANES, axis=1)
     table, kernel = np.array(rule._table(stages), dtype=float), rule._decision(stages)
-    for stage in rule._stages_managed(stages):
+    for stage in rule.stages_managed(stages):
         for step, run in ((2, kernel.python), (2, kernel.compiled), (4, kernel.compiled)):
             change = np.full(LANES, np.nan)
             run(counts, previous, stage, step, rows, table, draws, change)
@@ -56,7 +56,7 @@ def test_the_rule_that_is_deployed_is_the_rule_that_was_tested(rule, stages, who
     start = np.random.default_rng(0).uniform(0, 2 if len(stages) == 1 else 200, (90, len(stages)))
     run = bb.simulate(model, rule, steps=2, start=start, replicates=90)
     before, change = (x.reshape(90, 2, -1).T for x in (run.before, run.change))
-    deployed = rule._changes(stages, before[:, 1].copy(), before[:, 0].copy())
+    deployed = rule.changes(stages, before[:, 1].copy(), before[:, 0].copy())
     np.testing.assert_allclose(deployed, change[:, 1], rtol=1e-12, atol=1e-15)
 
 

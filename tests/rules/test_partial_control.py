@@ -20,7 +20,7 @@ def test_it_moves_to_the_nearest_allowed_interval(options, changes):
     rule, counts = PartialControl(INTERVALS, **options), np.array([0, 1.5, 3, 4, 6, 9])
     run = bb.simulate(bb.models.Ricker(), rule, steps=1, start=counts[:, None], replicates=6)
     assert run.change[:, 0].tolist() == changes
-    assert rule._changes(("count",), counts[None], counts[None])[0].tolist() == changes
+    assert rule.changes(("count",), counts[None], counts[None])[0].tolist() == changes
 
 
 @pytest.mark.parametrize("noise", [bb.noise.Uniform, bb.noise.Extreme])

@@ -16,9 +16,9 @@ from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
 from boombust.knowledge import Knowledge
 from boombust.plan.goal import Names, Threshold, make_goal
-from boombust.plan.plan import Plan
 from boombust.rules import Rule
 from boombust.rules.together import checked_rule
+from boombust.storage.plan import Plan
 
 
 @one_blas_thread()
@@ -125,7 +125,7 @@ def _own(rules: Any, census: Census) -> dict[str, Rule]:
     known = {STEP, *census.covariates, *([SEASON] if census.calendar else [])}
     for name, rule in own.items():
         rule.describe(census.columns)  # fails now, with its own message, if it names no stage
-        if unknown := set(rule._needs()) - known:
+        if unknown := set(rule.needs()) - known:
             raise InputError(
                 f"The rule {name!r} reads {min(unknown)!r}, which the census does not have. "
                 "Read it with covariate=."

@@ -24,8 +24,8 @@ from boombust.inference.change_point import find_change_point
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
 from boombust.plan.goal import Goal
-from boombust.plan.plan import Plan
 from boombust.rules import Rule
+from boombust.storage.plan import Plan
 
 
 def make_plan(

@@ -12,8 +12,8 @@ from boombust.advice.pilot.choice import choose_pilot
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.change_point import ChangePoint
 from boombust.inference.fit import Fit
+from boombust.plan.contents import Refusal
 from boombust.plan.pilot import Pilot
-from boombust.plan.plan import Refusal
 
 _LEAST_SKILL = 0.05
 _HOPELESS = 0.99  # of the rivals' weight, while no action has been tried

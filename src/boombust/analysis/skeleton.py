@@ -27,7 +27,7 @@ class Skeleton:
         patches = members(self.model)
         self.stages, self._dimension = patches[0].stages, patches[0].dimension
         self._grow = patches[0]._growth().compiled
-        if self._rule and (needs := self._rule._needs()):
+        if self._rule and (needs := self._rule.needs()):
             raise InputError(
                 f"The rule changes from step to step, with {needs[0]!r}, but this needs one that "
                 "does not. Give a fixed rule, or use simulate."
@@ -38,7 +38,7 @@ class Skeleton:
         self._grown = len(patches) * self._dimension
         rows = np.arange(self._grown).reshape(len(patches), -1)
         self.counted = rows[:, : len(self.stages)].ravel()  # the values that a census sees
-        remembers = self._rule is not None and self._rule._remembers() is not None
+        remembers = self._rule is not None and self._rule.remembers() is not None
         self.size = self._grown + remembers * len(self.counted)
 
     def orbit(self, start: Any, steps: int, discard: int) -> Floats:
@@ -82,7 +82,7 @@ class Skeleton:
         check_choice("on", on, ("before", "after"))
         state, step = sizes[None].copy(), 0
         if self._rule:
-            step = max(member.start_step for member in self._rule._members())
+            step = max(member.start_step for member in self._rule.members())
         parameters = self._spread(len(sizes))
         if on == "before":
             self._advance(state, parameters, step)
@@ -122,13 +122,15 @@ class Skeleton:
         rule = self._rule
         assert rule is not None
         changes, previous = np.zeros_like(counts), memory if len(memory) else counts
-        for member in rule._members():
+        for member in rule.members():
             if step >= member.start_step and (member.patches is None or patch in member.patches):
                 left = counts + changes
                 changes += _limited(self._wanted(member, left, previous, step), left, member, rule)
         changes = _limited(changes, counts, rule, rule)
+        added, removed = (rule.detection * (x.animals + x.share * counts) for x in rule._limits)
+        changes = changes.clip(-removed, added * rule.release_survival)
         if len(memory):
-            memory[:] = counts + changes * (rule._remembers() == "after")
+            memory[:] = counts + changes * (rule.remembers() == "after")
         counts += changes
 
     def _wanted(self, rule: Rule, counts: Floats, previous: Floats, step: int) -> Floats:
@@ -136,7 +138,7 @@ class Skeleton:
         decide, draws = rule._decision(self.stages).compiled, np.zeros(lanes)
         rows = np.array(rule._parameters(self.stages), float).reshape(-1, 1).repeat(lanes, 1)
         table = np.array(rule._table(self.stages), float)
-        for stage in rule._stages_managed(self.stages):
+        for stage in rule.stages_managed(self.stages):
             decide(counts, previous, stage, step, rows, table, draws, changes[stage])
         return changes
 

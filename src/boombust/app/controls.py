@@ -13,7 +13,7 @@ from werkzeug.datastructures import MultiDict
 
 from boombust.cli.file_options import FLAGS, census_keywords
 from boombust.errors import InputError
-from boombust.plan.plan import Plan
+from boombust.storage.plan import Plan
 
 Answers = MultiDict[str, str]
 

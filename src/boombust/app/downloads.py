@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from boombust.app.controls import Answers
 from boombust.app.season import new_entries
 from boombust.plan import answer
-from boombust.plan.file import plan_text
-from boombust.plan.plan import Plan
 from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet, record_sheet
 from boombust.report.page import render_card, render_report
+from boombust.storage.file import plan_text
+from boombust.storage.plan import Plan
 
 _UPDATED = "-updated"
 

@@ -16,10 +16,10 @@ from boombust.census.census import Census
 from boombust.census.reading.limits import FILE_BYTES
 from boombust.census.summary import sections
 from boombust.errors import InputError
-from boombust.plan.plan import Plan
 from boombust.report.drivers import effect_figure
 from boombust.report.page import template_environment, view_of
 from boombust.report.trade_off import trade_off
+from boombust.storage.plan import Plan
 
 
 def home() -> str:

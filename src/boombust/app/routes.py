@@ -17,8 +17,8 @@ from boombust.census.census import Census
 from boombust.census.reading import limits
 from boombust.errors import InputError
 from boombust.examples import default_goal, example
-from boombust.plan.file import parse_plan
-from boombust.plan.plan import Plan
+from boombust.storage.file import parse_plan
+from boombust.storage.plan import Plan
 
 
 def create_app(worker: Worker, port: int) -> Flask:

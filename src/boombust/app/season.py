@@ -13,8 +13,8 @@ from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
 from boombust.plan.evidence import CensusSummary, Record
 from boombust.plan.phrases import instruction, moves, when
-from boombust.plan.plan import Plan
 from boombust.plan.record_sheet import Entry
+from boombust.storage.plan import Plan
 from boombust.wording import listing
 
 Time = float | str
@@ -147,14 +147,14 @@ def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
         recent = _as_record(census, [row.entry])
     else:
         assert before.entry is not None
-        if guide.rule._remembers():
+        if guide.rule.remembers():
             _check_confirmed(before, census)
         recent = _as_record(census, [before.entry, row.entry])
     given = last_census(msgspec.structs.replace(census, records=[recent]), plan.goal, guide.rule)
     if given is None:
         if row.recorded:
             return
-        needed = [name for name in census.covariates if name in guide.rule._needs()]
+        needed = [name for name in census.covariates if name in guide.rule.needs()]
         raise InputError(f"The rule depends on {listing(needed)}. Type its value at this census.")
     change = guide.action(**given)
     row.change = change if isinstance(change, dict) else {census.columns[0]: change}

@@ -169,7 +169,7 @@ def own_fault(error: BaseException) -> str:
 def _plan(census: "Census", options: dict[str, Any], fits: Fits) -> str:
     from boombust.advice.advise import advise
     from boombust.inference.fit import fit
-    from boombust.plan.file import plan_text
+    from boombust.storage.file import plan_text
 
     reached("start")
     known, seed = Knowledge._make(map(options.get, Knowledge._fields)), options.get("seed", 0)

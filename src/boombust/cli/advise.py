@@ -14,7 +14,7 @@ from boombust.shell import join_command
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
-    from boombust.plan.plan import Plan
+    from boombust.storage.plan import Plan
 
 _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
@@ -219,8 +219,8 @@ def _save(plan: "Plan", out: Path) -> dict[str, Path]:
 
 def _place_for_sheet(plan: "Plan", saved: Path) -> Path:
     """pilot.csv; or pilot-2.csv and so on, rather than replace one that has been written in."""
-    from boombust.plan.file import load_plan
     from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet
+    from boombust.storage.file import load_plan
 
     blanks = [pilot_sheet(plan).text.encode()]
     with suppress(InputError):  # there is no earlier plan, or it had no pilot

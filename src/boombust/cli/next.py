@@ -10,7 +10,7 @@ from boombust.errors import InputError
 from boombust.shell import join_command
 
 if TYPE_CHECKING:
-    from boombust.plan.plan import Plan
+    from boombust.storage.plan import Plan
 
 _SEVERAL = "With stages or patches, give NAME=COUNT for each."
 
@@ -40,8 +40,8 @@ def next_action(
     """Say how many to add or remove at this census."""
     from boombust.plan import answer
     from boombust.plan.acting import act, doubts
-    from boombust.plan.file import load_plan
     from boombust.plan.phrases import instruction
+    from boombust.storage.file import load_plan
 
     plan = load_plan(plan_file)
     census, about = plan.census, _identity(plan)

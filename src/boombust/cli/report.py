@@ -15,7 +15,7 @@ def report(
     ] = None,
 ) -> None:
     """Write report.html for a saved plan, such as one from advise --each."""
-    from boombust.plan.file import load_plan
+    from boombust.storage.file import load_plan
 
     folder = out or (plan_file if plan_file.is_dir() else plan_file.parent)
     show(f"Report: {load_plan(plan_file).write_report(folder / 'report.html')}")

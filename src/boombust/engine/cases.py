@@ -61,8 +61,11 @@ def with_covariates(cases: Sequence[Case], covariates: Mapping[str, Any]) -> lis
 
 def warn_if_unread(cases: Sequence[Case], covariates: Mapping[str, Any]) -> None:
     """At the line that called our caller."""
-    readers = (reader for model, rule in cases for reader in (*members(model), rule) if reader)
-    if covariates and all(covariates.keys().isdisjoint(each._needs()) for each in readers):
+    if not covariates:
+        return
+    read = {name for model, _ in cases for patch in members(model) for name in patch._needs()}
+    read |= {name for _, rule in cases if rule for name in rule.needs()}
+    if read.isdisjoint(covariates):
         name = next(iter(covariates))
         message = (
             "Neither the model nor a rule reads any of the covariates. Name one in an argument "
@@ -93,6 +96,7 @@ class Settings:
     extinct_at: float = 0.0
     ceiling: float = math.inf
     count_error: Floats | None = None  # one for each replicate, in place of the rules' own
+    action_error: float = 0.0  # likewise, where it is above zero
     # Each is [step] or [replicate, step], from step 0.
     covariates: Mapping[str, Floats] = field(default_factory=dict)
     # What an added and a removed animal really do to the count, for each replicate.

@@ -69,14 +69,14 @@ class _Manager:
     """A rule with its options, applied to all replicates as the engine applies it."""
 
     def __init__(self, rule: Rule, species: str, replicates: int, random: np.random.Generator):
-        for member in rule._members():
+        for member in rule.members():
             if member.patches not in (None, (0,)):
                 raise InputError("A flow has no patches. Leave patches out of the rule.")
             if member.stage not in (None, 0, species):
                 raise InputError(
                     f"Only {species} is managed in this flow. Leave stage out of the rule."
                 )
-        if covariates := [name for name in rule._needs() if name != STEP]:
+        if covariates := [name for name in rule.needs() if name != STEP]:
             raise InputError(
                 f"The rule reads {covariates[0]!r}, but a flow has no covariates. "
                 "Let it depend on 'step' alone."
@@ -87,14 +87,14 @@ class _Manager:
     def wanted(self, counts: Floats, lanes: Ints, step: int, draws: Floats | None = None) -> Floats:
         """The change that the rule asks for at each of `counts` [lane, case], before its limits."""
         previous = self._previous[lanes].repeat(counts.shape[1])[None]
-        draws = np.zeros((len(self._rule._members()), counts.size)) if draws is None else draws
+        draws = np.zeros((len(self._rule.members()), counts.size)) if draws is None else draws
         known = {STEP: np.full(counts.size, float(step))}
         change = self._rule._wanted(self._stages, counts.reshape(1, -1), previous, known, draws)
         return change.reshape(counts.shape)
 
     def act(self, sizes: Floats, lanes: Ints, step: int) -> tuple[Floats, Floats]:
         """The animals that are moved, and the sizes that this leaves."""
-        rule, members, replicates = self._rule, self._rule._members(), len(self._previous)
+        rule, members, replicates = self._rule, self._rule.members(), len(self._previous)
         normal = self._random.standard_normal((2 + len(members), replicates))[:, lanes]
         counting, acting, draws = normal[0], normal[1], normal[2:]
         for draw, member in zip(draws, members, strict=True):
@@ -102,7 +102,7 @@ class _Manager:
                 draw[:] = self._random.uniform(-1, 1, replicates)[lanes]
         counts = sizes * np.exp(rule.count_error * counting)
         ordered = rule._in_animals(self.wanted(counts[:, None], lanes, step, draws)[:, 0], counts)
-        self._previous[lanes] = counts + rule._as_counted(ordered) * (rule._remembers() == "after")
+        self._previous[lanes] = counts + rule._as_counted(ordered) * (rule.remembers() == "after")
         present = sizes / rule.detection
         moved = np.maximum(ordered * np.maximum(1 + rule.action_error * acting, 0), -present)
         return moved, np.where(moved == -present, 0.0, sizes + rule._as_counted(moved))

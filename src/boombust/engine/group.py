@@ -89,6 +89,8 @@ class Group:
         options = self._by_lane(np.hstack([numbers, endings]))
         if settings.count_error is not None:
             options[:, layout.COUNT_ERROR] = self._in_every_case(settings.count_error)
+        if settings.action_error:
+            options[:, layout.ACTION_ERROR] = settings.action_error
         if settings.effect is not None:
             added, removed = (self._in_every_case(np.atleast_1d(x)) for x in settings.effect)
             options[:, layout.ADDED_EFFECT], options[:, layout.REMOVED_EFFECT] = added, removed
@@ -190,7 +192,7 @@ class Group:
     def _limited_until(self, settings: Settings) -> int:
         rule, options = self._rule, self._blocks.options
         inexact = rule.count_error or rule.implementation_error or settings.count_error is not None
-        inexact = inexact or settings.late
+        inexact = inexact or settings.late or settings.action_error > 0
         if inexact or rule.whole_numbers or options[:, layout.MAX_MOVE].min() < math.inf:
             return settings.steps
         return int(min(options[:, layout.START_STEP].max(), settings.steps))
@@ -200,11 +202,12 @@ class Group:
         model, rule = self._model, self._rule
         size = model.patches, len(model.stages)
         miscounts = rule.members and (rule.count_error or settings.count_error is not None)
+        misses = rule.members and (rule.implementation_error or settings.action_error)
         acting = Stream(weather.ACTING, "normal", *size)
         return {
             "weather": model.weather,
             "counting": Stream(weather.COUNTING, "normal", *size) if miscounts else None,
-            "acting": acting if rule.implementation_error else None,
+            "acting": acting if misses else None,
             "luck": Stream(weather.LUCK, "unit", model.patches, 1) if model.extinction else None,
             "skipping": Stream(weather.SKIPPING, "unit", 1, 1) if settings.skipped else None,
         }

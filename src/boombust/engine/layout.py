@@ -9,7 +9,8 @@ from boombust.arrays import Floats, Ints
 
 # Rows of `Blocks.options`.
 START_STEP, COUNT_ERROR, ACTION_ERROR, MAX_MOVE, DETECTION, RELEASE_SURVIVAL = range(6)
-ADDED_EFFECT, REMOVED_EFFECT, DIES_BELOW, DEATH_CHANCE, RESET = range(6, 11)
+ADDED_EFFECT, REMOVED_EFFECT, MAX_ADD, ADD_SHARE, MAX_REMOVE, REMOVE_SHARE = range(6, 12)
+DIES_BELOW, DEATH_CHANCE, RESET = range(12, 15)
 
 # Columns of `Members.parts`. From PARAMETERS on, each says where a member's part of an array
 # starts, and the next row says where it ends.

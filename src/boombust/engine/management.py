@@ -1,7 +1,7 @@
 """The rule's part of a step: count, decide, limit, remember.
 
 A plain rule decides the short way, which is compiled into the loop. Conditions, covariates, lists
-of rules and detection take the full way, which is compiled only if it is needed.
+of rules, detection and limits on one way take the full way, which is compiled only if it is needed.
 """
 
 from boombust.arrays import Floats
@@ -11,10 +11,23 @@ from boombust.engine.rows import copy, fill, signature
 from boombust.kernels import Kernel, choose, exp
 from boombust.kernels.compiler import caller, inlined, inlined_raw
 from boombust.kernels.kernel import RULE
-from boombust.rules.base import animals_moved, count_per_animal, feasible, feasible_as_counted
+from boombust.rules.limits import (
+    animals_moved,
+    count_per_animal,
+    feasible,
+    feasible_as_counted,
+    within_limits,
+)
 from boombust.rules.when import within
 
-for _shared in (animals_moved, count_per_animal, feasible, feasible_as_counted, within):
+for _shared in (
+    animals_moved,
+    count_per_animal,
+    feasible,
+    feasible_as_counted,
+    within,
+    within_limits,
+):
     inlined(_shared)
 _call_rule = caller(RULE)
 
@@ -128,10 +141,13 @@ def _decide_in_turn(
 def _to_animals(change: Floats, count: Floats, options: Floats, whole: bool) -> None:
     max_move = options[at.MAX_MOVE]
     detection, settling = options[at.DETECTION], options[at.RELEASE_SURVIVAL]
+    max_add, add_share = options[at.MAX_ADD], options[at.ADD_SHARE]
+    max_remove, remove_share = options[at.MAX_REMOVE], options[at.REMOVE_SHARE]
     for i in range(change.size):
-        change[i] = animals_moved(
-            change[i], count[i], max_move[i], whole, detection[i], settling[i]
-        )
+        moved = animals_moved(change[i], count[i], max_move[i], whole, detection[i], settling[i])
+        most_added = max_add[i] + add_share[i] * count[i]
+        most_removed = max_remove[i] + remove_share[i] * count[i]
+        change[i] = within_limits(moved, most_added, most_removed, whole)
 
 
 @inlined

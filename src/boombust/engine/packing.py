@@ -253,20 +253,21 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
 
 def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> PackedRule:
     if rule is None:
-        return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1))
-    parts, shapes, parameters = rule._members(), [], []
+        return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0))
+    parts, shapes, parameters = rule.members(), [], []
     for part in parts:
         member, rows = _pack_member(part, model, settings)
         shapes.append(member)
         parameters += rows
     effects = rule.detection * rule.release_survival, rule.detection
     plain = parts[0] is rule and effects == (1, 1)
-    plain = plain and not (rule.when or member.feeds)
+    plain = plain and not (rule.when or member.feeds or rule.max_add or rule.max_remove)
     errors = rule.count_error > 0, rule.action_error > 0
-    remembers = REMEMBERS[rule._remembers()]
+    remembers = REMEMBERS[rule.remembers()]
     shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain)
     options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
-    numbers = (*options, rule.detection, rule.release_survival, *effects), tuple(parameters)
+    shares, (added, removed) = (rule.detection, rule.release_survival), rule._limits
+    numbers = (*options, *shares, *effects, *added, *removed), tuple(parameters)
     if plain:
         return PackedRule(shape, *numbers)
     limits = tuple((part.start_step, part._most_moved) for part in parts)
@@ -296,7 +297,7 @@ def _pack_member(
         rule._decision(stages),
         len(rows),
         tuple(rule._table(stages)),
-        tuple(product(chosen, rule._stages_managed(stages))),
+        tuple(product(chosen, rule.stages_managed(stages))),
         rule._distribution(),
         bool(rule.whole_numbers),
         tuple(feeds),

@@ -26,6 +26,7 @@ _WORTH_THREADS = 200_000  # population-steps
 class Outcome(NamedTuple):
     tally: Floats  # [row of layout, case, replicate]
     record: Floats  # [(before, after, change), case, replicate, step, patch, stage], if asked for
+    discarded: Floats  # the tally of the steps that `tally` leaves out
 
 
 class Run(NamedTuple):
@@ -70,7 +71,7 @@ def _make_room(run: Run) -> Outcome:
     shape = cases, replicates, (steps - settings.discard) * settings.record, *counts
     _check_size(shape, members(run.cases[0].model)[0].dimension, len(settings.recorded))
     tally = np.empty((layout.TALLY_ROWS, cases, replicates))
-    return Outcome(tally, np.empty((len(settings.recorded), *shape)))
+    return Outcome(tally, np.empty((len(settings.recorded), *shape)), np.zeros(tally.shape))
 
 
 def _carry_out(task: Callable[[], None]) -> None:
@@ -134,7 +135,7 @@ def _run_task(
     stretch = max(_DRAWS_AT_ONCE // max(group.width for _, group in groups), 8)
     columns, step = slice(replicates.start, replicates.stop), 0
     while step < settings.steps:
-        settling = settings.record and step < settings.discard
+        settling = step < settings.discard
         end = min(step + stretch, settings.discard if settling else settings.steps)
         record = settings.record and not settling
         weather.move_on(end - step)
@@ -146,8 +147,10 @@ def _run_task(
                     for sizes, kind in zip(outcome.record, settings.recorded, strict=True):
                         sizes[chosen, columns, steps] = kept[:, :, :, kind]
         step = end
-    for chosen, group in groups:
-        outcome.tally[:, chosen, columns] = group.tally().transpose(2, 0, 1)
+        if step in (settings.discard, settings.steps):
+            tally = outcome.discarded if settling else outcome.tally
+            for chosen, group in groups:
+                tally[:, chosen, columns] = group.tally().transpose(2, 0, 1)
 
 
 def _check_finite(tally: Floats, cases: Sequence[Case]) -> None:

@@ -45,7 +45,7 @@ def act(
     counts = _read("count", count, columns)
     earlier = counts * math.nan if previous is None else _read("previous", previous, columns)
     needed = _needed(rule, layout, time, covariates)
-    changes = rule._changes(columns, counts, earlier, needed) if rule else 0 * counts
+    changes = rule.changes(columns, counts, earlier, needed) if rule else 0 * counts
     values = [int(c) if layout.whole_numbers else c for c in changes[:, 0].tolist()]
     return dict(zip(columns, values, strict=True)) if _is_named(count) else values[0]
 
@@ -65,7 +65,7 @@ def last_census(census: CensusSummary, goal: Goal, rule: Rule | None) -> dict[st
         previous = sizes(np.maximum(np.array(earlier) + goal.as_counted(moved), 0).tolist())
     recorded = zip(census.covariates, record.covariates, strict=True)
     covariates = {name: values[step] for name, values in recorded if values[step] is not None}
-    if rule and set(rule._needs()) - {SEASON, *covariates}:
+    if rule and set(rule.needs()) - {SEASON, *covariates}:
         return None
     count = sizes([column[step] for column in record.counts])
     return {"count": count, "previous": previous, "time": last.time, "covariates": covariates}
@@ -81,15 +81,15 @@ def doubts(
     found = _outside(census, "count", count)
     if rule is None:
         return found
-    if rule._remembers() and previous is None:
+    if rule.remembers() and previous is None:
         found.append(
             "This rule also uses the previous size, after its action. Without it, the parts "
             "that need it are skipped. Give it with --previous."
         )
-    elif rule._remembers():
+    elif rule.remembers():
         found += [f"The previous size: {each}" for each in _outside(census, "previous", previous)]
     for name in census.covariates:
-        if name in rule._needs() and covariates is not None and name in covariates:
+        if name in rule.needs() and covariates is not None and name in covariates:
             low, high = census.range_of(name)
             value = _covariate(name, covariates[name])
             if not low <= value <= high:
@@ -104,7 +104,7 @@ def _needed(rule: Rule | None, layout: Layout, time: Any, given: Covariates) -> 
     if given is not None and not _is_named(given):
         raise InputError(f"covariates is {given!r}. Give them by name, such as {{'rain': 40}}.")
     found: dict[str, float] = {}
-    for name in rule._needs() if rule else ():
+    for name in rule.needs() if rule else ():
         if name == SEASON and layout.calendar and time is not None:
             found[name] = layout.calendar.season_of(time)
         elif name == SEASON:

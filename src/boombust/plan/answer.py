@@ -18,14 +18,14 @@ from boombust.shell import join_command
 from boombust.wording import number, percent
 
 if TYPE_CHECKING:
-    from boombust.plan.plan import Plan
+    from boombust.plan.contents import PlanContents
 
 __all__ = ["how_often", "likely_range"]
 NOT_NEEDED = "no rule needed"
 FAR_LARGER = 3  # times the usual action
 
 
-def parts(plan: "Plan") -> list[tuple[str, str]]:
+def parts(plan: "PlanContents") -> list[tuple[str, str]]:
     """The whole answer, as headings and sentences."""
     if plan.refusal:
         risk = "Risk" if plan.forecast.simulated else "So far"
@@ -41,7 +41,7 @@ def parts(plan: "Plan") -> list[tuple[str, str]]:
     return [(heading, words) for heading, words in found if words]
 
 
-def rule(plan: "Plan") -> str:
+def rule(plan: "PlanContents") -> str:
     if plan.refusal is None:
         return plan.rule.describe(plan.census.columns) if plan.rule else "Do nothing."
     if plan.pilot:
@@ -50,17 +50,17 @@ def rule(plan: "Plan") -> str:
     return f"No rule is {verdict}, because {plan.refusal.reason}."
 
 
-def dangers(plan: "Plan", opening: str = "But") -> str:
+def dangers(plan: "PlanContents", opening: str = "But") -> str:
     found = plan.options[plan.chosen].dangers
     return f"{opening} {'; and '.join(found)}." if found else ""
 
 
-def headline(plan: "Plan") -> str:
+def headline(plan: "PlanContents") -> str:
     """The rule, with whatever must be read beside it."""
     return f"{rule(plan)} {dangers(plan)}".strip()
 
 
-def first_action(plan: "Plan") -> str:
+def first_action(plan: "PlanContents") -> str:
     census, last, change = plan.census, plan.census.last, plan.first_action
     if plan.rule is None or last is None:
         return ""
@@ -87,7 +87,7 @@ def first_action(plan: "Plan") -> str:
     return f"{first} {_large_first_action(plan, change)}".strip()
 
 
-def _large_first_action(plan: "Plan", change: float | Mapping[str, float]) -> str:
+def _large_first_action(plan: "PlanContents", change: float | Mapping[str, float]) -> str:
     moved = sum(map(abs, change.values())) if isinstance(change, Mapping) else abs(change)
     usual = _usual_action(plan)
     if plan.options[plan.chosen].gradual or not moved > FAR_LARGER * usual > 0:
@@ -100,11 +100,11 @@ def _large_first_action(plan: "Plan", change: float | Mapping[str, float]) -> st
     return f"{words} To spread it out, give --max-move."
 
 
-def _usual_action(plan: "Plan") -> float:
+def _usual_action(plan: "PlanContents") -> float:
     return plan.forecast.effort.estimate / (plan.forecast.action_rate or 1)
 
 
-def near_term(plan: "Plan") -> str:
+def near_term(plan: "PlanContents") -> str:
     managed, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
     if not plan.rule or managed is None or alone is None:
         return ""
@@ -116,7 +116,7 @@ def near_term(plan: "Plan") -> str:
     )
 
 
-def outlook(plan: "Plan") -> str:
+def outlook(plan: "PlanContents") -> str:
     if (fan := plan.outlook) is None:
         return ""
     size = amount(Estimate(fan.middle[0], fan.low[0], fan.high[0]))
@@ -124,7 +124,7 @@ def outlook(plan: "Plan") -> str:
     return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
 
 
-def pilot(plan: "Plan") -> list[tuple[str, str]]:
+def pilot(plan: "PlanContents") -> list[tuple[str, str]]:
     if (found := plan.pilot) is None:
         return []
     goal, many = plan.goal, steps(plan.census)[1]
@@ -162,7 +162,7 @@ def _lower(sentence: str) -> str:
     return sentence[0].lower() + sentence[1:]
 
 
-def learnt(plan: "Plan") -> list[str]:
+def learnt(plan: "PlanContents") -> list[str]:
     if (found := plan.learnt) is None:
         return []
     later, sentences = f"a {steps(plan.census)[0]} later", []
@@ -190,7 +190,7 @@ def _in_a_hundred(share: Estimate, sign: int) -> str:
     return amount(Estimate(best, min(ends), max(ends)))
 
 
-def benefit(plan: "Plan") -> str:
+def benefit(plan: "PlanContents") -> str:
     goal, census, rate = plan.goal, plan.census, plan.forecast.event_rate
     watched = f"{goal.watch} " if len(census.columns) > 1 else ""
     events = f"{goal.events} ({watched}{goal.thresholds})"
@@ -203,7 +203,7 @@ def benefit(plan: "Plan") -> str:
     return f"In the long run, {events} fall from {alone} to {with_range(rate, census)}."
 
 
-def cost(plan: "Plan") -> str:
+def cost(plan: "PlanContents") -> str:
     forecast = plan.forecast
     if not plan.rule:
         return "Nothing is moved."
@@ -212,12 +212,12 @@ def cost(plan: "Plan") -> str:
     return f"In the long run, about {moved or 'none moved'} per census. {pace(plan)}"
 
 
-def pace(plan: "Plan") -> str:
+def pace(plan: "PlanContents") -> str:
     often = how_often(plan.forecast.action_rate, plan.census)
     return f"The rule acts {often}, moving about {number(_usual_action(plan), 2)} each time."
 
 
-def trust(plan: "Plan") -> str:
+def trust(plan: "PlanContents") -> str:
     if plan.refusal:
         return plan.refusal.remedy
     forecast, goal = plan.forecast, plan.goal
@@ -238,7 +238,7 @@ def trust(plan: "Plan") -> str:
     return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
-def command(plan: "Plan") -> str:
+def command(plan: "PlanContents") -> str:
     """The command that makes this plan again. FILE stands for data that were given in Python."""
     goal, census = plan.goal, plan.census
     touched = "patches" if census.patch else "stage"

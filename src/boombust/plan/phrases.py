@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
-from boombust.rules.base import Names, Rule, count_per_animal
+from boombust.rules.base import Names, Rule
+from boombust.rules.limits import count_per_animal
 from boombust.wording import listing, number
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart

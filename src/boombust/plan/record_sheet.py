@@ -15,8 +15,8 @@ from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError, check_choice, check_number
 from boombust.files import for_excel, inert
 from boombust.plan import answer
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary, Record
-from boombust.plan.plan import Plan
 
 PILOT_FILE = "pilot.csv"
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365, "day": 1 / 365, "hour": 1 / 8760}
@@ -80,14 +80,14 @@ def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
     return Sheet(for_excel(stream.getvalue()), _keywords(census, headings))
 
 
-def pilot_sheet(plan: Plan) -> Sheet:
+def pilot_sheet(plan: PlanContents) -> Sheet:
     """The census, with a blank row for each count of the pilot."""
     if plan.pilot is None:
         raise InputError("This plan has no pilot, so there is no sheet for one.")
     return record_sheet(plan.census, map(Entry, plan.pilot.times))
 
 
-def command_for(plan: Plan, sheet: Sheet, file: str) -> str:
+def command_for(plan: PlanContents, sheet: Sheet, file: str) -> str:
     """The command that advises on `sheet`, saved as `file`, with the plan's goal."""
     census = replace(plan.census, arguments=tuple(sheet.arguments(file)))
     return answer.command(replace(plan, census=census, chosen=plan.recommended))

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from boombust.covariates import SEASON
 from boombust.plan import answer
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary
 from boombust.plan.phrases import moves
-from boombust.plan.plan import Plan
 from boombust.report.examples import Table, worked_examples
 from boombust.report.inputs import Inputs
 from boombust.report.scales import short_season
@@ -58,33 +58,33 @@ class Card(NamedTuple):
     converts: bool  # counts and real animals differ
 
 
-def field_card(plan: Plan) -> Card | None:
+def field_card(plan: PlanContents) -> Card | None:
     """None when there is nothing to do."""
     if (rule := plan.pilot.rule if plan.pilot else plan.rule) is None:
         return None
     census, inputs = plan.census, Inputs(rule, plan.census)
     levels = _levels(inputs)
-    parts = [Part("", levels.lines if levels else rule._lines(census.columns))]
+    parts = [Part("", levels.lines if levels else rule.describe_lines(census.columns))]
     if inputs.year:
         parts = [Part(part.name, _in_season(part.members, census.columns)) for part in inputs.year]
-    clauses = rule._closing_clauses(census.columns)
+    clauses = rule.describe_limits(census.columns)
     taken = sum(len(part.lines) or 1 for part in parts) + len(clauses)
     taken += len(levels.patches) // 3 + 2 if levels else 0
     return Card(
         parts=parts,
         seasons=_seasons(inputs),
         levels=levels,
-        first_fits=len(rule._members()) == len(inputs.managed) == 1,
+        first_fits=len(rule.members()) == len(inputs.managed) == 1,
         clauses=clauses,
         table=worked_examples(inputs, 6 if plan.pilot else max(_ROOM - taken - 2, 6)),
         example_of=census.columns[inputs.stage] if len(census.columns) > 1 else "",
         ranges=_ranges(inputs),
-        remembers=bool(rule._remembers()),
-        converts=bool(rule._conversion(census.columns)),
+        remembers=bool(rule.remembers()),
+        converts=bool(rule.describe_conversion(census.columns)),
     )
 
 
-def now(plan: Plan) -> tuple[str, str]:
+def now(plan: PlanContents) -> tuple[str, str]:
     """The first action, and the rest of what is said of it. One in doubt gets no emphasis."""
     words, last, change = answer.first_action(plan), plan.census.last, plan.first_action
     if not words or change is None or last is None or last.acted or last.missed_since:
@@ -93,13 +93,13 @@ def now(plan: Plan) -> tuple[str, str]:
     return words[:length], words[length:].strip()
 
 
-def log(plan: Plan) -> Log:
+def log(plan: PlanContents) -> Log:
     """For a pilot it has a row for each census."""
     census, rule = plan.census, plan.pilot.rule if plan.pilot else plan.rule
     columns, moved = census.columns, ["Added", "Removed"]
     headings = ["Count", *census.covariates, *moved]
     if len(columns) > 1:
-        managed = [columns[stage] for stage in rule._stages_managed(columns)] if rule else []
+        managed = [columns[stage] for stage in rule.stages_managed(columns)] if rule else []
         actions = [f"{name} {way}" for name in managed for way in plan.goal.allow]
         headings = [*columns, *census.covariates, *actions]
         if len(headings) > _MOST_ACROSS:
@@ -116,7 +116,7 @@ def _in_season(members: tuple[Rule, ...], columns: tuple[str, ...]) -> list[Inst
         replace(member, when=tuple(when for when in member.when if when.name != SEASON))
         for member in members
     ]
-    return Together(tuple(plain))._lines(columns) if plain else []
+    return Together(tuple(plain)).describe_lines(columns) if plain else []
 
 
 def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
@@ -126,7 +126,7 @@ def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
     shades: dict[int, str] = {}
     for part in inputs.year:
         shade = "year-round" if part.members else ""
-        if any(SEASON in member._needs() for member in part.members):
+        if any(SEASON in member.needs() for member in part.members):
             shade = "acts"
         shades |= dict.fromkeys(part.seasons, shade)
     return [(short_season(calendar, season), shades[season]) for season in sorted(shades)]
@@ -134,13 +134,15 @@ def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
 
 def _levels(inputs: Inputs) -> Levels | None:
     """Where three or more patches follow the same lines, each by its own count alone."""
-    columns, members = inputs.census.columns, inputs.rule._members()
-    if len(inputs.managed) < 3 or inputs.year or any(m._reads_other_stages() for m in members):
+    columns, members = inputs.census.columns, inputs.rule.members()
+    if len(inputs.managed) < 3 or inputs.year or any(m.reads_other_stages() for m in members):
         return None
     pieces = {}
     for stage in inputs.managed:
-        own = [replace(m, stage=None) for m in members if stage in m._stages_managed(columns)]
-        text = "\n".join("\t".join(line) for line in Together(tuple(own))._lines(("count",)))
+        own = [replace(m, stage=None) for m in members if stage in m.stages_managed(columns)]
+        text = "\n".join(
+            "\t".join(line) for line in Together(tuple(own)).describe_lines(("count",))
+        )
         pieces[columns[stage]] = _NUMBER.split(text)  # words and numbers by turns
     if len({tuple(each[::2]) for each in pieces.values()}) > 1:
         return None
@@ -161,7 +163,7 @@ def _ranges(inputs: Inputs) -> list[str]:
     stages = sorted({key.stage for key in inputs.thresholds if key.stage >= 0})
     found = [_count_range(census, stage) for stage in stages]
     for name in census.covariates:
-        if name in inputs.rule._needs():
+        if name in inputs.rule.needs():
             low, high = census.range_of(name)
             found.append(f"{name} from {number(low, 3)} to {number(high, 3)}")
     return found

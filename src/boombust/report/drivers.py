@@ -3,8 +3,8 @@
 import numpy as np
 
 from boombust.covariates import SEASON
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Effect, Year
-from boombust.plan.plan import Plan
 from boombust.report import marks
 from boombust.report.chart import Chart, Figure
 from boombust.report.past import Past, latest, watched_input
@@ -36,7 +36,7 @@ def effect_figure(effect: Effect) -> Figure:
     return Figure(f"How the count goes with {effect.covariate}", caption, charts)
 
 
-def year_figure(plan: Plan, pasts: list[Past]) -> Figure | None:
+def year_figure(plan: PlanContents, pasts: list[Past]) -> Figure | None:
     calendar, alone, managed = plan.census.calendar, plan.options[0].year, None
     if calendar is None or alone is None:
         return None
@@ -55,7 +55,7 @@ def year_figure(plan: Plan, pasts: list[Past]) -> Figure | None:
     return Figure("The shape of the year", caption, charts)
 
 
-def _year_chart(plan: Plan, year: Year, scale: Scale, title: str) -> Chart:
+def _year_chart(plan: PlanContents, year: Year, scale: Scale, title: str) -> Chart:
     assert plan.census.calendar is not None
     axis, name = for_seasons(plan.census.calendar)
     chart, seasons = Chart(axis, scale, name, plan.goal.watch, title), range(len(year.middle))
@@ -68,13 +68,13 @@ def _year_chart(plan: Plan, year: Year, scale: Scale, title: str) -> Chart:
     return chart
 
 
-def patches_figure(plan: Plan, pasts: list[Past]) -> Figure | None:
+def patches_figure(plan: PlanContents, pasts: list[Past]) -> Figure | None:
     census = plan.census
     if not census.patch:
         return None
     past = latest(plan, pasts)
     (axis, times), scale = for_times(past.times), for_counts(past.counts).with_fewer_ticks()
-    managed = plan.rule._stages_managed(census.columns) if plan.rule else []
+    managed = plan.rule.stages_managed(census.columns) if plan.rule else []
     charts = []
     for column, name in enumerate(census.columns):
         title = f"{name} (managed)" if column in managed else name

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Future
 from boombust.plan.phrases import steps
-from boombust.plan.plan import Plan
 from boombust.report import marks
 from boombust.report.chart import Chart, Figure
 from boombust.report.drivers import patches_figure, year_figure
@@ -20,7 +20,7 @@ _CELLS = 120  # along each side of a zone that has no thresholds to follow
 _RECENT = 12  # counts that lead into the near term
 
 
-def figures_of(plan: Plan) -> list[Figure]:
+def figures_of(plan: PlanContents) -> list[Figure]:
     pasts, watched = pasts_of(plan), watched_input(plan)
     scale = _scale(plan, pasts, watched, [])
     inputs = Inputs(plan.rule, plan.census) if plan.rule else None
@@ -35,7 +35,7 @@ def figures_of(plan: Plan) -> list[Figure]:
     return [figure for figure in found if figure]
 
 
-def near_term_figure(plan: Plan) -> Figure | None:
+def near_term_figure(plan: PlanContents) -> Figure | None:
     """The last counts and the coming ones, with no action and with the rule."""
     alone, managed = plan.options[0].near_term, plan.options[plan.chosen].near_term
     if not plan.rule or alone is None or managed is None:
@@ -56,7 +56,7 @@ def near_term_figure(plan: Plan) -> Figure | None:
     return Figure(title, caption + _off_the_top(scale, peak, "The range runs"), charts)
 
 
-def _scale(plan: Plan, pasts: list[Past], key: Input, levels: list[float]) -> Scale:
+def _scale(plan: PlanContents, pasts: list[Past], key: Input, levels: list[float]) -> Scale:
     counts = np.concatenate([past.of(key) for past in pasts])
     if key == watched_input(plan):
         # A threshold far beyond the counts would flatten them.
@@ -74,7 +74,7 @@ def _off_the_top(scale: Scale, peak: float, what: str) -> str:
     return f" {what} off the top, up to {number(peak, 2)}." if peak > scale.high else ""
 
 
-def _census(plan: Plan, pasts: list[Past], watched: Input, scale: Scale) -> Figure:
+def _census(plan: PlanContents, pasts: list[Past], watched: Input, scale: Scale) -> Figure:
     census, goal, outlook, charts = plan.census, plan.goal, plan.outlook, []
     if outlook:
         scale = _with_room(scale, max(outlook.high))
@@ -115,7 +115,7 @@ def _census(plan: Plan, pasts: list[Past], watched: Input, scale: Scale) -> Figu
     return Figure("What has happened so far, and the outlook", caption, charts)
 
 
-def _futures(plan: Plan, seen: Scale) -> Figure | None:
+def _futures(plan: PlanContents, seen: Scale) -> Figure | None:
     panels = {"With no action": plan.options[0].futures}
     if plan.rule:
         panels["With the rule"] = plan.options[plan.chosen].futures
@@ -134,7 +134,7 @@ def _futures(plan: Plan, seen: Scale) -> Figure | None:
     return Figure("What the long run could look like", caption, charts)
 
 
-def _future_chart(plan: Plan, futures: list[Future], scale: Scale, title: str) -> Chart:
+def _future_chart(plan: PlanContents, futures: list[Future], scale: Scale, title: str) -> Chart:
     census, first = plan.census, futures[0]
     axis, times = for_times((census.step * np.arange(len(first.counts))).tolist())
     chart = Chart(axis, scale, f"{census.unit}s", plan.goal.watch, title)
@@ -148,7 +148,9 @@ def _future_chart(plan: Plan, futures: list[Future], scale: Scale, title: str) -
     return chart
 
 
-def _growth(plan: Plan, pasts: list[Past], inputs: Inputs | None, scale: Scale) -> Figure | None:
+def _growth(
+    plan: PlanContents, pasts: list[Past], inputs: Inputs | None, scale: Scale
+) -> Figure | None:
     name, census, watched = plan.goal.watch, plan.census, watched_input(plan)
     now = np.concatenate([past.of(watched, after=True) for past in pasts])
     following = np.concatenate([past.following(watched) for past in pasts])
@@ -184,7 +186,7 @@ def _drawn(inputs: Inputs) -> list[Input]:
     return [key for key in inputs.thresholds if key != TIME_OF_YEAR]
 
 
-def _zones(plan: Plan, pasts: list[Past], inputs: Inputs, scale: Scale) -> Figure | None:
+def _zones(plan: PlanContents, pasts: list[Past], inputs: Inputs, scale: Scale) -> Figure | None:
     """For a rule that looks at more than the watched count, which `_growth` cannot show."""
     watched, (first, *others) = watched_input(plan), _drawn(inputs)
     if first == watched and not others:

@@ -36,21 +36,21 @@ class Inputs:
 
     def __init__(self, rule: Rule, census: CensusSummary):
         self.rule, self.census = rule, census
-        self.managed = rule._stages_managed(census.columns)
+        self.managed = rule.stages_managed(census.columns)
         self.stage = self.managed[0]
 
     @cached_property
     def regions(self) -> list[Region]:
         columns, found = self.census.columns, []
-        for member in self.rule._members():
-            if self.stage not in member._stages_managed(columns):
+        for member in self.rule.members():
+            if self.stage not in member.stages_managed(columns):
                 continue
             shared = {Input(self.stage): OPEN}
-            if member._remembers():
+            if member.remembers():
                 shared[Input(self.stage, previous=True)] = OPEN
-            shared |= {Input(covariate=name): OPEN for name in member._needs()}
+            shared |= {Input(covariate=name): OPEN for name in member.needs()}
             shared |= {Input(covariate=when.name): (when.low, when.high) for when in member.when}
-            found += [shared | region for region in member._regions(self.stage, columns) or [{}]]
+            found += [shared | region for region in member.regions(self.stage, columns) or [{}]]
         return [{key: _fixed(ends) for key, ends in region.items()} for region in found]
 
     @cached_property
@@ -67,14 +67,14 @@ class Inputs:
     def year(self) -> list[PartOfYear]:
         """Empty unless the rule follows the seasons."""
         calendar = self.census.calendar
-        if calendar is None or SEASON not in self.rule._needs():
+        if calendar is None or SEASON not in self.rule.needs():
             return []
 
         def in_force(season: int) -> tuple[Rule, ...]:
             now = np.array([float(season)])
             return tuple(
                 member
-                for member in self.rule._members()
+                for member in self.rule.members()
                 if all(when._holds(now)[0] for when in member.when if when.name == SEASON)
             )
 
@@ -129,7 +129,7 @@ class Inputs:
         )
         counts = np.zeros((len(columns), len(values[Input(self.stage)])))
         previous = np.full(counts.shape, np.nan)
-        covariates: dict[str, ArrayLike] = dict.fromkeys(self.rule._needs(), 0.0)
+        covariates: dict[str, ArrayLike] = dict.fromkeys(self.rule.needs(), 0.0)
         for key, sizes in values.items():
             if key.covariate:
                 covariates[key.covariate] = sizes
@@ -137,7 +137,7 @@ class Inputs:
                 (previous if key.previous else counts)[key.stage] = sizes
         if Input(TOTAL) in values:  # the rest of the total is put in the next patch
             counts[self.stage - 1] += np.maximum(values[Input(TOTAL)] - counts.sum(axis=0), 0)
-        return np.asarray(self.rule._changes(columns, counts, previous, covariates)[self.stage])
+        return np.asarray(self.rule.changes(columns, counts, previous, covariates)[self.stage])
 
 
 def _fixed(ends: Ends) -> Ends:

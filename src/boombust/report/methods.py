@@ -1,7 +1,7 @@
 """The diagnosis and the models in plain words, and the sources of the methods that a plan used."""
 
 from boombust import citations as sources
-from boombust.plan.plan import Plan
+from boombust.plan.contents import PlanContents
 
 _FINDINGS = {
     "Verdict": "Chaotic means that the swings follow a pattern, yet tiny differences grow until "
@@ -17,7 +17,7 @@ def explain_finding(label: str) -> str:
     return _FINDINGS.get(label.split()[0], "")
 
 
-def leading_models(plan: Plan) -> list[tuple[str, float, list[str]]]:
+def leading_models(plan: PlanContents) -> list[tuple[str, float, list[str]]]:
     """The best-supported accounts, each with its weight and the models that share it."""
     groups: dict[str, list[str]] = {}
     for name in plan.models:
@@ -28,7 +28,7 @@ def leading_models(plan: Plan) -> list[tuple[str, float, list[str]]]:
     return sorted((each for each in weighed if each[1] >= 0.02), key=lambda each: -each[1])[:6]
 
 
-def citations(plan: Plan) -> dict[str, list[str]]:
+def citations(plan: PlanContents) -> dict[str, list[str]]:
     """Each source, with what it was used for. A rule that was not tried is not cited."""
     uses = [(each.source, each.kind) for each in plan.comparisons if each.rule is not None]
     if "LPA" in plan.models:

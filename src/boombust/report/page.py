@@ -9,7 +9,7 @@ import jinja2
 
 from boombust import style
 from boombust.plan import answer, phrases
-from boombust.plan.plan import Plan
+from boombust.plan.contents import PlanContents
 from boombust.report import methods
 from boombust.report.card import Card, field_card, log, now
 from boombust.report.chart import Figure
@@ -22,7 +22,7 @@ from boombust.wording import listing, number, percent
 class View(NamedTuple):
     """All that changes with the option."""
 
-    plan: Plan
+    plan: PlanContents
     card: Card | None
     near_term: Figure | None
     figures: list[Figure]
@@ -34,11 +34,11 @@ class PilotSheet(NamedTuple):
     command: str
 
 
-def view_of(plan: Plan) -> View:
+def view_of(plan: PlanContents) -> View:
     return View(plan, field_card(plan), near_term_figure(plan), figures_of(plan))
 
 
-def render_report(plan: Plan) -> str:
+def render_report(plan: PlanContents) -> str:
     plans = [plan.with_option(option) for option in range(len(plan.options))]
     return template_environment().get_template("report.html").render(
         plan=plan,
@@ -50,7 +50,7 @@ def render_report(plan: Plan) -> str:
     )  # fmt: skip
 
 
-def render_card(plan: Plan) -> str:
+def render_card(plan: PlanContents) -> str:
     """The field card alone, as a page to print. For a plan with a pilot, it is the pilot's."""
     view = View(plan, field_card(plan), None, [])
     return (
@@ -58,7 +58,7 @@ def render_card(plan: Plan) -> str:
     )
 
 
-def _pilot_sheet(plan: Plan) -> PilotSheet:
+def _pilot_sheet(plan: PlanContents) -> PilotSheet:
     from boombust.plan.record_sheet import PILOT_FILE, command_for, pilot_sheet
 
     sheet = pilot_sheet(plan)

@@ -4,8 +4,8 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.covariates import SEASON
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Record
-from boombust.plan.plan import Plan
 from boombust.rules import Rule
 from boombust.rules.region import TOTAL, Input
 
@@ -15,7 +15,7 @@ MOST_SERIES, MOST_STEPS = 4, 500  # more would be a smear
 class Past:
     """`counts`, `after`, `previous` and `changes` are [column, step]."""
 
-    def __init__(self, plan: Plan, record: Record):
+    def __init__(self, plan: PlanContents, record: Record):
         census, goal, shown = plan.census, plan.goal, slice(-MOST_STEPS, None)
         counts, moved = np.array(record.counts, dtype=float), np.array(record.changes or 0.0)
         after = np.maximum(counts + goal.as_counted(moved), 0)
@@ -35,10 +35,10 @@ class Past:
     def _follow(self, rule: Rule, columns: tuple[str, ...]) -> None:
         """Where a count or a covariate that the rule needs is missing, nothing is marked."""
         known = ~np.isnan(self.counts).all(axis=0)
-        for name in rule._needs():
+        for name in rule.needs():
             known &= ~np.isnan(self.covariates[name])
-        covariates = {name: self.covariates[name][known] for name in rule._needs()}
-        changes = rule._changes(columns, self.counts[:, known], self.previous[:, known], covariates)
+        covariates = {name: self.covariates[name][known] for name in rule.needs()}
+        changes = rule.changes(columns, self.counts[:, known], self.previous[:, known], covariates)
         self.changes[:, known] = np.nan_to_num(changes)
         self.changes[np.isnan(self.counts)] = 0
 
@@ -52,7 +52,7 @@ class Past:
         return np.append(self.of(key)[1:], np.nan)
 
 
-def pasts_of(plan: Plan) -> list[Past]:
+def pasts_of(plan: PlanContents) -> list[Past]:
     """The first few replicates, always with the one that the forecasts are about."""
     records, last = plan.census.records[:MOST_SERIES], plan.census.last
     if last and not any(record is last.record for record in records):
@@ -60,11 +60,11 @@ def pasts_of(plan: Plan) -> list[Past]:
     return [Past(plan, record) for record in records]
 
 
-def latest(plan: Plan, pasts: list[Past]) -> Past:
+def latest(plan: PlanContents, pasts: list[Past]) -> Past:
     last = plan.census.last
     return next((past for past in pasts if last and past.record is last.record), pasts[-1])
 
 
-def watched_input(plan: Plan) -> Input:
+def watched_input(plan: PlanContents) -> Input:
     columns, watch = plan.census.columns, plan.goal.watch
     return Input(columns.index(watch) if watch in columns else TOTAL)

@@ -4,7 +4,7 @@ import math
 from itertools import cycle
 from string import ascii_uppercase
 
-from boombust.plan.plan import Plan
+from boombust.plan.contents import PlanContents
 from boombust.report.chart import Badge, Chart, Figure
 from boombust.report.scales import from_zero
 from boombust.wording import number
@@ -15,13 +15,13 @@ _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
            ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
 
 
-def own_letters(plan: Plan) -> dict[str, str]:
+def own_letters(plan: PlanContents) -> dict[str, str]:
     """A letter for each of the user's own rules that was tried."""
     names = [each.kind for each in plan.comparisons if each.own and each.event_rate is not None]
     return dict(zip(names, cycle(ascii_uppercase)))
 
 
-def trade_off(plan: Plan) -> Figure | None:
+def trade_off(plan: PlanContents) -> Figure | None:
     forecasts = [option.forecast for option in plan.options]
     frontiers = [each.frontier for each in plan.comparisons if each.frontier and not each.own]
     own = [each for each in plan.comparisons if each.kind in own_letters(plan) and each.own]

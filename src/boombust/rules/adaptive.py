@@ -50,7 +50,7 @@ class AdaptiveLimiter(Rule):
     def _distribution(self) -> str | None:
         return "uniform" if self.c_noise else None
 
-    def _remembers(self) -> str:
+    def remembers(self) -> str:
         return self.previous
 
     def _instructions(self, names: Names) -> list[Instruction]:
@@ -84,7 +84,7 @@ class AdaptiveHarvest(Rule):
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return (self.h,)
 
-    def _remembers(self) -> str:
+    def remembers(self) -> str:
         return "after"
 
     def _instructions(self, names: Names) -> list[Instruction]:

@@ -109,7 +109,7 @@ class AlertZones(Rule):
         for zone in self.zones:
             rows += [1.0 if zone.action == "add" else -1.0, *zone._ends(stages)]
             if self.response == "edge":
-                self._edge(zone, self._stages_managed(stages)[0])
+                self._edge(zone, self.stages_managed(stages)[0])
         return rows
 
     def _edge(self, zone: Zone, stage: int) -> float:
@@ -124,15 +124,15 @@ class AlertZones(Rule):
     def _distribution(self) -> str | None:
         return "uniform" if self.size_noise else None
 
-    def _remembers(self) -> str | None:
+    def remembers(self) -> str | None:
         return "after" if RESPONSES.index(self.response) >= _EXPONENTIAL else None
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
-        return [zone._region(previous=bool(self._remembers())) for zone in self.zones]
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        return [zone._region(previous=bool(self.remembers())) for zone in self.zones]
 
     def _instructions(self, names: Names) -> list[Instruction]:
         counts = names.counts
-        if self._remembers():
+        if self.remembers():
             counts = [f"{count} after the previous census's action" for count in counts]
         return [Instruction(z._condition(counts), self._action(z, names)) for z in self.zones]
 

@@ -11,6 +11,7 @@ from boombust.arrays import Floats
 from boombust.covariates import STEP, Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
+from boombust.rules.limits import GivenLimit, Limit, animals_moved, within_limits
 from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
 from boombust.wording import as_call, number
@@ -59,40 +60,6 @@ class Names:
         return f"{self.move(direction, 'enough')} to bring it {way} to {size}"
 
 
-def feasible(change: float, count: float, max_move: float, whole_numbers: bool) -> float:
-    """What can really be done of a `change`. The engine and a plan both end with this."""
-    most_removed = count if count < max_move else max_move
-    if whole_numbers:
-        change, max_move, most_removed = np.rint(change), np.floor(max_move), np.floor(most_removed)
-    change = max_move if change > max_move else change
-    return -most_removed if change < -most_removed else change
-
-
-def count_per_animal(change: float, detection: float, release_survival: float) -> float:
-    """How far the count moves for each animal that is added, or else removed."""
-    return detection * release_survival if change > 0.0 else detection
-
-
-def animals_moved(
-    wanted: float, count: float, max_move: float, whole_numbers: bool,
-    detection: float, release_survival: float,
-) -> float:  # fmt: skip
-    """The real animals to move for a `wanted` change in the count, within the limits."""
-    each = count_per_animal(wanted, detection, release_survival)
-    return feasible(wanted / each, count / detection, max_move, whole_numbers)
-
-
-def feasible_as_counted(
-    wanted: float, count: float, max_move: float, whole_numbers: bool,
-    detection: float, release_survival: float,
-) -> float:  # fmt: skip
-    """The part of a `wanted` change in the count that the limits allow."""
-    wanted = -count if wanted < -count else wanted
-    each = count_per_animal(wanted, detection, release_survival)
-    moved = animals_moved(wanted, count, max_move, whole_numbers, detection, release_survival)
-    return wanted if moved == wanted / each else moved * each  # no rounding error if unlimited
-
-
 @dataclass(frozen=True)
 class Rule:
     """Decides, from a census, how many to add or remove. Every rule takes these options.
@@ -103,13 +70,14 @@ class Rule:
     count_error: the rule sees the count times exp(count_error Z).
     action_error: the change made is the one decided, times max(1 + action_error Z, 0).
     max_move: the most that can be added to or removed from a stage in one step.
+    max_add, max_remove: the same for one way only; a number, or a share of the count, as "20%".
     whole_numbers: round each change.
     when: a `When`, or several. It acts only while all of them hold.
     detection: the share of animals that a count finds.
     release_survival: the share of added animals that settle.
 
     Sizes, thresholds and a rule's own amounts are as counted. The change that is made, its
-    `max_move` and its `whole_numbers` are in real animals. A rule's own thresholds, shares and
+    limits and its `whole_numbers` are in real animals. A rule's own thresholds, shares and
     amounts may each be a `Varying`, but not the ends of its zones, boxes, lines or intervals.
     """
 
@@ -123,6 +91,8 @@ class Rule:
     when: tuple[When, ...] = field(default=(), kw_only=True)
     detection: float = field(default=1.0, kw_only=True)
     release_survival: float = field(default=1.0, kw_only=True)
+    max_add: GivenLimit = field(default=None, kw_only=True)
+    max_remove: GivenLimit = field(default=None, kw_only=True)
 
     _kernel: ClassVar[Kernel]
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
@@ -140,6 +110,9 @@ class Rule:
         object.__setattr__(self, "when", when)
         if self.max_move is not None:
             check_number("max_move", self.max_move, 0)
+        for name in ("max_add", "max_remove"):
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, Limit.read(given, name).written)
         if self.patches is not None:
             patches = tuple(np.atleast_1d(self.patches).tolist())
             if not patches:
@@ -152,16 +125,114 @@ class Rule:
         """The rule in one plain sentence, for a population with these `stages`."""
         lines = [
             f"if {condition}, {action}" if condition else f"at every census, {action}"
-            for condition, action in self._lines(tuple(stages))
+            for condition, action in self.describe_lines(tuple(stages))
         ]
-        closing = self._closing_clauses(tuple(stages))
+        closing = self.describe_limits(tuple(stages))
         sentence = "; ".join([*lines, *closing]) if lines else "do nothing"
         return f"{sentence[0].upper()}{sentence[1:]}."
 
     def __str__(self) -> str:
         return as_call(self)
 
-    # What a rule defines.
+    # What plans, reports and advice may ask of any rule. `stages` names the census's columns.
+
+    def members(self) -> tuple["Rule", ...]:
+        """The rules whose kernels decide, in order."""
+        return (self,)
+
+    def needs(self) -> tuple[str, ...]:
+        """The covariates, and "step", that its conditions, inputs and varying numbers name."""
+        names = []
+        for rule in self.members():
+            names += [condition.name for condition in rule.when]
+            names += [name for source in rule._varying().values() for name in source._needs()]
+        return tuple(dict.fromkeys([*names, *self._inputs()]))
+
+    def remembers(self) -> str | None:
+        """Whether it reads the previous size, "after" or "before" its action. None if not."""
+        return None
+
+    def reads_other_stages(self) -> bool:
+        """Whether what it does to one stage can depend on the count of another."""
+        return self._needs_stage
+
+    def stages_managed(self, stages: tuple[str, ...]) -> list[int]:
+        """The positions of the stages that it acts on."""
+        if self.stage is not None:
+            return [position(self.stage, stages, "stage")]
+        if self._needs_stage and len(stages) > 1:
+            raise InputError(
+                f"{type(self).__name__} must know which stage to act on. "
+                f"Give stage= one of: {', '.join(stages)}."
+            )
+        return list(range(len(stages)))
+
+    def changes(
+        self,
+        stages: tuple[str, ...],
+        counts: Floats,
+        previous: Floats,
+        covariates: Mapping[str, Any] | None = None,
+    ) -> Floats:
+        """The animals to move at each of `counts` [stage, case], by the engine's code, uncompiled.
+
+        covariates: a number, or one for each case, for each of `needs()`. Without a "step", it
+            is the first at which every member acts.
+        """
+        cases = counts.shape[1]
+        known = {name: for_each_case(name, covariates, cases, "The rule") for name in self.needs()}
+        first = {STEP: max(rule.start_step for rule in self.members())}
+        known[STEP] = for_each_case(STEP, {**first, **(covariates or {})}, cases, "The rule")
+        return self._in_animals(self._wanted(stages, counts, previous, known), counts)
+
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+        """For the report: the ranges of its inputs in which it acts on `stage`, one for each line.
+
+        The stage's own count, what it remembers and its covariates need no mention unless they
+        have ends. By default there are none, and a card gives examples across the census's range.
+        """
+        others = range(len(stages)) if self.reads_other_stages() else ()
+        return [{Input(other): OPEN for other in others}]
+
+    def describe_lines(self, stages: tuple[str, ...]) -> list[Instruction]:
+        """Each line in words, as a field card shows it."""
+        managed = self.stages_managed(stages)
+        names = [Names(stages, stage) for stage in managed]
+        if self._varying():
+            lines = [Instruction("", f"change {each.count} as {self} says") for each in names]
+        else:
+            lines = [line for each in names for line in self._instructions(each)]
+        return [Instruction(self._with_when(condition), action) for condition, action in lines]
+
+    def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
+        """What holds for all of `describe_lines`."""
+        clauses = [self.describe_conversion(stages)]
+        if self.max_move is not None:
+            clauses.append(f"never move more than {number(self.max_move)} at one census")
+        for way, given in (("add", self.max_add), ("remove", self.max_remove)):
+            if given is not None:
+                clauses.append(f"never {way} more than {Limit.read(given)} at one census")
+        return [clause for clause in clauses if clause]
+
+    def describe_conversion(self, stages: tuple[str, ...]) -> str:
+        """How to turn a change in the count into real animals. Empty when they are the same."""
+        released, removed = 1 / (self.detection * self.release_survival), 1 / self.detection
+        if released == 1:
+            return ""
+        ways = {line.way for line in self.describe_lines(stages)}
+        release = f"release {number(released, 3)} animals for each one that the count must rise"
+        if ways == {"remove"}:
+            words = f"remove {number(removed, 3)} animals for each one that the count must fall"
+            return f"counts are as counted: {words}" if removed != 1 else ""
+        if ways == {"add"} or removed == 1:
+            words = release
+        elif removed == released:
+            words = f"move {number(removed, 3)} animals for each one that the count must change"
+        else:
+            words = f"{release}, and remove {number(removed, 3)} for each one that it must fall"
+        return f"counts are as counted: {words}"
+
+    # What a new rule defines, with `remembers` and `regions` where it needs them.
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         """The rows of the kernel's `p`. Rules that differ only in these share a block of lanes."""
@@ -178,42 +249,14 @@ class Rule:
         """The distribution of the kernel's `draws`, "normal" or "uniform", if it uses them."""
         return None
 
-    def _remembers(self) -> str | None:
-        """What the kernel's `previous` holds: the last size "after" or "before" its action."""
-        return None
-
     def _inputs(self) -> tuple[str, ...]:
         """Covariates, or "step", whose values the kernel finds in rows after the parameters."""
         return ()
 
-    def _reads_other_stages(self) -> bool:
-        return self._needs_stage
-
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
-        """For the report: the ranges of its inputs in which it acts on `stage`, one for each line.
-
-        The stage's own count, what it remembers and its covariates need no mention unless they
-        have ends. By default there are none, and a card gives examples across the census's range.
-        """
-        others = range(len(stages)) if self._reads_other_stages() else ()
-        return [{Input(other): OPEN for other in others}]
-
     def _decision(self, stages: tuple[str, ...]) -> Kernel:
         return self._kernel
 
-    # What the engine and plans call.
-
-    def _members(self) -> tuple["Rule", ...]:
-        """The rules whose kernels decide, in order."""
-        return (self,)
-
-    def _needs(self) -> tuple[str, ...]:
-        """The covariates, and "step", that its conditions, inputs and varying numbers name."""
-        names = []
-        for rule in self._members():
-            names += [condition.name for condition in rule.when]
-            names += [name for source in rule._varying().values() for name in source._needs()]
-        return tuple(dict.fromkeys([*names, *self._inputs()]))
+    # What only the engine and other rules call.
 
     def _varying(self) -> dict[str, Varying]:
         return varying_among(vars(self))
@@ -233,24 +276,9 @@ class Rule:
     def _most_moved(self) -> float:
         return math.inf if self.max_move is None else self.max_move
 
-    def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
-        if self.stage is not None:
-            return [position(self.stage, stages, "stage")]
-        if self._needs_stage and len(stages) > 1:
-            raise InputError(
-                f"{type(self).__name__} must know which stage to act on. "
-                f"Give stage= one of: {', '.join(stages)}."
-            )
-        return list(range(len(stages)))
-
-    def _lines(self, stages: tuple[str, ...]) -> list[Instruction]:
-        managed = self._stages_managed(stages)
-        names = [Names(stages, stage) for stage in managed]
-        if self._varying():
-            lines = [Instruction("", f"change {each.count} as {self} says") for each in names]
-        else:
-            lines = [line for each in names for line in self._instructions(each)]
-        return [Instruction(self._with_when(condition), action) for condition, action in lines]
+    @property
+    def _limits(self) -> tuple[Limit, Limit]:
+        return Limit.read(self.max_add), Limit.read(self.max_remove)
 
     def _with_when(self, condition: str) -> str:
         others = [each._words() for each in self.when]
@@ -258,52 +286,13 @@ class Rule:
         parts = [*others, condition] if " not " in condition else [condition, *others]
         return " and ".join(part for part in parts if part)
 
-    def _closing_clauses(self, stages: tuple[str, ...]) -> list[str]:
-        """What holds for all of `_lines`."""
-        clauses = [self._conversion(stages)]
-        if self.max_move is not None:
-            clauses.append(f"never move more than {number(self.max_move)} at one census")
-        return [clause for clause in clauses if clause]
-
-    def _conversion(self, stages: tuple[str, ...]) -> str:
-        """How to turn a change in the count into real animals. Empty when they are the same."""
-        released, removed = 1 / (self.detection * self.release_survival), 1 / self.detection
-        if released == 1:
-            return ""
-        ways = {line.way for line in self._lines(stages)}
-        release = f"release {number(released, 3)} animals for each one that the count must rise"
-        if ways == {"remove"}:
-            words = f"remove {number(removed, 3)} animals for each one that the count must fall"
-            return f"counts are as counted: {words}" if removed != 1 else ""
-        if ways == {"add"} or removed == 1:
-            words = release
-        elif removed == released:
-            words = f"move {number(removed, 3)} animals for each one that the count must change"
-        else:
-            words = f"{release}, and remove {number(removed, 3)} for each one that it must fall"
-        return f"counts are as counted: {words}"
-
-    def _changes(
-        self,
-        stages: tuple[str, ...],
-        counts: Floats,
-        previous: Floats,
-        covariates: Mapping[str, Any] | None = None,
-    ) -> Floats:
-        """The animals to move at each of `counts` [stage, case], by the engine's code, uncompiled.
-
-        covariates: a number, or one for each case, for each of `_needs()`. Without a "step", it
-            is the first at which every member acts.
-        """
-        cases = counts.shape[1]
-        known = {name: for_each_case(name, covariates, cases, "The rule") for name in self._needs()}
-        first = {STEP: max(rule.start_step for rule in self._members())}
-        known[STEP] = for_each_case(STEP, {**first, **(covariates or {})}, cases, "The rule")
-        return self._in_animals(self._wanted(stages, counts, previous, known), counts)
-
     def _in_animals(self, wanted: Floats, counts: Floats) -> Floats:
         limits = self._most_moved, self.whole_numbers, self.detection, self.release_survival
-        return for_each_count(animals_moved, wanted, counts, *limits) + 0.0  # no negative zero
+        moved = for_each_count(animals_moved, wanted, counts, *limits)
+        if self.max_add or self.max_remove:
+            most = [limit.animals + limit.share * counts for limit in self._limits]
+            moved = np.vectorize(within_limits, otypes=[float])(moved, *most, self.whole_numbers)
+        return moved + 0.0  # no negative zero
 
     def _as_counted(self, moved: Floats) -> Floats:
         """What moving these animals is taken to do to the count."""
@@ -336,7 +325,7 @@ class Rule:
         for step in np.unique(known[STEP][acts]):
             now = acts & (known[STEP] == step)
             seen, last, p = (values.compress(now, axis=1) for values in (counts, previous, rows))
-            for stage in self._stages_managed(stages):
+            for stage in self.stages_managed(stages):
                 change = np.zeros(now.sum())
                 decide(seen, last, stage, int(step), p, table, draw[now], change)
                 wanted[stage, now] = change

@@ -59,20 +59,20 @@ class Custom(Rule):
             self, values={**self.values, **fed_by_name(self.function, self.values, others)}
         )
 
-    def _reads_other_stages(self) -> bool:
+    def reads_other_stages(self) -> bool:
         return True
 
-    def _remembers(self) -> str | None:
+    def remembers(self) -> str | None:
         return "after" if "previous" in vars(self)["_arguments"] else None
 
-    def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
+    def stages_managed(self, stages: tuple[str, ...]) -> list[int]:
         first = vars(self)["_arguments"][:1]
         if self.stage is None and len(stages) > 1 and first and first[0] in stages:
             raise InputError(
                 f"The rule {self.function.__name__} reads stages by name, so it must know which to "
                 f"act on. Give rules.Custom(function, stage=...) one of: {', '.join(stages)}."
             )
-        return super()._stages_managed(stages)
+        return super().stages_managed(stages)
 
     def _instructions(self, names: Names) -> list[Instruction]:
         return [Instruction("", f"change {names.count} as {self.function.__name__} says")]

@@ -87,7 +87,7 @@ class TargetOriented(Rule):
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         return self.target, self.c
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         return [{Input(stage): (None, self.target)}, {Input(stage): (self.target, None)}]
 
     def _instructions(self, names: Names) -> list[Instruction]:

@@ -50,7 +50,7 @@ class HotRegion(Rule):
         changes = (self.change, 0.0) if self.inside else (0.0, self.change)
         return *changes, *self.box._ends(stages)
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         return [self.box._region()]
 
     def _instructions(self, names: Names) -> list[Instruction]:

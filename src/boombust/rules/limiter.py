@@ -73,7 +73,7 @@ class Limiter(Rule):
     def _distribution(self) -> str | None:
         return "normal" if self.threshold_noise else None
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         sides = [(None, self.low), (self.high, None)]
         return [{Input(stage): ends} for ends in sides if ends != (None, None)]
 

@@ -78,7 +78,7 @@ class PartialControl(Rule):
         most = math.inf if "add" in self.allow else 0.0
         return least, most, *(end for interval in self.intervals for end in interval)
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         gaps: list[Any] = [(None, self.intervals[0][0]), (self.intervals[-1][1], None)]
         for (_, low), (high, _) in pairwise(self.intervals):
             turn = (low + high) / 2  # where the nearest interval changes

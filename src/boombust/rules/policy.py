@@ -112,14 +112,14 @@ class Policy(Rule):
     def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
         return (self._context(stages),)
 
-    def _reads_other_stages(self) -> bool:
+    def reads_other_stages(self) -> bool:
         return self.context is not None
 
-    def _remembers(self) -> str | None:
+    def remembers(self) -> str | None:
         asks = self.context is None and any(line._conditional for line in self.lines)
         return "after" if asks else None
 
-    def _regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
+    def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         context, found = self._context(stages), []
         second = Input(stage, previous=True) if context == _PREVIOUS else Input(context)
         for line in self.lines:

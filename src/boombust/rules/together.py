@@ -10,12 +10,16 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.errors import InputError
-from boombust.rules.base import Instruction, Rule, feasible_as_counted, for_each_count
+from boombust.rules.base import Instruction, Rule, for_each_count
 from boombust.rules.custom import Custom
+from boombust.rules.limits import feasible_as_counted
 from boombust.wording import as_call, number
 
 # These describe the one census and the one action that the members share. With their defaults:
-_SHARED = {"count_error": 0.0, "action_error": 0.0, "detection": 1.0, "release_survival": 1.0}
+_SHARED = {
+    "count_error": 0.0, "action_error": 0.0, "detection": 1.0, "release_survival": 1.0,
+    "max_add": None, "max_remove": None,
+}  # fmt: skip
 
 
 def checked_rule(rule: Any) -> Rule:
@@ -51,7 +55,7 @@ class Together(Rule):
         for option, default in _SHARED.items():
             self._take_over(option, default)
         super().__post_init__()
-        if {"before", "after"} <= {rule._remembers() for rule in self._members()}:
+        if {"before", "after"} <= {rule.remembers() for rule in self.members()}:
             raise InputError(
                 "Some of the rules remember the previous size before its action, and some after. "
                 "Give them all previous='after'."
@@ -61,7 +65,7 @@ class Together(Rule):
         options = as_call(self).removeprefix(f"Together(rules={as_call(self.rules)}")
         return f"Together([{', '.join(map(str, self.rules))}]{options}"
 
-    def _take_over(self, option: str, default: float) -> None:
+    def _take_over(self, option: str, default: float | None) -> None:
         """Make an option that all the members agree on our own."""
         values = {getattr(rule, option) for rule in self.rules}
         if values == {default}:
@@ -75,7 +79,7 @@ class Together(Rule):
         cleared: dict[str, Any] = {option: default}
         object.__setattr__(self, "rules", tuple(replace(rule, **cleared) for rule in self.rules))
 
-    def _members(self) -> tuple[Rule, ...]:
+    def members(self) -> tuple[Rule, ...]:
         return self._flattened
 
     @cached_property
@@ -86,7 +90,7 @@ class Together(Rule):
                     "A list of rules inside another cannot have its own max_move or "
                     "whole_numbers. Give them to its rules, or to the outer list."
                 )
-        return tuple(self._narrowed(member) for rule in self.rules for member in rule._members())
+        return tuple(self._narrowed(member) for rule in self.rules for member in rule.members())
 
     def _narrowed(self, member: Rule) -> Rule:
         """`member`, acting only where and when the whole does."""
@@ -117,17 +121,17 @@ class Together(Rule):
     def _given(self, covariates: Collection[str]) -> Self:
         return replace(self, rules=tuple(rule._given(covariates) for rule in self.rules))
 
-    def _remembers(self) -> str | None:
-        return next(filter(None, (rule._remembers() for rule in self._members())), None)
+    def remembers(self) -> str | None:
+        return next(filter(None, (rule.remembers() for rule in self.members())), None)
 
     def _inputs(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for rule in self._members() for name in rule._inputs()))
+        return tuple(dict.fromkeys(name for rule in self.members() for name in rule._inputs()))
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
-        return [value for rule in self._members() for value in rule._parameters(stages)]
+        return [value for rule in self.members() for value in rule._parameters(stages)]
 
-    def _stages_managed(self, stages: tuple[str, ...]) -> list[int]:
-        return sorted({stage for rule in self._members() for stage in rule._stages_managed(stages)})
+    def stages_managed(self, stages: tuple[str, ...]) -> list[int]:
+        return sorted({stage for rule in self.members() for stage in rule.stages_managed(stages)})
 
     def _wanted(
         self,
@@ -138,7 +142,7 @@ class Together(Rule):
         draws: Floats | None = None,
     ) -> Floats:
         left, net = counts, np.zeros(counts.shape)
-        for position, rule in enumerate(self._members()):
+        for position, rule in enumerate(self.members()):
             own = None if draws is None else draws[position:]
             wanted = rule._wanted(stages, left, previous, known, own)
             limits = rule._most_moved, rule.whole_numbers, self.detection, self.release_survival
@@ -146,18 +150,21 @@ class Together(Rule):
             left, net = np.maximum(left + allowed, 0.0), net + allowed
         return net
 
-    def _lines(self, stages: tuple[str, ...]) -> list[Instruction]:
+    def describe_lines(self, stages: tuple[str, ...]) -> list[Instruction]:
         lines = []
-        for rule in self._members():
+        for rule in self.members():
             limit = "" if rule.max_move is None else f" (moving at most {number(rule.max_move)})"
-            lines += [Instruction(when, action + limit) for when, action in rule._lines(stages)]
+            lines += [
+                Instruction(when, action + limit) for when, action in rule.describe_lines(stages)
+            ]
         return lines
 
-    def _closing_clauses(self, stages: tuple[str, ...]) -> list[str]:
-        clauses = super()._closing_clauses(stages)
-        if self.max_move is not None and len({rule.stage for rule in self._members()}) > 1:
+    def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
+        clauses = super().describe_limits(stages)
+        limited = self.max_move is not None or self.max_add or self.max_remove
+        if limited and len({rule.stage for rule in self.members()}) > 1:
             clauses[-1] += " for any one count"  # the limit is for each stage or patch
-        if any(_builds_on(*pair) for pair in combinations(self._members(), 2)):
+        if any(_builds_on(*pair) for pair in combinations(self.members(), 2)):
             clauses.insert(
                 0, "take these in order, each from the counts that the earlier ones leave"
             )
@@ -169,4 +176,4 @@ def _builds_on(earlier: Rule, later: Rule) -> bool:
     if any(first._excludes(second) for first in earlier.when for second in later.when):
         return False
     comparable = earlier.stage is not None and type(earlier.stage) is type(later.stage)
-    return not comparable or earlier.stage == later.stage or later._reads_other_stages()
+    return not comparable or earlier.stage == later.stage or later.reads_other_stages()

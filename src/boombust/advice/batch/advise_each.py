@@ -19,9 +19,9 @@ from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.local_pool import local_pool
 from boombust.errors import InputError, WorkersStopped
 from boombust.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
-from boombust.plan.file import load_plan
 from boombust.plan.goal import check_goal_options
-from boombust.plan.plan import Plan
+from boombust.storage.file import load_plan
+from boombust.storage.plan import Plan
 
 
 def advise_each(

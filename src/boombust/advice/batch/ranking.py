@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from boombust.plan import answer
-from boombust.plan.plan import Plan
+from boombust.storage.plan import Plan
 from boombust.wording import percent
 
 OUTCOMES = ("meets the goal", "falls short", "pilot", answer.NOT_NEEDED, "no rule", "failed")

@@ -76,13 +76,13 @@ class Precedents:
     def against(self, rule: Rule, forecast: Forecast, with_history: bool) -> Refutation | None:
         """`with_history` matches the size before too, which a delay would make matter."""
         observed, goal = self.fit.observations, self.goal
-        rows = observed.rows_with(2 if with_history or rule._remembers() else 1) - 1
-        needs = {*rule._needs(), SEASON} if self.fit.drivers.seasonal else set(rule._needs())
+        rows = observed.rows_with(2 if with_history or rule.remembers() else 1) - 1
+        needs = {*rule.needs(), SEASON} if self.fit.drivers.seasonal else set(rule.needs())
         real = {name: self._real(name)[rows] for name in sorted(needs)}
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
         known = ~np.isnan(following + sum(real.values()))
-        usable = known & ~rule._changes(observed.names, sizes.T, earlier.T, real).any(axis=0)
+        usable = known & ~rule.changes(observed.names, sizes.T, earlier.T, real).any(axis=0)
         events = goal.is_event(following[usable])
         if events.sum() < 2:
             return None

@@ -13,10 +13,10 @@ from boombust.inference.families import nulls
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
 from boombust.plan.answer import NOT_NEEDED
+from boombust.plan.contents import Refusal
 from boombust.plan.evidence import Comparison
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
-from boombust.plan.plan import Refusal
 from boombust.wording import listing, number, percent
 
 # Many families can mimic a rival, so even a true one seldom gets half the weight. It must be all

@@ -78,7 +78,7 @@ def of_rule(
             f"is {percent(swings[row].synchrony)} with the rule, and "
             f"{percent(swings[0].synchrony)} without."
         )
-    for name in rule._needs():
+    for name in rule.needs():
         if name in fit.census.covariates:
             effects.append(
                 f"The rule takes {name} to be known when you count, as it stands on that count's "
@@ -130,11 +130,11 @@ def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]
 def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
     """Sound on the models, but the step of a rule that a miscount makes most dangerous."""
     observed = fit.observations
-    if goal.crash_below is None or len(observed.names) > 1 or rule._needs():
+    if goal.crash_below is None or len(observed.names) > 1 or rule.needs():
         return []
     sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
     sizes = np.ceil(sizes) if observed.whole_numbers else sizes
-    culled = sizes[rule._changes(observed.names, sizes, sizes * 0 + observed.typical[0]) < 0]
+    culled = sizes[rule.changes(observed.names, sizes, sizes * 0 + observed.typical[0]) < 0]
     if not culled.size:
         return []
     return [
@@ -146,10 +146,10 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
 def stops_short(rule: Rule, fit: Fit) -> list[str]:
     """A rule that acts on middling counts but not on extreme ones looks like a mistake."""
     observed = fit.observations
-    if len(observed.names) > 1 or rule._needs() or rule._remembers():
+    if len(observed.names) > 1 or rule.needs() or rule.remembers():
         return []
     sizes = np.unique(observed.counts[~np.isnan(observed.counts)])[None]
-    (changes,), found = rule._changes(observed.names, sizes, sizes), []
+    (changes,), found = rule.changes(observed.names, sizes, sizes), []
     for end, sign, verb, extreme in ((0, 1, "adds", "low"), (-1, -1, "removes", "high")):
         if not changes[end] and (sign * changes > 0).any():
             found.append(
@@ -163,10 +163,10 @@ def stops_short(rule: Rule, fit: Fit) -> list[str]:
 def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
     """A population that cycles can skip whole ranges of sizes, of which the census says nothing."""
     observed = fit.observations
-    if len(observed.names) > 1 or rule._needs():
+    if len(observed.names) > 1 or rule.needs():
         return []
     counts, previous = observed.filled[1:].T, observed.after[:-1].T
-    changes = rule._changes(observed.names, counts, previous)
+    changes = rule.changes(observed.names, counts, previous)
     each = rule.detection * np.where(changes > 0, rule.release_survival, 1.0)
     seen, targets = np.unique(observed.after), (counts + each * changes)[changes != 0]
     roots, wide = np.sqrt(targets), 0.2 * np.ptp(np.sqrt(seen))

@@ -77,14 +77,14 @@ def judge(
         usual = forecast.cost / (forecast.action_rate or 1)
         first = goal.cost_of(today.action(rule)) if today else 0.0
         added = scores["extinction_risk"][row].mean() - scores["extinction_risk"][0].mean()
-        managed = rule._stages_managed(observed.names)
+        managed = rule.stages_managed(observed.names)
         # Patches share their lines on a card.
-        lines = len(managed) if len(managed) > 1 else len(rule._lines(observed.names))
+        lines = len(managed) if len(managed) > 1 else len(rule.describe_lines(observed.names))
         finalists.append(
             Finalist(
                 kind=kind,
                 rule=rule,
-                complexity=numbers + bool(rule._remembers()) + len(rule._needs()) + lines - 1,
+                complexity=numbers + bool(rule.remembers()) + len(rule.needs()) + lines - 1,
                 forecast=forecast,
                 unmanaged=float(scores["event_rate"][0].mean()),
                 trifle=float(trifles[managed[0]]),

@@ -14,8 +14,8 @@ from boombust.advice.evaluation.near_term import Today, near_terms
 from boombust.advice.evaluation.stress import stress_test
 from boombust.advice.evaluation.trial import Trial
 from boombust.plan.answer import FAR_LARGER
+from boombust.plan.contents import Option
 from boombust.plan.forecast import forecast_from, forecast_from_census
-from boombust.plan.plan import Option
 from boombust.plan.stored_rules import store
 
 NO_RULE = "do nothing"

@@ -13,7 +13,7 @@ from boombust.rules import Limiter, Line, Policy, Rule
 def designs(fit: Fit, goal: Goal, prospect: Rule) -> list[Rule]:
     """The `prospect` itself, and stronger or plainer pushes on the column that it acts on."""
     names = fit.observations.names
-    stage = max(prospect._stages_managed(names), key=lambda s: fit.observations.typical[s])
+    stage = max(prospect.stages_managed(names), key=lambda s: fit.observations.typical[s])
     space = SearchSpace(fit, goal, stage, 0)
     lowest, low, middle, high, highest = map(
         space.target, np.quantile(space.counts, [0.1, 0.3, 0.5, 0.7, 0.9]).tolist()

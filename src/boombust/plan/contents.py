@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from pathlib import Path
-from typing import Any, overload
+from typing import Any, Self, overload
 
 import msgspec
 
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_whole
-from boombust.files import PathLike, write_atomically
 from boombust.plan import answer
 from boombust.plan.acting import Counts, Covariates, act, doubts, last_census
 from boombust.plan.evidence import (
@@ -55,8 +53,8 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     gradual: bool = False  # the recommended rule, with its large first action spread out
 
 
-class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
-    """What `advise` returns. Option 0 is doing nothing; the others follow, cheapest first."""
+class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
+    """All that a `Plan` holds. Option 0 is doing nothing; the others follow, cheapest first."""
 
     goal: Goal
     census: CensusSummary
@@ -97,7 +95,7 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
         """What to expect with no action."""
         return self.options[0].forecast
 
-    def with_option(self, option: int) -> "Plan":
+    def with_option(self, option: int) -> Self:
         """The same plan, following another of its `options`."""
         check_whole("option", option)
         if option >= len(self.options):
@@ -143,18 +141,6 @@ class Plan(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     ) -> list[str]:
         """Reasons to doubt `action` for this count."""
         return doubts(self.rule, self.census, count, previous, covariates)
-
-    def save(self, path: PathLike) -> Path:
-        """Write the plan as JSON, whole or not at all. `load_plan` reads it."""
-        from boombust.plan.file import save_plan
-
-        return save_plan(self, path)
-
-    def write_report(self, path: PathLike) -> Path:
-        """Write the report: one HTML file that needs no network."""
-        from boombust.report.page import render_report
-
-        return write_atomically(path, render_report(self))
 
     def __repr__(self) -> str:
         return as_text(answer.parts(self))

@@ -8,17 +8,13 @@ from typing import Any
 import msgspec
 
 from boombust.errors import InputError
-from boombust.files import PathLike, user_path, write_atomically
-from boombust.plan.migration import migrated
-from boombust.plan.plan import Plan
+from boombust.files import PathLike, user_path
 from boombust.plan.stored_rules import restore, store
+from boombust.storage.migration import migrated
+from boombust.storage.plan import Plan
 
 FORMAT, VERSION = "boombust plan", 2
 _CURE = "Restore it from a copy, or make it again with boombust advise."
-
-
-def save_plan(plan: Plan, path: PathLike) -> Path:
-    return write_atomically(path, plan_text(plan))
 
 
 def plan_text(plan: Plan) -> str:

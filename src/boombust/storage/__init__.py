@@ -1,0 +1,1 @@
+"""A plan that can be saved, opened and drawn."""
