@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PI
 .PHONY: demo test lint verify bench clean
 
 demo: .venv/.product
-	@$(BIN)/boombust advise --example lynx --out out/lynx
+	@$(BIN)/boombust advise --example beetles --out out/beetles
 
 test: .venv/.dev
 	$(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile

@@ -7,7 +7,7 @@ from populations import census, ricker, run_world, table
 
 import boombust as bb
 from boombust.advice.candidates import KINDS
-from boombust.advice.checks.side_effects import culls_when_low, steers_into_a_gap
+from boombust.advice.explanation.side_effects import culls_when_low, steers_into_a_gap
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TRUTH = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.05))

@@ -32,7 +32,7 @@ RULES = [
     rules.TargetOriented(1.0, 0.5),
 ]
 # Another value for each parameter that is not a plain number.
-OTHER = {"max_add": 0.1, "max_remove": 0.1, 
+OTHER = {"max_add": 0.1, "max_remove": 0.1,
     "lag": 3, "start_step": 5, "max_move": 0.05, "whole_numbers": True, "stage": 0, "patches": (1,),
     "when": (rules.When("step", 3, 9),), "previous": "before", "response": "proportional",
     "schedule": (1.0, 0.5), "zones": (replace(ZONE, action="add"),), "inside": False,

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import boombust as bb
-from boombust.advice.pictures import summarise_census
+from boombust.advice.explanation.pictures import summarise_census
 from boombust.plan.goal import Goal
 from boombust.plan.record_sheet import Entry, record_sheet
 

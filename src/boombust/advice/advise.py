@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from msgspec.structs import replace
+
 from boombust.advice.assembly import make_plan
 from boombust.blas import one_blas_thread
 from boombust.census.census import Census
@@ -16,7 +18,9 @@ from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
 from boombust.knowledge import Knowledge
 from boombust.plan.goal import Names, Threshold, make_goal
+from boombust.plan.stored_rules import can_store, store
 from boombust.rules import Rule
+from boombust.rules.limits import GivenLimit
 from boombust.rules.together import checked_rule
 from boombust.storage.plan import Plan
 
@@ -27,11 +31,13 @@ def advise(
     crash_below: Threshold = None,
     outbreak_above: Threshold = None,
     watch: str | None = None,
-    allow: str | Sequence[str] = ("add", "remove"),
+    allow: str | Sequence[str] | None = None,
     seed: int = 0,
     *,
     target_cut: float = 0.9,
     max_move: float | None = None,
+    max_add: GivenLimit = None,
+    max_remove: GivenLimit = None,
     add_cost: float = 1.0,
     remove_cost: float = 1.0,
     stages: Names = None,
@@ -46,16 +52,18 @@ def advise(
     families: str | Family | Sequence[str | Family] | None = None,
     rules: AnyRule | Sequence[AnyRule] | Mapping[str, AnyRule] = (),
 ) -> Plan:
-    """Find the cheapest rule that prevents crashes or outbreaks, or say why there is none.
+    """Find a small, simple rule that prevents crashes or outbreaks, or say why there is none.
 
     Returns a `Plan`. When the data support no rule, its `refusal` says why and its action is zero.
-    Its `pilot` then holds a short run of actions that would settle the matter, if any could.
+    Its `pilot` then holds a rule that is worth trying all the same, if any is.
 
     crash_below, outbreak_above: either or both; a count, or a percentile such as "p10".
     watch: the column or patch that the thresholds are about, or "total" of the patches.
-    allow: "add", "remove" or both.
+    allow: "add", "remove" or both. By default, those that the census records; both if it has none.
     target_cut: the share of events to prevent.
     max_move: the most that can be moved at one census.
+    max_add, max_remove: the same for one way; real animals, or a share of the count, as "20%".
+        Without a limit, only small moves are recommended.
     add_cost, remove_cost: of one animal; only their ratio matters.
     stages, patches: those that can be touched; by default all.
     count_error: the relative error of a count; by default it is estimated.
@@ -75,16 +83,19 @@ def advise(
     if fit is not None:
         known = _known_to(fit, census, known, families)
     observed = checked_observations(census, known)
-    if families is not None:
-        choose_families(observed, families)  # a refusal must not hide a mistake in them
+    # Chosen now, since a refusal must not hide a mistake in them.
+    asked = () if families is None else choose_families(observed, families)[1]
     goal = make_goal(
         census, crash_below, outbreak_above, watch, allow,
         stages=stages, patches=patches, known_later=known_later, known=known,
         target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
-        beyond_census=beyond_census,
+        max_add=max_add, max_remove=max_remove, beyond_census=beyond_census,
     )  # fmt: skip
     fitting = partial(fit_checked, census, observed, families, int(seed))
-    return make_plan(census, observed, goal, fit or fitting, _own(rules, census), int(seed))
+    own = _own(rules, census)
+    plan = make_plan(census, observed, goal, fit or fitting, own, int(seed))
+    kept = {name: store(rule) if can_store(rule) else None for name, rule in own.items()}
+    return replace(plan, families=fit._asked if fit else asked, rules=kept)
 
 
 def _known_to(fit: Any, census: Census, known: Knowledge, families: Any) -> Knowledge:

@@ -10,14 +10,18 @@ import numpy as np
 from msgspec.structs import replace
 
 from boombust import __version__
-from boombust.advice import findings, pictures
 from boombust.advice.checks import refusals, weak_points
 from boombust.advice.checks.outliers import odd_counts
-from boombust.advice.checks.posterior_predictive import check_models
-from boombust.advice.decision import decide
-from boombust.advice.evaluation.evaluate import compare_own
-from boombust.advice.evaluation.near_term import CENSUSES, Today
-from boombust.advice.evaluation.options import census_only, offer
+from boombust.advice.checks.posterior_predictive import check_models, unmanaged_event_rate
+from boombust.advice.decision.decide import Decision, decide
+from boombust.advice.decision.loss import choose
+from boombust.advice.decision.pilot import design_pilot
+from boombust.advice.decision.scoring import SUPPORT
+from boombust.advice.explanation import findings, pictures
+from boombust.advice.explanation.near_term import CENSUSES, Today
+from boombust.advice.explanation.options import census_only, offer
+from boombust.advice.explanation.pilot import describe_pilot
+from boombust.advice.explanation.verdicts import compare_kinds, compare_own, too_large
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import Diagnosis, diagnose_watched
 from boombust.inference.change_point import find_change_point
@@ -43,7 +47,7 @@ def make_plan(
     diagnosis = fit.remember(key, examine) if isinstance(fit, Fit) else examine()
     plan = _bare_plan(today, diagnosis, odd_counts(census), seed)
     if refusal := refusals.before_fitting(census, observed, goal, diagnosis):
-        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, today))
+        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, census.columns))
     fitted = fit if isinstance(fit, Fit) else fit()
     return _with_advice(_with_fit(plan, fitted), fitted, today, own)
 
@@ -89,32 +93,53 @@ def _with_fit(plan: Plan, fit: Fit) -> Plan:
 
 
 def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) -> Plan:
-    goal, warnings = plan.goal, list(plan.warnings)
+    goal, warnings, columns = plan.goal, list(plan.warnings), plan.census.columns
     seed = 10 * plan.seed  # so that no two seeds, or two steps of the work, share their weather
-    checked, watched = check_models(fit, goal), goal.watched(plan.census.columns)
-    change = fit.remember(("change", goal.watch), lambda: find_change_point(fit, watched))
+    checked, rate = check_models(fit, goal), unmanaged_event_rate(fit, goal, seed)
+    change = fit.remember(
+        ("change", goal.watch), lambda: find_change_point(fit, goal.watched(columns))
+    )
     if change and not change.decisive:
         sign = refusals.describe_change(fit, change)
         warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
-    refusal, evaluation, pilot = decide(fit, today, plan.diagnosis, checked, change, seed)
-    comparisons = compare_own(own, evaluation, today)
-    plan = replace(plan, refusal=refusal, pilot=pilot, checks=checked.checks)
-    if evaluation is None:
-        return replace(plan, warnings=warnings, comparisons=comparisons)
+    plan = replace(plan, checks=checked.checks, warnings=warnings)
+    if refusal := refusals.after_fitting(fit, goal, change, rate, checked):
+        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns))
 
-    options, recommended = offer(evaluation, today)
-    if not refusal:
-        alone = options[0].forecast.event_rate.estimate
-        warnings += weak_points.baseline_warnings(plan.census, goal, alone)
+    decision = decide(fit, goal, rate, seed + 1)
+    plan = _with_answer(plan, decision, today, seed + 5)
+    warnings += weak_points.narrowed_actions(goal)
+    if plan.rule or plan.pilot:
+        warnings += weak_points.baseline_warnings(plan.census, goal, rate)
         warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
-        warnings += weak_points.model_warnings(plan.census, goal, fit)
+        warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
     return replace(
         plan,
-        options=options,
-        recommended=recommended,
-        chosen=recommended,
-        comparisons=comparisons + evaluation.comparisons,
+        comparisons=compare_own(own, decision, columns) + compare_kinds(decision),
         warnings=warnings,
         curve=fit.remember("curve", lambda: pictures.fitted_curve(fit)),
         scatter=pictures.next_counts(fit, goal, seed + 9),
     )
+
+
+def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> Plan:
+    """The decision is a rule if the evidence supports it, a pilot if not, or else a refusal."""
+    fit, goal, chosen = decision.trial.fit, plan.goal, decision.chosen
+    supported = chosen if chosen and chosen.is_supported else None
+    options, recommended = offer(decision, supported, today)
+    plan = replace(plan, options=options, recommended=recommended, chosen=recommended)
+    if supported:
+        return plan
+    design = design_pilot(decision, seed)
+    pilot = describe_pilot(design, decision, seed + 1) if design else None
+    # The rivals are the reason if they are likely, or if a rule would pay without them.
+    doubt = fit.rivals_weight
+    if doubt > 1 / 2 or (doubt > 1 - SUPPORT and choose(decision.small, 0.0)[1]):
+        refusal = refusals.outside_driver(fit, goal, pilot)
+    elif pilot:
+        refusal = refusals.uncertain(goal)
+    else:
+        refusal = refusals.no_rule_works(goal, max((f.cut for f in decision.small), default=0))
+    if len(options) == 1 and (larger := too_large(decision)):
+        refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
+    return replace(plan, refusal=refusal, pilot=pilot)

@@ -44,6 +44,8 @@ LABELS = {
     "allow": "Allowed actions",
     "stages": "Where you can act",
     "max_move": "Most at one census",
+    "max_add": "Most added",
+    "max_remove": "Most removed",
     "survival": "Survival",
     "detection": "Detection",
     "release_survival": "Survival of releases",
@@ -148,9 +150,11 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
     for name in ("allow", "stages"):
         if not answers.getlist(name):
             raise InputError(f"Nothing is ticked under --{name}. Tick at least one.")
+    allow = answers.getlist("allow")
+    keywords |= {f"max_{way}": answers.get(f"max_{way}") or None for way in allow}
     return keywords | {
         "watch": answers.get("watch") or None,
-        "allow": answers.getlist("allow"),
+        "allow": None if allow == answers.getlist("recorded_actions") else allow,
         "patches" if linked else "stages": answers.getlist("stages"),
         "known_later": answers.getlist("known_later"),
         "beyond_census": bool(answers.get("beyond_census")),

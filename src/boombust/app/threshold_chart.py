@@ -7,7 +7,7 @@ import numpy as np
 from boombust.app.controls import THRESHOLDS, Answers, as_typed
 from boombust.arrays import Floats
 from boombust.census.census import Census
-from boombust.plan.goal import TOTAL
+from boombust.plan.goal import TOTAL, usual_actions
 from boombust.report.chart import Chart
 from boombust.report.scales import for_counts, for_times
 from boombust.wording import number
@@ -24,8 +24,12 @@ class ThresholdChart(NamedTuple):
 def fitting_answers(census: Census, given: Answers) -> Answers:
     """What was entered, but for answers about columns that this census does not have."""
     answers = given.copy()
+    recorded = list(usual_actions(census))
     if "columns" not in answers:
-        answers.setlistdefault("allow", ["add", "remove"])
+        answers.setlistdefault("allow", recorded)
+    elif answers.getlist("allow") == answers.getlist("recorded_actions"):
+        answers.setlist("allow", recorded)  # never changed, so they follow the reading
+    answers.setlist("recorded_actions", recorded)
     if answers.getlist("columns") != list(census.columns):
         answers.setlist("columns", census.columns)
         answers.setlist("stages", census.columns)

@@ -20,6 +20,7 @@ _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
     *("add_cost", "remove_cost", "count_error", "beyond_census", "seed", "patches", "survival"),
     *("detection", "release_survival", "known_later", "families", "rules"),
+    *("max_add", "max_remove"),
 )
 _RELATIVE = "A count, or a percentile such as p10."
 
@@ -37,7 +38,13 @@ def advise(
     outbreak_above: Annotated[
         str | None, _option("N", "Prevent counts above this, likewise.")
     ] = None,
-    allow: Annotated[list[str] | None, _option("add|remove", "Allow only this action.")] = None,
+    allow: Annotated[
+        list[str] | None,
+        _option(
+            "add|remove",
+            "Allow this action. Repeatable. By default, those that the file records, or else both.",
+        ),
+    ] = None,
     out: Annotated[Path, _option("DIR", "Where to write plan.json and report.html.")] = Path(
         "boombust-plan"
     ),
@@ -52,6 +59,12 @@ def advise(
     target_cut: Annotated[float, _option("SHARE", "The share of events to prevent.")] = 0.9,
     max_move: Annotated[
         float | None, _option("N", "The most that can be moved at a census.")
+    ] = None,
+    max_add: Annotated[
+        str | None, _option("N|N%", "The most that can be added: animals, or a share of the count.")
+    ] = None,
+    max_remove: Annotated[
+        str | None, _option("N|N%", "The most that can be removed, likewise.")
     ] = None,
     add_cost: Annotated[float, _option("COST", "Of adding one animal.")] = 1.0,
     remove_cost: Annotated[float, _option("COST", "Of removing one animal.")] = 1.0,
@@ -108,7 +121,7 @@ def advise(
     encoding: flag.Encoding = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
-    """Find the cheapest rule that meets a goal, or say why there is none."""
+    """Find a small, simple rule that meets a goal, or say why there is none."""
     given, out = context.params, user_path(out)
     goal = {name: given[name] for name in _GOAL if given[name] not in (None, (), [])}
     if rules:
@@ -168,13 +181,10 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
 
 
 def _advise_again(plan: "Plan", sheet: Path, given: dict[str, Any]) -> str:
-    """With the options that a plan does not keep."""
+    """With the user's own rules, as they were written."""
     from boombust.plan.record_sheet import command_for, pilot_sheet
 
-    words = []
-    for name in ("families", "rules"):
-        for value in given[name] or ():
-            words += [f"--{name}", value]
+    words = [word for text in given["rules"] or () for word in ("--rules", text)]
     words += ["--out", str(sheet.parent)]
     return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {join_command(words)}"
 
@@ -186,8 +196,12 @@ def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
 
     option = plan.options[plan.chosen]
     names = "first_action", "refusal", "pilot", "forecast", "unmanaged", "outlook", "learnt"
-    found = {name: getattr(plan, name) for name in (*names, "findings", "warnings")}
-    found |= {name: getattr(option, name) for name in ("side_effects", "dangers", "near_term")}
+    found = {
+        name: getattr(plan, name) for name in (*names, "findings", "warnings", "first_actions")
+    }
+    found |= {
+        name: getattr(option, name) for name in ("why", "side_effects", "dangers", "near_term")
+    }
     found["near_term_unmanaged"] = plan.options[0].near_term
     document = {"rule": answer.rule(plan), **msgspec.to_builtins(found)}
     if plan.pilot:

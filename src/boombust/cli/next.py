@@ -55,10 +55,11 @@ def next_action(
     cautions = doubts(rule, census, counts, earlier, covariates)
     for caution in cautions:
         warn(caution)
+    dangers = answer.followed(plan).dangers if rule else []
     if as_json:
         found = {"change": change, "warnings": cautions, "plan": about}
         found |= {"following": "pilot" if pilot else "plan", "has_pilot": bool(plan.pilot)}
-        show_json(found | {"dangers": plan.options[plan.chosen].dangers})
+        show_json(found | {"dangers": dangers})
         return
     if rule is None and plan.refusal:
         show(f"Do nothing. {answer.rule(plan)}")
@@ -69,7 +70,7 @@ def next_action(
     made = f", made on {plan.made}" if plan.made else ""
     show(
         f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to prevent "
-        f"{about['goal']}. {answer.dangers(plan, 'Take care:')}".strip()
+        f"{about['goal']}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
     )
 
 
@@ -89,15 +90,16 @@ def _identity(plan: "Plan") -> dict[str, str]:
 
 def _about_pilot(plan: "Plan", followed: bool) -> str:
     from boombust.plan.phrases import when
+    from boombust.plan.pilot_answer import stop
 
     assert plan.pilot is not None
     first, last, closing = (when(plan.census, plan.pilot.times[at]) for at in (0, -2, -1))
     if followed:
         return (
             f"The pilot runs from {first} to {last}. Write this count and action on its sheet, "
-            f"and advise again after the count of {closing}."
-        )
-    return f"A pilot from {first} to {last} could settle the matter. To follow it, add --pilot."
+            f"and advise again after the count of {closing}. {stop(plan)}"
+        ).strip()
+    return f"A pilot from {first} to {last} is worth trying. To follow it, add --pilot."
 
 
 def _covariates(words: list[str], known: tuple[str, ...]) -> dict[str, float]:

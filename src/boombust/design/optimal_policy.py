@@ -21,6 +21,7 @@ from boombust.arrays import Floats, Ints
 from boombust.kernels import rule_kernel
 from boombust.rules import Line, Rule
 from boombust.rules.base import Instruction, Names
+from boombust.rules.limits import Limit
 
 _CELLS_ALONE, _CELLS_IN_CONTEXT, _CONTEXT_CELLS = 160, 48, 9
 _DISCOUNT, _SWEEPS = 0.93, 45
@@ -71,6 +72,8 @@ class Limits(NamedTuple):
     max_move: float
     lowest: float  # targets
     highest: float
+    max_add: Limit = Limit()
+    max_remove: Limit = Limit()
 
 
 class Transitions:
@@ -132,6 +135,8 @@ class Transitions:
         price = np.where(change > 0, limits.add_cost, limits.remove_cost)
         possible = (self._sizes >= limits.lowest) & (self._sizes <= limits.highest)
         possible = possible & (np.abs(change) <= limits.max_move) & (change != 0)
+        for sign, limit in ((1, limits.max_add), (-1, limits.max_remove)):
+            possible &= sign * change <= limit.animals + limit.share * self._sizes[:, None]
         costs = np.where(possible, price, np.inf) * np.where(possible, np.abs(change), 1.0)
         np.fill_diagonal(costs, 0.0)
         return costs

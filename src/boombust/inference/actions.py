@@ -26,17 +26,13 @@ def learnt_share(fit: Fit, name: str) -> Floats | None:
     return np.concatenate([member.fitted.values(member.draws)[name] for member in members])
 
 
-def usual_shares(fit: Fit) -> tuple[float, float]:
-    """The detection and release survival that a rule should count on: known, learnt, or whole."""
-
-    def usual(name: str) -> float:
-        if known := getattr(fit.observations.known, name):
-            return float(known)
-        draws = learnt_share(fit, name) if fit.observations.changes.any() else None
-        # To the nearest tenth, since a rule's conversion is done by hand.
-        return 1.0 if draws is None else max(round(float(np.median(draws)), 1), 0.1)
-
-    return usual("detection"), usual("release_survival")
+def usual_release_survival(fit: Fit) -> float:
+    """What a rule should count on: known, learnt, or whole."""
+    if known := fit.observations.known.release_survival:
+        return known
+    draws = learnt_share(fit, "release_survival") if fit.observations.changes.any() else None
+    # To the nearest tenth, since a rule's conversion is done by hand.
+    return 1.0 if draws is None else max(round(float(np.median(draws)), 1), 0.1)
 
 
 def lasting_effect(fit: Fit, sign: int) -> Estimate | None:

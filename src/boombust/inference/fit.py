@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
+from boombust.arrays import Floats, Ints
 from boombust.blas import one_blas_thread
 from boombust.census.census import Census
+from boombust.census.latest import still_counted
+from boombust.covariates import SEASON
 from boombust.engine.resources import thread_count
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
 from boombust.estimate import summarise
@@ -166,12 +168,6 @@ class Fit:
         weights = {name: self.weights[name] / total if total else 1 / len(kept) for name in kept}
         return replace(self, weights=weights, _memo={})
 
-    def leading(self, share: float) -> "Fit":
-        """The same fit, with only the fewest families that hold this `share` of the weight."""
-        ranked = sorted(self.weights, key=self.weights.__getitem__, reverse=True)
-        enough = np.searchsorted(np.cumsum([self.weights[name] for name in ranked]), share)
-        return self.among(lambda family: family.name in ranked[: enough + 1])
-
     @property
     def rivals_weight(self) -> float:
         """The chance that the swings come from outside."""
@@ -179,13 +175,7 @@ class Fit:
 
     def side(self, *, rival: bool) -> "Fit":
         """The same fit, given that the swings do come from outside, or that they do not."""
-        return self.among(lambda family: family.rival == rival)
-
-    def at_even_odds(self) -> "Fit":
-        """The same fit, with half of the weight on the rivals and half on the rest."""
-        sides = self.side(rival=True), self.side(rival=False)
-        weights = {name: weight / 2 for side in sides for name, weight in side.weights.items()}
-        return replace(self, weights=weights, _memo={})
+        return self.remember(("side", rival), lambda: self.among(lambda f: f.rival == rival))
 
     def ensemble(
         self, size: int, *, held_out: bool | None = False, repeats: int = 1
@@ -204,12 +194,23 @@ class Fit:
             if count
         ]
 
+    def last_rows(self) -> list[int]:
+        """Of the observations: the last count of each replicate that is still counted."""
+        latest = still_counted([(r.times, r.counts) for r in self.drivers.census.replicates])
+        return [self.last_row(replicate) for replicate, _ in latest]
+
     def last_row(self, replicate: int | None = None) -> int:
         """Of the observations: a replicate's last count, by default the latest of all."""
-        census, rows = self.drivers.census, self.observations.rows
         if replicate is None:
-            return int(np.flatnonzero(census.times[rows] == census.times[rows].max())[-1])
-        return int(np.flatnonzero(census.owners[rows] == replicate)[-1])
+            return self.remember("last rows", self.last_rows)[-1]
+        owners = self.drivers.census.owners[self.observations.rows]
+        return int(np.flatnonzero(owners == replicate)[-1])
+
+    def recorded(self, rows: Ints) -> dict[str, Floats]:
+        """The season and each covariate at these rows of the observations. A gap is NaN."""
+        drivers, at = self.drivers, self.observations.rows[rows]
+        values = dict(zip(drivers.census.covariates, drivers.values[at].T, strict=True))
+        return values | {SEASON: drivers.seasons[at].astype(float)}
 
     def replicate_of(self, row: int) -> int:
         """The position of the replicate that a row of the observations belongs to."""

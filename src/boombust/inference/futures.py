@@ -17,34 +17,35 @@ from boombust.inference.process_noise import LEAST_SHOCK
 def long_run(
     member: Member, drivers: Drivers, steps: int, random: np.random.Generator, **options: Any
 ) -> Settings:
-    """From real sizes in their own seasons, for whole years, after the start is forgotten."""
-    observed, runs = member.fitted.specification.observed, len(member.draws)
-    settling = 10 + 4 * member.fitted.family.lag
-    if drivers.seasonal:
-        steps = max(round(steps / drivers.period), 1) * drivers.period
-    rows = observed.starts(runs, random)
+    """Step 0 is a real census, drawn at random, in its own season."""
+    observed = member.fitted.specification.observed
+    rows = observed.starts(len(member.draws), random)
     start = observed.filled[rows, None]
     start = np.where(start.any(axis=2, keepdims=True), start, observed.after[rows, None])
-    settings = _settings(member, settling + steps, random, start=start, discard=settling, **options)
-    future = drivers.future(observed.rows[rows], settings.steps, random)
-    return replace(settings, covariates=future)
+    settings = _settings(member, steps, random, start=start, **options)
+    return replace(settings, covariates=drivers.future(observed.rows[rows], steps, random))
 
 
 def from_today(
     member: Member,
     drivers: Drivers,
-    last: int,
+    last: int | list[int],
     steps: int,
     random: np.random.Generator,
     **options: Any,
 ) -> Settings:
-    """Step 0 is the observations' row `last`, after its recorded action."""
+    """Step 0 is the observations' row `last`, after its recorded action. Several share the runs."""
     observed, runs = member.fitted.specification.observed, len(member.draws)
-    state, memory = present(member, last, random)
-    moved = observed.changes[last]
-    effect = np.where(moved[:, None] > 0, member.effect[0], member.effect[1])
-    state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved[:, None], 0)
-    future = drivers.future(np.full(runs, observed.rows[last]), 1 + steps, random)
+    rows = np.sort(np.resize(last, runs))
+    parts = [
+        present(member._replace(draws=member.draws[rows == row]), row, random)
+        for row in np.unique(rows).tolist()
+    ]
+    state, memory = map(np.hstack, zip(*parts, strict=True))
+    moved = observed.changes[rows].T
+    effect = np.where(moved > 0, member.effect[0], member.effect[1])
+    state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved, 0)
+    future = drivers.future(observed.rows[rows], 1 + steps, random)
     options |= {"state": state, "memory": memory, "covariates": future}
     return _settings(member, 1 + steps, random, start=None, **options)
 

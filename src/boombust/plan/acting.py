@@ -11,7 +11,7 @@ from boombust.arrays import Floats
 from boombust.census.seasons import Calendar
 from boombust.covariates import SEASON
 from boombust.errors import InputError, check_number
-from boombust.plan.evidence import CensusSummary
+from boombust.plan.evidence import CensusSummary, LastCount
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.wording import listing, number
@@ -50,9 +50,11 @@ def act(
     return dict(zip(columns, values, strict=True)) if _is_named(count) else values[0]
 
 
-def last_census(census: CensusSummary, goal: Goal, rule: Rule | None) -> dict[str, Any] | None:
+def last_census(
+    census: CensusSummary, goal: Goal, rule: Rule | None, last: LastCount | None = None
+) -> dict[str, Any] | None:
     """The arguments of `action` at the last count, or None if it lacks one that is needed."""
-    if (last := census.last) is None:
+    if (last := last or census.last) is None:
         return None
     record, step = last
 

@@ -9,18 +9,22 @@ from boombust.plan.phrases import (
     how_often,
     likely_range,
     moves,
+    of_the_usual,
+    sentence,
     steps,
     tally,
     when,
     with_range,
 )
+from boombust.plan.pilot_answer import pilot
 from boombust.shell import join_command
-from boombust.wording import number, percent
+from boombust.wording import listing, number, percent
 
 if TYPE_CHECKING:
-    from boombust.plan.contents import PlanContents
+    from boombust.plan.contents import Option, PlanContents
+    from boombust.plan.pilot import Stakes
 
-__all__ = ["how_often", "likely_range"]
+__all__ = ["how_often", "likely_range", "pilot"]
 NOT_NEEDED = "no rule needed"
 FAR_LARGER = 3  # times the usual action
 
@@ -32,59 +36,100 @@ def parts(plan: "PlanContents") -> list[tuple[str, str]]:
         found = [("Answer", rule(plan)), *pilot(plan), (risk, benefit(plan))]
         found += [("Outlook", outlook(plan)), ("Next", trust(plan))]
     else:
-        found = [("Now", first_action(plan)), ("Rule", headline(plan)), ("Soon", near_term(plan))]
-        found += [("Benefit", benefit(plan)), ("Cost", cost(plan)), ("Trust", trust(plan))]
-    found += [("Learnt", sentence) for sentence in learnt(plan)]
+        found = [
+            ("Rule", headline(plan)),
+            ("Why", followed(plan).why),
+            ("Now", " ".join(now(plan))),
+        ]
+        found += [("Soon", near_term(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
+        found += [("Trust", trust(plan))]
+    found += [("Option", stronger(plan))]
+    found += [("Learnt", words) for words in learnt(plan)]
     found += [("Found", finding) for finding in plan.findings]
-    found += [("Also", effect) for effect in plan.options[plan.chosen].side_effects]
+    found += [("Also", effect) for effect in followed(plan).side_effects]
     found += [("Warning", warning) for warning in plan.warnings]
-    return [(heading, words) for heading, words in found if words]
+    return [(heading, words.strip()) for heading, words in found if words.strip()]
+
+
+def followed(plan: "PlanContents") -> "Option | Stakes":
+    """Whichever holds the reason, dangers and side effects of what the manager is told to do."""
+    return (plan.pilot and plan.pilot.stakes) or plan.options[plan.chosen]
 
 
 def rule(plan: "PlanContents") -> str:
     if plan.refusal is None:
         return plan.rule.describe(plan.census.columns) if plan.rule else "Do nothing."
     if plan.pilot:
-        return f"No rule yet, because {plan.refusal.reason}."
+        return f"No rule is proven yet, but one is worth trying. The doubt: {plan.refusal.reason}."
     verdict = "needed" if plan.refusal.code == NOT_NEEDED else "supported"
     return f"No rule is {verdict}, because {plan.refusal.reason}."
 
 
 def dangers(plan: "PlanContents", opening: str = "But") -> str:
-    found = plan.options[plan.chosen].dangers
+    found = followed(plan).dangers
     return f"{opening} {'; and '.join(found)}." if found else ""
 
 
 def headline(plan: "PlanContents") -> str:
     """The rule, with whatever must be read beside it."""
-    return f"{rule(plan)} {dangers(plan)}".strip()
+    return f"{rule(plan)} {dangers(plan) if plan.rule else ''}".strip()
 
 
-def first_action(plan: "PlanContents") -> str:
+def now(plan: "PlanContents") -> tuple[str, str]:
+    """The first action, and the rest of what is said of it. One in doubt is all in the rest."""
     census, last, change = plan.census, plan.census.last, plan.first_action
     if plan.rule is None or last is None:
-        return ""
+        return "", ""
+    if len(census.latest) > 1:
+        return _at_each_site(plan)
     place = f" at {last.record.name}" if len(census.records) > 1 else ""
     time = when(census, last.time)
     if change is None:
-        return f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
-    counts = [column[last.step] or 0.0 for column in last.record.counts]
+        return "", f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
     digits = 15 if census.whole_numbers else 4
-    counted = f"The last count, {number(counts[0], digits)}{place} ({time}), calls"
-    if len(counts) > 1:
+    counted = f"The last count, {number(last.counts[0], digits)}{place} ({time}), calls"
+    if len(last.counts) > 1:
         counted = f"The last counts{place} ({time}) call"
-    action = moves(census.columns, change)
+    action = moves(census.columns, change, last.counts, plan.rule.detection)
     if last.acted:
         recorded = [column[last.step] for column in last.record.changes]
         done = moves(census.columns, dict(zip(census.columns, recorded, strict=True)))
-        return (
+        return "", (
             f"Do nothing more until the next count. {counted} for this: {action}. "
             f"But an action is already recorded for that census: {done}."
         )
-    first = f"{action[0].upper()}{action[1:]}. {counted} for that."
     if last.missed_since:
-        return f"{first} A later census was missed or is incomplete, so count again first."
-    return f"{first} {_large_first_action(plan, change)}".strip()
+        later = "A later census was missed or is incomplete, so count again first."
+        return "", f"{sentence(action)}. {counted} for that. {later}"
+    return (
+        f"{sentence(action)}.",
+        f"{counted} for that. {_large_first_action(plan, change)}".strip(),
+    )
+
+
+def _at_each_site(plan: "PlanContents") -> tuple[str, str]:
+    census, changes = plan.census, plan.first_actions
+    sites: dict[str, list[str]] = {}
+    for last in census.latest:
+        change = changes[last.record.name]
+        if change is None:
+            action = "fill in the missing covariate first"
+        elif last.acted:
+            action = "do nothing more, since an action is already recorded"
+        elif last.missed_since:
+            action = "count again first"
+        else:
+            action = moves(census.columns, change, last.counts, plan.goal.detection or 1)
+        sites.setdefault(action, []).append(last.record.name)
+    quiet = sites.pop("do nothing", [])
+    lines = [f"At {listing(names)}: {action}." for action, names in sites.items()]
+    if quiet:
+        lines.append(f"At the other {len(quiet):,}: do nothing." if lines else "Do nothing.")
+    time = when(census, census.latest[-1].time)
+    return " ".join(lines), (
+        f"That follows from the last counts ({time}) at the {len(changes):,} sites that are still "
+        "counted."
+    )
 
 
 def _large_first_action(plan: "PlanContents", change: float | Mapping[str, float]) -> str:
@@ -124,42 +169,16 @@ def outlook(plan: "PlanContents") -> str:
     return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
 
 
-def pilot(plan: "PlanContents") -> list[tuple[str, str]]:
-    if (found := plan.pilot) is None:
-        return []
-    goal, many = plan.goal, steps(plan.census)[1]
-    risk = (
-        f"Expect {goal.events} at {tally(found.events)} of those counts with the pilot, and "
-        f"{tally(found.events_alone)} without."
+def stronger(plan: "PlanContents") -> str:
+    """The option to turn to where the recommendation falls short of the goal."""
+    own, (last, option) = plan.options[plan.chosen], [*enumerate(plan.options)][-1]
+    if plan.chosen != plan.recommended or own.meets_goal or option is own or option.gradual:
+        return ""
+    other = plan.with_option(last)
+    return (
+        f"Option {last} (--option {last}) is stronger, and would prevent about "
+        f"{percent(option.forecast.cut.estimate)} of {plan.goal.events}. {headline(other)}"
     )
-    if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:
-        risk += (
-            f" The chance of a zero is {percent(found.extinction_risk)} with it, and "
-            f"{percent(found.extinction_risk_alone)} without."
-        )
-    return [
-        (
-            "Pilot",
-            f"For the next {found.censuses} {many}: {_lower(found.rule.describe(found.columns))} "
-            "Record each count and action, count once more, and advise again.",
-        ),
-        (
-            "Chance",
-            f"The chance that this settles the matter is about {_chance(found.chance)}, and that "
-            f"it ends in a rule about {_chance(found.chance_of_rule)}. Such a rule could "
-            f"prevent about {percent(min(found.prospect_cut, 0.99))} of {goal.events}.",
-        ),
-        ("Cost", f"The pilot moves {amount(found.moved)} in all. {risk}"),
-    ]
-
-
-def _chance(share: float) -> str:
-    """To the nearest 5%, and never certain."""
-    return percent(min(max(round(20 * share), 1), 19) / 20)
-
-
-def _lower(sentence: str) -> str:
-    return sentence[0].lower() + sentence[1:]
 
 
 def learnt(plan: "PlanContents") -> list[str]:
@@ -209,7 +228,8 @@ def cost(plan: "PlanContents") -> str:
         return "Nothing is moved."
     ways = {"added": forecast.added, "removed": forecast.removed}
     moved = " and ".join(f"{number(size, 2)} {way}" for way, size in ways.items() if size)
-    return f"In the long run, about {moved or 'none moved'} per census. {pace(plan)}"
+    share = of_the_usual(forecast.effort.estimate, plan.census, plan.goal)
+    return f"In the long run, about {moved or 'none moved'} per census: {share}. {pace(plan)}"
 
 
 def pace(plan: "PlanContents") -> str:
@@ -238,19 +258,27 @@ def trust(plan: "PlanContents") -> str:
     return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
-def command(plan: "PlanContents") -> str:
-    """The command that makes this plan again. FILE stands for data that were given in Python."""
+def command(plan: "PlanContents", *, later: bool = False) -> str:
+    """The command that makes this plan again. FILE stands for data that were given in Python.
+
+    later: it is for a longer census, with what was done since.
+    """
     goal, census = plan.goal, plan.census
     touched = "patches" if census.patch else "stage"
     several = len(census.columns) > 1
+    # Left out, --allow would follow whatever actions the census records by then.
+    acts = later or any(record.changes for record in census.records)
+    names_ways = not goal.allow_from_record and (len(goal.allow) == 1 or acts)
     flags = [
         ("crash-below", goal.crash_below, None),
         ("outbreak-above", goal.outbreak_above, None),
         ("watch", goal.watch if several else None, None),
-        ("allow", goal.allow[0] if len(goal.allow) == 1 else None, None),
+        *(("allow", way, None) for way in goal.allow if names_ways),
         *((touched, stage, None) for stage in goal.stages if goal.stages != census.columns),
         ("target-cut", goal.target_cut, 0.9),
         ("max-move", goal.max_move, None),
+        ("max-add", goal.max_add, None),
+        ("max-remove", goal.max_remove, None),
         ("add-cost", goal.add_cost, 1),
         ("remove-cost", goal.remove_cost, 1),
         ("count-error", goal.count_error, None),
@@ -258,6 +286,7 @@ def command(plan: "PlanContents") -> str:
         ("detection", goal.detection, None),
         ("release-survival", goal.release_survival, None),
         *(("known-later", name, None) for name in goal.known_later),
+        *(("families", name, None) for name in plan.families),
         ("seed", plan.seed, 0),
         ("option", plan.chosen, plan.recommended),
     ]

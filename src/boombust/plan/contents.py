@@ -44,6 +44,7 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     rule: dict[str, Any] | None  # in the form of `stored_rules`; None is doing nothing
     forecast: Forecast
     meets_goal: bool = False
+    why: str = ""  # one sentence on how it works
     side_effects: list[str] = []
     futures: list[Future] = []
     dangers: list[str] = []  # for the headline; each completes "But"
@@ -72,12 +73,14 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     seed: int
     versions: dict[str, str]
     made: str = ""  # the ISO date
-    pilot: Pilot | None = None  # with a refusal, the actions that would settle the matter
+    pilot: Pilot | None = None  # with a refusal, a rule that is worth trying
     outlook: Fan | None = None  # the next counts, left alone
     learnt: Learnt | None = None
     findings: list[str] = []  # what the fit says of covariates, seasons and patches
     effects: list[Effect] = []
     summaries: dict[str, str] = {}  # each family in plain words
+    families: tuple[str, ...] = ()  # those that the user asked for
+    rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -100,13 +103,24 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
         check_whole("option", option)
         if option >= len(self.options):
             raise InputError(f"option is {option}. Choose from 0 to {len(self.options) - 1}.")
-        return msgspec.structs.replace(self, chosen=int(option))
+        # A refusal is about what we recommend. Any rule among the options has its evidence.
+        answered = {"refusal": None, "pilot": None} if option else {}
+        return msgspec.structs.replace(self, chosen=int(option), **answered)
 
     @property
     def first_action(self) -> float | dict[str, float] | None:
         """What `action` gives for the census's last count. None if that lacks a covariate."""
         given = last_census(self.census, self.goal, self.rule)
         return None if given is None else self.action(**given)
+
+    @property
+    def first_actions(self) -> dict[str, float | dict[str, float] | None]:
+        """As `first_action`, for each replicate that is still counted, by name."""
+        found = {}
+        for last in self.census.latest:
+            given = last_census(self.census, self.goal, self.rule, last)
+            found[last.record.name] = None if given is None else self.action(**given)
+        return found
 
     @overload
     def action(

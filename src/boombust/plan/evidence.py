@@ -3,7 +3,9 @@
 from typing import NamedTuple
 
 import msgspec
+import numpy as np
 
+from boombust.census.latest import still_counted
 from boombust.census.seasons import Calendar
 from boombust.estimate import Estimate
 
@@ -37,6 +39,10 @@ class LastCount(NamedTuple):
     @property
     def time(self) -> float | str:
         return self.record.times[self.step]
+
+    @property
+    def counts(self) -> list[float]:
+        return [column[self.step] or 0.0 for column in self.record.counts]
 
     @property
     def acted(self) -> bool:
@@ -76,14 +82,24 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
         return min(values), max(values)
 
     @property
-    def last(self) -> LastCount | None:
-        """Of the replicate that was counted most recently."""
+    def mean_total(self) -> float:
+        """The mean count of all columns together."""
+        counts = np.hstack([np.array(record.counts, dtype=float) for record in self.records])
+        return float(np.nanmean(counts, axis=1).sum())
+
+    @property
+    def latest(self) -> list[LastCount]:
+        """Of each replicate that is still counted. The most recent comes last."""
         found = []
-        for record in self.records:
-            rows = enumerate(zip(*record.counts, strict=True))
-            if complete := [step for step, counts in rows if None not in counts]:
-                found.append(LastCount(record, complete[-1]))
-        return max(reversed(found), key=lambda each: each.time, default=None)
+        rows = [list(zip(*record.counts, strict=True)) for record in self.records]
+        for at, _ in still_counted([(r.times, c) for r, c in zip(self.records, rows, strict=True)]):
+            complete = [step for step, counts in enumerate(rows[at]) if None not in counts]
+            found += [LastCount(self.records[at], step) for step in complete[-1:]]
+        return found
+
+    @property
+    def last(self) -> LastCount | None:
+        return next(reversed(self.latest), None)
 
 
 class Band(msgspec.Struct, frozen=True):

@@ -17,7 +17,8 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
 
     event_rate: censuses that find a crash or an outbreak, before any action.
     cut: the share of the unmanaged events that is prevented.
-    confidence: the share of plausible populations in which the target cut is met.
+    confidence: the share of plausible populations in which the target cut is met, of those
+        that have anything to prevent.
     effort, added, removed, cost: animals moved; the cost weighs them as the goal says.
     action_rate: censuses at which something is done.
     mean: of the watched count, in the median population.
@@ -58,33 +59,39 @@ class Stress(msgspec.Struct, frozen=True):
 
 
 def cuts(rates: Floats, unmanaged: Floats) -> Floats:
-    """Each draw's cut. Where there was nothing to prevent, it is all or nothing."""
-    spared = np.where(rates > 0, -1.0, 1.0)
+    """Each draw's cut. With nothing to prevent it is NaN, or -1 if the rule brings events."""
+    spared = np.where(rates > 0, -1.0, np.nan)
     return np.where(unmanaged > 0, 1 - rates / np.maximum(unmanaged, 1e-300), spared)
 
 
-def _without_luck(cut: Floats, scores: dict[str, Floats], row: int) -> Floats:
-    """Each draw's cut, with the spread that is only the luck of a few futures taken out."""
-    unmanaged, variances = scores["event_rate"][0], scores.get("event_rate_variance")
-    if variances is None or not row:
-        return cut
-    luck = variances[row] / np.maximum(unmanaged, 0.1 * unmanaged.mean() + 1e-9) ** 2
-    low, middle, high = np.quantile(cut, [0.16, 0.5, 0.84])
-    real = max(((high - low) / 2) ** 2 - float(np.median(luck)), 0.0)
-    # A draw that is far from the rest is so by its nature, so none moves by more than its luck.
-    shift = (middle - cut) * (1 - np.sqrt(real / (real + luck + 1e-300)))
-    return np.asarray(cut + shift.clip(-np.sqrt(luck), np.sqrt(luck)))
+def _shrunk(cut: Floats, unmanaged: Floats, variance: Floats) -> Floats:
+    """A constrained Bayes estimator (Louis 1984), whose spread is that of the true cuts.
+
+        m + (cut - m) sqrt(t / (t + v))
+
+    m is the median cut, v a draw's sampling variance, and t the variance between draws beyond v.
+    """
+    v = variance / np.maximum(unmanaged, 0.1 * unmanaged.mean() + 1e-9) ** 2
+    low, m, high = np.quantile(cut, [0.16, 0.5, 0.84])
+    t = max(((high - low) / 2) ** 2 - float(np.median(v)), 0.0)
+    # A draw that is far from the rest is so by its nature, so none moves by more than its error.
+    shift = (m - cut) * (1 - np.sqrt(t / (t + v + 1e-300)))
+    return np.asarray(cut + shift.clip(-np.sqrt(v), np.sqrt(v)))
 
 
 def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> Forecast:
     """From one rule's row of scores. The first row is that of doing nothing."""
     mean = {name: float(values[row].mean()) for name, values in scores.items()}
     rates, unmanaged = scores["event_rate"][row], scores["event_rate"][0]
-    cut = cuts(rates, unmanaged) * (row > 0)
+    cut, confidence = np.zeros(1), 0.0
+    if row and (matters := rates + unmanaged > 0).any():
+        cut = cuts(rates, unmanaged)[matters]
+        variance = scores["event_rate_variance"][row, matters]
+        confidence = float(np.mean(_shrunk(cut, unmanaged[matters], variance) >= target_cut))
     return Forecast(
         event_rate=summarise(rates, mean["event_rate"]),
         cut=summarise(cut, 1 - mean["event_rate"] / unmanaged.mean() if unmanaged.any() else 0),
-        confidence=float(np.mean(_without_luck(cut, scores, row) >= target_cut)),
+        confidence=confidence,
         effort=summarise(scores["effort"][row], mean["effort"]),
         added=mean["added"],
         removed=mean["removed"],

@@ -10,6 +10,7 @@ import numpy as np
 from boombust.arrays import Bools, Floats
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.knowledge import Knowledge
+from boombust.rules.limits import GivenLimit, Limit
 from boombust.rules.partial_control import checked_allow
 from boombust.wording import listing, number
 
@@ -39,6 +40,13 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     detection: float | None = None
     release_survival: float | None = None
     known_later: tuple[str, ...] = ()
+    max_add: GivenLimit = None
+    max_remove: GivenLimit = None
+    allow_from_record: bool = False  # `allow` was not given, and is all that the census records
+
+    def limits(self, way: str) -> bool:
+        """Whether the user has said how many can be moved this way."""
+        return bool(self.max_move or (self.max_add if way == "add" else self.max_remove))
 
     def watched(self, columns: Sequence[str]) -> list[int]:
         """The columns whose sum the thresholds are about."""
@@ -51,9 +59,6 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     def as_counted(self, moved: Floats) -> Floats:
         """What moving these real animals is taken to do to the count."""
         return moved * (self.detection or 1) * np.where(moved > 0, self.release_survival or 1, 1)
-
-    def cost_of(self, changes: Floats) -> float:
-        return float(np.sum(np.where(changes > 0, self.add_cost, -self.remove_cost) * changes))
 
     @property
     def events(self) -> str:
@@ -78,7 +83,7 @@ def make_goal(
     crash_below: Threshold,
     outbreak_above: Threshold,
     watch: str | None,
-    allow: str | Sequence[str],
+    allow: str | Sequence[str] | None,
     *,
     stages: Names,
     patches: Names,
@@ -112,19 +117,32 @@ def make_goal(
     touched = _chosen("--stage", stages, census.columns)
     touched += _chosen("--patches", patches, census.columns)
     checked = _checked_limits(**limits)
-    if census.whole_numbers and (most := checked["max_move"]):
-        check_number("--max-move (the counts are whole numbers)", most, 1)
-        checked["max_move"] = float(int(most))
+    for name in ("max_move", "max_add", "max_remove"):
+        if census.whole_numbers and isinstance(most := checked[name], float):
+            check_number(f"--{name.replace('_', '-')} (the counts are whole numbers)", most, 1)
+            checked[name] = float(int(most))
+    usual = usual_actions(census)
+    if allow is None:  # to give a limit on a kind of action is to say that it can be done
+        limited = [way for way in ("add", "remove") if checked[f"max_{way}"]]
+        usual = checked_allow([*usual, *limited])
     return Goal(
         crash_below=low,
         outbreak_above=high,
         watch=watch,
-        allow=checked_allow(allow),
+        allow=usual if allow is None else checked_allow(allow),
+        allow_from_record=allow is None and len(usual) == 1,
         stages=tuple(name for name in census.columns if name in touched or not touched),
         known_later=_chosen("--known-later", known_later, census.covariates),
         **known._asdict(),
         **checked,
     )
+
+
+def usual_actions(census: "Census") -> tuple[str, ...]:
+    """The kinds of action that the census records; both if it records none."""
+    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    recorded = [way for way, sign in (("add", 1), ("remove", -1)) if (sign * changes > 0).any()]
+    return tuple(recorded) or ("add", "remove")
 
 
 def _watched_counts(census: "Census", watch: str) -> Floats:
@@ -157,6 +175,8 @@ def _checked_limits(
     add_cost: float,
     remove_cost: float,
     beyond_census: bool,
+    max_add: GivenLimit,
+    max_remove: GivenLimit,
 ) -> dict[str, Any]:
     check_number("--target-cut (a share: 0.9 is 90%)", target_cut, 0, 1, above=True)
     check_number("--add-cost", add_cost, 0, above=True)
@@ -166,6 +186,8 @@ def _checked_limits(
     return {
         "target_cut": float(target_cut),
         "max_move": None if max_move is None else float(max_move),
+        "max_add": Limit.read(max_add, "--max-add").written,
+        "max_remove": Limit.read(max_remove, "--max-remove").written,
         "add_cost": float(add_cost),
         "remove_cost": float(remove_cost),
         "beyond_census": bool(beyond_census),
@@ -175,9 +197,9 @@ def _checked_limits(
 def check_goal_options(options: dict[str, Any]) -> None:
     """Refuse, before a batch starts, the options of `advise` that would fail for every census."""
     limits: dict[str, Any] = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
-    limits |= {"beyond_census": False}
+    limits |= {"beyond_census": False, "max_add": None, "max_remove": None}
     if unknown := options.keys() - {
-        *Goal.__struct_fields__,
+        *set(Goal.__struct_fields__) - {"allow_from_record"},
         "seed",
         "patches",
         "families",
@@ -195,7 +217,7 @@ def check_goal_options(options: dict[str, Any]) -> None:
         )
     for flag, threshold in given.items():
         _read_threshold(flag, threshold)
-    checked_allow(options.get("allow", "add"))
+    checked_allow(options.get("allow") or "add")
     check_whole("seed", options.get("seed", 0))
     Knowledge._make(map(options.get, Knowledge._fields)).checked()
     _checked_limits(**{name: options.get(name, usual) for name, usual in limits.items()})

@@ -1,12 +1,14 @@
 """Rates, times and moves as a manager would say them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
+from boombust.plan.goal import Goal
 from boombust.rules.base import Names, Rule
 from boombust.rules.limits import count_per_animal
-from boombust.wording import listing, number
+from boombust.wording import listing, number, percent
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
 _COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
@@ -38,19 +40,36 @@ def tally(events: Estimate) -> str:
     return "almost none" if events.high < 0.05 else amount(events)
 
 
-def moves(columns: tuple[str, ...], change: float | Mapping[str, float]) -> str:
-    """`remove 1,380`, or `do nothing`."""
-    changes = list(change.values()) if isinstance(change, Mapping) else [change]
-    return (
-        listing(
-            [
-                Names(columns, stage).move(moved, number(abs(moved), 15 if moved % 1 == 0 else 3))
-                for stage, moved in enumerate(changes)
-                if moved
-            ]
-        )
-        or "do nothing"
+def of_the_count(moved: float, count: float, detection: float = 1.0) -> str:
+    """`36% of the count`, or `2.5 times the count`. Empty for a count of zero."""
+    if not count:
+        return ""
+    share, whole = (
+        abs(moved) * detection / count,
+        "the count" if detection == 1 else "those present",
     )
+    return f"{percent(share)} of {whole}" if share < 2 else f"{number(share, 2)} times {whole}"
+
+
+def _move(names: Names, moved: float, animals: str, count: float, detection: float) -> str:
+    share = of_the_count(moved, count, detection)
+    return names.move(moved, animals) + (f" ({share})" if share else "")
+
+
+def moves(
+    columns: tuple[str, ...],
+    change: float | Mapping[str, float],
+    counts: Sequence[float] = (),
+    detection: float = 1.0,
+) -> str:
+    """`remove 1,380`, with its share of any `counts`; or `do nothing`."""
+    changes = list(change.values()) if isinstance(change, Mapping) else [change]
+    found = [
+        _move(Names(columns, at), x, number(abs(x), 15 if x % 1 == 0 else 3), count, detection)
+        for at, (x, count) in enumerate(zip_longest(changes, counts, fillvalue=0.0))
+        if x
+    ]
+    return listing(found) or "do nothing"
 
 
 def instruction(
@@ -59,7 +78,7 @@ def instruction(
     count: float | Mapping[str, float],
     change: float | Mapping[str, float],
 ) -> str:
-    """`Remove 30, leaving 400.` Where a count misses animals, or releases die, it says so."""
+    """`Remove 30 (7% of the count), leaving 400.` It allows for detection and survival."""
     counts, changes = (
         [given[name] for name in columns] if isinstance(given, Mapping) else [given]
         for given in (count, change)
@@ -75,9 +94,9 @@ def instruction(
             animals, outcome = f"{animals} real animals", f"which should bring the count to {left}"
         else:
             outcome = f"leaving {left}"
-        clauses.append(f"{Names(columns, stage).move(moved, animals)}, {outcome}")
-    text = "; ".join(clauses)
-    return f"{text[0].upper()}{text[1:]}."
+        move = _move(Names(columns, stage), moved, animals, size, rule.detection)
+        clauses.append(f"{move}, {outcome}")
+    return sentence("; ".join(clauses)) + "."
 
 
 def leaves(rule: Rule, count: float, moved: float) -> str:
@@ -120,3 +139,18 @@ def with_range(rate: Estimate, census: CensusSummary) -> str:
     spread = likely_range(rate)
     usual = how_often(rate.estimate, census)
     return f"{usual} ({spread})" if spread else usual
+
+
+def chance(share: float) -> str:
+    """To the nearest 5%, and never certain."""
+    return percent(min(max(round(20 * share), 1), 19) / 20)
+
+
+def of_the_usual(moved: float, census: CensusSummary, goal: Goal) -> str:
+    """`5% of the usual population`, for real animals."""
+    return f"{percent(moved * (goal.detection or 1) / census.mean_total)} of the usual population"
+
+
+def sentence(text: str) -> str:
+    """`str.capitalize` would also lower the case of a column's name."""
+    return text[:1].upper() + text[1:]

@@ -1,4 +1,4 @@
-"""A pilot: a few censuses of actions that would show whether moving animals does anything."""
+"""A pilot: a rule that is worth trying for a few censuses, though it may not work."""
 
 from functools import cached_property
 from typing import Any
@@ -8,8 +8,33 @@ import msgspec
 from boombust.census.seasons import Calendar
 from boombust.estimate import Estimate
 from boombust.plan.acting import Counts, Covariates, act
+from boombust.plan.forecast import Forecast
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
+
+
+class Stakes(msgspec.Struct, frozen=True, kw_only=True):
+    """What trying a pilot's rule would bring, if it works and if it does not.
+
+    chance: that it works, which is to prevent at least a quarter of what the goal asks.
+    forecast: its long run, if it works.
+    wasted: the real animals moved during the pilot, if it does not.
+    stop_at: so many events during the pilot are the sign to stop early.
+    stop_if_it_works, stop_if_not: the chance of that sign.
+    harder: it pushes harder than the `prospect`, so as to learn sooner.
+    why, dangers, side_effects: as for an option.
+    """
+
+    chance: float
+    forecast: Forecast
+    wasted: Estimate
+    stop_at: int
+    stop_if_it_works: float
+    stop_if_not: float
+    harder: bool
+    why: str
+    dangers: list[str]
+    side_effects: list[str]
 
 
 class Pilot(msgspec.Struct, frozen=True, kw_only=True, dict=True):
@@ -23,6 +48,7 @@ class Pilot(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     events, events_alone: how many of its counts are events, with the pilot and without.
     extinction_risk, extinction_risk_alone: the chance of a zero in that time.
     prospect, prospect_cut: the rule that is likely to follow, and its cut, if the rivals are wrong.
+    stakes: None in a plan from before format 3.
     """
 
     design: dict[str, Any]  # in the form of `stored_rules`
@@ -42,6 +68,7 @@ class Pilot(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     whole_numbers: bool
     covariates: tuple[str, ...] = ()
     calendar: Calendar | None = None
+    stakes: Stakes | None = None
 
     @cached_property
     def rule(self) -> Rule:

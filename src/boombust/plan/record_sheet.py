@@ -90,7 +90,7 @@ def pilot_sheet(plan: PlanContents) -> Sheet:
 def command_for(plan: PlanContents, sheet: Sheet, file: str) -> str:
     """The command that advises on `sheet`, saved as `file`, with the plan's goal."""
     census = replace(plan.census, arguments=tuple(sheet.arguments(file)))
-    return answer.command(replace(plan, census=census, chosen=plan.recommended))
+    return answer.command(replace(plan, census=census, chosen=plan.recommended), later=True)
 
 
 def _entries(census: CensusSummary, record: Record) -> dict[float | str, Entry]:

@@ -7,6 +7,7 @@ from typing import Any
 import msgspec
 
 from boombust import rules
+from boombust.covariates import varying_among
 from boombust.errors import InputError
 from boombust.rules import Rule, Together
 
@@ -24,6 +25,11 @@ def storable() -> dict[str, type[Rule]]:
         for kind in kinds
         if kind is not Rule and not any(field.name == "function" for field in fields(kind))
     }
+
+
+def can_store(rule: Rule) -> bool:
+    kinds = storable().values()
+    return all(type(each) in kinds and not varying_among(vars(each)) for each in rule.members())
 
 
 def store(rule: Rule) -> dict[str, Any]:

@@ -6,10 +6,8 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from boombust.covariates import SEASON
-from boombust.plan import answer
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.phrases import moves
 from boombust.report.examples import Table, worked_examples
 from boombust.report.inputs import Inputs
 from boombust.report.scales import short_season
@@ -82,15 +80,6 @@ def field_card(plan: PlanContents) -> Card | None:
         remembers=bool(rule.remembers()),
         converts=bool(rule.describe_conversion(census.columns)),
     )
-
-
-def now(plan: PlanContents) -> tuple[str, str]:
-    """The first action, and the rest of what is said of it. One in doubt gets no emphasis."""
-    words, last, change = answer.first_action(plan), plan.census.last, plan.first_action
-    if not words or change is None or last is None or last.acted or last.missed_since:
-        return "", words
-    length = len(moves(plan.census.columns, change)) + 1
-    return words[:length], words[length:].strip()
 
 
 def log(plan: PlanContents) -> Log:

@@ -9,7 +9,7 @@ from boombust.plan.phrases import leaves
 from boombust.report.inputs import TIME_OF_YEAR, Case, Inputs
 from boombust.report.scales import round_values
 from boombust.rules.region import TOTAL, Input
-from boombust.wording import number
+from boombust.wording import number, percent
 
 _MOST_COLUMNS = 5  # that fit across a phone
 
@@ -18,6 +18,7 @@ class Cell(NamedTuple):
     way: str  # "add", "remove" or "none"
     words: str
     leaves: str = ""
+    share: str = ""  # of the count
 
 
 class Table(NamedTuple):
@@ -54,7 +55,9 @@ def _cell(inputs: Inputs, case: Case) -> Cell:
     if not (change := float(inputs.changes(case)[0])):
         return Cell("none", "nothing")
     way, digits = "add" if change > 0 else "remove", 15 if inputs.census.whole_numbers else 4
-    return Cell(way, f"{way} {number(abs(change), digits)}", leaves(inputs.rule, count, change))
+    share = f"({percent(abs(change) * inputs.rule.detection / count)})" if count else ""
+    words = f"{way} {number(abs(change), digits)}"
+    return Cell(way, words, leaves(inputs.rule, count, change), share)
 
 
 def _label(inputs: Inputs, key: Input, value: float) -> str:

@@ -10,8 +10,9 @@ import jinja2
 from boombust import style
 from boombust.plan import answer, phrases
 from boombust.plan.contents import PlanContents
+from boombust.plan.pilot_answer import stop
 from boombust.report import methods
-from boombust.report.card import Card, field_card, log, now
+from boombust.report.card import Card, field_card, log
 from boombust.report.chart import Figure
 from boombust.report.drivers import effect_figure
 from boombust.report.figures import figures_of, near_term_figure
@@ -76,12 +77,9 @@ def template_environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(answer=answer, phrases=phrases, methods=methods, style=style)
-    environment.globals.update(now=now, log_of=log)
-    environment.filters.update(number=number, percent=percent, listing=listing, sentence=_sentence)
+    environment.globals.update(now=answer.now, stop=stop, log_of=log)
+    environment.filters.update(
+        number=number, percent=percent, listing=listing, sentence=phrases.sentence
+    )
     environment.filters.update(file_name=lambda path: PureWindowsPath(path).name)  # either slash
     return environment
-
-
-def _sentence(text: str) -> str:
-    """Jinja's `capitalize` would also lower the case of a column's name."""
-    return text[:1].upper() + text[1:]

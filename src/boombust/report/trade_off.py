@@ -62,7 +62,7 @@ def trade_off(plan: PlanContents) -> Figure | None:
     if shown:
         caption += (
             " A dot that looks better than an option was passed over for other reasons, such as "
-            "being more complicated, less sure, or worse when actions go wrong."
+            "being more complicated, less sure, or too large a move."
         )
     caption += " Choose a number, here or in the list, and the whole report follows it."
     return Figure("More effort, less risk", caption, [chart], layout="tall")

@@ -13,7 +13,7 @@ from boombust.plan.stored_rules import restore, store
 from boombust.storage.migration import migrated
 from boombust.storage.plan import Plan
 
-FORMAT, VERSION = "boombust plan", 2
+FORMAT, VERSION = "boombust plan", 3
 _CURE = "Restore it from a copy, or make it again with boombust advise."
 
 

@@ -37,9 +37,8 @@ _FAMILIES = {
 
 def migrated(document: dict[str, Any], version: int) -> dict[str, Any]:
     """A damaged document is passed on as it is, for the reader to name the fault."""
-    for step in (_from_1,)[version - 1 :]:
-        document = step(document)
-    return document
+    # Each field that version 3 added has a default that means what version 2 meant.
+    return _from_1(document) if version == 1 else document
 
 
 def _from_1(document: dict[str, Any]) -> dict[str, Any]:

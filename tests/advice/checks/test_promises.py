@@ -6,11 +6,11 @@ from msgspec.structs import replace
 from populations import census, ricker
 
 import boombust as bb
-from boombust.advice.checks import side_effects
 from boombust.advice.checks.precedent import Precedents
-from boombust.advice.checks.side_effects import Swings
-from boombust.advice.evaluation.stress import stress_test
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.explanation import side_effects
+from boombust.advice.explanation.side_effects import Swings
+from boombust.advice.explanation.stress import stress_test
+from boombust.advice.trial import Trial
 from boombust.plan.forecast import forecast_from
 
 CAP = bb.rules.Limiter(high=900)

@@ -6,7 +6,7 @@ from populations import census, ricker, table
 import boombust as bb
 from boombust.advice.checks import refusals
 from boombust.advice.checks.outliers import odd_counts, zeros_at_the_end
-from boombust.advice.findings import replicate_warnings
+from boombust.advice.explanation.findings import replicate_warnings
 
 RANDOM = np.random.default_rng(0)
 GROWN = np.r_[np.geomspace(30, 5000, 8), np.full(17, 5000)] * RANDOM.lognormal(0, 0.05, 25)

@@ -13,6 +13,7 @@ _COLUMNS = (
     *("population", "outcome", "reason", "payoff", "cut", "unmanaged_rate", "event_rate"),
     *("event_rate_low", "event_rate_high", "effort", "scaled_effort", "crash_below"),
     *("outbreak_above", "counts", "answer", "plan", "pilot_chance_of_rule"),
+    "pilot_chance",
 )
 
 
@@ -39,7 +40,16 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
         "plan": f"{folder}/plan.json",
     }
     if plan.pilot:
-        return row | {"outcome": "pilot", "pilot_chance_of_rule": plan.pilot.chance_of_rule}
+        pilot, stakes = plan.pilot, plan.pilot.stakes
+        effort = pilot.moved.estimate / pilot.censuses
+        return row | {
+            "outcome": "pilot",
+            "answer": " ".join(words for _, words in answer.parts(plan)[:2]),
+            "pilot_chance_of_rule": pilot.chance_of_rule,
+            "pilot_chance": stakes and stakes.chance,
+            "effort": effort,
+            "scaled_effort": effort / max(plan.unmanaged.mean, 1e-300),
+        }
     if plan.refusal and plan.refusal.code == answer.NOT_NEEDED:
         return row | {"outcome": answer.NOT_NEEDED, "reason": None}
     if plan.refusal:
@@ -62,7 +72,7 @@ def rank(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Rules that meet the goal come first; within each outcome, the best payoff or chance."""
 
     def order(row: dict[str, Any]) -> tuple[int, float]:
-        promise = row.get("payoff", row.get("pilot_chance_of_rule", 0))
+        promise = row.get("payoff", row.get("pilot_chance") or row.get("pilot_chance_of_rule", 0))
         return OUTCOMES.index(row["outcome"]), -promise
 
     rows = sorted(rows, key=order)

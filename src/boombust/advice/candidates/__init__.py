@@ -11,7 +11,12 @@ from boombust.advice.candidates import (
     patches,
     zones,
 )
+from boombust.advice.candidates.base import Candidate
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.inference.fit import Fit
+from boombust.plan.goal import Goal
 
+_MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 KINDS = [
     *limiters.KINDS,
     *conditional.KINDS,
@@ -23,3 +28,25 @@ KINDS = [
     *optimal_policy.KINDS,
     *feedback.KINDS,
 ]
+
+
+def first_guesses(
+    fit: Fit, goal: Goal, seed: int
+) -> tuple[dict[str, list[Candidate]], dict[str, str]]:
+    """For each kind that suits the census: its guesses, and the reason if none makes a rule."""
+    kinds = [kind for kind in KINDS if kind.suits(fit.census)]
+    seeds: dict[str, list[Candidate]] = {kind.name: [] for kind in kinds}
+    reasons = dict.fromkeys(seeds, "it could not keep within the sizes in the census")
+    stages = patches.largest_first(SearchSpace(fit, goal, 0, seed))
+    if fit.observations.linked:
+        watched = [stage for stage in stages if fit.census.columns[stage] == goal.watch]
+        stages = list(dict.fromkeys(watched + stages))[:_MOST_PATCHES_ALONE]
+    for stage in stages:
+        space = SearchSpace(fit, goal, stage, seed)
+        for kind in kinds:
+            if kind.each_stage or stage == stages[0]:
+                try:
+                    seeds[kind.name] += kind.guess(space)
+                except Unusable as reason:
+                    reasons[kind.name] = str(reason)
+    return seeds, reasons

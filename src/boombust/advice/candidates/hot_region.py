@@ -38,7 +38,7 @@ def _boxed(space: SearchSpace, closed: list[bool], action: str) -> Build:
         low, high = ends[: len(ends) // 2], ends[len(ends) // 2 :]
         if any(a is not None and b is not None and a > b for a, b in zip(low, high, strict=True)):
             return None
-        box = rules.Box(tuple(low), tuple(high))
+        box = space.opened(rules.Box(tuple(low), tuple(high)), action)
         change = size if action == "add" else -size
         return (
             rules.HotRegion(box, change, **space.options)

@@ -1,7 +1,7 @@
 """Optimal policies as candidates: a few lines each, with every end free to be tuned."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
@@ -18,16 +18,25 @@ def optimal_policies(space: SearchSpace) -> list[Candidate]:
     scale = space.counts.mean() * min(space.limits.add_cost, space.limits.remove_cost)
     could_suppress = space.goal.crash_below is None and len(space.observed.names) == 1
     keeps = [0.0, space.counts.mean() / 2] if could_suppress else [0.0]
+    # A rescue cannot stop short, so the other way alone may do better than both.
+    ways, both = [space.limits], len(space.goal.allow) == 2
+    if both and space.is_rescue("add"):
+        ways.append(space.limits._replace(add_cost=np.inf))
+    if both and space.is_rescue("remove"):
+        ways.append(space.limits._replace(remove_cost=np.inf))
     candidates = [
         _tunable(space, lines[:kept], context)
         for context in _contexts(space)
         for transitions in [space.transitions(context)]
-        for keep in keeps
-        for lines in transitions.policies(scale * _PRICES, space.limits, keep)
+        for keep, limits in product(keeps, ways)
+        for found in transitions.policies(scale * _PRICES, limits, keep)
+        for lines in dict.fromkeys([tuple(found), tuple(_opened(space, line) for line in found)])
         for kept in range(1, min(len(lines), MOST_LINES) + 1)
     ]
     if not candidates:
         raise Unusable("at every price of an event, the best policy was to do nothing")
+    if not any(each.build(*each.values) for each in candidates):
+        raise Unusable("the best policy is a plain floor or cap, and those are tried anyway")
     return candidates
 
 
@@ -47,7 +56,7 @@ def _contexts(space: SearchSpace) -> list[Context]:
     return [None, *others[:2]]
 
 
-def _tunable(space: SearchSpace, lines: list[Line], context: Context) -> Candidate:
+def _tunable(space: SearchSpace, lines: tuple[Line, ...], context: Context) -> Candidate:
     adds = [line.target == line.high for line in lines]
     closed = [[end for end in _ENDS if getattr(line, end)] for line in lines]
 
@@ -57,8 +66,12 @@ def _tunable(space: SearchSpace, lines: list[Line], context: Context) -> Candida
             ends = {name: space.tidy(next(numbers)) for name in names}
             if line := _line(space, upwards, *map(ends.get, _ENDS)):
                 built.append(line)
-        if not (built := _apart(built)):
+        if not (built := _backed_up(space, _apart(built))):
             return None
+        if not any(
+            (line.low and line.high) or line.context_low or line.context_high for line in built
+        ):
+            return None  # a floor or a cap, which are kinds of their own
         asks = context != PREVIOUS and any(line._conditional for line in built)
         return Policy(tuple(built), context if asks else None, **space.options)
 
@@ -66,11 +79,41 @@ def _tunable(space: SearchSpace, lines: list[Line], context: Context) -> Candida
     return Candidate(build, tuple(values))
 
 
+def _way(line: Line) -> str:
+    return "add" if line.target == line.high else "remove"
+
+
+def _opened(space: SearchSpace, line: Line) -> Line:
+    if not space.is_rescue(_way(line)):
+        return line
+    return replace(line, low=None) if _way(line) == "add" else replace(line, high=None)
+
+
+def _backed_up(space: SearchSpace, lines: list[Line]) -> list[Line]:
+    """A rescue that stops short gets a further line, which does as much at a record count."""
+    short = [line for line in lines if _opened(space, line) != line]
+    for way in dict.fromkeys(map(_way, short)):
+        most = max((x.high or 0) - (x.low or 0) for x in short if _way(x) == way)
+        if way == "add":
+            target = space.target(1.01 * (space.counts.min() + most))
+            backstop, moves = Line(None, target, target), target - space.counts.min()
+        else:
+            target = space.target(0.99 * (space.counts.max() - most))
+            backstop, moves = Line(target, None, target), space.counts.max() - target
+        lines = [*lines, backstop]
+        if moves < most or len(lines) > MOST_LINES or set(_apart(lines)) != set(lines):
+            return []
+    return sorted(lines, key=lambda line: line.target)
+
+
 def _line(
     space: SearchSpace, adds: bool, low: float | None, high: float | None, *context: float | None
 ) -> Line | None:
     """One end of a line is also its target."""
-    target = space.target((high if adds else low) or 0)
+    target = (high if adds else low) or 0
+    if high and not adds and (share := space.limits.max_remove.share):
+        target = max(target, high * (1.005 - share))
+    target = space.target(target)
     low, high = (space.lower_end(low), target) if adds else (target, space.upper_end(high))
     if any(most is not None and (least or 0) >= most for least, most in ((low, high), context)):
         return None

@@ -13,9 +13,14 @@ from boombust.rules import Rule
 def partial_controls(space: SearchSpace) -> list[Candidate]:
     """Safe sets of the typical fitted map, for a range of bounds on the disturbance."""
 
-    def build(*ends: float) -> Rule:
+    def build(*ends: float) -> Rule | None:
         sizes = [space.target(end) for end in ends]
         intervals = tuple(zip(sizes[::2], sizes[1::2], strict=True))
+        # A rescue at a record count must be no smaller than any across a gap.
+        widest = max(np.diff(sizes)[1::2], default=0) / len(goal.allow)
+        at_record = {"add": sizes[0] - space.counts.min(), "remove": space.counts.max() - sizes[-1]}
+        if any(space.is_rescue(way) and 0 < widest > at_record[way] for way in goal.allow):
+            return None
         return rules.PartialControl(intervals, space.goal.allow, **space.options)
 
     space.require_one_column()

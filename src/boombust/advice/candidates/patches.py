@@ -23,15 +23,20 @@ def _groups(space: SearchSpace) -> list[list[SearchSpace]]:
     spaces = [replace(space, stage=column) for column in largest_first(space)]
     if len(spaces) < 2:
         raise Unusable("only one patch may be touched")
+    limits = [space.options[name] for name in ("max_move", "max_add", "max_remove")]
+    animals = [x for x in limits if isinstance(x, float) and space.observed.whole_numbers]
     sizes = sorted({2, max(len(spaces) // 2, 2), len(spaces)})
+    if not (sizes := [size for size in sizes if size <= min(animals, default=size)]):
+        raise Unusable("the limit on a move is too small to share among patches")
     return [sorted(spaces[:size], key=lambda each: each.stage) for size in sizes]
 
 
 def _together(space: SearchSpace, members: list[Rule]) -> Rule:
     options: dict[str, Any] = space.options | {"stage": None}
-    if options["max_move"]:  # the limit is for the whole census
-        share = options["max_move"] / len(members)
-        options["max_move"] = max(int(share), 1) if options["whole_numbers"] else share
+    for name in ("max_move", "max_add", "max_remove"):
+        if isinstance(options[name], float):  # a number of animals is for the whole census
+            share = options[name] / len(members)
+            options[name] = max(int(share), 1) if options["whole_numbers"] else share
     return Together(tuple(members), **options)
 
 
@@ -51,14 +56,10 @@ def limiters(space: SearchSpace) -> list[Candidate]:
 
     candidates, multiples = [], np.geomspace(0.1, 2.5, 12)
     for group in _groups(space):
-        if (space.goal.max_move or len(group)) < len(group) and space.observed.whole_numbers:
-            continue
         for action in space.goal.allow:
             candidates += each(builder(group, (action,)), zip(multiples))
         if len(space.goal.allow) == 2:
             candidates += each(builder(group, space.goal.allow), combinations(multiples[2::2], 2))
-    if not candidates:
-        raise Unusable("--max-move is too small to share among patches")
     return candidates
 
 
@@ -69,12 +70,8 @@ def adaptive_limiters(space: SearchSpace) -> list[Candidate]:
         )
 
     space.require("add")
-    most = space.goal.max_move if space.observed.whole_numbers else None
-    groups = [group for group in _groups(space) if len(group) <= (most or len(group))]
-    if not groups:
-        raise Unusable("--max-move is too small to share among patches")
     shares = np.linspace(0.1, 0.9, 7)
-    return [found for group in groups for found in each(builder(group), zip(shares))]
+    return [found for group in _groups(space) for found in each(builder(group), zip(shares))]
 
 
 KINDS = [

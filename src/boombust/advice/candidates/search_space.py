@@ -3,20 +3,23 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.trial import Trial
 from boombust.arrays import Floats
 from boombust.design.hot_region import NoHotRegion, hot_region
 from boombust.design.optimal_policy import Experience, Exploration, Limits, Transitions
-from boombust.inference.actions import usual_shares
+from boombust.inference.actions import usual_release_survival
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
 from boombust.plan.goal import TOTAL, Goal
 from boombust.rules import Box
+from boombust.rules.limits import Limit
 
+MOST_TAKEN = 0.5  # of a population that is to be kept from crashing, at any one census
+B = TypeVar("B", bound=Box)
 PREVIOUS = -1  # as a context: the managed stage's own previous size
 Context = int | str | None  # another stage, PREVIOUS or TOTAL
 
@@ -79,13 +82,16 @@ class SearchSpace:
     @cached_property
     def options(self) -> dict[str, Any]:
         """Those that every candidate takes."""
-        detection, release_survival = self.fit.remember("shares", lambda: usual_shares(self.fit))
+        settles = self.fit.remember("settles", lambda: usual_release_survival(self.fit))
         return {
             "stage": self.stage if len(self.observed.names) > 1 else None,
             "max_move": self.goal.max_move,
+            "max_add": self.goal.max_add if "add" in self.goal.allow else None,
+            "max_remove": self.goal.max_remove if "remove" in self.goal.allow else None,
             "whole_numbers": self.observed.whole_numbers,
-            "detection": detection,
-            "release_survival": release_survival,
+            # Never a learnt one: a cull above its count could not be told from a slip of the pen.
+            "detection": self.goal.detection or 1.0,
+            "release_survival": settles,
         }
 
     @cached_property
@@ -93,12 +99,17 @@ class SearchSpace:
         """In animals as counted."""
         goal, seen = self.goal, self.options["detection"]
         settled = seen * self.options["release_survival"]
+        added, removed = Limit.read(goal.max_add), Limit.read(goal.max_remove)
+        if self._watched and goal.crash_below is not None and not goal.limits("remove"):
+            removed = Limit(0.0, MOST_TAKEN / seen)
         return Limits(
             goal.add_cost / settled if "add" in goal.allow else math.inf,
             goal.remove_cost / seen if "remove" in goal.allow else math.inf,
             (goal.max_move or math.inf) * seen,
             self.lowest,
             self.highest,
+            Limit(*(settled * each for each in added)),
+            Limit(*(seen * each for each in removed)),
         )
 
     def tidy(self, size: float) -> float:
@@ -114,6 +125,20 @@ class SearchSpace:
 
     def upper_end(self, size: float | None) -> float | None:
         return size if size and size < self._range[1] else None
+
+    def is_rescue(self, action: str) -> bool:
+        """Adding against crashes, or removing against outbreaks.
+
+        Such a move must not ease off as the count gets worse, so its range has an open end.
+        """
+        return (self.goal.crash_below if action == "add" else self.goal.outbreak_above) is not None
+
+    def opened(self, box: B, action: str) -> B:
+        """With no end on the worse side of this stage, if the action is a rescue."""
+        side = "low" if action == "add" else "high"
+        ends = [None if at == self.stage else end for at, end in enumerate(getattr(box, side))]
+        changes: dict[str, Any] = {side: tuple(ends)} if self.is_rescue(action) else {}
+        return replace(box, **changes)
 
     def room(self, box: Box, action: str) -> float:
         """The largest fixed move that takes no count in the box past the allowed sizes."""
@@ -166,7 +191,12 @@ class SearchSpace:
         """Counted sizes before and after random interventions, and the true events."""
         steps = min(500, max(2000 // len(self.observed.names), 150))
         trial = Trial(self.fit, self.goal, self.seed, draws=256, steps=steps)
-        rule = replace(Exploration(1.1 * self._most, **self.options), max_move=None)
+        rule = replace(
+            Exploration(1.1 * self._most, **self.options),
+            max_move=None,
+            max_add=None,
+            max_remove=None,
+        )
         before, after, _ = trial.record([rule])[:, 0]
         event = self.goal.is_event(self.goal.size(before, self.observed.names))
         error = trial.miscount(before.shape)

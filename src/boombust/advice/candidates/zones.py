@@ -43,7 +43,7 @@ def _widened(space: SearchSpace, zones: list[Zone]) -> Build:
         for zone in zones:
             low = [end and space.tidy(end / (1 + margin)) for end in zone.low]
             high = [end and space.tidy(end * (1 + margin)) for end in zone.high]
-            wider.append(Zone(tuple(low), tuple(high), zone.action))
+            wider.append(space.opened(Zone(tuple(low), tuple(high), zone.action), zone.action))
             room = min(room, space.room(wider[-1], zone.action))
         size = space.tidy(size)
         return rules.AlertZones(tuple(wider), size, **space.options) if 0 < size <= room else None
@@ -58,7 +58,9 @@ def nearer_side_zones(space: SearchSpace) -> list[Candidate]:
         zones = []
         for low, split, high in np.sort(np.reshape(ends, (-1, 3))).tolist():
             zones += _way_out(space, low, split, high)
-        return rules.AlertZones(tuple(zones), response="edge", **space.options) if zones else None
+        if not any(zone.low[0] and zone.high[0] for zone in zones):
+            return None  # a floor or a cap, which are kinds of their own
+        return rules.AlertZones(tuple(zones), response="edge", **space.options)
 
     space.require_one_column()
     transitions, beyond = space.transitions(), 3 * space.counts.max()
@@ -84,6 +86,9 @@ def _way_out(space: SearchSpace, low: float, split: float, high: float) -> list[
         space.lower_end(low) or (low if down else None),
         space.upper_end(high) or (high if up else None),
     )
+    # A rescue out of the middle of the range would do nothing at a worse count.
+    up = up and not (bottom and space.is_rescue("add"))
+    down = down and not (top and space.is_rescue("remove"))
     if down and up:
         return [Zone((bottom,), (split,), "remove"), Zone((split,), (top,), "add")]
     if down:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.trial import Trial
 from boombust.arrays import Floats
 from boombust.inference.fit import Fit
 from boombust.inference.replay import Replayed, replay

@@ -18,7 +18,7 @@ from msgspec.structs import replace
 from scipy.spatial.distance import cdist
 from scipy.special import betainc, betaincinv
 
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.trial import Trial
 from boombust.arrays import Floats
 from boombust.covariates import SEASON
 from boombust.estimate import Estimate
@@ -73,12 +73,15 @@ class Precedents:
     goal: Goal
     seed: int
 
-    def against(self, rule: Rule, forecast: Forecast, with_history: bool) -> Refutation | None:
+    def against(self, rule: Rule, forecast: Forecast) -> Refutation | None:
+        return self._against(rule, forecast, False) or self._against(rule, forecast, True)
+
+    def _against(self, rule: Rule, forecast: Forecast, with_history: bool) -> Refutation | None:
         """`with_history` matches the size before too, which a delay would make matter."""
         observed, goal = self.fit.observations, self.goal
         rows = observed.rows_with(2 if with_history or rule.remembers() else 1) - 1
         needs = {*rule.needs(), SEASON} if self.fit.drivers.seasonal else set(rule.needs())
-        real = {name: self._real(name)[rows] for name in sorted(needs)}
+        real = {name: self.fit.recorded(rows)[name] for name in sorted(needs)}
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
         known = ~np.isnan(following + sum(real.values()))
@@ -124,12 +127,6 @@ class Precedents:
     def _trial(self) -> Trial:
         return Trial(self.fit, self.goal, self.seed, draws=100, steps=48, held_out=True)
 
-    def _real(self, name: str) -> Floats:
-        drivers, rows = self.fit.drivers, self.fit.observations.rows
-        if name == SEASON:
-            return drivers.seasons[rows].astype(float)
-        return drivers.values[rows, drivers.census.covariates.index(name)]
-
     def _features(self, sizes: Floats, earlier: Floats | None, given: dict[str, Floats]) -> Floats:
         """[census, feature], each of about unit spread."""
         observed = self.fit.observations
@@ -143,5 +140,5 @@ class Precedents:
                 angles = 2 * np.pi * values / self.fit.drivers.period
                 features += [2 * np.cos(angles), 2 * np.sin(angles)]
             else:
-                features.append(values / np.nanstd(self._real(name)))
+                features.append(values / np.nanstd(self.fit.recorded(observed.rows_with(0))[name]))
         return np.column_stack(features)

@@ -14,15 +14,11 @@ from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
 from boombust.plan.answer import NOT_NEEDED
 from boombust.plan.contents import Refusal
-from boombust.plan.evidence import Comparison
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
 from boombust.wording import listing, number, percent
 
-# Many families can mimic a rival, so even a true one seldom gets half the weight. It must be all
-# but ruled out.
-MOST_RIVALS = 0.03
-SURELY_RIVALS = 0.95
+SURELY_RIVALS = 0.95  # no rule could then earn its allowance for simplicity
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _FEWEST_PAIRS = 15
 _RAREST_EVENT = 0.005
@@ -52,6 +48,21 @@ def before_fitting(
         or _trend(diagnosis)
         or _seasons_unknown(census, diagnosis)
         or never_approached(observed, goal, None)
+    )
+
+
+def after_fitting(
+    fit: Fit, goal: Goal, change: ChangePoint | None, rate: float, checked: ModelChecks
+) -> Refusal | None:
+    """The first reason not to ask the models about any rule."""
+    # With known survival, a move lasts for a while even where the swings come from outside.
+    hopeless = fit.rivals_weight >= SURELY_RIVALS and not goal.survival
+    return (
+        (changed(fit, change) if change and change.decisive else None)
+        or never_approached(fit.observations, goal, rate)
+        or unregulated(fit)
+        or contradicted(checked)
+        or (outside_driver(fit, goal, None) if hopeless else None)
     )
 
 
@@ -180,7 +191,7 @@ def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
     elif fit.drivers.kept:
         cause = f"{listing(fit.drivers.kept)} together with {cause}"
     acted = bool(fit.observations.changes.any())
-    if acted and weight >= SURELY_RIVALS:
+    if acted and weight >= SURELY_RIVALS and not pilot:
         return Refusal(
             "actions do nothing",
             f"the recorded actions left no clear trace in the next counts. The swings seem to come "
@@ -194,13 +205,11 @@ def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
     )
     ways = [_LONGER]
     if not fit.census.covariates:
-        ways = [f"A record of the weather or food (--covariate) could part the two. {_LONGER}"]
+        ways = [f"A record of the weather or food (--covariate) could help to tell. {_LONGER}"]
     if goal.survival is None and len(fit.observations.scales.names) == 1:
         ways.insert(0, "If you know what share of the animals survive a census, give --survival.")
-    if pilot:
-        ways = ["Follow the pilot, then advise again on the longer census.", *ways[:-1]]
-    else:
-        ways.insert(0, "No short pilot within your limits is likely to lead to a useful rule.")
+    if not pilot:
+        ways.insert(0, "At these odds, no small intervention is worth trying.")
     return Refusal(_CODES.get(name, "outside driver"), reason, " ".join(ways))
 
 
@@ -263,20 +272,23 @@ def contradicted(checked: ModelChecks) -> Refusal | None:
     )
 
 
-def no_rule_works(goal: Goal, comparisons: list[Comparison]) -> Refusal:
-    best_cut = max(
-        (each.cut or 0 for each in comparisons if each.frontier and not each.own), default=0
+def uncertain(goal: Goal) -> Refusal:
+    """For a pilot that the rivals are not the reason for."""
+    return Refusal(
+        "uncertain benefit",
+        f"the counts leave it open whether any small move would prevent many {goal.events}",
+        _LONGER,
     )
-    best = (
-        f"the best prevented about {percent(best_cut)} on average"
-        if best_cut > 0.05
-        else "none helped"
-    )
-    remedy = f"A more modest goal may be within reach (the --target-cut option). {_LONGER}"
-    if len(goal.allow) == 1 or goal.max_move is not None:
+
+
+def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
+    """`best_cut` is that of the strongest rule that is small and safe."""
+    best = f"the best would prevent about {percent(best_cut)}" if best_cut > 0.05 else "none helped"
+    remedy = _LONGER
+    if len(goal.allow) == 1 or any(map(goal.limits, goal.allow)):
         remedy = f"Allowing other or larger actions may help. {remedy}"
     return Refusal(
         "no rule works",
-        f"no allowed rule could be relied on to prevent enough {goal.events}: {best}",
+        f"no small and safe rule prevents enough {goal.events} to be worth its cost: {best}",
         remedy,
     )

@@ -1,8 +1,7 @@
-"""Warnings about the census and the models, for a plan that does give a rule."""
+"""Warnings about the census and the models, for a plan that gives a rule or a pilot."""
 
 import numpy as np
 
-from boombust.advice.checks.refusals import MOST_RIVALS
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import CensusSummary
@@ -10,7 +9,7 @@ from boombust.plan.goal import Goal
 from boombust.wording import percent
 
 
-def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
+def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> list[str]:
     found = []
     if census.counted < 30:
         found.append(
@@ -33,10 +32,10 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
             "food or enemies. How that answers to an action is inferred from natural swings, so "
             "record what you move, and advise again."
         )
-    if (rivals := fit.rivals_weight) >= 0.01:
+    if (rivals := fit.rivals_weight) >= 0.01 and not pilot:
         outcome = (
-            "The rule would still help, since so many animals survive each census."
-            if (goal.survival or 0) > 0 and rivals > MOST_RIVALS
+            "The rule would then help only through the animals that survive each census."
+            if goal.survival
             else "The rule would then do little or nothing."
         )
         found.append(
@@ -52,6 +51,16 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit) -> list[str]:
             "The counts are not whole numbers. If they are an index, the actions are in its units."
         )
     return found
+
+
+def narrowed_actions(goal: Goal) -> list[str]:
+    if not goal.allow_from_record:
+        return []
+    done, other = ("additions", "removals") if "add" in goal.allow else ("removals", "additions")
+    return [
+        f"The census records {done} and no {other}, so only {done} were considered. If you can do "
+        "both, allow both (--allow add --allow remove)."
+    ]
 
 
 def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:

@@ -1,4 +1,4 @@
-"""What else a rule would change. The first row of `Scores` is that of doing nothing."""
+"""What else a rule would change. `Scores` has a row for doing nothing, and one for the rule."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, Trial
+from boombust.advice.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, Trial
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
 from boombust.plan.goal import Goal
@@ -36,11 +36,11 @@ def swings_of_patches(trial: Trial, rules: Sequence[Rule | None]) -> list[Swings
 
 
 def dangers(
-    scores: Scores, row: int, goal: Goal, fit: Fit, stresses: list[Stress], swings: list[Swings]
+    scores: Scores, goal: Goal, fit: Fit, stresses: list[Stress], swings: list[Swings]
 ) -> list[str]:
     """What belongs in the headline. Each completes "But"."""
     found = []
-    alone, managed = scores["extinction_risk"][[0, row]].mean(axis=1)
+    alone, managed = scores["extinction_risk"].mean(axis=1)
     if managed > alone + EXTINCTION_TRACE:
         found.append(
             f"it raises the chance that {_vanishes(fit, goal)} within {HORIZON} censuses, from "
@@ -51,31 +51,24 @@ def dangers(
             f"it can backfire, with more {goal.events} than no rule, if actions "
             f"{listing(backfiring, 'or')}"
         )
-    if swings and swings[row].fluctuation > _WIDER * swings[0].fluctuation > 0:
-        wider = percent(swings[row].fluctuation / swings[0].fluctuation - 1)
-        in_step = swings[row].synchrony > swings[0].synchrony
+    if swings and swings[1].fluctuation > _WIDER * swings[0].fluctuation > 0:
+        wider = percent(swings[1].fluctuation / swings[0].fluctuation - 1)
+        in_step = swings[1].synchrony > swings[0].synchrony
         cause = "brings the patches into step, so that" if in_step else "has a price:"
         found.append(f"it {cause} the total swings {wider} more")
     return found
 
 
-def of_rule(
-    rule: Rule, scores: Scores, row: int, goal: Goal, fit: Fit, swings: list[Swings]
-) -> list[str]:
-    alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, row))
+def of_rule(rule: Rule, scores: Scores, goal: Goal, fit: Fit, swings: list[Swings]) -> list[str]:
+    alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, 1))
     for name in ("mean", "mean_total"):  # a few runaways would swamp a mean of means
-        alone[name], managed[name] = np.median(scores[name][[0, row]], axis=1).tolist()
+        alone[name], managed[name] = np.median(scores[name], axis=1).tolist()
     effects = _shifted_mean(alone, managed) + _more_extremes(alone, managed, goal, fit)
     effects += _extinction(alone["extinction_risk"], managed["extinction_risk"], goal, fit)
-    if (share := managed["effort"] * rule.detection / (managed["mean_total"] or np.inf)) > 0.2:
-        effects.append(
-            f"This is not a small intervention: it moves {percent(share)} "
-            "of the mean population at the average census."
-        )
-    if swings and abs(shift := swings[row].synchrony - swings[0].synchrony) > 0.1:
+    if swings and abs(shift := swings[1].synchrony - swings[0].synchrony) > 0.1:
         effects.append(
             f"The patches rise and fall {'more' if shift > 0 else 'less'} in step: their synchrony "
-            f"is {percent(swings[row].synchrony)} with the rule, and "
+            f"is {percent(swings[1].synchrony)} with the rule, and "
             f"{percent(swings[0].synchrony)} without."
         )
     for name in rule.needs():
@@ -84,7 +77,7 @@ def of_rule(
                 f"The rule takes {name} to be known when you count, as it stands on that count's "
                 f"row. If it is known only later, advise again with --known-later {name}."
             )
-    effects += culls_when_low(rule, fit, goal) + stops_short(rule, fit)
+    effects += culls_when_low(rule, fit, goal)
     return effects + steers_into_a_gap(rule, fit)
 
 
@@ -141,23 +134,6 @@ def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
         f"The rule removes animals from counts as low as {number(culled.min(), 2)}, to blunt the "
         "boom that would follow. Recount before you remove from so few."
     ]
-
-
-def stops_short(rule: Rule, fit: Fit) -> list[str]:
-    """A rule that acts on middling counts but not on extreme ones looks like a mistake."""
-    observed = fit.observations
-    if len(observed.names) > 1 or rule.needs() or rule.remembers():
-        return []
-    sizes = np.unique(observed.counts[~np.isnan(observed.counts)])[None]
-    (changes,), found = rule.changes(observed.names, sizes, sizes), []
-    for end, sign, verb, extreme in ((0, 1, "adds", "low"), (-1, -1, "removes", "high")):
-        if not changes[end] and (sign * changes > 0).any():
-            found.append(
-                f"The rule {verb} at some counts, but does nothing at one as {extreme} as "
-                f"{number(sizes[0, end])}. That is meant: on the models, the effort does more "
-                "good at other counts."
-            )
-    return found
 
 
 def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from boombust.advice.evaluation.trial import ImplementationError, Trial
+from boombust.advice.trial import ImplementationError, Trial
 from boombust.plan.forecast import Stress
 from boombust.rules import Rule
 
@@ -30,8 +28,3 @@ def stress_test(rules: Sequence[Rule], trial: Trial) -> list[list[Stress]]:
         ]
         for row in range(len(rules))
     ]
-
-
-def gentleness(stresses: Sequence[Stress]) -> float:
-    """The mean cut under stress, from -1 to 1."""
-    return float(np.mean([max(stress.cut, -1.0) for stress in stresses]))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boombust.advice.evaluation.trial import Trial
+from boombust.advice.trial import Trial
 from boombust.arrays import Floats
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words

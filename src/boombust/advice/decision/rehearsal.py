@@ -4,10 +4,9 @@ Possible populations are drawn from the fit, rivals included, and each is run th
 Every family then scores each simulated pilot with the filter, over its own posterior draws:
 
     new weight of family f  ~  weight of f  x  mean over its draws of  L(the pilot's counts)
-
-The matter is settled when the rivals' weight ends below MOST_RIVALS or above SURELY_RIVALS.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,13 +17,15 @@ from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
 from boombust.inference.fit import Fit
+from boombust.inference.fitted_family import Member
 from boombust.inference.futures import as_counted, from_today
 from boombust.inference.kalman import Series
 from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
+from boombust.inference.weights import NEGLIGIBLE
 from boombust.rules import Rule
 
-_LEAST_WEIGHT, _MOST_FAMILIES = 0.001, 12
+_DRAWS = 96  # of each family
 _HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag
 
 
@@ -38,14 +39,14 @@ class Rehearsed(NamedTuple):
 
 
 def rehearse(
-    fit: Fit, rules: list[Rule | None], censuses: int, runs: int, seed: int
+    fit: Fit, members: list[Member], rules: Sequence[Rule | None], censuses: int, seed: int
 ) -> list[Rehearsed]:
     """Each rule on the same populations, in the same weather."""
     last, random = fit.last_row(), np.random.default_rng(seed)
     skipped = fit.uncounted(last)
     cases = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
     parts: list[list[Rehearsed]] = [[] for _ in rules]
-    for member in fit.ensemble(runs, held_out=True):
+    for member in members:
         settings = from_today(
             member, fit.drivers, last, skipped + censuses + 1, random, record=True
         )
@@ -61,20 +62,20 @@ def rehearse(
     return [Rehearsed._make(map(np.concatenate, zip(*kept, strict=True))) for kept in parts]
 
 
-def rivals_after(fit: Fit, pilots: Rehearsed, lengths: list[int], draws: int) -> Floats:
+def rivals_after(fit: Fit, pilots: Rehearsed, lengths: list[int]) -> Floats:
     """[length, run]: the rivals' weight once the count after that many censuses is in."""
-    names = [name for name, weight in fit.weights.items() if weight >= _LEAST_WEIGHT]
-    rivals = [name for name in fit.weights if fit.fitted[name].family.rival]
-    others = [name for name in fit.weights if name not in rivals]
-    # Each side's leaders stay in, however little they weigh now.
-    names = list(dict.fromkeys([*names[:_MOST_FAMILIES], *rivals[:2], *others[:2]]))
+    rivals, others = (
+        [name for name, weight in fit.side(rival=rival).weights.items() if weight >= NEGLIGIBLE]
+        for rival in (True, False)
+    )
+    names = rivals + others
     lag = max(fit.fitted[name].family.lag for name in names)
     series, runs = _as_series(fit, pilots, lengths, _HISTORY + lag), len(pilots.sizes)
     logs = []
     for name in names:
-        scores = fit.fitted[name].filter(series, np.arange(draws)).scores
+        scores = fit.fitted[name].filter(series, np.arange(_DRAWS)).scores
         scores = np.nan_to_num(scores, nan=-1e12, neginf=-1e12, posinf=-1e12)
-        so_far = scores.reshape(runs, len(lengths), draws).cumsum(axis=1)
+        so_far = scores.reshape(runs, len(lengths), _DRAWS).cumsum(axis=1)
         logs.append(np.log(max(fit.weights[name], 1e-300)) + logsumexp(so_far, axis=2).T)
     is_rival = np.isin(names, rivals)
     return np.asarray(np.exp(logsumexp(np.array(logs)[is_rival], axis=0) - logsumexp(logs, axis=0)))

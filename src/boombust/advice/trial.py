@@ -7,18 +7,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.arrays import Bools, Floats, Ints
 from boombust.engine.cases import Case, Settings
 from boombust.engine.runner import Run, run_each
 from boombust.engine.summary import indices
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
-from boombust.inference.futures import long_run
+from boombust.inference.futures import from_today, long_run
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
 
 HORIZON = 100  # censuses in one simulated future
 EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
+_ACTION_ERROR = 0.1  # a field crew comes within about a tenth of the number that it was told
+_MOST_SITES = 8  # of those still counted, that futures start from
+_SAMPLE = 1000
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
 
@@ -56,6 +59,8 @@ class Trial:
     """`draws` possible populations, each run `repeats` times from the census's own counts.
 
     Trials with the same `seed` meet the same weather. Held-out draws are never used for tuning.
+    A `deciding` one starts from today, and has all its `draws` in the families that respond to an
+    action, with further ones for the rivals. So its draws have unequal `weights`.
     """
 
     fit: Fit
@@ -65,6 +70,7 @@ class Trial:
     repeats: int = 1
     steps: int = HORIZON
     held_out: bool = False
+    deciding: bool = False
 
     @property
     def extinction_is_final(self) -> bool:
@@ -78,13 +84,45 @@ class Trial:
         """The most that a rule may add to the risk. Beyond a trace, its headline says so."""
         return EXTINCTION_TRACE if self.goal.crash_below is not None else _MOST_FOR_A_PEST
 
-    def usual_sizes(self, unmanaged: Floats) -> Floats:
-        """Each draw's mean total when left alone, where a runaway counts as the census's most."""
-        return np.asarray(unmanaged.clip(1e-300, self.fit.observations.filled.sum(axis=1).max()))
+    @property
+    def usual_population(self) -> float:
+        """The mean of the census, in real animals."""
+        return float(self.fit.observations.typical.sum()) / (self.goal.detection or 1)
+
+    @cached_property
+    def settling(self) -> int:
+        """Censuses before the long run begins."""
+        return 10 + 4 * max(member.fitted.family.lag for member in self._members)
+
+    @cached_property
+    def is_rival(self) -> Bools:
+        sizes = [len(member.draws) // self.repeats for member in self._members]
+        return np.repeat([member.fitted.family.rival for member in self._members], sizes)
+
+    @cached_property
+    def doubt(self) -> float:
+        """The rivals' weight, unless it is too slight for a single draw."""
+        return self.fit.rivals_weight if self.is_rival.any() else 0.0
+
+    @cached_property
+    def weights(self) -> Floats:
+        rivals = self.is_rival
+        return np.where(
+            rivals, self.doubt / max(rivals.sum(), 1), (1 - self.doubt) / (~rivals).sum()
+        )
+
+    @cached_property
+    def sample(self) -> Ints:
+        """Draws, each as often as its weight says."""
+        return np.searchsorted(np.cumsum(self.weights), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
+
+    def resampled(self, scores: Scores) -> Scores:
+        return {name: values[:, self.sample] for name, values in scores.items()}
 
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None
     ) -> Scores:
+        """Of the long run; but those that end in "ahead" take in the settling too."""
         asked = []
         for member, settings in self.runs:
             if error:
@@ -92,13 +130,12 @@ class Trial:
                 mishaps: dict[str, Any] = {"skipped": error.skipped, "late": error.late}
                 settings = replace(settings, effect=(added, removed), **mishaps)
             asked.append(Run([Case(member.model, rule) for rule in rules], settings))
-        # Members differ in their settling, but all tally as many steps.
-        tally = np.concatenate([outcome.tally for outcome in run_each(asked)], axis=2)
-        runs = indices(tally, asked[0].settings)
-        runs["event_rate"] = runs["crash_rate"] * (self.goal.crash_below is not None)
-        runs["event_rate"] += runs["outbreak_rate"] * (self.goal.outbreak_above is not None)
-        runs["cost"] = self.goal.add_cost * runs["added"] + self.goal.remove_cost * runs["removed"]
-        runs["extinction_risk"] = (runs["extinction_frequency"] > 0).astype(float)
+        outcomes, settings = run_each(asked), asked[0].settings
+        tally = np.concatenate([outcome.tally for outcome in outcomes], axis=2)
+        runs = self._indices(tally, settings)
+        tally += np.concatenate([outcome.discarded for outcome in outcomes], axis=2)
+        ahead = self._indices(tally, replace(settings, discard=0))
+        runs |= {"events_ahead": ahead["event_rate"], "cost_ahead": ahead["cost"]}
         if self.repeats == 1:
             return runs
         by_draw = {name: v.reshape(len(rules), -1, self.repeats) for name, v in runs.items()}
@@ -132,20 +169,46 @@ class Trial:
 
     @cached_property
     def runs(self) -> list[tuple[Member, Settings]]:
-        observed, marks = self.fit.observations, Landmarks.of(self.fit, self.goal)
-        watched, random = self.goal.watched(observed.names), np.random.default_rng(self.seed)
+        observed, drivers = self.fit.observations, self.fit.drivers
+        marks, watched = Landmarks.of(self.fit, self.goal), self.goal.watched(observed.names)
+        random, period = np.random.default_rng(self.seed), drivers.period if drivers.seasonal else 1
+        steps = self.settling + max(round(self.steps / period), 1) * period
         options = {
+            "discard": self.settling,
+            "action_error": _ACTION_ERROR,
             "crash_below": marks.low,
             "outbreak_above": marks.high,
             "watch": watched[0] if len(watched) == 1 else None,
             "extinct_at": marks.vanished,
             "ceiling": max(observed.ceiling, 2 * marks.high),
         }
-        members = self.fit.remember(
-            ("ensemble", self.draws, self.held_out, self.repeats),
-            lambda: self.fit.ensemble(self.draws, held_out=self.held_out, repeats=self.repeats),
-        )
-        return [
-            (member, long_run(member, self.fit.drivers, self.steps, random, **options))
-            for member in members
-        ]
+        # Where every site is empty today, the advice is for the next population.
+        living = [row for row in self.fit.last_rows() if observed.after[row].any()][-_MOST_SITES:]
+        if self.deciding and living:
+            return [
+                (member, from_today(member, drivers, living, steps - 1, random, **options))
+                for member in self._members
+            ]
+        return [(m, long_run(m, drivers, steps, random, **options)) for m in self._members]
+
+    @cached_property
+    def _members(self) -> list[Member]:
+        def drawn(fit: Fit, size: int) -> list[Member]:
+            return fit.remember(
+                ("ensemble", size, self.held_out, self.repeats),
+                lambda: fit.ensemble(size, held_out=self.held_out, repeats=self.repeats),
+            )
+
+        if not self.deciding:
+            return drawn(self.fit, self.draws)
+        rivals = round(self.draws * min(self.fit.rivals_weight, 0.5))
+        members = drawn(self.fit.side(rival=False), self.draws)
+        return members + (drawn(self.fit.side(rival=True), rivals) if rivals else [])
+
+    def _indices(self, tally: Floats, settings: Settings) -> Scores:
+        runs = indices(tally, settings)
+        runs["event_rate"] = runs["crash_rate"] * (self.goal.crash_below is not None)
+        runs["event_rate"] += runs["outbreak_rate"] * (self.goal.outbreak_above is not None)
+        runs["cost"] = self.goal.add_cost * runs["added"] + self.goal.remove_cost * runs["removed"]
+        runs["extinction_risk"] = (runs["extinction_frequency"] > 0).astype(float)
+        return runs

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.pictures import fan_of
+from boombust.advice.explanation.pictures import fan_of
 from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
@@ -20,7 +20,7 @@ from boombust.plan.goal import Goal
 from boombust.rules import Rule
 
 CENSUSES = 10
-_RUNS, _FEW_RUNS = 800, 128
+_RUNS = 800
 
 
 class Today(NamedTuple):
@@ -69,24 +69,6 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
             )
         )
     return found
-
-
-def early_cuts(fit: Fit, goal: Goal, rules: Sequence[Rule], seed: int) -> Floats:
-    """The share of the coming events that each rule prevents.
-
-    A rule can be good in the long run and yet have no answer to the sizes that come first.
-    """
-    random, events = np.random.default_rng(seed), np.zeros(1 + len(rules))
-    for member in fit.ensemble(_FEW_RUNS, held_out=True):
-        settings = from_today(
-            member, fit.drivers, fit.last_row(), CENSUSES, random, record=True, recorded=(0,)
-        )
-        sizes = run_cases([Case(member.model, rule) for rule in (None, *rules)], settings).record
-        events += goal.is_event(goal.size(sizes[0, :, :, 1:, 0], fit.census.columns)).sum(
-            axis=(1, 2)
-        )
-    # Less than one event to prevent is too little to go by.
-    return np.asarray((events[0] - events[1:]) / max(events[0], _FEW_RUNS))
 
 
 def total(draws: np.ndarray) -> Estimate:

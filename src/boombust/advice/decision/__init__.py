@@ -1,0 +1,1 @@
+"""The one decision: the rule of least expected loss. Nothing here writes prose."""

@@ -1,0 +1,53 @@
+"""Seed every kind of rule, tune them, and choose on draws that the tuning never saw."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from boombust.advice.candidates import first_guesses
+from boombust.advice.decision.loss import choose
+from boombust.advice.decision.scoring import Finalist, judge
+from boombust.advice.decision.tuning import Tuner
+from boombust.advice.trial import HORIZON, Trial
+from boombust.inference.fit import Fit
+from boombust.plan.goal import Goal
+from boombust.progress import reached
+
+_TUNING_DRAWS, _JUDGING_DRAWS = 128, 200
+# Each draw is run until about this many events have been seen with no action, within these bounds.
+_TUNING_EVENTS, _TUNING_FUTURES = 12, (1, 4)
+_JUDGING_EVENTS, _JUDGING_FUTURES = 100, (5, 10)
+_MANY_PATCHES = 5  # beyond these, the work would grow while the total only gets steadier
+
+
+class Decision(NamedTuple):
+    finalists: list[Finalist]
+    price: float
+    chosen: Finalist | None  # None is doing nothing
+    untried: dict[str, str]  # why, for each kind that had no first guess
+    trial: Trial  # in which the finalists were judged
+
+    @property
+    def small(self) -> list[Finalist]:
+        return [each for each in self.finalists if each.strain.is_small()]
+
+
+def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
+    """`event_rate`, with no action, only sizes the trials."""
+    seeds, untried = first_guesses(fit.side(rival=False), goal, seed)
+
+    def futures(events: int, bounds: tuple[int, int]) -> int:
+        return round(np.clip(events / (HORIZON * max(event_rate, 1e-9)), *bounds))
+
+    patches = len(fit.census.columns) if fit.observations.linked else 1
+    draws = _TUNING_DRAWS * _MANY_PATCHES // max(patches, _MANY_PATCHES)
+    tuning = Trial(
+        fit, goal, seed + 1, draws, futures(_TUNING_EVENTS, _TUNING_FUTURES), deciding=True
+    )
+    entries = Tuner(tuning).tune(seeds)
+    reached("judge")
+    repeats = futures(_JUDGING_EVENTS, _JUDGING_FUTURES)
+    judging = Trial(fit, goal, seed + 2, _JUDGING_DRAWS, repeats, held_out=True, deciding=True)
+    finalists = judge(entries, judging) if entries else []
+    price, chosen = choose([each for each in finalists if each.strain.is_small()], judging.doubt)
+    return Decision(finalists, price, chosen, untried, judging)

@@ -1,0 +1,98 @@
+"""The loss, and the choice that minimises it.
+
+For a rule with k numbers, over the next HORIZON censuses and every family of models,
+
+    loss = (BASE + E[cost] + price x E[harm]) x (1 + ALLOWANCE k)
+
+    cost   the animals moved at the average census, in usual populations
+    harm   the events, as a share of those with no action; plus the added chance of extinction
+
+Doing nothing has no cost, a harm of 1 and no numbers. The price is the least at which the best
+rule meets the goal. Another aim is another cost, harm and test of the goal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from boombust.arrays import Floats
+
+# The allowance for simplicity. BASE keeps a saving of a few animals from buying a further line.
+ALLOWANCE, BASE = 0.05, 0.02
+# However hard the goal, a point of cut is never worth more than this many points of effort.
+HIGHEST_PRICE = 1.5
+_LADDER = 2.0 ** (np.arange(-80, 1) / 8)  # the prices that are tried, as shares of the highest
+
+
+class Sides(NamedTuple):
+    """A mean over the populations that respond to an action, and over the rivals."""
+
+    responsive: float
+    rival: float
+
+    def expected(self, doubt: float) -> float:
+        """`doubt` is the rivals' weight."""
+        return (1 - doubt) * self.responsive + doubt * self.rival
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Action:
+    """Something that could be done, as the loss sees it."""
+
+    cost: Sides
+    harm: Sides
+    complexity: int
+    meets_goal: bool  # in the responsive populations
+
+
+NOTHING = Action(cost=Sides(0, 0), harm=Sides(1, 1), complexity=0, meets_goal=False)
+A = TypeVar("A", bound=Action)
+
+
+def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float) -> Floats:
+    """[action], or [price, action]."""
+    cost, harm, numbers = np.array(
+        [(a.cost.expected(doubt), a.harm.expected(doubt), a.complexity) for a in actions]
+    ).T
+    return np.asarray((BASE + cost + np.multiply.outer(price, harm)) * (1 + ALLOWANCE * numbers))
+
+
+def best_at(actions: Sequence[A], prices: Sequence[float] | Floats, doubt: float) -> list[A]:
+    """For each price, the one of least expected loss."""
+    if not actions:
+        return []
+    return [actions[i] for i in expected_loss(actions, np.asarray(prices), doubt).argmin(axis=1)]
+
+
+def cheapest(actions: Sequence[A], doubt: float) -> A | None:
+    """With the allowance for simplicity."""
+    return next(iter(best_at(actions, [0.0], doubt)), None)
+
+
+def choose(
+    actions: Sequence[A],
+    doubt: float,
+    highest: float = HIGHEST_PRICE,
+) -> tuple[float, A | None]:
+    """The least price at which the best action meets the goal, or else the highest; and that action.
+
+    None is doing nothing.
+    """
+    prices = highest * _LADDER
+    winners = expected_loss([NOTHING, *actions], prices, doubt).argmin(axis=1)
+    best = [actions[winner - 1] if winner else None for winner in winners]
+    step = next((i for i, action in enumerate(best) if action and action.meets_goal), -1)
+    return float(prices[step]), best[step]
+
+
+def regret_until_sure(
+    action: Action, actions: Sequence[Action], price: float, doubt: float, learnt: float
+) -> float:
+    """The loss of trying `action`, over that of knowing the truth, until the doubt is gone.
+
+    learnt: the share of the doubt that one round of it removes, so that it takes 1 / learnt rounds.
+    """
+    knowing = Sides(*(expected_loss([NOTHING, *actions], price, side).min() for side in (0, 1)))
+    return float(expected_loss([action], price, doubt)[0] - knowing.expected(doubt)) / learnt

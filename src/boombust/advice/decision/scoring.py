@@ -1,0 +1,124 @@
+"""From simulated futures to the terms of the loss."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from boombust.advice.decision.limits import Strain, strains
+from boombust.advice.decision.loss import Action, Sides, cheapest
+from boombust.advice.trial import Scores, Trial
+from boombust.arrays import Bools, Floats
+from boombust.plan.forecast import Forecast, cuts, forecast_from
+from boombust.rules import Rule
+
+CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
+SUPPORT = 0.95  # the evidence supports a rule that works in this share of them
+_WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
+Entry = tuple[str, Rule, int]  # a kind, a rule, and how many numbers were tuned in it
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scored(Action):
+    kind: str
+    rule: Rule
+    cut: float  # in the long run, in the responsive populations
+    strain: Strain
+
+
+S = TypeVar("S", bound=Scored)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Finalist(Scored):
+    """Judged on enough futures to tell how it fares in each draw."""
+
+    scores: Scores  # of doing nothing, and of the rule
+    forecast: Forecast
+    works: Bools  # in each draw
+    chance: float  # that it works, where there is anything to prevent
+    is_supported: (
+        bool  # it almost surely works, or meets the goal with the rivals all but ruled out
+    )
+
+
+def trade_offs(rules: Sequence[S], trial: Trial) -> list[S]:
+    """The cheapest to make the target cut, or to come nearest; then milder and stricter ones."""
+    target = min(trial.goal.target_cut, 0.95 * max((each.cut for each in rules), default=0))
+    found = (
+        cheapest([each for each in rules if each.cut >= level], trial.doubt)
+        for level in (target, target / 3, 2 * target / 3, (2 + target) / 3)
+    )
+    return list(dict.fromkeys(filter(None, found))) or list(rules[:1])
+
+
+def score(entries: Sequence[Entry], trial: Trial) -> list[Scored]:
+    return _scored(entries, trial.score([None, *(rule for _, rule, _ in entries)]), trial)
+
+
+def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
+    everything, target = (
+        trial.score([None, *(rule for _, rule, _ in entries)]),
+        trial.goal.target_cut,
+    )
+    finalists = []
+    for row, scored in enumerate(_scored(entries, everything, trial), 1):
+        scores = {name: values[[0, row]] for name, values in everything.items()}
+        responsive = {name: values[:, ~trial.is_rival] for name, values in scores.items()}
+        # The rivals of a supported rule can take this much off its confidence.
+        meets_goal = forecast_from(responsive, 1, target).confidence >= CONFIDENCE / SUPPORT
+        cut = cuts(scores["event_rate"][1], scores["event_rate"][0])
+        works, matters = cut >= _WORKS * target, ~np.isnan(cut)
+        chance = float(trial.weights @ works) / max(float(trial.weights @ matters), 1e-9)
+        sure = chance >= SUPPORT or (meets_goal and trial.doubt <= 1 - SUPPORT)
+        finalists.append(
+            Finalist(
+                **vars(replace(scored, meets_goal=meets_goal)),
+                scores=scores,
+                forecast=forecast_from(trial.resampled(scores), 1, target),
+                works=works,
+                chance=chance,
+                is_supported=sure and scored.strain.is_safe(),
+            )
+        )
+    return finalists
+
+
+def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scored]:
+    goal, names = trial.goal, trial.fit.observations.names
+
+    def by_side(name: str) -> Floats:
+        """[rule, side]. Rivals too slight to be drawn are taken to be like the rest."""
+        rival = trial.is_rival if trial.is_rival.any() else ~trial.is_rival
+        return np.column_stack([scores[name][:, s].mean(axis=1) for s in (~trial.is_rival, rival)])
+
+    cheapest = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
+    cost = by_side("cost_ahead") / (cheapest * trial.usual_population)
+    events, extinction = by_side("events_ahead"), by_side("extinction_risk")
+    harm = 1 + (events - events[0]) / max(Sides(*events[0]).expected(trial.doubt), 1e-9)
+    harm += (extinction - extinction[0]).clip(0) * trial.extinction_is_final
+    rates = by_side("event_rate")[:, 0]
+    cut = 1 - rates / max(rates[0], 1e-9)
+    strained = strains([rule for _, rule, _ in entries], scores, trial)
+    return [
+        Scored(
+            kind=kind,
+            rule=rule,
+            cost=Sides(*cost[row].tolist()),
+            harm=Sides(*harm[row].tolist()),
+            complexity=numbers + _lines_and_needs(rule, names),
+            cut=float(cut[row]),
+            meets_goal=bool(cut[row] >= goal.target_cut),
+            strain=strained[row - 1],
+        )
+        for row, (kind, rule, numbers) in enumerate(entries, 1)
+    ]
+
+
+def _lines_and_needs(rule: Rule, names: tuple[str, ...]) -> int:
+    """One for each line, and for each thing beside the counts that it needs."""
+    managed = rule.stages_managed(names)
+    # Patches share their lines on a card.
+    lines = len(managed) if len(managed) > 1 else len(rule.describe_lines(names))
+    return lines + bool(rule.remembers()) + len(rule.needs())

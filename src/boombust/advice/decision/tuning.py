@@ -1,0 +1,86 @@
+"""Tuning every kind of rule by the loss, through small random changes to the best so far."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from boombust.advice.candidates.base import Candidate
+from boombust.advice.decision.loss import HIGHEST_PRICE, best_at, choose, expected_loss
+from boombust.advice.decision.scoring import SUPPORT, Entry, Scored, score, trade_offs
+from boombust.advice.trial import Trial
+from boombust.progress import tracked
+from boombust.rules import Rule
+
+_GENERATIONS, _FOR_EVERY_KIND = 8, 2
+_CONTENDERS = 4  # the kinds that are tuned after that
+_CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 12
+_LEAST_STRIDE, _STRIDE = 0.01, 0.4  # the spread of a change to the log of a number
+_MARGIN = 0.93  # of each limit, so that new draws seldom find a finalist beyond it
+# Multiples of a kind's own price. The judging solves the price again, on other draws.
+_PARENTS, _NEAR = 2.0 ** np.arange(-1, 3), 2 ** (np.arange(-3, 10) / 3)
+
+
+class Tuner:
+    def __init__(self, trial: Trial) -> None:
+        self._trial, self._random = trial, np.random.default_rng(trial.seed)
+        self._tried: dict[str, list[Scored]] = {}
+        self._origins: dict[tuple[str, Rule], Candidate] = {}
+
+    def tune(self, seeds: dict[str, list[Candidate]]) -> list[Entry]:
+        """The finalists of every kind."""
+        self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
+        for generation in tracked("tune", range(_GENERATIONS), _GENERATIONS):
+            self._try(
+                (kind, child)
+                for kind in (self._tried if generation < _FOR_EVERY_KIND else self._contenders())
+                for parent in self._best(kind, _PARENTS)
+                for child in self._children(self._origins[kind, parent.rule])
+            )
+        contenders, finalists = self._contenders(), []
+        for kind, tried in self._tried.items():
+            safe = [each for each in tried if each.strain.is_safe(_MARGIN)]
+            best = self._best(kind, _NEAR if kind in contenders else _PARENTS)
+            for each in dict.fromkeys(best + trade_offs(safe, self._trial)):
+                finalists.append((kind, each.rule, len(self._origins[kind, each.rule].values)))
+        return finalists
+
+    def _try(self, candidates: Iterable[tuple[str, Candidate]]) -> None:
+        fresh: list[Entry] = []
+        for kind, candidate in list(candidates):
+            rule = candidate.build(*candidate.values)
+            if rule is not None and (kind, rule) not in self._origins:
+                self._origins[kind, rule] = candidate
+                fresh.append((kind, rule, len(candidate.values)))
+        for scored in score(fresh, self._trial) if fresh else ():
+            self._tried.setdefault(scored.kind, []).append(scored)
+
+    def _small(self, kind: str) -> list[Scored]:
+        return [each for each in self._tried[kind] if each.strain.is_small(_MARGIN)]
+
+    def _best(self, kind: str, multiples: np.ndarray) -> list[Scored]:
+        """At multiples of the price at which this kind meets the goal."""
+        pool = self._small(kind) or [min(self._tried[kind], key=lambda each: max(each.strain))]
+        return list(dict.fromkeys(best_at(pool, self._price(pool) * multiples, self._trial.doubt)))
+
+    def _price(self, pool: list[Scored]) -> float:
+        """It may pass the highest as far as the doubt could hold it back, for a pilot's sake."""
+        doubt = self._trial.doubt
+        return choose(pool, doubt, highest=HIGHEST_PRICE / max(1 - doubt, 1 - SUPPORT))[0]
+
+    def _contenders(self) -> list[str]:
+        if not (small := [each for kind in self._tried for each in self._small(kind)]):
+            return []
+        ranked = np.argsort(expected_loss(small, self._price(small), self._trial.doubt))
+        return list(dict.fromkeys(small[i].kind for i in ranked))[:_CONTENDERS]
+
+    def _children(self, parent: Candidate) -> list[Candidate]:
+        """Each has one number changed, and about one more."""
+        if not parent.tunable:
+            return []
+        size, random = len(parent.values), self._random
+        shape = min(_CHILDREN_A_NUMBER * size, _MOST_CHILDREN), size
+        strides = np.exp(random.uniform(np.log(_LEAST_STRIDE), np.log(_STRIDE), (shape[0], 1)))
+        changed = random.random(shape) < 1 / size
+        changed[np.arange(shape[0]), random.integers(size, size=shape[0])] = True
+        values = np.array(parent.values) * np.exp(strides * changed * random.standard_normal(shape))
+        return [parent._replace(values=tuple(row)) for row in values.tolist()]

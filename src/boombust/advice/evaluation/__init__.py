@@ -1,1 +1,0 @@
-"""Tuning rules and choosing among them, in closed-loop trials on the fitted models."""

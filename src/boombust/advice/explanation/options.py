@@ -1,0 +1,124 @@
+"""The options that a plan offers, each with all that is known of it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from boombust.advice.checks.precedent import Precedents
+from boombust.advice.decision.decide import Decision
+from boombust.advice.decision.scoring import CONFIDENCE, Finalist, judge, trade_offs
+from boombust.advice.explanation import pictures, side_effects
+from boombust.advice.explanation.near_term import Today, near_terms
+from boombust.advice.explanation.stress import stress_test
+from boombust.advice.explanation.verdicts import objection
+from boombust.advice.explanation.why import why
+from boombust.advice.trial import Trial
+from boombust.plan.answer import FAR_LARGER
+from boombust.plan.contents import Option
+from boombust.plan.forecast import Stress, forecast_from, forecast_from_census
+from boombust.plan.stored_rules import store
+
+NO_RULE = "do nothing"
+_DISTINCT = 0.04  # two options differ by at least this much cut
+
+
+def census_only(today: Today) -> Option:
+    """Doing nothing, with the census's own figures, when the models cannot be trusted."""
+    counts = pictures.watched_counts(today.census, today.goal)
+    seen = forecast_from_census(counts, today.goal.is_event(counts))
+    return Option(kind=NO_RULE, rule=None, forecast=seen)
+
+
+def offer(decision: Decision, chosen: Finalist | None, today: Today) -> tuple[list[Option], int]:
+    """Doing nothing and then a few supported rules, cheapest first; and which is `chosen`."""
+    offered, gradual = _alternatives(decision, chosen), None
+    if chosen and (gradual := _gradual(chosen, decision.trial, today)):
+        offered.insert(offered.index(chosen) + 1, gradual)
+    options = _describe(offered, gradual, decision.trial, today)
+    return options, offered.index(chosen) + 1 if chosen else 0
+
+
+def _alternatives(decision: Decision, chosen: Finalist | None) -> list[Finalist]:
+    supported = [each for each in decision.finalists if each.is_supported]
+    kept = [chosen] if chosen else []
+    for found in trade_offs(supported, decision.trial):
+        if all(_trades_off(found, other) for other in kept):
+            kept.append(found)
+    return sorted(kept, key=lambda each: each.forecast.cost)
+
+
+def _trades_off(one: Finalist, other: Finalist) -> bool:
+    cheap, dear = sorted((one.forecast, other.forecast), key=lambda forecast: forecast.cost)
+    return dear.cut.estimate > cheap.cut.estimate + _DISTINCT
+
+
+def _gradual(chosen: Finalist, trial: Trial, today: Today) -> Finalist | None:
+    """The chosen rule with a limit on each move, where its first is far larger than usual."""
+    first, forecast = np.abs(today.action(chosen.rule)), chosen.forecast
+    usual = forecast.effort.estimate / (forecast.action_rate or 1)
+    if first.sum() <= FAR_LARGER * usual:
+        return None
+    most = float(f"{max(first.max() / FAR_LARGER, 2 * usual):.2g}")
+    if chosen.rule.whole_numbers:
+        most = float(np.ceil(most))
+    entry = f"{chosen.kind}, phased in", replace(chosen.rule, max_move=most), chosen.complexity
+    (found,) = judge([entry], trial)
+    return found if most < first.max() and found.is_supported else None
+
+
+def cautions(
+    finalist: Finalist, trial: Trial, stresses: list[Stress] | None = None
+) -> tuple[list[str], list[str]]:
+    """Its dangers and its side effects, in the populations that respond."""
+    fit, goal, rule = trial.fit, trial.goal, finalist.rule
+    scores = {name: values[:, ~trial.is_rival] for name, values in finalist.scores.items()}
+    brief = replace(trial, fit=fit.side(rival=False), repeats=1, deciding=False)
+    swings = side_effects.swings_of_patches(brief, [None, rule])
+    stresses = stresses or stress_test([rule], brief)[0]
+    dangers = side_effects.dangers(scores, goal, fit, stresses, swings)
+    if against := objection(finalist.strain):
+        dangers.insert(0, against)
+    return dangers, side_effects.of_rule(rule, scores, goal, fit, swings)
+
+
+def _describe(
+    offered: list[Finalist], gradual: Finalist | None, trial: Trial, today: Today
+) -> list[Option]:
+    fit, goal, seed = trial.fit, trial.goal, trial.seed
+    rules, brief = [each.rule for each in offered], replace(trial, repeats=1, deciding=False)
+    futures = pictures.futures(fit, goal, [None, *rules], seed)
+    soon, years = (
+        near_terms(fit, today, [None, *rules], seed),
+        pictures.years(brief, [None, *rules]),
+    )
+    unmanaged = offered[0].scores if offered else trial.score([None])
+    alone = forecast_from(trial.resampled(unmanaged), 0, goal.target_cut)
+    options = [
+        Option(
+            kind=NO_RULE, rule=None, forecast=alone, futures=futures[0], near_term=soon[0],
+            year=years[0],
+        )
+    ]  # fmt: skip
+    precedents, stresses = Precedents(fit, goal, seed), stress_test(rules, brief) if rules else []
+    for row, (finalist, stress) in enumerate(zip(offered, stresses, strict=True), 1):
+        forecast, (dangers, effects) = finalist.forecast, cautions(finalist, trial, stress)
+        if found := precedents.against(finalist.rule, forecast):
+            forecast = found.widen(forecast, alone.event_rate.estimate, goal)
+            effects.insert(0, found.describe(goal))
+        options.append(
+            Option(
+                kind=finalist.kind,
+                rule=store(finalist.rule),
+                forecast=forecast,
+                meets_goal=forecast.confidence >= CONFIDENCE,
+                why=why(finalist.rule, trial),
+                side_effects=effects,
+                futures=futures[row],
+                dangers=dangers,
+                near_term=soon[row],
+                stress=stress,
+                year=years[row],
+                gradual=finalist is gradual,
+            )
+        )
+    return options

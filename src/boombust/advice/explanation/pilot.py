@@ -1,0 +1,73 @@
+"""What is at stake in a pilot: if it works, if it does not, and what would show which."""
+
+import numpy as np
+
+from boombust.advice.decision.decide import Decision
+from boombust.advice.decision.loss import choose
+from boombust.advice.decision.pilot import Design
+from boombust.advice.decision.rehearsal import rehearse
+from boombust.advice.decision.scoring import SUPPORT
+from boombust.advice.explanation.near_term import total
+from boombust.advice.explanation.options import cautions
+from boombust.advice.explanation.pictures import coming_times
+from boombust.advice.explanation.why import why
+from boombust.advice.trial import Landmarks
+from boombust.plan.forecast import forecast_from
+from boombust.plan.pilot import Pilot, Stakes
+from boombust.plan.stored_rules import store
+
+_FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
+
+
+def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
+    trial, tried = decision.trial, design.finalist
+    fit, goal, census = trial.fit, trial.goal, trial.fit.census
+    assert tried is not None
+    likely = choose(decision.small, 0.0)[1] or tried
+    members = [member for member, _ in trial.runs]
+    alone, managed = rehearse(fit, members, [None, tried.rule], design.censuses, seed)
+    # A run for each draw, as often as its weight says.
+    runs = trial.sample * trial.repeats + np.arange(len(trial.sample)) % trial.repeats
+    sizes = goal.size(np.stack([alone.sizes, managed.sizes])[:, runs, 1:], census.columns)
+    events = goal.is_event(sizes).sum(axis=2)
+    zeros = (sizes <= Landmarks.of(fit, goal).vanished).any(axis=2).mean(axis=1).tolist()
+    moved = np.abs(managed.changes[runs]).sum(axis=(1, 2))
+
+    works = tried.works[trial.sample]
+    works, fails = (found if found.any() else ~found for found in (works, ~works))
+    if_it_works = {name: values[:, trial.sample[works]] for name, values in tried.scores.items()}
+    stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
+    cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SUPPORT
+    odds = np.array([1 - trial.doubt, trial.doubt])
+    dangers, side_effects = cautions(tried, trial)
+    return Pilot(
+        design=store(tried.rule),
+        censuses=design.censuses,
+        times=coming_times(fit, design.censuses + 1),
+        chance=float(odds @ (cleared | condemned).mean(axis=1)),
+        chance_of_rule=float(odds @ cleared.mean(axis=1) * likely.works[~trial.is_rival].mean()),
+        doubt=fit.rivals_weight,
+        moved=total(moved),
+        events=total(events[1]),
+        events_alone=total(events[0]),
+        extinction_risk=zeros[1],
+        extinction_risk_alone=zeros[0],
+        prospect=likely.rule.describe(census.columns),
+        prospect_cut=likely.cut,
+        columns=census.columns,
+        whole_numbers=census.whole_numbers,
+        covariates=census.covariates,
+        calendar=census.calendar,
+        stakes=Stakes(
+            chance=tried.chance,
+            forecast=forecast_from(if_it_works, 1, goal.target_cut),
+            wasted=total(moved[fails]),
+            stop_at=stop_at,
+            stop_if_it_works=float(np.mean(events[1, works] >= stop_at)),
+            stop_if_not=float(np.mean(events[1, fails] >= stop_at)),
+            harder=tried.forecast.cost > likely.forecast.cost,
+            why=why(tried.rule, trial),
+            dangers=dangers,
+            side_effects=side_effects,
+        ),
+    )

@@ -1,0 +1,136 @@
+"""How each kind of rule fared, and the user's own."""
+
+from collections.abc import Mapping
+
+from boombust.advice.candidates import KINDS
+from boombust.advice.decision.decide import Decision
+from boombust.advice.decision.limits import LEAST_KEPT, MOST_EFFORT, MOST_TAKEN, Strain
+from boombust.advice.decision.scoring import Finalist, judge, trade_offs
+from boombust.plan.evidence import Comparison
+from boombust.rules import Rule
+from boombust.wording import number, percent
+
+_SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
+
+
+def compare_kinds(decision: Decision) -> list[Comparison]:
+    census, found = decision.trial.fit.census, []
+    for kind in (kind for kind in KINDS if kind.suits(census)):
+        about: dict = {"kind": kind.name, "summary": kind.summary, "source": kind.source}
+        if own := [each for each in decision.finalists if each.kind == kind.name]:
+            best = _best_of(own, decision)
+            about |= _figures(best, [each for each in own if each.strain.is_safe()], census.columns)
+            found.append(Comparison(verdict=_verdict(best, decision), **about))
+        else:
+            found.append(
+                Comparison(verdict=f"Not tried, because {decision.untried[kind.name]}.", **about)
+            )
+    return found
+
+
+def compare_own(
+    own: Mapping[str, Rule], decision: Decision | None, columns: tuple[str, ...]
+) -> list[Comparison]:
+    """The user's rules, as they stand, in the same trial. They are shown, but never adopted."""
+    about: dict = {"summary": "A rule of your own.", "own": True}
+    if decision is None or not own:
+        verdict = "Not tried, because the models cannot say what any rule would do."
+        return [
+            Comparison(kind=name, verdict=verdict, rule=rule.describe(columns), **about)
+            for name, rule in own.items()
+        ]
+    return [
+        Comparison(kind=f.kind, verdict=_on_own(f, decision), **about, **_figures(f, [f], columns))
+        for f in judge([(name, rule, 1) for name, rule in own.items()], decision.trial)
+    ]
+
+
+def objection(strain: Strain) -> str:
+    """The gravest limit that a rule breaks, if any."""
+    if strain.shrinks > 1:
+        kept = percent(LEAST_KEPT / strain.shrinks)
+        return f"it could shrink the population to {kept} of its usual size"
+    if strain.endangers > 1:
+        return "it raises the risk of extinction"
+    if strain.moves > 1:
+        effort = percent(strain.moves * MOST_EFFORT)
+        return f"it moves {effort} of the usual population at the average census"
+    if strain.takes > 1:
+        return (
+            f"it takes up to {percent(strain.takes * MOST_TAKEN)} of the population at one census"
+        )
+    return ""
+
+
+def too_large(decision: Decision) -> str:
+    """Of a rule that would do clearly better than any small one, though it is not proven."""
+    safe = [each for each in decision.finalists if each.strain.is_safe()]
+    best, goal = next(iter(trade_offs(safe, decision.trial)), None), decision.trial.goal
+    if best is None or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0):
+        return ""
+    return (
+        f"If moving animals works, a stronger rule could prevent about {percent(best.cut)} of "
+        f"{goal.events}, but {objection(best.strain)}. To allow that, say how many you can move "
+        "(--max-add or --max-remove)."
+    )
+
+
+def _best_of(own: list[Finalist], decision: Decision) -> Finalist:
+    """The one that stands for its kind: that which meets the goal, or comes nearest."""
+    if decision.chosen in own:
+        return decision.chosen
+    safe = [each for each in own if each.strain.is_safe()] or own
+    return trade_offs(safe, decision.trial)[0]
+
+
+def _verdict(finalist: Finalist, decision: Decision) -> str:
+    chosen, goal = decision.chosen, f"a cut of {percent(decision.trial.goal.target_cut)}"
+    if finalist is chosen:
+        if finalist.meets_goal:
+            return "Chosen: no simpler or clearly cheaper rule meets the goal."
+        return f"Chosen: it is not sure of {goal}, but coming nearer would cost too much."
+    if finalist.cut <= _SLIGHT:
+        return "It did not help."
+    if against := objection(finalist.strain):
+        return f"{'Too large' if finalist.strain.is_safe() else 'Ruled out'}: {against}."
+    if chosen is None:
+        return "It is not worth its cost."
+    if not finalist.meets_goal and finalist.cut < chosen.cut:
+        return f"Too weak: it is not sure of {goal}."
+    ratio = finalist.forecast.cost / max(chosen.forecast.cost, 1e-300)
+    if ratio > 1 + _SLIGHT:
+        return f"It costs {number(ratio, 2)} times as much."
+    if finalist.complexity > chosen.complexity:
+        return "It gains too little to be worth a more complicated rule."
+    return "It is no better, once its cost and its events are both counted."
+
+
+def _on_own(finalist: Finalist, decision: Decision) -> str:
+    cut, events, chosen = (
+        finalist.forecast.cut.estimate,
+        decision.trial.goal.events,
+        decision.chosen,
+    )
+    words = f"It prevents about {percent(cut)} of {events}"
+    if cut < -_SLIGHT:
+        words = f"It makes {events} about {percent(-cut)} more frequent"
+    elif cut <= _SLIGHT:
+        words = f"It makes little difference to {events}"
+    if chosen and chosen.forecast.cost > 0:
+        ratio = number(finalist.forecast.cost / chosen.forecast.cost, 2)
+        words += f", at {ratio} times the cost of the recommended rule"
+    if finalist.strain.is_safe():
+        return f"{words}."
+    return f"{words}. Beware: {objection(finalist.strain)}."
+
+
+def _figures(best: Finalist, usable: list[Finalist], columns: tuple[str, ...]) -> dict:
+    points = sorted((f.forecast.effort.estimate, f.forecast.event_rate.estimate) for f in usable)
+    return {
+        "rule": best.rule.describe(columns),
+        "event_rate": best.forecast.event_rate.estimate,
+        "cut": best.forecast.cut.estimate,
+        "effort": best.forecast.effort.estimate,
+        "cost": best.forecast.cost,
+        "frontier": [p for i, p in enumerate(points) if all(p[1] < q[1] for q in points[:i])],
+    }

@@ -1,0 +1,67 @@
+"""Why a rule works, in one sentence, from the fitted populations that respond to an action.
+
+Each is left alone up to some census, and then either follows the rule or does not, in the same
+weather. Where the rule acted at that census, the two futures show what the action changes.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from boombust.advice.trial import Trial
+from boombust.rules import Rule
+from boombust.wording import number, percent
+
+_RUNS, _AHEAD = 1500, 12
+_FEWEST = 5  # prevented events to speak from
+_SOON = 0.6  # the first census that has this share of the greatest benefit tells the story
+
+
+def why(rule: Rule, trial: Trial) -> str:
+    """Empty where the rule acts too seldom to tell."""
+    fit, goal, columns = trial.fit.side(rival=False), trial.goal, trial.fit.census.columns
+    steps = _AHEAD + 2 * next(iter(fit.families.values())).lag
+    brief = Trial(fit, goal, trial.seed, draws=_RUNS, steps=steps, held_out=True)
+    before, _, change = brief.record([None, replace(rule, start_step=brief.settling)])
+    sizes, first = goal.size(before[:, :, 1:], columns), change[1, :, 0]
+    alone, managed = goal.is_event(sizes)
+    moves = {
+        (stage, sign): sign * first[:, stage] > 0
+        for stage in rule.stages_managed(columns)
+        for sign in (1, -1)
+    }
+    gains = {move: alone[at].sum(axis=0) - managed[at].sum(axis=0) for move, at in moves.items()}
+    stage, sign = max(gains, key=lambda move: gains[move].max())
+    acted, gain = moves[stage, sign], gains[stage, sign]
+    if gain.max() < _FEWEST:
+        return ""
+    lag = int(np.argmax(gain >= _SOON * gain.max()))
+    left, helped = sizes[:, acted, lag]
+    crashes, outbreaks = left < (goal.crash_below or 0), left > (goal.outbreak_above or np.inf)
+    way, trouble = (1, crashes) if crashes.sum() >= outbreaks.sum() else (-1, outbreaks)
+    moved = columns[stage] if len(columns) > 1 else "animals"
+    cause = _cause(
+        moved, goal.watch, sign, way, stage in goal.watched(columns), bool(fit.census.patch)
+    )
+    one = fit.census.interval if fit.census.interval in ("year", "month", "week", "day") else ""
+    later = f"{lag + 1} {one + 's' if one else 'censuses'}" if lag else f"one {one or 'census'}"
+    usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
+    return (
+        f"{cause}: left alone, {percent(trouble.mean())} of the counts at which the rule "
+        f"{'adds' if sign > 0 else 'removes'} lead to {'a crash' if way > 0 else 'an outbreak'} "
+        f"{later} later (a count of about {usual}), where with the rule it is about {better}."
+    )
+
+
+def _cause(moved: str, watch: str, sign: int, way: int, watched: bool, patches: bool) -> str:
+    """`sign` is that of the move, and `way` that of its effect on the watched count."""
+    now, later = ("more" if each > 0 else "fewer" for each in (sign, way))
+    if not watched:
+        place = "animals at " * patches
+        return f"In the models, {now} {place}{moved} now means {later} {place}{watch} later"
+    if sign != way:
+        moved = "animals" if patches else moved
+        return f"Crowding holds back the next generation, so {now} {moved} now means {later} later"
+    if sign > 0:
+        return "The animals that are added survive or breed"
+    return "The animals that are removed can neither stay nor breed"

@@ -1,1 +1,0 @@
-"""Pilots: short runs of actions that would part the rivals from the other families."""

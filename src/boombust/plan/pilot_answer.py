@@ -1,0 +1,85 @@
+"""A pilot in plain words: what to try, the odds, and when to stop."""
+
+from typing import TYPE_CHECKING
+
+from boombust.plan.phrases import amount, chance, of_the_usual, steps, tally, when
+from boombust.wording import number, percent
+
+if TYPE_CHECKING:
+    from boombust.plan.contents import PlanContents
+    from boombust.plan.pilot import Pilot, Stakes
+
+Lines = list[tuple[str, str]]
+
+
+def pilot(plan: "PlanContents") -> Lines:
+    """As headings and sentences."""
+    if (found := plan.pilot) is None:
+        return []
+    census, stakes = plan.census, found.stakes
+    rule = found.rule.describe(found.columns)
+    first, closing = (when(census, found.times[at]) for at in (0, -1))
+    words = f"For {found.censuses} {steps(census)[1]}, from {first}: {rule[0].lower()}{rule[1:]}"
+    if stakes and stakes.dangers:
+        words += f" But {'; and '.join(stakes.dangers)}."
+    again = f"Record each count and action, and advise again after the count of {closing}."
+    odds = _stakes(plan, found, stakes) if stakes else _chance_of_settling(plan, found)
+    lines = [("Try", words), *odds, ("Soon", _soon(plan, found)), ("Then", again)]
+    return [line for line in lines if line[1]]
+
+
+def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
+    census, goal, forecast = plan.census, plan.goal, stakes.forecast
+    odds = f"The chance that it works is about {chance(stakes.chance)}."
+    if stakes.harder:
+        odds += " It pushes harder than the goal needs, because that shows sooner whether it works."
+    cut, effort = forecast.cut, forecast.effort.estimate
+    gain = (
+        f"It prevents about {percent(cut.estimate)} of {goal.events} (from {percent(cut.low)} to "
+        f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
+        f"census: {of_the_usual(effort, census, goal)}."
+    )
+    waste = f"Moving {amount(stakes.wasted)} in all will have done little or nothing."
+    why = stakes.why and f"If it works, this is how. {stakes.why}"
+    lines = [("Why", why), ("Chance", odds), ("If so", gain), ("If not", waste)]
+    return [*lines, ("Stop", stop(plan))]
+
+
+def stop(plan: "PlanContents") -> str:
+    """What would show early that the pilot is not working."""
+    if plan.pilot is None or (stakes := plan.pilot.stakes) is None:
+        return ""
+    if stakes.stop_if_not <= stakes.stop_if_it_works:
+        return (
+            f"So few counts of {plan.goal.events} cannot show by themselves whether it works. Stop "
+            "if the next advice no longer offers it."
+        )
+    counts = "any count is" if stakes.stop_at == 1 else f"{stakes.stop_at} counts are"
+    return (
+        f"Stop, and advise again at once, if {counts} {plan.goal.thresholds} after "
+        f"{when(plan.census, plan.pilot.times[0])}. The chance of that is about "
+        f"{percent(stakes.stop_if_it_works)} if it works, and {percent(stakes.stop_if_not)} if not."
+    )
+
+
+def _chance_of_settling(plan: "PlanContents", found: "Pilot") -> Lines:
+    """All that a plan from before format 3 knows of its odds."""
+    words = (
+        f"The chance that this settles the matter is about {chance(found.chance)}, and that it "
+        f"ends in a rule about {chance(found.chance_of_rule)}. Such a rule could prevent about "
+        f"{percent(min(found.prospect_cut, 0.99))} of {plan.goal.events}. {found.prospect}"
+    )
+    return [("Chance", words)]
+
+
+def _soon(plan: "PlanContents", found: "Pilot") -> str:
+    words = (
+        f"The pilot moves {amount(found.moved)} in all. Expect {plan.goal.events} at "
+        f"{tally(found.events)} of its counts, against {tally(found.events_alone)} with no action."
+    )
+    if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:
+        words += (
+            f" The chance of a zero is {percent(found.extinction_risk)} with it, and "
+            f"{percent(found.extinction_risk_alone)} without."
+        )
+    return words
