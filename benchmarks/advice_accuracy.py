@@ -1,6 +1,6 @@
-"""Does advice hold on the true population? Advise on a short census, then follow the plan.
+"""Does advice hold on the true population? Manage it for 24 censuses, advising again every 6.
 
-Where the answer is a pilot, the pilot is run, and advice is asked again.
+The manager follows each plan's rule, or else its pilot, and records every count and action.
 
 python -m benchmarks.advice_accuracy [--censuses N] [--seed N] [WORLD ...]
 """
@@ -15,17 +15,18 @@ import boombust as bb
 from benchmarks.advice_worlds import WORLDS, World
 
 _RUNS, _STEPS, _SETTLING = 24, 108, 12
+_ROUNDS, _ROUND = 4, 6
 
 
 class Result(NamedTuple):
-    unmanaged: float
-    at_once: bool  # the first plan had a rule
+    """Of one plan, followed for good on the true population."""
+
     ruled: bool
+    acting: bool  # it has a rule or a pilot
     cut: float
     effort: float  # over the unmanaged mean population
     covered: bool  # the forecast's 90% interval holds the true event rate
-    stated: float  # a pilot's chance of settling the matter, or NaN
-    settled: bool
+    stated: float  # a pilot's chance of working, or NaN
 
 
 class Field:
@@ -92,36 +93,45 @@ def observe(world: World, seed: int) -> Field:
     return field
 
 
-def follow(world: World, plan: bb.Plan, managed: bool) -> tuple[float, float, float]:
+def follow(world: World, plan: bb.Plan, adviser: Any) -> tuple[float, float, float]:
     """The true event rate, effort and mean population."""
     field = Field(world, _RUNS, np.random.default_rng(12345))
-    steps = [field.step(plan if managed else None) for _ in range(_SETTLING + _STEPS)]
+    steps = [field.step(adviser) for _ in range(_SETTLING + _STEPS)]
     sizes, changes = np.array(steps[_SETTLING:]).transpose(1, 0, 3, 2)
     rate = plan.goal.is_event(plan.goal.size(sizes, world.columns)).mean()
     return rate, np.abs(changes).sum(axis=2).mean(), sizes.sum(axis=2).mean()
 
 
-def advise_blind(world: World, seed: int) -> tuple[bb.Plan, Result]:
-    field = observe(world, seed)
-    plan = first = bb.advise(field.census(), **world.goal)
-    if first.pilot:
-        for _ in range(first.pilot.censuses):
-            field.step(first.pilot)
-        field.step()
-        plan = bb.advise(field.census(), **world.goal)
-    alone, _, size = follow(world, plan, managed=False)
-    rate, effort, _ = follow(world, plan, managed=True) if plan.rule else (alone, 0.0, size)
+def judge(world: World, plan: bb.Plan) -> Result:
+    adviser = plan if plan.rule else plan.pilot
+    alone, _, size = follow(world, plan, None)
+    rate, effort, _ = follow(world, plan, adviser) if adviser else (alone, 0.0, size)
     promised, slack = plan.forecast.event_rate, 2 * np.sqrt(rate / (_RUNS * _STEPS))
-    return plan, Result(
-        unmanaged=alone,
-        at_once=first.rule is not None,
+    return Result(
         ruled=plan.rule is not None,
+        acting=adviser is not None,
         cut=1 - rate / alone,
         effort=effort / size,
         covered=promised.low - slack <= rate <= promised.high + slack,
-        stated=first.pilot.chance if first.pilot else np.nan,
-        settled=not plan.refusal or plan.refusal.code in ("actions do nothing", "no rule works"),
+        stated=plan.pilot.stakes.chance if plan.pilot else np.nan,
     )
+
+
+def advise_blind(world: World, seed: int) -> tuple[bb.Plan, Result]:
+    plan = bb.advise(observe(world, seed).census(), **world.goal)
+    return plan, judge(world, plan)
+
+
+def manage(world: World, seed: int) -> list[Result]:
+    """The first plan, and one after each round. Percentiles stay as they first were."""
+    field, goal, results = observe(world, seed), world.goal, []
+    for _ in range(_ROUNDS + 1):
+        plan = bb.advise(field.census(), **goal)
+        goal = goal | {name: getattr(plan.goal, name) for name in ("crash_below", "outbreak_above")}
+        results.append(judge(world, plan))
+        for _ in range(_ROUND * (2 if world.seasons else 1)):
+            field.step(plan if plan.rule else plan.pilot)
+    return results
 
 
 def main() -> None:
@@ -130,29 +140,26 @@ def main() -> None:
     parser.add_argument("--censuses", type=int, default=10)
     parser.add_argument("--seed", type=int, default=0)
     asked = parser.parse_args()
-    headings = "World | In a family | Events | Rule at once | Pilots | Rule in the end | Median cut"
-    print(f"| {headings} | Worst cut | Effort | Covered |\n{'|---' * 10}|")
+    headings = "World | In a family | Rule at first | Rule at last | Acting at last | Median cut"
+    print(f"| {headings} | Worst cut | Effort | Rules covered |\n{'|---' * 9}|")
     results = []
     for world in [each for each in WORLDS if each.name in (asked.worlds or [each.name])]:
         seeds = range(1000 * asked.seed, 1000 * asked.seed + asked.censuses)
-        found = pd.DataFrame([advise_blind(world, seed)[1] for seed in seeds])
-        results.append(found)
-        ruled, figures = found[found.ruled], "| | |"
-        if len(ruled):
-            figures = (
-                f"{ruled.cut.median():.0%} | {ruled.cut.min():.0%} | {ruled.effort.median():.1%} "
-                f"| {ruled.covered.sum()}"
-            )
+        found = pd.concat({seed: pd.DataFrame(manage(world, seed)) for seed in seeds})
+        results.append(found.assign(works=found.cut >= world.goal.get("target_cut", 0.9) / 4))
+        first, last = found.xs(0, level=1), found.xs(_ROUNDS, level=1)
+        followed = found.drop(_ROUNDS, level=1).groupby(level=0).mean()
         print(
-            f"| {world.name} | {world.family or 'no'} | {found.unmanaged.median():.0%} "
-            f"| {found.at_once.sum()} | {found.stated.count()} | {len(ruled)} | {figures} |",
+            f"| {world.name} | {world.family or 'no'} | {first.ruled.sum()} | {last.ruled.sum()} "
+            f"| {last.acting.sum()} | {followed.cut.median():.0%} | {found.cut.min():.0%} "
+            f"| {followed.effort.median():.1%} "
+            f"| {found.covered[found.ruled].sum()} of {found.ruled.sum()} |",
             flush=True,
         )
-    pilots = pd.concat(results).dropna(subset="stated")
-    if len(pilots):
+    if len(pilots := pd.concat(results).dropna(subset="stated")):
         print(
             f"\n{len(pilots)} pilots stated a mean chance of {pilots.stated.mean():.0%} of "
-            f"settling the matter, and {pilots.settled.mean():.0%} did."
+            f"working, and {pilots.works.mean():.0%} did."
         )
 
 

@@ -103,6 +103,12 @@ def _climate_cycle(x, rng):
     return [100 * np.exp(climate), climate, x[1]]
 
 
+def _prey_cycle(x, rng):
+    """Owls that gather wherever voles peak. The voles cycle with an enemy of their own."""
+    voles, enemies = _parasitoid(x[1:], rng)
+    return [voles * _luck(rng, 0.1, voles), voles, enemies]
+
+
 def _own_cycle(x, rng):
     """Left alone, it gives the very counts of `_climate_cycle`."""
     now, last = np.log(x.clip(1) / 100)
@@ -191,4 +197,5 @@ WORLDS = [
         "climate-cycle", _climate_cycle, (100, 0, 0), 50, {"crash_below": 60}, controllable=False,
         family="outside cycle",
     ),
+    World("prey-cycle", _prey_cycle, (150, 150, 60), 60, {"crash_below": 40}, controllable=False),
 ]  # fmt: skip

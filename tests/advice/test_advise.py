@@ -160,6 +160,8 @@ def test_no_goal_is_refused_with_thresholds_from_the_data(counted):
         ({"watch": "sheep"}, "Choose from: count"),
         ({"target_cut": 90}, "0.9 is 90%"),
         ({"max_move": 0}, "above 0"),
+        ({"max_add": "a fifth"}, "--max-add .* such as 20%"),
+        ({"max_remove": -3}, "--max-remove .* above 0"),
         ({"seed": -1}, "whole number"),
         ({"patches": "left"}, "this census has none"),
         ({"known_later": "rain"}, "no covariate was read"),
@@ -183,7 +185,7 @@ def test_a_bad_count_is_refused(plan, count):
 def test_the_plan_leads_with_the_action_for_the_last_count(plan, counted):
     before, last = counted.counts[-2:, 0]
     assert plan.first_action == plan.action(last, before)
-    assert str(plan).startswith("Now:")
+    assert str(plan).startswith("Rule:")
     soon, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
     assert soon.fan.times == list(range(2000, 2010))
     assert soon.events.estimate < alone.events.estimate

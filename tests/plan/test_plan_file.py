@@ -14,6 +14,8 @@ KEPT = Path(__file__).parent / "plans-v1"
 ACTIONS = json.loads((KEPT / "actions.json").read_text())
 KEPT_2 = KEPT.with_name("plans-v2")
 ACTIONS_2 = json.loads((KEPT_2 / "actions.json").read_text())
+KEPT_3 = KEPT.with_name("plans-v3")
+ACTIONS_3 = json.loads((KEPT_3 / "actions.json").read_text())
 
 
 def holds(new, old):
@@ -32,20 +34,26 @@ def test_a_version_1_plan_opens_whole_and_gives_the_same_actions(name, tmp_path)
         assert plan.action(count, previous) == pytest.approx(change, rel=1e-12)
     stored = json.loads((KEPT / name).read_text())
     saved = json.loads(plan.save(tmp_path / name).read_text())
-    assert saved["version"] == 2
+    assert saved["version"] == 3
     assert holds(saved, {k: v for k, v in stored.items() if k not in ("version", "checksum")})
     assert all(each.summary for each in plan.comparisons)
     assert plan.summaries.keys() == plan.models.keys()
     assert "</html>" in plan.write_report(tmp_path / "report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ACTIONS_2)
-def test_a_version_2_plan_opens_whole_and_gives_the_same_actions(name, tmp_path):
-    plan = bb.load_plan(KEPT_2 / name)
-    for arguments, change in ACTIONS_2[name]:
+@pytest.mark.parametrize(
+    ("kept", "name"),
+    [*((KEPT_2, name) for name in ACTIONS_2), *((KEPT_3, name) for name in ACTIONS_3)],
+    ids=lambda value: Path(value).stem,
+)
+def test_a_later_plan_opens_whole_and_gives_the_same_actions(kept, name, tmp_path):
+    plan = bb.load_plan(kept / name)
+    for arguments, change in json.loads((kept / "actions.json").read_text())[name]:
         assert (plan.pilot or plan).action(**arguments) == pytest.approx(change, rel=1e-12)
     saved = json.loads(plan.save(tmp_path / name).read_text())
-    assert holds(saved, json.loads((KEPT_2 / name).read_text()))
+    stored = json.loads((kept / name).read_text())
+    assert holds(saved, {k: v for k, v in stored.items() if k not in ("version", "checksum")})
+    assert "</html>" in plan.write_report(tmp_path / "report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -82,7 +90,7 @@ def test_a_plan_reads_back_the_same_with_its_provenance(plan, counted, tmp_path)
     assert bb.load_plan(path) == plan == bb.load_plan(path.parent)
     assert [each.name for each in path.parent.iterdir()] == ["plan.json"]
     stored = json.loads(path.read_text())
-    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (2, 0, 60)
+    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (3, 0, 60)
     assert stored["census"]["digest"] == counted.digest
     assert stored["versions"]["boombust"] == bb.__version__
 
@@ -99,7 +107,7 @@ def test_a_plan_survives_an_editor_or_another_json_tool(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "breaks at line"),
         (lambda text: "[1, 2]", "not a boombust plan"),
-        (lambda text: text.replace('"version": 1', '"version": 3'), "Upgrade boombust"),
+        (lambda text: text.replace('"version": 1', '"version": 4'), "Upgrade boombust"),
         (lambda text: text.replace('"goal"', '"gaol"'), "missing required field `goal`"),
         (lambda text: text.replace('"high": ', '"high": 1'), "breaks at line|checksum"),
         (lambda text: text.replace('"seed": 0', '"seed": 1'), "checksum"),

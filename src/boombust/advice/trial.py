@@ -19,7 +19,7 @@ from boombust.rules import Rule
 
 HORIZON = 100  # censuses in one simulated future
 EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
-_ACTION_ERROR = 0.1  # a field crew comes within about a tenth of the number that it was told
+_ACTION_ERROR = 0.05  # a crew counts what it handles, so it comes close; grosser slips are stresses
 _MOST_SITES = 8  # of those still counted, that futures start from
 _SAMPLE = 1000
 

@@ -177,7 +177,7 @@ def stronger(plan: "PlanContents") -> str:
     other = plan.with_option(last)
     return (
         f"Option {last} (--option {last}) is stronger, and would prevent about "
-        f"{percent(option.forecast.cut.estimate)} of {plan.goal.events}. {headline(other)}"
+        f"{percent(min(option.forecast.cut.estimate, 0.99))} of {plan.goal.events}. {headline(other)}"
     )
 
 

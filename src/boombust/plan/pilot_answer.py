@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from boombust.plan.pilot import Pilot, Stakes
 
 Lines = list[tuple[str, str]]
+_LONG_SHOT = 0.175  # reads as 15% or less
 
 
 def pilot(plan: "PlanContents") -> Lines:
@@ -31,11 +32,13 @@ def pilot(plan: "PlanContents") -> Lines:
 def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
     census, goal, forecast = plan.census, plan.goal, stakes.forecast
     odds = f"The chance that it works is about {chance(stakes.chance)}."
+    if stakes.chance < _LONG_SHOT and not any(record.changes for record in census.records):
+        odds += " That is a long shot, but it rests on counts alone, and a trial would tell more."
     if stakes.harder:
         odds += " It pushes harder than the goal needs, because that shows sooner whether it works."
     cut, effort = forecast.cut, forecast.effort.estimate
     gain = (
-        f"It prevents about {percent(cut.estimate)} of {goal.events} (from {percent(cut.low)} to "
+        f"It prevents about {percent(min(cut.estimate, 0.99))} of {goal.events} (from {percent(cut.low)} to "
         f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
         f"census: {of_the_usual(effort, census, goal)}."
     )

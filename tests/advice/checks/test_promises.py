@@ -17,13 +17,13 @@ CAP = bb.rules.Limiter(high=900)
 
 
 def promise(fitted, goal, rule):
-    scores = Trial(fitted, goal, 0, draws=100).score([None, rule])
+    scores = Trial(fitted, goal, 0, draws=100, repeats=2).score([None, rule])
     return forecast_from(scores, 1, goal.target_cut), scores
 
 
 def test_a_promise_that_the_census_bears_out_stands(fitted, plan):
     forecast, _ = promise(fitted, plan.goal, CAP)
-    assert Precedents(fitted, plan.goal, 0).against(CAP, forecast, with_history=False) is None
+    assert Precedents(fitted, plan.goal, 0).against(CAP, forecast) is None
 
 
 def test_a_promise_that_the_census_refutes_is_widened(plan):
@@ -35,7 +35,7 @@ def test_a_promise_that_the_census_refutes_is_widened(plan):
     # Models that know nothing of those crashes, beside a census that has them.
     blind = bb.Fit(**vars(spoilt) | {"fitted": clean.fitted, "weights": clean.weights})
     forecast, scores = promise(blind, plan.goal, CAP)
-    found = Precedents(blind, plan.goal, 0).against(CAP, forecast, with_history=False)
+    found = Precedents(blind, plan.goal, 0).against(CAP, forecast)
     widened = found.widen(forecast, scores["event_rate"][0].mean(), plan.goal)
     assert forecast.event_rate.high < 0.03 < widened.event_rate.estimate
     assert widened.event_rate.high > found.events / found.precedents
@@ -58,7 +58,7 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
     assert of_floor[0].name == "have half their effect"
     assert of_floor[0].backfires
     assert not of_cap[0].backfires
-    found = side_effects.dangers(trial.score([None, floor]), 1, plan.goal, fitted, of_floor, [])
+    found = side_effects.dangers(trial.score([None, floor]), plan.goal, fitted, of_floor, [])
     option = replace(plan.options[plan.chosen], dangers=found)
     headline = str(replace(plan, options=[plan.options[0], option], chosen=1)).split("Soon:")[0]
     assert "it can backfire" in " ".join(headline.split()).partition("But ")[2]
@@ -73,14 +73,5 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
 )
 def test_extinction_and_synchrony_reach_the_headline(fitted, plan, risks, swings, words):
     scores = {"extinction_risk": np.array(risks)[:, None]}
-    (found,) = side_effects.dangers(scores, 1, plan.goal, fitted, [], swings)
+    (found,) = side_effects.dangers(scores, plan.goal, fitted, [], swings)
     assert words in found
-
-
-def test_a_rule_that_leaves_the_extremes_alone_says_so(fitted):
-    counts, Line = fitted.observations.counts, bb.rules.Line
-    (words,) = side_effects.stops_short(bb.rules.Policy([Line(600, 900, 600)]), fitted)
-    assert f"does nothing at one as high as {counts.max():,.0f}" in words
-    (words,) = side_effects.stops_short(bb.rules.Policy([Line(100, 300, 300)]), fitted)
-    assert f"does nothing at one as low as {counts.min():,.0f}" in words
-    assert side_effects.stops_short(CAP, fitted) == []

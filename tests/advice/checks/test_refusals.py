@@ -29,7 +29,7 @@ GROWN = np.r_[np.geomspace(30, 5000, 8), np.full(17, 5000)] * RANDOM.lognormal(0
 def test_no_rule_is_a_plan_with_a_reason_and_no_action(counts, goal, codes, tmp_path):
     plan = bb.load_plan(bb.advise(census(counts), **goal).save(tmp_path / "plan.json"))
     assert plan.refusal.code in codes
-    assert f", because {plan.refusal.reason}." in " ".join(str(plan).split())
+    assert plan.refusal.reason in " ".join(str(plan).split())
     assert {plan.action(count, 100) for count in range(0, 2000, 50)} == {0}
     rate = plan.forecast.event_rate
     assert 0 <= rate.low <= rate.estimate <= rate.high <= 1

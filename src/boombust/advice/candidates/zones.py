@@ -73,8 +73,8 @@ def nearer_side_zones(space: SearchSpace) -> list[Candidate]:
         seeds += found[:3]
         if len(found) == 2:
             seeds.append(sum(found, ()))
-    if not seeds:
-        raise Unusable("no range of counts clearly leads to an event at the next census")
+    if not any(build(*ends) for ends in seeds):
+        raise Unusable("no middle range of counts clearly leads to an event at the next census")
     return each(build, seeds)
 
 

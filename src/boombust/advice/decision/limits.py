@@ -1,5 +1,6 @@
 """Limits that no gain can buy: those of safety, and those of what a manager could carry out."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ class Strain(NamedTuple):
 
     def is_small(self, margin: float = 1.0) -> bool:
         """And safe: only such a rule is recommended. What it takes is exact, so needs no margin."""
-        return self.is_safe(margin) and self.moves <= margin and self.takes <= 1
+        return self.is_safe(margin) and self.moves <= margin and self.takes <= 1 + 1e-9
 
 
 def strains(rules: list[Rule], scores: Scores, trial: Trial) -> list[Strain]:
@@ -43,16 +44,24 @@ def strains(rules: list[Rule], scores: Scores, trial: Trial) -> list[Strain]:
         scores[moved][1:] @ trial.weights * (not goal.limits(way)) / trial.usual_population
         for moved, way in (("added", "add"), ("removed", "remove"))
     )
-    protects = removed * (goal.crash_below is not None) > 0
-    takes = [_deepest_cull(r, trial) if p else 0.0 for r, p in zip(rules, protects, strict=True)]
+    takes = [_deepest_cull(r, trial) if x else 0.0 for r, x in zip(rules, removed, strict=True)]
     ratios = endangers / trial.tolerated_extinction, (added + removed) / MOST_EFFORT
     rows = np.column_stack([shrinks, *ratios, np.array(takes) / MOST_TAKEN])
     return [Strain(*row) for row in rows.tolist()]
 
 
+def restrained(rule: Rule, trial: Trial) -> Rule:
+    """With a limit on each cull, if it would take too much."""
+    if _deepest_cull(rule, trial) <= MOST_TAKEN:
+        return rule
+    return replace(rule, max_remove=f"{100 * MOST_TAKEN // rule.detection}%")
+
+
 def _deepest_cull(rule: Rule, trial: Trial) -> float:
-    """As a share of the watched count, over real censuses from the highest down."""
+    """As a share of a protected count, over real censuses from the highest down."""
     observed, goal = trial.fit.observations, trial.goal
+    if goal.crash_below is None or "remove" not in goal.allow or goal.limits("remove"):
+        return 0.0
 
     def probes() -> tuple:
         ranked = np.argsort(-goal.size(observed.filled, observed.names))

@@ -5,7 +5,8 @@ For a rule with k numbers, over the next HORIZON censuses and every family of mo
     loss = (BASE + E[cost] + price x E[harm]) x (1 + ALLOWANCE k)
 
     cost   the animals moved at the average census, in usual populations
-    harm   the events, as a share of those with no action; plus the added chance of extinction
+    harm   the events beyond those that the goal tolerates, as a share of those with no action;
+           plus the added chance of extinction
 
 Doing nothing has no cost, a harm of 1 and no numbers. The price is the least at which the best
 rule meets the goal. Another aim is another cost, harm and test of the goal.
@@ -21,8 +22,7 @@ from boombust.arrays import Floats
 
 # The allowance for simplicity. BASE keeps a saving of a few animals from buying a further line.
 ALLOWANCE, BASE = 0.05, 0.02
-# However hard the goal, a point of cut is never worth more than this many points of effort.
-HIGHEST_PRICE = 1.5
+HIGHEST_PRICE = 1.0  # no goal is worth more than moving the whole population at every census
 _LADDER = 2.0 ** (np.arange(-80, 1) / 8)  # the prices that are tried, as shares of the highest
 
 

@@ -13,46 +13,49 @@ from boombust.arrays import Floats
 from boombust.progress import tracked
 
 _ROUND = 6  # censuses between advice; twice as many where there are at least twelve a year
-_PUSH = 3  # a harder push is the best rule at this multiple of the price
-_REHEARSALS = 64  # on each side
+_PUSH = 3  # a harder push is the best rule of the same kind at this multiple of the price
+_REHEARSALS = 96  # on each side
+# Every rival has a twin that gives the same counts and does respond. So until an action has been
+# tried, odds on the rivals beyond these come from the priors, and are no reason not to try one.
+_MOST_UNTESTED_DOUBT = 0.8
 
 
 class Design(NamedTuple):
-    finalist: Finalist | None
+    finalist: Finalist
     censuses: int
     doubts: Floats  # [(responsive, rival), rehearsal]: the rivals' weight once it is over
 
-    @property
-    def learnt(self) -> float:
-        """The share of the doubt p that it removes: Var(p after) / (p (1 - p))."""
-        return max(float(np.diff(self.doubts.mean(axis=1))[0]), 0.0)
-
 
 def design_pilot(decision: Decision, seed: int) -> Design | None:
-    """Whichever loses least until the doubt is gone. None is doing nothing.
+    """The rule that would follow if the rivals were wrong, or a harder push. None is no pilot.
 
-    The choice is among the best rule on average, the rule that is likely to follow if the rivals
-    are wrong, and a harder push. The last two cost more now, and can only win by what they teach.
+    Each is set against doing nothing by what it loses until the doubt is gone. If neither pays,
+    a gentler rule may still be worth its cost on average.
     """
-    fit, doubt, small = decision.trial.fit, decision.trial.doubt, decision.small
+    fit, small, doubt = decision.trial.fit, decision.small, decision.trial.doubt
+    doubt = doubt if fit.observations.changes.any() else min(doubt, _MOST_UNTESTED_DOUBT)
     price, likely = choose(small, 0.0)
-    pushes = [likely, *best_at(small, [_PUSH * price], 0.0)] if likely else []
-    tries = list(dict.fromkeys([decision.chosen, *pushes]))
-    if tries == [None]:
+    alike = [each for each in small if likely and each.kind == likely.kind]
+    pushes = list(dict.fromkeys(best_at(alike, [price, _PUSH * price], 0.0)))
+    tries = list(dict.fromkeys(filter(None, [*pushes, decision.chosen])))
+    if not tries:
         return None
     length = _ROUND * (2 if fit.drivers.period >= 12 else 1)
-    lengths, rules = [length, 2 * length], [each.rule if each else None for each in tries]
-    members = (fit.side(rival=r).ensemble(_REHEARSALS, held_out=True) for r in (False, True))
-    sides = [rehearse(fit, each, rules, 2 * length, seed) for each in members]
-    designs = []
-    for finalist, *pilots in tracked("pilot", zip(tries, *sides, strict=True), len(tries)):
-        doubts = np.stack([rivals_after(fit, each, lengths) for each in pilots], axis=1)
-        designs.append([Design(finalist, *each) for each in zip(lengths, doubts, strict=True)])
-
-    def regret(design: Design) -> float:
-        learnt = design.learnt + design.censuses / HORIZON  # the horizon ends it in any case
-        return regret_until_sure(design.finalist or NOTHING, small, decision.price, doubt, learnt)
-
     # One round can miss the part of a cycle in which a rule acts, so two decide.
-    first, _ = min(designs, key=lambda each: regret(each[1]))
-    return first if first.finalist else None
+    lengths, rules = [length, 2 * length], [None, *(each.rule for each in tries)]
+    members = (fit.side(rival=r).ensemble(_REHEARSALS, held_out=True) for r in (False, True))
+    sides = [rehearse(fit, each, rules, lengths[-1], seed) for each in members]
+    doubts = np.array([
+        [rivals_after(fit, pilots, lengths) for pilots in both]
+        for both in tracked("pilot", zip(*sides, strict=True), len(rules))
+    ])  # fmt: skip
+    # The share of a doubt p that is removed is Var(p') / (p (1 - p)) = E[p' | rival] - E[p' | not].
+    learnt = np.diff(doubts[:, :, -1].mean(axis=2))[:, 0]
+    # Only what counting alone would not teach is to a rule's credit. The horizon ends any doubt.
+    rates = (learnt - learnt[0]).clip(0) + lengths[-1] / HORIZON
+    regrets = [
+        regret_until_sure(action, small, decision.price, doubt, rate)
+        for action, rate in zip([NOTHING, *pushes], rates, strict=False)
+    ]
+    best = pushes[at - 1] if (at := int(np.argmin(regrets))) else decision.chosen
+    return Design(best, length, doubts[1 + tries.index(best), :, 0]) if best else None

@@ -88,17 +88,20 @@ def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
 def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scored]:
     goal, names = trial.goal, trial.fit.observations.names
 
-    def by_side(name: str) -> Floats:
+    def by_side(values: Floats) -> Floats:
         """[rule, side]. Rivals too slight to be drawn are taken to be like the rest."""
         rival = trial.is_rival if trial.is_rival.any() else ~trial.is_rival
-        return np.column_stack([scores[name][:, s].mean(axis=1) for s in (~trial.is_rival, rival)])
+        return np.column_stack([values[:, side].mean(axis=1) for side in (~trial.is_rival, rival)])
 
-    cheapest = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
-    cost = by_side("cost_ahead") / (cheapest * trial.usual_population)
-    events, extinction = by_side("events_ahead"), by_side("extinction_risk")
-    harm = 1 + (events - events[0]) / max(Sides(*events[0]).expected(trial.doubt), 1e-9)
+    cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
+    cost = by_side(scores["cost_ahead"]) / (cheaper * trial.usual_population)
+    events, extinction = scores["events_ahead"], by_side(scores["extinction_risk"])
+    # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
+    asked = goal.target_cut * events[0]
+    prevented = by_side(np.minimum(events[0] - events, asked))
+    harm = 1 - prevented / max(float(asked @ trial.weights), 1e-9)
     harm += (extinction - extinction[0]).clip(0) * trial.extinction_is_final
-    rates = by_side("event_rate")[:, 0]
+    rates = by_side(scores["event_rate"])[:, 0]
     cut = 1 - rates / max(rates[0], 1e-9)
     strained = strains([rule for _, rule, _ in entries], scores, trial)
     return [

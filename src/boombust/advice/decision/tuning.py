@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from boombust.advice.candidates.base import Candidate
+from boombust.advice.decision.limits import restrained
 from boombust.advice.decision.loss import HIGHEST_PRICE, best_at, choose, expected_loss
 from boombust.advice.decision.scoring import SUPPORT, Entry, Scored, score, trade_offs
 from boombust.advice.trial import Trial
@@ -15,7 +16,8 @@ _GENERATIONS, _FOR_EVERY_KIND = 8, 2
 _CONTENDERS = 4  # the kinds that are tuned after that
 _CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 12
 _LEAST_STRIDE, _STRIDE = 0.01, 0.4  # the spread of a change to the log of a number
-_MARGIN = 0.93  # of each limit, so that new draws seldom find a finalist beyond it
+# Shares of each limit. New draws may find a rule beyond it, so one is also kept well within.
+_MARGIN, _WIDE_MARGIN = 0.93, 0.75
 # Multiples of a kind's own price. The judging solves the price again, on other draws.
 _PARENTS, _NEAR = 2.0 ** np.arange(-1, 3), 2 ** (np.arange(-3, 10) / 3)
 
@@ -24,42 +26,50 @@ class Tuner:
     def __init__(self, trial: Trial) -> None:
         self._trial, self._random = trial, np.random.default_rng(trial.seed)
         self._tried: dict[str, list[Scored]] = {}
-        self._origins: dict[tuple[str, Rule], Candidate] = {}
+        self._origins: dict[tuple[str, Rule], tuple[Candidate, int]] = {}  # and its numbers
 
     def tune(self, seeds: dict[str, list[Candidate]]) -> list[Entry]:
         """The finalists of every kind."""
-        self._try((kind, candidate) for kind in seeds for candidate in seeds[kind])
+        self._try(((kind, each) for kind in seeds for each in seeds[kind]), first=True)
         for generation in tracked("tune", range(_GENERATIONS), _GENERATIONS):
             self._try(
                 (kind, child)
                 for kind in (self._tried if generation < _FOR_EVERY_KIND else self._contenders())
                 for parent in self._best(kind, _PARENTS)
-                for child in self._children(self._origins[kind, parent.rule])
+                for child in self._children(self._origins[kind, parent.rule][0])
             )
         contenders, finalists = self._contenders(), []
         for kind, tried in self._tried.items():
             safe = [each for each in tried if each.strain.is_safe(_MARGIN)]
             best = self._best(kind, _NEAR if kind in contenders else _PARENTS)
+            best += self._best(kind, _PARENTS, _WIDE_MARGIN)
             for each in dict.fromkeys(best + trade_offs(safe, self._trial)):
-                finalists.append((kind, each.rule, len(self._origins[kind, each.rule].values)))
+                finalists.append((kind, each.rule, self._origins[kind, each.rule][1]))
         return finalists
 
-    def _try(self, candidates: Iterable[tuple[str, Candidate]]) -> None:
+    def _try(self, candidates: Iterable[tuple[str, Candidate]], first: bool = False) -> None:
+        """A `first` guess that takes too much is tried as it stands too, as a stronger option."""
         fresh: list[Entry] = []
         for kind, candidate in list(candidates):
-            rule = candidate.build(*candidate.values)
-            if rule is not None and (kind, rule) not in self._origins:
-                self._origins[kind, rule] = candidate
-                fresh.append((kind, rule, len(candidate.values)))
+            built = candidate.build(*candidate.values)
+            if built is None or (kind, built) in self._origins:
+                continue
+            for rule in [restrained(built, self._trial), built][: 1 + first]:
+                if (kind, rule) not in self._origins:
+                    numbers = len(candidate.values) + (rule is not built)
+                    self._origins[kind, rule] = candidate, numbers
+                    fresh.append((kind, rule, numbers))
         for scored in score(fresh, self._trial) if fresh else ():
             self._tried.setdefault(scored.kind, []).append(scored)
 
-    def _small(self, kind: str) -> list[Scored]:
-        return [each for each in self._tried[kind] if each.strain.is_small(_MARGIN)]
+    def _small(self, kind: str, margin: float = _MARGIN) -> list[Scored]:
+        return [each for each in self._tried[kind] if each.strain.is_small(margin)]
 
-    def _best(self, kind: str, multiples: np.ndarray) -> list[Scored]:
+    def _best(self, kind: str, multiples: np.ndarray, margin: float = _MARGIN) -> list[Scored]:
         """At multiples of the price at which this kind meets the goal."""
-        pool = self._small(kind) or [min(self._tried[kind], key=lambda each: max(each.strain))]
+        pool = self._small(kind, margin) or [
+            min(self._tried[kind], key=lambda each: max(each.strain))
+        ]
         return list(dict.fromkeys(best_at(pool, self._price(pool) * multiples, self._trial.doubt)))
 
     def _price(self, pool: list[Scored]) -> float:

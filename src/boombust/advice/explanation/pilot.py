@@ -22,7 +22,6 @@ _FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
 def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
     trial, tried = decision.trial, design.finalist
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
-    assert tried is not None
     likely = choose(decision.small, 0.0)[1] or tried
     members = [member for member, _ in trial.runs]
     alone, managed = rehearse(fit, members, [None, tried.rule], design.censuses, seed)

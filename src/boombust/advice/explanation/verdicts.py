@@ -55,7 +55,7 @@ def objection(strain: Strain) -> str:
     if strain.moves > 1:
         effort = percent(strain.moves * MOST_EFFORT)
         return f"it moves {effort} of the usual population at the average census"
-    if strain.takes > 1:
+    if not strain.is_small():
         return (
             f"it takes up to {percent(strain.takes * MOST_TAKEN)} of the population at one census"
         )
@@ -69,7 +69,7 @@ def too_large(decision: Decision) -> str:
     if best is None or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0):
         return ""
     return (
-        f"If moving animals works, a stronger rule could prevent about {percent(best.cut)} of "
+        f"If moving animals works, a stronger rule could prevent about {percent(min(best.cut, 0.99))} of "
         f"{goal.events}, but {objection(best.strain)}. To allow that, say how many you can move "
         "(--max-add or --max-remove)."
     )
@@ -111,7 +111,7 @@ def _on_own(finalist: Finalist, decision: Decision) -> str:
         decision.trial.goal.events,
         decision.chosen,
     )
-    words = f"It prevents about {percent(cut)} of {events}"
+    words = f"It prevents about {percent(min(cut, 0.99))} of {events}"
     if cut < -_SLIGHT:
         words = f"It makes {events} about {percent(-cut)} more frequent"
     elif cut <= _SLIGHT:

@@ -1,0 +1,76 @@
+"""The decision, on cases small enough to work by hand."""
+
+import numpy as np
+import pytest
+
+from boombust.advice.decision import loss
+from boombust.advice.decision.loss import NOTHING, Action, Sides, choose, expected_loss
+from boombust.plan.forecast import forecast_from
+
+
+def rule(cost, cut, complexity=2, goal=0.9):
+    """It costs the same where moving animals does nothing."""
+    return Action(
+        cost=Sides(cost, cost),
+        harm=Sides(1 - cut, 1),
+        complexity=complexity,
+        meets_goal=cut >= goal,
+    )
+
+
+WEAK, ENOUGH, LAVISH = rule(0.01, 0.5), rule(0.05, 0.9), rule(0.15, 0.99)
+RULES = [WEAK, ENOUGH, LAVISH]
+
+
+def test_the_equation():
+    # (0.02 + 0.05 + 0.5 x (0.8 x 0.1 + 0.2 x 1)) x 1.1, and 0.02 + 0.5
+    assert expected_loss([ENOUGH, NOTHING], 0.5, doubt=0.2) == pytest.approx([0.231, 0.52])
+
+
+@pytest.mark.parametrize(("doubt", "tie"), [(0, 0.1), (0.5, 0.2)])
+def test_the_price_is_the_least_that_meets_the_goal(doubt, tie):
+    # ENOUGH overtakes WEAK where price x 0.4 x (1 - doubt) = 0.04.
+    price, chosen = choose(RULES, doubt)
+    assert chosen is ENOUGH
+    assert tie <= price < 1.1 * tie
+
+
+def test_a_goal_out_of_reach_gets_what_is_worth_the_highest_price():
+    fair, dear = rule(0.05, 0.6), rule(0.24, 0.7)  # 0.19 more, for 1.5 x 0.1
+    assert choose([fair, dear], 0) == (loss.HIGHEST_PRICE, fair)
+
+
+@pytest.mark.parametrize(("doubt", "chosen"), [(0.8, ENOUGH), (0.9, None), (1, None)])
+def test_a_doubtful_rule_is_chosen_until_it_no_longer_pays(doubt, chosen):
+    # Doing nothing loses 1.52. The rule loses (1.57 - 1.35 (1 - doubt)) x 1.1: 1.43, then 1.58.
+    assert choose([ENOUGH], doubt)[1] is chosen
+
+
+def test_a_rule_that_backfires_is_never_chosen():
+    assert choose([rule(0.0001, -0.2)], 0)[1] is None
+    assert choose([], 0)[1] is None
+
+
+@pytest.mark.parametrize(("saving", "simple_wins"), [(0.001, True), (0.03, False)])
+def test_three_lines_beat_one_only_for_a_gain_that_matters(saving, simple_wins):
+    one, three = rule(0.04, 0.9, complexity=2), rule(0.04 - saving, 0.9, complexity=9)
+    assert (choose([three, one], 0)[1] is one) == simple_wins
+
+
+def test_a_harder_push_must_pay_by_what_it_teaches():
+    def regret(action, learnt):
+        return loss.regret_until_sure(action, RULES, 0.5, 0.5, learnt)
+
+    # Knowing the truth loses (0.132 + 0.52) / 2. ENOUGH loses 0.3795, and LAVISH 0.46475.
+    assert regret(ENOUGH, 0.25) == pytest.approx(0.0535 / 0.25)
+    assert regret(LAVISH, 0.5) > regret(ENOUGH, 0.25) > regret(LAVISH, 0.75)
+
+
+def test_a_population_with_nothing_to_prevent_is_no_success():
+    # Of the four that have events, one meets the goal. Six more have none.
+    rates = np.array([[0.2] * 4 + [0] * 6, [0.01, 0.1, 0.1, 0.1] + [0] * 6])
+    others = "effort added removed cost action_rate mean extinction_risk event_rate_variance"
+    scores = dict.fromkeys(others.split(), np.zeros((2, 10))) | {"event_rate": rates}
+    forecast = forecast_from(scores, 1, target_cut=0.9)
+    assert forecast.confidence == 0.25
+    assert forecast.cut.high < 0.95
