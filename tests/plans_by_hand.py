@@ -15,7 +15,7 @@ from boombust.estimate import Estimate
 from boombust.plan.contents import Refusal
 from boombust.plan.evidence import Band, Comparison, Effect, Fan, Future, Learnt, Record, Year
 from boombust.plan.forecast import NearTerm, Stress
-from boombust.plan.pilot import Pilot
+from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.stored_rules import store
 from boombust.rules import Limiter, Together, When
 
@@ -88,13 +88,19 @@ def refused(plan):
 
 def with_pilot(plan, rule, times):
     census = plan.census
+    stakes = Stakes(
+        chance=0.45, forecast=bb.load_plan(VERSION_1 / "limiter.json").forecast,
+        wasted=Estimate(1000, 400, 2100), stop_at=2, stop_if_it_works=0.04, stop_if_not=0.4,
+        harder=False, why="The animals that are added survive or breed.", dangers=[],
+        side_effects=[],
+    )  # fmt: skip
     pilot = Pilot(
         design=store(rule), censuses=len(times) - 1, times=times, chance=0.8, chance_of_rule=0.45,
         doubt=0.5, moved=Estimate(900, 300, 2000), events=Estimate(1, 0, 3),
         events_alone=Estimate(2, 0, 4), extinction_risk=0.0, extinction_risk_alone=0.0,
         prospect="If the count is above 444, remove enough to bring it down to 444.",
         prospect_cut=0.9, columns=census.columns, whole_numbers=True,
-        covariates=census.covariates, calendar=census.calendar,
+        covariates=census.covariates, calendar=census.calendar, stakes=stakes,
     )  # fmt: skip
     return replace(refused(plan), pilot=pilot)
 

@@ -20,6 +20,11 @@ def percent(share: float) -> str:
     return "over 99%" if 0.995 <= share < 1 else f"{round(100 * share):,}%"
 
 
+def about(share: float) -> str:
+    """`about 40%`, for an estimate that is never quite all."""
+    return f"about {percent(min(share, 0.99))}"
+
+
 def listing(items: Sequence[str], last: str = "and") -> str:
     """`a, b and c`."""
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

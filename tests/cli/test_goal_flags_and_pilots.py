@@ -44,13 +44,13 @@ def test_each_flag_reaches_the_keyword_of_its_name(advised):
     shares = "--survival 0.8 --detection 0.5 --release-survival 0.6"
     names = "--watch Total --patches 'ISLAND 2' --patches 'island 4' --families Ricker"
     advised(made.islands(4), f"{shares} {names} --rules limiter:high=400,stage=1")
-    advised(made.weather(), "--known-later Rain")
+    advised(made.weather(), "--known-later Rain --max-add 20% --max-remove 50")
     (_, goal), (_, later) = advised.calls
     assert [goal[name] for name in ("survival", "detection", "release_survival")] == [0.8, 0.5, 0.6]
     assert (goal["watch"], goal["patches"]) == ("total", ["island 2", "island 4"])
     assert list(goal["families"]) == ["Ricker"]
     assert goal["rules"] == {"limiter:high=400,stage=1": bb.rules.Limiter(high=400, stage=1)}
-    assert later["known_later"] == ["rain"]
+    assert (later["known_later"], later["max_add"], later["max_remove"]) == (["rain"], "20%", "50")
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_json_has_the_first_action_and_all_that_follows(advised):
 
 
 def test_a_pilots_sheet_is_read_back_by_its_command_and_never_lost(advised, run, tmp_path):
-    command = advised(made.pilot(), "--out out --families Ricker").splitlines()[-1]
+    command = advised(replace(made.pilot(), families=("Ricker",)), "--out out").splitlines()[-1]
     sheet = tmp_path / "out" / "pilot.csv"
     filled = sheet.read_text().replace("2020,,,", "2020,500,,200")
     sheet.write_text(filled)
@@ -85,6 +85,7 @@ def test_a_pilots_sheet_is_read_back_by_its_command_and_never_lost(advised, run,
     census, goal = advised.calls[-1]
     assert (census.times[-1], census.replicates[0].changes[-1, 0]) == (2020, -200)
     assert (goal["crash_below"], list(goal["families"])) == ("60", ["Ricker"])
+    assert list(goal["allow"]) == ["add", "remove"]  # though only a removal is now recorded
 
 
 def test_a_blank_sheet_gives_way_to_the_next_plans(advised, tmp_path):
@@ -98,19 +99,38 @@ def test_a_blank_sheet_gives_way_to_the_next_plans(advised, tmp_path):
 @pytest.mark.parametrize(
     ("plan", "words", "said"),
     [
-        (made.pilot(), "500", ["Do nothing. No rule yet", "add --pilot"]),
-        (made.pilot(), "500 --pilot", ["Remove 200, leaving 300.", "after the count of year 2032"]),
-        (made.cull(), "700", ["Remove 20, leaving 680.", "made on 2026-01-05", made.DANGER]),
-        (made.half_seen(), "40", ["Add 200 real animals, which should bring the count to 100."]),
-        (made.half_seen(), "750", ["Remove 100 real animals, which should bring the count to 700"]),
-        (made.weather(), "100 --time 2031-12-03", ["Remove 60, leaving 40."]),
+        (made.pilot(), "500", ["Do nothing. No rule is proven yet", "add --pilot"]),
+        (
+            made.pilot(),
+            "500 --pilot",
+            ["Remove 200 (40% of the count), leaving 300.", "after the count of year 2032"],
+        ),
+        (
+            made.cull(),
+            "700",
+            ["Remove 20 (3% of the count), leaving 680.", "made on 2026-01-05", made.DANGER],
+        ),
+        (
+            made.half_seen(),
+            "40",
+            ["Add 200 real animals (2.5 times those present)", "count to 100."],
+        ),
+        (
+            made.half_seen(),
+            "750",
+            ["Remove 100 real animals (7% of those present)", "count to 700"],
+        ),
+        (made.weather(), "100 --time 2031-12-03", ["Remove 60 (60% of the count), leaving 40."]),
         (made.weather(), "100 --time 2031-06", ["Do nothing at this census."]),
         (made.weather().with_option(2), "400 --covariate rain=-0.2", ["Remove 100"]),
         (made.weather().with_option(2), "400 --covariates Rain=-1", ["Do nothing"]),
         (
             made.islands(3).with_option(2),
             "'island 3=1' 'island 2=11' 'Island 1=310'",
-            ["Remove 10 from island 1, leaving 300; add 40 to island 2, leaving 51."],
+            [
+                "Remove 10 from island 1 (3% of the count), leaving 300; add 40 to island 2",
+                "leaving 51.",
+            ],
         ),
     ],
 )

@@ -137,7 +137,7 @@ def test_the_users_rule_is_on_the_trade_off():
 
 def test_a_rule_that_says_nothing_of_its_regions_still_has_inputs(saved):
     class Bare(Limiter):
-        _regions = Rule._regions
+        regions = Rule.regions
 
     inputs = Inputs(Bare(high=50), saved.census)
     assert inputs.thresholds == {Input(0): []}

@@ -69,7 +69,7 @@ def read_card(page, census):
         if words == "nothing":
             yield given, stage, 0
         elif words:
-            way, size = words.split()
+            way, size, *_ = words.split()
             yield given, stage, amount(size) * {"add": 1, "remove": -1}[way]
 
 

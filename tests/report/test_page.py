@@ -45,7 +45,7 @@ def test_plans_of_the_first_format_are_still_drawn(path):
 
 def test_the_first_action_leads_then_the_near_term_then_the_long_run():
     text = words(render_report(made.cull()))
-    text = text[text.index("Now Remove 1,380.") :]
+    text = text[text.index("Now Remove 1,380 (67% of the count).") :]
     order = ["bring it down to 680", f"But {made.DANGER}", "The next 10 years"]
     order += ["Outbreaks about 3 from 1 to 6 about 0.4 from 0 to 2", "In the long run"]
     places = [text.index(each) for each in order]
@@ -56,7 +56,7 @@ def test_options_show_their_stress_test_and_the_gradual_one_is_marked():
     text = words(render_report(made.cull()))
     assert "are halved about 1 year in 10 60% fewer" in text
     assert "come late about 5 years in 10 Backfires: 25% more" in text
-    assert re.search(r"Option 2: [^:]* a gradual way in [^:]* Now: Remove 460\.", text)
+    assert re.search(r"Option 2: [^:]* a gradual way in [^:]* Now: Remove 460 ", text)
 
 
 def test_the_users_rules_stand_beside_the_others():
@@ -67,7 +67,7 @@ def test_the_users_rules_stand_beside_the_others():
 
 def test_the_card_alone_has_the_first_action_and_the_dangers():
     text = words(render_card(made.cull()))
-    assert "Remove 1,380." in text and made.DANGER in text
+    assert "Remove 1,380 (" in text and made.DANGER in text
     assert "In the long run" not in text
 
 
@@ -115,10 +115,10 @@ def test_many_patches_share_their_lines():
 
 def test_the_card_turns_counts_into_real_animals():
     text = words(render_card(made.half_seen()))
-    assert "Add 200." in text  # 60 short, at half seen and 60% settling
+    assert "Add 200 (" in text  # 60 short, at half seen and 60% settling
     assert "release 3.33 animals for each one that the count must rise" in text
     assert "The count should then be" in text
-    count, added = map(int, re.search(r"(\d+) add (\d+) 100", text).groups())
+    count, added = map(int, re.search(r"(\d+) add (\d+) \S+ 100", text).groups())
     assert added == round((100 - count) / 0.3)
 
 
@@ -127,7 +127,7 @@ def test_the_report_holds_all_that_the_plan_says(plan):
     text = words(page)
     sections = re.findall(r'<section id="(\w+)"', page)
     assert sections == ["answer", "card", "pictures", "rules", "basis"]
-    said = [answer.first_action(plan), answer.dangers(plan), answer.trust(plan)]
+    said = [*answer.now(plan), answer.followed(plan).why, answer.dangers(plan), answer.trust(plan)]
     said += [answer.command(plan), *plan.warnings, *plan.findings, *answer.learnt(plan)]
     said += [sentence for _, sentence in answer.pilot(plan)]
     said += [each.summary for each in plan.comparisons]

@@ -18,7 +18,7 @@ from boombust.plan.phrases import (
 )
 from boombust.plan.pilot_answer import pilot
 from boombust.shell import join_command
-from boombust.wording import listing, number, percent
+from boombust.wording import about, listing, number, percent
 
 if TYPE_CHECKING:
     from boombust.plan.contents import Option, PlanContents
@@ -176,8 +176,8 @@ def stronger(plan: "PlanContents") -> str:
         return ""
     other = plan.with_option(last)
     return (
-        f"Option {last} (--option {last}) is stronger, and would prevent about "
-        f"{percent(min(option.forecast.cut.estimate, 0.99))} of {plan.goal.events}. {headline(other)}"
+        f"Option {last} (--option {last}) is stronger, and would prevent "
+        f"{about(option.forecast.cut.estimate)} of {plan.goal.events}. {headline(other)}"
     )
 
 

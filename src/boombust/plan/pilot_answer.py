@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from boombust.plan.phrases import amount, chance, of_the_usual, steps, tally, when
-from boombust.wording import number, percent
+from boombust.wording import about, number, percent
 
 if TYPE_CHECKING:
     from boombust.plan.contents import PlanContents
@@ -38,7 +38,7 @@ def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
         odds += " It pushes harder than the goal needs, because that shows sooner whether it works."
     cut, effort = forecast.cut, forecast.effort.estimate
     gain = (
-        f"It prevents about {percent(min(cut.estimate, 0.99))} of {goal.events} (from {percent(cut.low)} to "
+        f"It prevents {about(cut.estimate)} of {goal.events} (from {percent(cut.low)} to "
         f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
         f"census: {of_the_usual(effort, census, goal)}."
     )
@@ -69,8 +69,8 @@ def _chance_of_settling(plan: "PlanContents", found: "Pilot") -> Lines:
     """All that a plan from before format 3 knows of its odds."""
     words = (
         f"The chance that this settles the matter is about {chance(found.chance)}, and that it "
-        f"ends in a rule about {chance(found.chance_of_rule)}. Such a rule could prevent about "
-        f"{percent(min(found.prospect_cut, 0.99))} of {plan.goal.events}. {found.prospect}"
+        f"ends in a rule about {chance(found.chance_of_rule)}. Such a rule could prevent "
+        f"{about(found.prospect_cut)} of {plan.goal.events}. {found.prospect}"
     )
     return [("Chance", words)]
 

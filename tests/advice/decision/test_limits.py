@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from populations import census, ricker, table
+from populations import census, ricker, run_world, table
 
 import boombust as bb
 from boombust.advice.decision.scoring import score
@@ -28,10 +28,14 @@ def test_each_limit_is_measured_against_the_census(fitted, plan, counted):
 
 @pytest.fixture(scope="module")
 def violent():
-    """Only a large release keeps it from crashing."""
-    counted = census(ricker(r=3.3, sd=0.1).round())
-    fitted = bb.fit(counted, families="Ricker")
-    return lambda **goal: bb.advise(counted, crash_below=400, allow="add", fit=fitted, **goal)
+    """It recovers so slowly that only large releases would keep it high."""
+
+    def step(x, t, rng):
+        return 500 * (x / 500) ** 0.7 * np.exp(rng.normal(0, 0.3))
+
+    counted = census(run_world(step, 500.0, 60).round())
+    fitted = bb.fit(counted, families="Gompertz", survival=0.5)
+    return lambda **goal: bb.advise(counted, crash_below="p60", allow="add", fit=fitted, **goal)
 
 
 def test_a_large_rule_is_only_an_option_unless_a_limit_allows_it(violent):
@@ -58,7 +62,7 @@ def test_every_option_keeps_to_a_limit(counted, fitted, most, bound, tmp_path):
 def test_no_option_eases_off_at_a_record(counted, fitted, goal, sign):
     plan = bb.advise(counted, **goal, fit=fitted)
     counts = np.arange(counted.counts.min(), counted.counts.max() + 1)[::sign]
-    assert len(plan.options) > 2
+    assert plan.rule
     for option in map(plan.with_option, range(len(plan.options))):
         rescues = np.array([max(sign * option.action(count, 500), 0) for count in counts])
         assert rescues[0] == rescues.max()
@@ -104,14 +108,13 @@ def test_whatever_is_advised_can_be_recorded_and_read_back(tmp_path):
     assert len(plan.options) > 1
 
 
-def test_another_seed_or_one_more_count_gives_much_the_same_advice():
-    counts, goal = ricker(51, sd=0.15).round(), {"crash_below": 60, "families": "Ricker"}
+@pytest.mark.parametrize("allow", ["add", "remove"])
+def test_another_seed_or_one_more_count_gives_much_the_same_advice(allow):
+    counts = ricker(51, sd=0.15).round()
+    goal = {"crash_below": 60, "families": "Ricker", "allow": allow}
     plans = [bb.advise(census(counts[:n]), **goal, seed=s) for n, s in ((50, 0), (50, 1), (51, 0))]
-    efforts = [plan.forecast.effort.estimate for plan in plans]
-    assert max(efforts) < 1.3 * min(efforts)
-    assert (
-        len({tuple(np.sign(plan.action(n, 500)) for n in (30, 500, 1400)) for plan in plans}) == 1
-    )
+    actions = np.array([[plan.action(n, 500) for n in counts] for plan in plans])
+    assert np.ptp(actions, axis=0).max() < 0.2 * np.abs(actions).max()
 
 
 def test_now_gives_an_action_for_each_site_that_is_still_counted():

@@ -36,13 +36,13 @@ def test_the_price_is_the_least_that_meets_the_goal(doubt, tie):
 
 
 def test_a_goal_out_of_reach_gets_what_is_worth_the_highest_price():
-    fair, dear = rule(0.05, 0.6), rule(0.24, 0.7)  # 0.19 more, for 1.5 x 0.1
+    fair, dear = rule(0.05, 0.6), rule(0.24, 0.7)  # 0.19 more, for 1 x 0.1
     assert choose([fair, dear], 0) == (loss.HIGHEST_PRICE, fair)
 
 
-@pytest.mark.parametrize(("doubt", "chosen"), [(0.8, ENOUGH), (0.9, None), (1, None)])
+@pytest.mark.parametrize(("doubt", "chosen"), [(0.8, ENOUGH), (0.85, None), (1, None)])
 def test_a_doubtful_rule_is_chosen_until_it_no_longer_pays(doubt, chosen):
-    # Doing nothing loses 1.52. The rule loses (1.57 - 1.35 (1 - doubt)) x 1.1: 1.43, then 1.58.
+    # Doing nothing loses 1.02. The rule loses (1.07 - 0.9 (1 - doubt)) x 1.1: 0.98, then 1.03.
     assert choose([ENOUGH], doubt)[1] is chosen
 
 

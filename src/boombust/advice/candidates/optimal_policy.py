@@ -84,7 +84,7 @@ def _way(line: Line) -> str:
 
 
 def _opened(space: SearchSpace, line: Line) -> Line:
-    if not space.is_rescue(_way(line)):
+    if not space.is_rescue(_way(line), line.low):
         return line
     return replace(line, low=None) if _way(line) == "add" else replace(line, high=None)
 

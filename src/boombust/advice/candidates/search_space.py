@@ -126,19 +126,21 @@ class SearchSpace:
     def upper_end(self, size: float | None) -> float | None:
         return size if size and size < self._range[1] else None
 
-    def is_rescue(self, action: str) -> bool:
-        """Adding against crashes, or removing against outbreaks.
+    def is_rescue(self, action: str, low: float | None = None) -> bool:
+        """Adding against crashes, removing against outbreaks, or culling above a high `low`.
 
-        Such a move must not ease off as the count gets worse, so its range has an open end.
+        Such a move must not ease off as the count gets more extreme, so its range has an open end.
         """
-        return (self.goal.crash_below if action == "add" else self.goal.outbreak_above) is not None
+        if action == "add":
+            return self.goal.crash_below is not None
+        return self.goal.outbreak_above is not None or (low or 0) > self._median
 
     def opened(self, box: B, action: str) -> B:
-        """With no end on the worse side of this stage, if the action is a rescue."""
+        """With no end on the extreme side of this stage, if the action is a rescue."""
         side = "low" if action == "add" else "high"
         ends = [None if at == self.stage else end for at, end in enumerate(getattr(box, side))]
-        changes: dict[str, Any] = {side: tuple(ends)} if self.is_rescue(action) else {}
-        return replace(box, **changes)
+        changes: dict[str, Any] = {side: tuple(ends)}
+        return replace(box, **changes) if self.is_rescue(action, box.low[self.stage]) else box
 
     def room(self, box: Box, action: str) -> float:
         """The largest fixed move that takes no count in the box past the allowed sizes."""
@@ -209,6 +211,10 @@ class SearchSpace:
         power = math.floor(math.log10(min(size, 3 * (self._range[1] - self._range[0])))) - 2
         power = max(power, 0) if self.observed.whole_numbers else power
         return float(f"{way(round(size / 10.0**power, 6))}e{power}")
+
+    @cached_property
+    def _median(self) -> float:
+        return float(np.median(self.counts))
 
     @cached_property
     def _range(self) -> tuple[float, float]:

@@ -88,7 +88,7 @@ def _way_out(space: SearchSpace, low: float, split: float, high: float) -> list[
     )
     # A rescue out of the middle of the range would do nothing at a worse count.
     up = up and not (bottom and space.is_rescue("add"))
-    down = down and not (top and space.is_rescue("remove"))
+    down = down and not (top and space.is_rescue("remove", low))
     if down and up:
         return [Zone((bottom,), (split,), "remove"), Zone((split,), (top,), "add")]
     if down:

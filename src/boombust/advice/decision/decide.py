@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.candidates import first_guesses
+from boombust.advice.checks.precedent import Precedents
 from boombust.advice.decision.loss import choose
-from boombust.advice.decision.scoring import Finalist, judge
+from boombust.advice.decision.scoring import Finalist, borne_out, judge
 from boombust.advice.decision.tuning import Tuner
 from boombust.advice.trial import HORIZON, Trial
 from boombust.inference.fit import Fit
@@ -26,6 +27,7 @@ class Decision(NamedTuple):
     chosen: Finalist | None  # None is doing nothing
     untried: dict[str, str]  # why, for each kind that had no first guess
     trial: Trial  # in which the finalists were judged
+    precedents: Precedents
 
     @property
     def small(self) -> list[Finalist]:
@@ -49,5 +51,11 @@ def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
     repeats = futures(_JUDGING_EVENTS, _JUDGING_FUTURES)
     judging = Trial(fit, goal, seed + 2, _JUDGING_DRAWS, repeats, held_out=True, deciding=True)
     finalists = judge(entries, judging) if entries else []
-    price, chosen = choose([each for each in finalists if each.strain.is_small()], judging.doubt)
-    return Decision(finalists, price, chosen, untried, judging)
+    # A promise must survive the census. One that does not is cut down, and the choice made again.
+    precedents, checked = Precedents(fit, goal, seed + 3), set()
+    while True:
+        price, chosen = choose([f for f in finalists if f.strain.is_small()], judging.doubt)
+        if chosen is None or chosen.rule in checked:
+            return Decision(finalists, price, chosen, untried, judging, precedents)
+        checked.add(chosen.rule)
+        finalists = [borne_out(f, precedents) if f.rule == chosen.rule else f for f in finalists]

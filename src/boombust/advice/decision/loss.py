@@ -1,6 +1,6 @@
 """The loss, and the choice that minimises it.
 
-For a rule with k numbers, over the next HORIZON censuses and every family of models,
+For a rule of complexity k, over the next HORIZON censuses and every family of models,
 
     loss = (BASE + E[cost] + price x E[harm]) x (1 + ALLOWANCE k)
 
@@ -8,7 +8,7 @@ For a rule with k numbers, over the next HORIZON censuses and every family of mo
     harm   the events beyond those that the goal tolerates, as a share of those with no action;
            plus the added chance of extinction
 
-Doing nothing has no cost, a harm of 1 and no numbers. The price is the least at which the best
+Doing nothing has no cost, a harm of 1 and no complexity. The price is the least at which the best
 rule meets the goal. Another aim is another cost, harm and test of the goal.
 """
 
@@ -43,7 +43,7 @@ class Action:
 
     cost: Sides
     harm: Sides
-    complexity: int
+    complexity: float
     meets_goal: bool  # in the responsive populations
 
 
@@ -76,9 +76,9 @@ def choose(
     doubt: float,
     highest: float = HIGHEST_PRICE,
 ) -> tuple[float, A | None]:
-    """The least price at which the best action meets the goal, or else the highest; and that action.
+    """The least price at which the best action meets the goal, and that action.
 
-    None is doing nothing.
+    If there is none, the price is the highest. An action of None is doing nothing.
     """
     prices = highest * _LADDER
     winners = expected_loss([NOTHING, *actions], prices, doubt).argmin(axis=1)

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from boombust.advice.checks.precedent import Precedents, Refutation
 from boombust.advice.decision.limits import Strain, strains
 from boombust.advice.decision.loss import Action, Sides, cheapest
 from boombust.advice.trial import Scores, Trial
@@ -16,7 +17,8 @@ from boombust.rules import Rule
 CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
 SUPPORT = 0.95  # the evidence supports a rule that works in this share of them
 _WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
-Entry = tuple[str, Rule, int]  # a kind, a rule, and how many numbers were tuned in it
+_ALWAYS = 2  # to act at every census is as much trouble as this many further lines
+Entry = tuple[str, Rule, float]  # a kind, a rule, and how many numbers were tuned in it
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,9 +40,9 @@ class Finalist(Scored):
     forecast: Forecast
     works: Bools  # in each draw
     chance: float  # that it works, where there is anything to prevent
-    is_supported: (
-        bool  # it almost surely works, or meets the goal with the rivals all but ruled out
-    )
+    # It almost surely works, or it meets the goal with the rivals all but ruled out.
+    is_supported: bool
+    refutation: Refutation | None = None
 
 
 def trade_offs(rules: Sequence[S], trial: Trial) -> list[S]:
@@ -85,6 +87,28 @@ def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
     return finalists
 
 
+def borne_out(finalist: Finalist, precedents: Precedents) -> Finalist:
+    """With no more of a promise than the census's own precedents allow."""
+    goal = precedents.goal
+    refutation = (
+        None if finalist.refutation else precedents.against(finalist.rule, finalist.forecast)
+    )
+    if refutation is None:
+        return finalist
+    alone = float(finalist.scores["event_rate"][0].mean())
+    forecast = refutation.widen(finalist.forecast, alone, goal)
+    cut, (harm, rival) = forecast.cut, finalist.harm
+    return replace(
+        finalist,
+        forecast=forecast,
+        cut=cut.estimate,
+        harm=Sides(max(harm, 1 - cut.estimate / goal.target_cut), rival),
+        meets_goal=finalist.meets_goal and forecast.confidence >= CONFIDENCE,
+        is_supported=finalist.is_supported and cut.low > 0,
+        refutation=refutation,
+    )
+
+
 def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scored]:
     goal, names = trial.goal, trial.fit.observations.names
 
@@ -103,6 +127,7 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
     harm += (extinction - extinction[0]).clip(0) * trial.extinction_is_final
     rates = by_side(scores["event_rate"])[:, 0]
     cut = 1 - rates / max(rates[0], 1e-9)
+    acting = scores["action_rate"] @ trial.weights
     strained = strains([rule for _, rule, _ in entries], scores, trial)
     return [
         Scored(
@@ -110,7 +135,7 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
             rule=rule,
             cost=Sides(*cost[row].tolist()),
             harm=Sides(*harm[row].tolist()),
-            complexity=numbers + _lines_and_needs(rule, names),
+            complexity=numbers + _lines_and_needs(rule, names) + _ALWAYS * float(acting[row]),
             cut=float(cut[row]),
             meets_goal=bool(cut[row] >= goal.target_cut),
             strain=strained[row - 1],

@@ -38,7 +38,8 @@ class Tuner:
                 for parent in self._best(kind, _PARENTS)
                 for child in self._children(self._origins[kind, parent.rule][0])
             )
-        contenders, finalists = self._contenders(), []
+        contenders = self._contenders()
+        finalists: list[Entry] = []
         for kind, tried in self._tried.items():
             safe = [each for each in tried if each.strain.is_safe(_MARGIN)]
             best = self._best(kind, _NEAR if kind in contenders else _PARENTS)

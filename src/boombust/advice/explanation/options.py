@@ -4,9 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.advice.checks.precedent import Precedents
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.scoring import CONFIDENCE, Finalist, judge, trade_offs
+from boombust.advice.decision.scoring import CONFIDENCE, Finalist, borne_out, judge, trade_offs
 from boombust.advice.explanation import pictures, side_effects
 from boombust.advice.explanation.near_term import Today, near_terms
 from boombust.advice.explanation.stress import stress_test
@@ -19,7 +18,7 @@ from boombust.plan.forecast import Stress, forecast_from, forecast_from_census
 from boombust.plan.stored_rules import store
 
 NO_RULE = "do nothing"
-_DISTINCT = 0.04  # two options differ by at least this much cut
+_DISTINCT = 0.02  # two options differ by at least this much cut
 
 
 def census_only(today: Today) -> Option:
@@ -31,20 +30,16 @@ def census_only(today: Today) -> Option:
 
 def offer(decision: Decision, chosen: Finalist | None, today: Today) -> tuple[list[Option], int]:
     """Doing nothing and then a few supported rules, cheapest first; and which is `chosen`."""
-    offered, gradual = _alternatives(decision, chosen), None
-    if chosen and (gradual := _gradual(chosen, decision.trial, today)):
-        offered.insert(offered.index(chosen) + 1, gradual)
-    options = _describe(offered, gradual, decision.trial, today)
-    return options, offered.index(chosen) + 1 if chosen else 0
-
-
-def _alternatives(decision: Decision, chosen: Finalist | None) -> list[Finalist]:
-    supported = [each for each in decision.finalists if each.is_supported]
-    kept = [chosen] if chosen else []
-    for found in trade_offs(supported, decision.trial):
-        if all(_trades_off(found, other) for other in kept):
-            kept.append(found)
-    return sorted(kept, key=lambda each: each.forecast.cost)
+    trial, supported = decision.trial, [f for f in decision.finalists if f.is_supported]
+    offered, gradual = [chosen] if chosen else [], None
+    for found in (borne_out(each, decision.precedents) for each in trade_offs(supported, trial)):
+        if found.is_supported and all(_trades_off(found, other) for other in offered):
+            offered.append(found)
+    offered.sort(key=lambda each: each.forecast.cost)
+    position = offered.index(chosen) + 1 if chosen else 0
+    if chosen and (gradual := _gradual(chosen, decision, today)):
+        offered.insert(position, gradual)
+    return _describe(offered, gradual, trial, today), position
 
 
 def _trades_off(one: Finalist, other: Finalist) -> bool:
@@ -52,7 +47,7 @@ def _trades_off(one: Finalist, other: Finalist) -> bool:
     return dear.cut.estimate > cheap.cut.estimate + _DISTINCT
 
 
-def _gradual(chosen: Finalist, trial: Trial, today: Today) -> Finalist | None:
+def _gradual(chosen: Finalist, decision: Decision, today: Today) -> Finalist | None:
     """The chosen rule with a limit on each move, where its first is far larger than usual."""
     first, forecast = np.abs(today.action(chosen.rule)), chosen.forecast
     usual = forecast.effort.estimate / (forecast.action_rate or 1)
@@ -62,7 +57,7 @@ def _gradual(chosen: Finalist, trial: Trial, today: Today) -> Finalist | None:
     if chosen.rule.whole_numbers:
         most = float(np.ceil(most))
     entry = f"{chosen.kind}, phased in", replace(chosen.rule, max_move=most), chosen.complexity
-    (found,) = judge([entry], trial)
+    found = borne_out(judge([entry], decision.trial)[0], decision.precedents)
     return found if most < first.max() and found.is_supported else None
 
 
@@ -78,7 +73,8 @@ def cautions(
     dangers = side_effects.dangers(scores, goal, fit, stresses, swings)
     if against := objection(finalist.strain):
         dangers.insert(0, against)
-    return dangers, side_effects.of_rule(rule, scores, goal, fit, swings)
+    refuted = [finalist.refutation.describe(goal)] if finalist.refutation else []
+    return dangers, refuted + side_effects.of_rule(rule, scores, goal, fit, swings)
 
 
 def _describe(
@@ -99,12 +95,9 @@ def _describe(
             year=years[0],
         )
     ]  # fmt: skip
-    precedents, stresses = Precedents(fit, goal, seed), stress_test(rules, brief) if rules else []
+    stresses = stress_test(rules, brief) if rules else []
     for row, (finalist, stress) in enumerate(zip(offered, stresses, strict=True), 1):
         forecast, (dangers, effects) = finalist.forecast, cautions(finalist, trial, stress)
-        if found := precedents.against(finalist.rule, forecast):
-            forecast = found.widen(forecast, alone.event_rate.estimate, goal)
-            effects.insert(0, found.describe(goal))
         options.append(
             Option(
                 kind=finalist.kind,

@@ -8,7 +8,7 @@ from boombust.advice.decision.limits import LEAST_KEPT, MOST_EFFORT, MOST_TAKEN,
 from boombust.advice.decision.scoring import Finalist, judge, trade_offs
 from boombust.plan.evidence import Comparison
 from boombust.rules import Rule
-from boombust.wording import number, percent
+from boombust.wording import about, number, percent
 
 _SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
 
@@ -16,14 +16,14 @@ _SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth tel
 def compare_kinds(decision: Decision) -> list[Comparison]:
     census, found = decision.trial.fit.census, []
     for kind in (kind for kind in KINDS if kind.suits(census)):
-        about: dict = {"kind": kind.name, "summary": kind.summary, "source": kind.source}
+        given: dict = {"kind": kind.name, "summary": kind.summary, "source": kind.source}
         if own := [each for each in decision.finalists if each.kind == kind.name]:
             best = _best_of(own, decision)
-            about |= _figures(best, [each for each in own if each.strain.is_safe()], census.columns)
-            found.append(Comparison(verdict=_verdict(best, decision), **about))
+            given |= _figures(best, [each for each in own if each.strain.is_safe()], census.columns)
+            found.append(Comparison(verdict=_verdict(best, decision), **given))
         else:
             found.append(
-                Comparison(verdict=f"Not tried, because {decision.untried[kind.name]}.", **about)
+                Comparison(verdict=f"Not tried, because {decision.untried[kind.name]}.", **given)
             )
     return found
 
@@ -32,15 +32,15 @@ def compare_own(
     own: Mapping[str, Rule], decision: Decision | None, columns: tuple[str, ...]
 ) -> list[Comparison]:
     """The user's rules, as they stand, in the same trial. They are shown, but never adopted."""
-    about: dict = {"summary": "A rule of your own.", "own": True}
+    given: dict = {"summary": "A rule of your own.", "own": True}
     if decision is None or not own:
         verdict = "Not tried, because the models cannot say what any rule would do."
         return [
-            Comparison(kind=name, verdict=verdict, rule=rule.describe(columns), **about)
+            Comparison(kind=name, verdict=verdict, rule=rule.describe(columns), **given)
             for name, rule in own.items()
         ]
     return [
-        Comparison(kind=f.kind, verdict=_on_own(f, decision), **about, **_figures(f, [f], columns))
+        Comparison(kind=f.kind, verdict=_on_own(f, decision), **given, **_figures(f, [f], columns))
         for f in judge([(name, rule, 1) for name, rule in own.items()], decision.trial)
     ]
 
@@ -69,7 +69,7 @@ def too_large(decision: Decision) -> str:
     if best is None or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0):
         return ""
     return (
-        f"If moving animals works, a stronger rule could prevent about {percent(min(best.cut, 0.99))} of "
+        f"If moving animals works, a stronger rule could prevent {about(best.cut)} of "
         f"{goal.events}, but {objection(best.strain)}. To allow that, say how many you can move "
         "(--max-add or --max-remove)."
     )
@@ -89,6 +89,8 @@ def _verdict(finalist: Finalist, decision: Decision) -> str:
         if finalist.meets_goal:
             return "Chosen: no simpler or clearly cheaper rule meets the goal."
         return f"Chosen: it is not sure of {goal}, but coming nearer would cost too much."
+    if finalist.refutation:
+        return "The census does not bear out its promise."
     if finalist.cut <= _SLIGHT:
         return "It did not help."
     if against := objection(finalist.strain):
@@ -100,7 +102,7 @@ def _verdict(finalist: Finalist, decision: Decision) -> str:
     ratio = finalist.forecast.cost / max(chosen.forecast.cost, 1e-300)
     if ratio > 1 + _SLIGHT:
         return f"It costs {number(ratio, 2)} times as much."
-    if finalist.complexity > chosen.complexity:
+    if finalist.complexity >= chosen.complexity + 1:
         return "It gains too little to be worth a more complicated rule."
     return "It is no better, once its cost and its events are both counted."
 
@@ -111,7 +113,7 @@ def _on_own(finalist: Finalist, decision: Decision) -> str:
         decision.trial.goal.events,
         decision.chosen,
     )
-    words = f"It prevents about {percent(min(cut, 0.99))} of {events}"
+    words = f"It prevents {about(cut)} of {events}"
     if cut < -_SLIGHT:
         words = f"It makes {events} about {percent(-cut)} more frequent"
     elif cut <= _SLIGHT:
