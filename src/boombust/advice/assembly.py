@@ -107,7 +107,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns))
 
     decision = decide(fit, goal, rate, seed + 1)
-    plan = _with_answer(plan, decision, today, seed + 5)
+    plan, decision = _with_answer(plan, decision, today, seed + 5)
     warnings += weak_points.narrowed_actions(goal)
     if plan.rule or plan.pilot:
         warnings += weak_points.baseline_warnings(plan.census, goal, rate)
@@ -122,14 +122,14 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
     )
 
 
-def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> Plan:
+def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> tuple[Plan, Decision]:
     """The decision is a rule if the evidence supports it, a pilot if not, or else a refusal."""
     fit, goal, chosen = decision.trial.fit, plan.goal, decision.chosen
     supported = chosen if chosen and chosen.is_supported else None
     options, recommended = offer(decision, supported, today)
     plan = replace(plan, options=options, recommended=recommended, chosen=recommended)
     if supported:
-        return plan
+        return plan, decision
     design = design_pilot(decision, seed)
     pilot = describe_pilot(design, decision, seed + 1) if design else None
     # The rivals are the reason if they are likely, or if a rule would pay without them.
@@ -142,4 +142,5 @@ def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> Pla
         refusal = refusals.no_rule_works(goal, max((f.cut for f in decision.small), default=0))
     if len(options) == 1 and (larger := too_large(decision)):
         refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
-    return replace(plan, refusal=refusal, pilot=pilot)
+    tried = decision._replace(chosen=design.finalist if design else None)
+    return replace(plan, refusal=refusal, pilot=pilot), tried

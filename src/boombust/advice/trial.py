@@ -73,11 +73,10 @@ class Trial:
     deciding: bool = False
 
     @property
-    def extinction_is_final(self) -> bool:
-        """A stage or a patch may be empty for a while, and so may a population that came back."""
-        observed = self.fit.observations
-        whole = len(self.goal.watched(observed.names)) == len(observed.names)
-        return whole and not observed.recovers_from_zero and not self.goal.beyond_census
+    def zero_is_extinction(self) -> bool:
+        """A single stage or patch may be empty for a while."""
+        names = self.fit.observations.names
+        return len(self.goal.watched(names)) == len(names) and not self.goal.beyond_census
 
     @property
     def tolerated_extinction(self) -> float:

@@ -1,7 +1,7 @@
 """An optimal policy by stochastic dynamic programming, cut down to a few lines.
 
-The state is the count of the stage that is managed, with one more value for context: its
-previous size, or another stage's count. For a price p of one event,
+The state is the count of the stage that is managed, with one more value for context, such
+as another stage's count. For a price p of one event,
 
     V(x, c) = min over y of [ cost(y - x) + Q(y, c) ]
     Q(y, c) = E[ p event' + discount V(x', c') | the count is brought to y in context c ]

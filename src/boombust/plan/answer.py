@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from boombust.estimate import Estimate
 from boombust.plan.phrases import (
     amount,
+    at_last_site,
     how_often,
     likely_range,
     moves,
@@ -43,7 +44,13 @@ def parts(plan: "PlanContents") -> list[tuple[str, str]]:
         ]
         found += [("Soon", near_term(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
         found += [("Trust", trust(plan))]
-    found += [("Option", stronger(plan))]
+    found += [
+        (
+            "Option",
+            (more := stronger(plan))
+            and f"{more} To follow it, give --option {len(plan.options) - 1}.",
+        )
+    ]
     found += [("Learnt", words) for words in learnt(plan)]
     found += [("Found", finding) for finding in plan.findings]
     found += [("Also", effect) for effect in followed(plan).side_effects]
@@ -59,6 +66,8 @@ def followed(plan: "PlanContents") -> "Option | Stakes":
 def rule(plan: "PlanContents") -> str:
     if plan.refusal is None:
         return plan.rule.describe(plan.census.columns) if plan.rule else "Do nothing."
+    if plan.pilot and plan.pilot.stakes is None:
+        return f"No rule yet, because {plan.refusal.reason}."
     if plan.pilot:
         return f"No rule is proven yet, but one is worth trying. The doubt: {plan.refusal.reason}."
     verdict = "needed" if plan.refusal.code == NOT_NEEDED else "supported"
@@ -122,7 +131,10 @@ def _at_each_site(plan: "PlanContents") -> tuple[str, str]:
             action = moves(census.columns, change, last.counts, plan.goal.detection or 1)
         sites.setdefault(action, []).append(last.record.name)
     quiet = sites.pop("do nothing", [])
-    lines = [f"At {listing(names)}: {action}." for action, names in sites.items()]
+    lines = [
+        f"At site{'s' * (len(names) > 1)} {listing(names)}: {action}."
+        for action, names in sites.items()
+    ]
     if quiet:
         lines.append(f"At the other {len(quiet):,}: do nothing." if lines else "Do nothing.")
     time = when(census, census.latest[-1].time)
@@ -154,7 +166,8 @@ def near_term(plan: "PlanContents") -> str:
     if not plan.rule or managed is None or alone is None:
         return ""
     return (
-        f"In the next {managed.censuses} {steps(plan.census)[1]}, expect {plan.goal.events} at "
+        f"In the next {managed.censuses} {steps(plan.census)[1]}{at_last_site(plan.census)}, "
+        f"expect {plan.goal.events} at "
         f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. It moves "
         f"{amount(managed.moved)} in all, with the first action. The count averages "
         f"{number(managed.size.estimate, 2)} with it, and {number(alone.size.estimate, 2)} without."
@@ -166,6 +179,7 @@ def outlook(plan: "PlanContents") -> str:
         return ""
     size = amount(Estimate(fan.middle[0], fan.low[0], fan.high[0]))
     of = f" of {plan.goal.watch}" if len(plan.census.columns) > 1 else ""
+    of += at_last_site(plan.census)
     return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
 
 
@@ -176,7 +190,7 @@ def stronger(plan: "PlanContents") -> str:
         return ""
     other = plan.with_option(last)
     return (
-        f"Option {last} (--option {last}) is stronger, and would prevent "
+        f"Option {last} is stronger, and would prevent "
         f"{about(option.forecast.cut.estimate)} of {plan.goal.events}. {headline(other)}"
     )
 

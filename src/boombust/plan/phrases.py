@@ -26,6 +26,11 @@ def when(census: CensusSummary, time: float | str) -> str:
     return time if isinstance(time, str) else f"{census.time_name} {time:.8g}"
 
 
+def at_last_site(census: CensusSummary) -> str:
+    """` at site 16`: of several replicates, the one that forecasts of the next counts are for."""
+    return f" at site {census.last.record.name}" if len(census.records) > 1 and census.last else ""
+
+
 def amount(value: Estimate) -> str:
     """`about 40 (from 10 to 90)`."""
     best, low, high = (

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from boombust.plan.phrases import amount, chance, of_the_usual, steps, tally, when
+from boombust.plan.phrases import amount, at_last_site, chance, of_the_usual, steps, tally, when
 from boombust.wording import about, number, percent
 
 if TYPE_CHECKING:
@@ -20,7 +20,8 @@ def pilot(plan: "PlanContents") -> Lines:
     census, stakes = plan.census, found.stakes
     rule = found.rule.describe(found.columns)
     first, closing = (when(census, found.times[at]) for at in (0, -1))
-    words = f"For {found.censuses} {steps(census)[1]}, from {first}: {rule[0].lower()}{rule[1:]}"
+    words = f"For {found.censuses} {steps(census)[1]}{at_last_site(census)}, from {first}: "
+    words += rule[0].lower() + rule[1:]
     if stakes and stakes.dangers:
         words += f" But {'; and '.join(stakes.dangers)}."
     again = f"Record each count and action, and advise again after the count of {closing}."
@@ -32,6 +33,8 @@ def pilot(plan: "PlanContents") -> Lines:
 def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
     census, goal, forecast = plan.census, plan.goal, stakes.forecast
     odds = f"The chance that it works is about {chance(stakes.chance)}."
+    if found.doubt > 0.05 and stakes.chance < 0.8 * (1 - found.doubt):
+        odds += " Even if moving animals does something, it may not do enough."
     if stakes.chance < _LONG_SHOT and not any(record.changes for record in census.records):
         odds += " That is a long shot, but it rests on counts alone, and a trial would tell more."
     if stakes.harder:
@@ -52,10 +55,10 @@ def stop(plan: "PlanContents") -> str:
     """What would show early that the pilot is not working."""
     if plan.pilot is None or (stakes := plan.pilot.stakes) is None:
         return ""
-    if stakes.stop_if_not <= stakes.stop_if_it_works:
+    if stakes.stop_if_not < 2 * stakes.stop_if_it_works + 0.03:
         return (
-            f"So few counts of {plan.goal.events} cannot show by themselves whether it works. Stop "
-            "if the next advice no longer offers it."
+            f"The number of {plan.goal.events} in so short a time cannot show whether it works. "
+            "Stop if the next advice, which weighs every count, no longer offers it."
         )
     counts = "any count is" if stakes.stop_at == 1 else f"{stakes.stop_at} counts are"
     return (

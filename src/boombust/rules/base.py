@@ -210,7 +210,7 @@ class Rule:
         if self.max_move is not None:
             clauses.append(f"never move more than {number(self.max_move)} at one census")
         for way, given in (("add", self.max_add), ("remove", self.max_remove)):
-            if given is not None:
+            if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
                 clauses.append(f"never {way} more than {Limit.read(given)} at one census")
         return [clause for clause in clauses if clause]
 

@@ -161,7 +161,7 @@ class Together(Rule):
 
     def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
         clauses = super().describe_limits(stages)
-        limited = self.max_move is not None or self.max_add or self.max_remove
+        limited = any(clause.startswith("never") for clause in clauses)
         if limited and len({rule.stage for rule in self.members()}) > 1:
             clauses[-1] += " for any one count"  # the limit is for each stage or patch
         if any(_builds_on(*pair) for pair in combinations(self.members(), 2)):

@@ -42,7 +42,13 @@ def contents(folder):
 
 def test_the_summary_ranks_rules_first_and_gives_every_reason(finished):
     summary, out = finished
-    assert summary.outcome.tolist() == ["meets the goal"] + ["no rule"] * 5 + ["failed"] * 2
+    assert summary.outcome.tolist() == [
+        "meets the goal",
+        "pilot",
+        *["no rule"] * 4,
+        *["failed"] * 2,
+    ]
+    assert summary.pilot_chance[1] < 0.3  # on mere noise
     answers = summary.set_index("population").answer
     assert "too short" in answers["short"]
     assert "negative" in answers["typo"]

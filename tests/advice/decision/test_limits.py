@@ -128,7 +128,9 @@ def test_now_gives_an_action_for_each_site_that_is_still_counted():
     assert list(actions) == ["plot 0", "plot 1", "plot 2"]
     assert actions["plot 0"] < actions["plot 2"] == plan.first_action < 0
     words = " ".join(str(plan).split())
-    assert all(f"At {site}: remove {-actions[site]:,}" in words for site in ("plot 0", "plot 2"))
+    assert all(
+        f"At site {site}: remove {-actions[site]:,}" in words for site in ("plot 0", "plot 2")
+    )
 
 
 def test_now_and_the_outlook_start_from_one_site_in_a_shortened_census(monkeypatch):

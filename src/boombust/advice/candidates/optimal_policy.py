@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 from boombust.advice.candidates.base import MOST_LINES, Candidate, Kind
-from boombust.advice.candidates.search_space import PREVIOUS, Context, SearchSpace, Unusable
+from boombust.advice.candidates.search_space import Context, SearchSpace, Unusable
 from boombust.plan.goal import TOTAL
 from boombust.rules import Line, Policy, Rule
 
@@ -30,7 +30,7 @@ def optimal_policies(space: SearchSpace) -> list[Candidate]:
         for transitions in [space.transitions(context)]
         for keep, limits in product(keeps, ways)
         for found in transitions.policies(scale * _PRICES, limits, keep)
-        for lines in dict.fromkeys([tuple(found), tuple(_opened(space, line) for line in found)])
+        for lines in _variants(space, found)
         for kept in range(1, min(len(lines), MOST_LINES) + 1)
     ]
     if not candidates:
@@ -44,8 +44,7 @@ def _contexts(space: SearchSpace) -> list[Context]:
     """None, and at most two other values that a line may ask about."""
     observed = space.observed
     if len(observed.names) == 1:
-        remembers = space.fit.weight_of(lambda family: family.has_memory) > 0.4
-        return [None, PREVIOUS] if remembers else [None]
+        return [None]  # a line about the previous size could leave a record count untouched
     rows, roots = observed.rows_with(1), np.sqrt(observed.filled)
     following = np.sqrt(space.goal.size(observed.filled[rows], observed.names))
     past = roots[rows - 1] - roots[rows - 1].mean(axis=0)
@@ -66,17 +65,24 @@ def _tunable(space: SearchSpace, lines: tuple[Line, ...], context: Context) -> C
             ends = {name: space.tidy(next(numbers)) for name in names}
             if line := _line(space, upwards, *map(ends.get, _ENDS)):
                 built.append(line)
-        if not (built := _backed_up(space, _apart(built))):
-            return None
-        if not any(
-            (line.low and line.high) or line.context_low or line.context_high for line in built
-        ):
-            return None  # a floor or a cap, which are kinds of their own
-        asks = context != PREVIOUS and any(line._conditional for line in built)
+        built = _backed_up(space, _apart(built))
+        asks = any(line.context_low or line.context_high for line in built)
+        if not asks and not any(line.low and line.high for line in built):
+            return None  # nothing; or a floor or a cap, which are kinds of their own
         return Policy(tuple(built), context if asks else None, **space.options)
 
     values = [getattr(line, end) for line, ends in zip(lines, closed, strict=True) for end in ends]
     return Candidate(build, tuple(values))
+
+
+def _variants(space: SearchSpace, lines: list[Line]) -> list[tuple[Line, ...]]:
+    """A context is only ever high, or low: nobody could defend acting in a band of it."""
+    banded = [bool(line.context_low and line.context_high) for line in lines]
+    pairs = list(zip(lines, banded, strict=True))
+    high = [replace(line, context_high=None) if band else line for line, band in pairs]
+    low = [replace(line, context_low=None) if band else line for line, band in pairs]
+    opened = [[_opened(space, line) for line in each] for each in (high, low)]
+    return list(dict.fromkeys(map(tuple, [high, low, *opened])))
 
 
 def _way(line: Line) -> str:

@@ -20,8 +20,7 @@ from boombust.rules.limits import Limit
 
 MOST_TAKEN = 0.5  # of a population that is to be kept from crashing, at any one census
 B = TypeVar("B", bound=Box)
-PREVIOUS = -1  # as a context: the managed stage's own previous size
-Context = int | str | None  # another stage, PREVIOUS or TOTAL
+Context = int | str | None  # another stage, or TOTAL
 
 
 class Unusable(Exception):
@@ -176,9 +175,7 @@ class SearchSpace:
         before, after, event = self._explored
         sizes, counts = after[..., self.stage], before[..., self.stage]
         now, then = None, None
-        if context == PREVIOUS:
-            now, then = sizes[:, :-2].ravel(), sizes[:, 1:-1].ravel()
-        elif context == TOTAL:
+        if context == TOTAL:
             now, then = after[:, 1:-1].sum(axis=2).ravel(), before[:, 2:].sum(axis=2).ravel()
         elif isinstance(context, int):
             now, then = after[:, 1:-1, context].ravel(), before[:, 2:, context].ravel()

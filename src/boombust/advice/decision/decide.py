@@ -9,15 +9,13 @@ from boombust.advice.checks.precedent import Precedents
 from boombust.advice.decision.loss import choose
 from boombust.advice.decision.scoring import Finalist, borne_out, judge
 from boombust.advice.decision.tuning import Tuner
-from boombust.advice.trial import HORIZON, Trial
+from boombust.advice.trial import Trial
 from boombust.inference.fit import Fit
 from boombust.plan.goal import Goal
 from boombust.progress import reached
 
 _TUNING_DRAWS, _JUDGING_DRAWS = 128, 200
-# Each draw is run until about this many events have been seen with no action, within these bounds.
-_TUNING_EVENTS, _TUNING_FUTURES = 12, (1, 4)
-_JUDGING_EVENTS, _JUDGING_FUTURES = 100, (5, 10)
+_MOST_FUTURES = 10  # of each draw in the judging; where events are common, half as many will do
 _MANY_PATCHES = 5  # beyond these, the work would grow while the total only gets steadier
 
 
@@ -37,19 +35,12 @@ class Decision(NamedTuple):
 def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
     """`event_rate`, with no action, only sizes the trials."""
     seeds, untried = first_guesses(fit.side(rival=False), goal, seed)
-
-    def futures(events: int, bounds: tuple[int, int]) -> int:
-        return round(np.clip(events / (HORIZON * max(event_rate, 1e-9)), *bounds))
-
     patches = len(fit.census.columns) if fit.observations.linked else 1
     draws = _TUNING_DRAWS * _MANY_PATCHES // max(patches, _MANY_PATCHES)
-    tuning = Trial(
-        fit, goal, seed + 1, draws, futures(_TUNING_EVENTS, _TUNING_FUTURES), deciding=True
-    )
-    entries = Tuner(tuning).tune(seeds)
+    futures = round(np.clip(1 / max(event_rate, 1e-9), _MOST_FUTURES / 2, _MOST_FUTURES))
+    entries = Tuner(Trial(fit, goal, seed + 1, draws, futures // 5, deciding=True)).tune(seeds)
     reached("judge")
-    repeats = futures(_JUDGING_EVENTS, _JUDGING_FUTURES)
-    judging = Trial(fit, goal, seed + 2, _JUDGING_DRAWS, repeats, held_out=True, deciding=True)
+    judging = Trial(fit, goal, seed + 2, _JUDGING_DRAWS, futures, held_out=True, deciding=True)
     finalists = judge(entries, judging) if entries else []
     # A promise must survive the census. One that does not is cut down, and the choice made again.
     precedents, checked = Precedents(fit, goal, seed + 3), set()

@@ -39,7 +39,7 @@ def strains(rules: list[Rule], scores: Scores, trial: Trial) -> list[Strain]:
     kept = np.quantile(totals[1:] / usual, _UNLUCKY, axis=1)
     shrinks = LEAST_KEPT / kept.clip(1e-9) * (not goal.beyond_census)
     extinction = scores["extinction_risk"][:, responsive].mean(axis=1)
-    endangers = (extinction[1:] - extinction[0]) * trial.extinction_is_final
+    endangers = (extinction[1:] - extinction[0]) * trial.zero_is_extinction
     added, removed = (
         scores[moved][1:] @ trial.weights * (not goal.limits(way)) / trial.usual_population
         for moved, way in (("added", "add"), ("removed", "remove"))

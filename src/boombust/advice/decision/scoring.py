@@ -124,7 +124,7 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
     asked = goal.target_cut * events[0]
     prevented = by_side(np.minimum(events[0] - events, asked))
     harm = 1 - prevented / max(float(asked @ trial.weights), 1e-9)
-    harm += (extinction - extinction[0]).clip(0) * trial.extinction_is_final
+    harm += (extinction - extinction[0]).clip(0) * trial.zero_is_extinction
     rates = by_side(scores["event_rate"])[:, 0]
     cut = 1 - rates / max(rates[0], 1e-9)
     acting = scores["action_rate"] @ trial.weights

@@ -14,7 +14,7 @@ from boombust.rules import Rule
 
 _GENERATIONS, _FOR_EVERY_KIND = 8, 2
 _CONTENDERS = 4  # the kinds that are tuned after that
-_CHILDREN_A_NUMBER, _MOST_CHILDREN = 3, 12
+_CHILDREN = 3  # for each of a parent's numbers, up to the fourth
 _LEAST_STRIDE, _STRIDE = 0.01, 0.4  # the spread of a change to the log of a number
 # Shares of each limit. New draws may find a rule beyond it, so one is also kept well within.
 _MARGIN, _WIDE_MARGIN = 0.93, 0.75
@@ -89,7 +89,7 @@ class Tuner:
         if not parent.tunable:
             return []
         size, random = len(parent.values), self._random
-        shape = min(_CHILDREN_A_NUMBER * size, _MOST_CHILDREN), size
+        shape = _CHILDREN * min(size, 4), size
         strides = np.exp(random.uniform(np.log(_LEAST_STRIDE), np.log(_STRIDE), (shape[0], 1)))
         changed = random.random(shape) < 1 / size
         changed[np.arange(shape[0]), random.integers(size, size=shape[0])] = True

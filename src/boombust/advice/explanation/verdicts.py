@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from boombust.advice.candidates import KINDS
 from boombust.advice.decision.decide import Decision
 from boombust.advice.decision.limits import LEAST_KEPT, MOST_EFFORT, MOST_TAKEN, Strain
+from boombust.advice.decision.loss import cheapest
 from boombust.advice.decision.scoring import Finalist, judge, trade_offs
 from boombust.plan.evidence import Comparison
 from boombust.rules import Rule
-from boombust.wording import about, number, percent
+from boombust.wording import about, listing, number, percent
 
 _SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
 
@@ -66,12 +67,16 @@ def too_large(decision: Decision) -> str:
     """Of a rule that would do clearly better than any small one, though it is not proven."""
     safe = [each for each in decision.finalists if each.strain.is_safe()]
     best, goal = next(iter(trade_offs(safe, decision.trial)), None), decision.trial.goal
-    if best is None or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0):
+    if (
+        best is None
+        or best.strain.is_small()
+        or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0)
+    ):
         return ""
     return (
         f"If moving animals works, a stronger rule could prevent {about(best.cut)} of "
         f"{goal.events}, but {objection(best.strain)}. To allow that, say how many you can move "
-        "(--max-add or --max-remove)."
+        f"({listing([f'--max-{way}' for way in goal.allow if not goal.limits(way)], 'or')})."
     )
 
 
@@ -80,12 +85,15 @@ def _best_of(own: list[Finalist], decision: Decision) -> Finalist:
     if decision.chosen in own:
         return decision.chosen
     safe = [each for each in own if each.strain.is_safe()] or own
-    return trade_offs(safe, decision.trial)[0]
+    meeting = cheapest([each for each in safe if each.meets_goal], decision.trial.doubt)
+    return meeting or trade_offs(safe, decision.trial)[0]
 
 
 def _verdict(finalist: Finalist, decision: Decision) -> str:
     chosen, goal = decision.chosen, f"a cut of {percent(decision.trial.goal.target_cut)}"
     if finalist is chosen:
+        if not finalist.is_supported:
+            return "Chosen, as the pilot."
         if finalist.meets_goal:
             return "Chosen: no simpler or clearly cheaper rule meets the goal."
         return f"Chosen: it is not sure of {goal}, but coming nearer would cost too much."

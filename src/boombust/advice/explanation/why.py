@@ -45,11 +45,13 @@ def why(rule: Rule, trial: Trial) -> str:
     )
     one = fit.census.interval if fit.census.interval in ("year", "month", "week", "day") else ""
     later = f"{lag + 1} {one + 's' if one else 'censuses'}" if lag else f"one {one or 'census'}"
+    still = float(managed[acted, lag].mean())
     usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
     return (
         f"{cause}: left alone, {percent(trouble.mean())} of the counts at which the rule "
         f"{'adds' if sign > 0 else 'removes'} lead to {'a crash' if way > 0 else 'an outbreak'} "
-        f"{later} later (a count of about {usual}), where with the rule it is about {better}."
+        f"{later} later (a count of about {usual}), against {percent(still)} with the rule (when "
+        f"that count is about {better})."
     )
 
 
