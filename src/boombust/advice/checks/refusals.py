@@ -19,7 +19,7 @@ from boombust.plan.pilot import Pilot
 from boombust.wording import listing, number, percent
 
 # With this much weight on the rivals no rule is tried, once any action has been, and before.
-_SURELY_RIVALS, _HOPELESS = 0.95, 0.99
+_SURELY_RIVALS, _HOPELESS = 0.95, 0.975
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _FEWEST_PAIRS = 15
 _RAREST_EVENT = 0.005
