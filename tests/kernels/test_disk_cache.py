@@ -81,7 +81,7 @@ def test_the_loop_depends_on_the_files_of_its_helpers_and_constants():
     assert names >= {
         "engine/loop.py",
         "engine/layout.py",
-        "rules/base.py",
+        "rules/limits.py",
         "kernels/vector_maths.py",
     }
 

@@ -19,7 +19,7 @@ from boombust.plan.pilot import Pilot
 from boombust.wording import listing, number, percent
 
 # With this much weight on the rivals no rule is tried, once any action has been, and before.
-_SURELY_RIVALS, _HOPELESS = 0.95, 0.975
+SURELY_RIVALS, _HOPELESS = 0.95, 0.975
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _FEWEST_PAIRS = 15
 _RAREST_EVENT = 0.005
@@ -57,7 +57,7 @@ def after_fitting(
 ) -> Refusal | None:
     """The first reason not to ask the models about any rule."""
     # With known survival, a move lasts for a while even where the swings come from outside.
-    most = _SURELY_RIVALS if fit.observations.changes.any() else _HOPELESS
+    most = SURELY_RIVALS if fit.observations.changes.any() else _HOPELESS
     hopeless = fit.rivals_weight >= most and not goal.survival
     return (
         (changed(fit, change) if change and change.decisive else None)
@@ -193,7 +193,7 @@ def outside_driver(fit: Fit, goal: Goal, pilot: Pilot | None) -> Refusal:
     elif fit.drivers.kept:
         cause = f"{listing(fit.drivers.kept)} together with {cause}"
     acted = bool(fit.observations.changes.any())
-    if acted and weight >= _SURELY_RIVALS and not pilot:
+    if acted and weight >= SURELY_RIVALS and not pilot:
         return Refusal(
             "actions do nothing",
             f"the recorded actions left no clear trace in the next counts. The swings seem to come "

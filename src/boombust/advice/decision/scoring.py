@@ -15,7 +15,9 @@ from boombust.plan.forecast import Forecast, cuts, forecast_from
 from boombust.rules import Rule
 
 CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
-SUPPORT = 0.95  # the evidence supports a rule that works in this share of them
+# The evidence supports a rule that works in this share of them. It is high because many families
+# can mimic a rival, and it only names the answer: below it, the same rule is a pilot.
+SUPPORT = 0.97
 _WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
 Entry = tuple[str, Rule, float]  # a kind, a rule, and how many numbers were tuned in it

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from boombust.advice.checks.refusals import SURELY_RIVALS
 from boombust.advice.decision.decide import Decision
 from boombust.advice.decision.loss import choose
 from boombust.advice.decision.pilot import Design
@@ -36,7 +37,7 @@ def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
     works, fails = (found if found.any() else ~found for found in (works, ~works))
     if_it_works = {name: values[:, trial.sample[works]] for name, values in tried.scores.items()}
     stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
-    cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SUPPORT
+    cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SURELY_RIVALS
     odds = np.array([1 - trial.doubt, trial.doubt])
     dangers, side_effects = cautions(tried, trial)
     return Pilot(
