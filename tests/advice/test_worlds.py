@@ -69,9 +69,10 @@ def test_only_the_named_patches_are_touched():
 @pytest.mark.slow
 @pytest.mark.parametrize("world", WORLDS, ids=NAMED)
 def test_advice_helps_where_it_can_and_abstains_where_it_cannot(world):
+    target = world.goal.get("target_cut", 0.9)
     last = [manage(world, seed)[-1] for seed in range(100, 106)]
     assert min(result.cut for result in last) > -0.1
     if world.controllable:
-        assert np.median([result.cut for result in last]) > 0.5
+        assert np.median([result.cut for result in last]) > min(0.7, 0.8 * target)
     else:
         assert sum(result.ruled for result in last) <= 1

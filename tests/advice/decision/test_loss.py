@@ -14,7 +14,7 @@ def rule(cost, cut, complexity=2, goal=0.9):
         cost=Sides(cost, cost),
         harm=Sides(1 - cut, 1),
         complexity=complexity,
-        meets_goal=cut >= goal,
+        is_enough=cut >= goal,
     )
 
 

@@ -9,7 +9,7 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
            plus the added chance of extinction
 
 Doing nothing has no cost, a harm of 1 and no complexity. The price is the least at which the best
-rule meets the goal. Another aim is another cost, harm and test of the goal.
+rule is sure enough of the goal. Another aim is another cost, harm and test of the goal.
 """
 
 from collections.abc import Sequence
@@ -44,10 +44,10 @@ class Action:
     cost: Sides
     harm: Sides
     complexity: float
-    meets_goal: bool  # in the responsive populations
+    is_enough: bool  # it is sure enough of the goal, in the responsive populations
 
 
-NOTHING = Action(cost=Sides(0, 0), harm=Sides(1, 1), complexity=0, meets_goal=False)
+NOTHING = Action(cost=Sides(0, 0), harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
 
 
@@ -76,14 +76,14 @@ def choose(
     doubt: float,
     highest: float = HIGHEST_PRICE,
 ) -> tuple[float, A | None]:
-    """The least price at which the best action meets the goal, and that action.
+    """The least price at which the best action is enough, and that action.
 
     If there is none, the price is the highest. An action of None is doing nothing.
     """
     prices = highest * _LADDER
     winners = expected_loss([NOTHING, *actions], prices, doubt).argmin(axis=1)
     best = [actions[winner - 1] if winner else None for winner in winners]
-    step = next((i for i, action in enumerate(best) if action and action.meets_goal), -1)
+    step = next((i for i, action in enumerate(best) if action and action.is_enough), -1)
     return float(prices[step]), best[step]
 
 

@@ -15,6 +15,7 @@ from boombust.plan.forecast import Forecast, cuts, forecast_from
 from boombust.rules import Rule
 
 CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
+_AIM = 0.9  # the price is raised towards this share, as a margin against the models being wrong
 # The evidence supports a rule that works in this share of them. It is high because many families
 # can mimic a rival, and it only names the answer: below it, the same rule is a pilot.
 SUPPORT = 0.97
@@ -40,6 +41,7 @@ class Finalist(Scored):
 
     scores: Scores  # of doing nothing, and of the rule
     forecast: Forecast
+    meets_goal: bool  # in the responsive populations
     works: Bools  # in each draw
     chance: float  # that it works, where there is anything to prevent
     # It almost surely works, or it meets the goal with the rivals all but ruled out.
@@ -70,15 +72,16 @@ def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
     for row, scored in enumerate(_scored(entries, everything, trial), 1):
         scores = {name: values[[0, row]] for name, values in everything.items()}
         responsive = {name: values[:, ~trial.is_rival] for name, values in scores.items()}
-        # The rivals of a supported rule can take this much off its confidence.
-        meets_goal = forecast_from(responsive, 1, target).confidence >= CONFIDENCE / SUPPORT
+        confidence = forecast_from(responsive, 1, target).confidence
+        meets_goal = confidence >= CONFIDENCE
         cut = cuts(scores["event_rate"][1], scores["event_rate"][0])
         works, matters = cut >= _WORKS * target, ~np.isnan(cut)
         chance = float(trial.weights @ works) / max(float(trial.weights @ matters), 1e-9)
         sure = chance >= SUPPORT or (meets_goal and trial.doubt <= 1 - SUPPORT)
         finalists.append(
             Finalist(
-                **vars(replace(scored, meets_goal=meets_goal)),
+                **vars(replace(scored, is_enough=confidence >= _AIM)),
+                meets_goal=meets_goal,
                 scores=scores,
                 forecast=forecast_from(trial.resampled(scores), 1, target),
                 works=works,
@@ -105,6 +108,7 @@ def borne_out(finalist: Finalist, precedents: Precedents) -> Finalist:
         forecast=forecast,
         cut=cut.estimate,
         harm=Sides(max(harm, 1 - cut.estimate / goal.target_cut), rival),
+        is_enough=finalist.is_enough and forecast.confidence >= _AIM,
         meets_goal=finalist.meets_goal and forecast.confidence >= CONFIDENCE,
         is_supported=finalist.is_supported and cut.low > 0,
         refutation=refutation,
@@ -139,7 +143,7 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
             harm=Sides(*harm[row].tolist()),
             complexity=numbers + _lines_and_needs(rule, names) + _ALWAYS * float(acting[row]),
             cut=float(cut[row]),
-            meets_goal=bool(cut[row] >= goal.target_cut),
+            is_enough=bool(cut[row] >= goal.target_cut),
             strain=strained[row - 1],
         )
         for row, (kind, rule, numbers) in enumerate(entries, 1)
