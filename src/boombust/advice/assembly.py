@@ -14,7 +14,6 @@ from boombust.advice.checks import refusals, weak_points
 from boombust.advice.checks.outliers import odd_counts
 from boombust.advice.checks.posterior_predictive import check_models, unmanaged_event_rate
 from boombust.advice.decision.decide import Decision, decide
-from boombust.advice.decision.loss import choose
 from boombust.advice.decision.pilot import design_pilot
 from boombust.advice.decision.scoring import SUPPORT
 from boombust.advice.explanation import findings, pictures
@@ -134,7 +133,7 @@ def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> tup
     pilot = describe_pilot(design, decision, seed + 1) if design else None
     # The rivals are the reason if they are likely, or if a rule would pay without them.
     doubt = fit.rivals_weight
-    if doubt > 1 / 2 or (doubt > 1 - SUPPORT and choose(decision.small, 0.0)[1]):
+    if doubt > 1 / 2 or (doubt > 1 - SUPPORT and decision.if_responsive[1]):
         refusal = refusals.outside_driver(fit, goal, pilot)
     elif pilot:
         refusal = refusals.uncertain(goal)

@@ -18,8 +18,9 @@ from boombust.models.composite.base import stacked
 _DRAWS, _MOST_ROWS = 400, 60
 
 
-def learnt_share(fit: Fit, name: str) -> Floats | None:
-    """Draws of "detection" or "release_survival", where recorded actions could tell it."""
+def learnt_release_survival(fit: Fit) -> Floats | None:
+    """Its draws, where recorded releases could tell it."""
+    name = "release_survival"
     members = [m for m in fit.ensemble(_DRAWS) if name in m.fitted.specification.priors]
     if not members:
         return None
@@ -30,7 +31,7 @@ def usual_release_survival(fit: Fit) -> float:
     """What a rule should count on: known, learnt, or whole."""
     if known := fit.observations.known.release_survival:
         return known
-    draws = learnt_share(fit, "release_survival") if fit.observations.changes.any() else None
+    draws = learnt_release_survival(fit) if fit.observations.changes.any() else None
     # To the nearest tenth, since a rule's conversion is done by hand.
     return 1.0 if draws is None else max(round(float(np.median(draws)), 1), 0.1)
 

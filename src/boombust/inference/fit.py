@@ -196,13 +196,15 @@ class Fit:
 
     def last_rows(self) -> list[int]:
         """Of the observations: the last count of each replicate that is still counted."""
-        latest = still_counted([(r.times, r.counts) for r in self.drivers.census.replicates])
-        return [self.last_row(replicate) for replicate, _ in latest]
+        replicates = [(each.times, each.counts) for each in self.drivers.census.replicates]
+        return self.remember(
+            "last rows", lambda: [self.last_row(at) for at, _ in still_counted(replicates)]
+        )
 
     def last_row(self, replicate: int | None = None) -> int:
         """Of the observations: a replicate's last count, by default the latest of all."""
         if replicate is None:
-            return self.remember("last rows", self.last_rows)[-1]
+            return self.last_rows()[-1]
         owners = self.drivers.census.owners[self.observations.rows]
         return int(np.flatnonzero(owners == replicate)[-1])
 

@@ -44,13 +44,8 @@ def parts(plan: "PlanContents") -> list[tuple[str, str]]:
         ]
         found += [("Soon", near_term(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
         found += [("Trust", trust(plan))]
-    found += [
-        (
-            "Option",
-            (more := stronger(plan))
-            and f"{more} To follow it, give --option {len(plan.options) - 1}.",
-        )
-    ]
+    if more := stronger(plan):
+        found += [("Option", f"{more} To follow it, give --option {len(plan.options) - 1}.")]
     found += [("Learnt", words) for words in learnt(plan)]
     found += [("Found", finding) for finding in plan.findings]
     found += [("Also", effect) for effect in followed(plan).side_effects]
@@ -229,7 +224,7 @@ def benefit(plan: "PlanContents") -> str:
     events = f"{goal.events} ({watched}{goal.thresholds})"
     if not plan.forecast.simulated:
         found = f"{events} were found at {census.events:,} of the {census.counted:,} censuses."
-        return found[0].upper() + found[1:]
+        return sentence(found)
     if not plan.rule:
         return f"In the long run, {events} come {with_range(rate, census)}."
     alone = how_often(plan.unmanaged.event_rate.estimate, census)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
@@ -10,11 +11,14 @@ from boombust.rules.base import Names, Rule
 from boombust.rules.limits import count_per_animal
 from boombust.wording import listing, number, percent
 
+if TYPE_CHECKING:
+    from boombust.census.census import Census
+
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
 _COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
 
 
-def steps(census: CensusSummary) -> tuple[str, str]:
+def steps(census: "CensusSummary | Census") -> tuple[str, str]:
     """What one census step is called, and several."""
     if census.interval in ("year", "month", "week", "day"):
         return census.interval, f"{census.interval}s"
@@ -49,10 +53,8 @@ def of_the_count(moved: float, count: float, detection: float = 1.0) -> str:
     """`36% of the count`, or `2.5 times the count`. Empty for a count of zero."""
     if not count:
         return ""
-    share, whole = (
-        abs(moved) * detection / count,
-        "the count" if detection == 1 else "those present",
-    )
+    share = abs(moved) * detection / count
+    whole = "the count" if detection == 1 else "those present"
     return f"{percent(share)} of {whole}" if share < 2 else f"{number(share, 2)} times {whole}"
 
 

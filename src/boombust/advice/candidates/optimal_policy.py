@@ -56,7 +56,7 @@ def _contexts(space: SearchSpace) -> list[Context]:
 
 
 def _tunable(space: SearchSpace, lines: tuple[Line, ...], context: Context) -> Candidate:
-    adds = [line.target == line.high for line in lines]
+    adds = [_way(line) == "add" for line in lines]
     closed = [[end for end in _ENDS if getattr(line, end)] for line in lines]
 
     def build(*values: float) -> Rule | None:

@@ -31,6 +31,11 @@ class Decision(NamedTuple):
     def small(self) -> list[Finalist]:
         return [each for each in self.finalists if each.strain.is_small()]
 
+    @property
+    def if_responsive(self) -> tuple[float, Finalist | None]:
+        """The price and the choice, were the rivals ruled out."""
+        return choose(self.small, 0.0)
+
 
 def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
     """`event_rate`, with no action, only sizes the trials."""

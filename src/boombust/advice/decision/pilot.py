@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.loss import NOTHING, best_at, choose, regret_until_sure
+from boombust.advice.decision.loss import NOTHING, best_at, regret_until_sure
 from boombust.advice.decision.rehearsal import rehearse, rivals_after
 from boombust.advice.decision.scoring import Finalist
 from boombust.advice.trial import HORIZON
@@ -34,7 +34,7 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
     """
     fit, small, doubt = decision.trial.fit, decision.small, decision.trial.doubt
     doubt = doubt if fit.observations.changes.any() else min(doubt, _MOST_UNTESTED_DOUBT)
-    price, likely = choose(small, 0.0)
+    price, likely = decision.if_responsive
     alike = [each for each in small if likely and each.kind == likely.kind]
     pushes = list(dict.fromkeys(best_at(alike, [price, _PUSH * price], 0.0)))
     tries = list(dict.fromkeys(filter(None, [*pushes, decision.chosen])))

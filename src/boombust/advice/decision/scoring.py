@@ -64,11 +64,8 @@ def score(entries: Sequence[Entry], trial: Trial) -> list[Scored]:
 
 
 def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
-    everything, target = (
-        trial.score([None, *(rule for _, rule, _ in entries)]),
-        trial.goal.target_cut,
-    )
-    finalists = []
+    everything = trial.score([None, *(rule for _, rule, _ in entries)])
+    target, finalists = trial.goal.target_cut, []
     for row, scored in enumerate(_scored(entries, everything, trial), 1):
         scores = {name: values[[0, row]] for name, values in everything.items()}
         responsive = {name: values[:, ~trial.is_rival] for name, values in scores.items()}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from boombust.estimate import summarise
-from boombust.inference.actions import lasting_effect, learnt_share
+from boombust.inference.actions import lasting_effect, learnt_release_survival
 from boombust.inference.drivers import REPLICATE
 from boombust.inference.fit import Fit
 from boombust.inference.screening import seem_linked
@@ -22,7 +22,7 @@ def learnt(fit: Fit) -> Learnt | None:
     if not fit.observations.changes.any():
         return None
     answering = fit.rivals_weight < 0.5
-    settled = learnt_share(fit, "release_survival") if answering else None
+    settled = learnt_release_survival(fit) if answering else None
     return Learnt(
         still_missing=lasting_effect(fit, -1),
         still_extra=lasting_effect(fit, 1),

@@ -83,10 +83,8 @@ def _describe(
     fit, goal, seed = trial.fit, trial.goal, trial.seed
     rules, brief = [each.rule for each in offered], replace(trial, repeats=1, deciding=False)
     futures = pictures.futures(fit, goal, [None, *rules], seed)
-    soon, years = (
-        near_terms(fit, today, [None, *rules], seed),
-        pictures.years(brief, [None, *rules]),
-    )
+    soon = near_terms(fit, today, [None, *rules], seed)
+    years = pictures.years(brief, [None, *rules])
     unmanaged = offered[0].scores if offered else trial.score([None])
     alone = forecast_from(trial.resampled(unmanaged), 0, goal.target_cut)
     options = [

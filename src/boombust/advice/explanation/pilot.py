@@ -4,7 +4,6 @@ import numpy as np
 
 from boombust.advice.checks.refusals import SURELY_RIVALS
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.loss import choose
 from boombust.advice.decision.pilot import Design
 from boombust.advice.decision.rehearsal import rehearse
 from boombust.advice.decision.scoring import SUPPORT
@@ -23,7 +22,7 @@ _FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
 def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
     trial, tried = decision.trial, design.finalist
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
-    likely = choose(decision.small, 0.0)[1] or tried
+    likely = decision.if_responsive[1] or tried
     members = [member for member, _ in trial.runs]
     alone, managed = rehearse(fit, members, [None, tried.rule], design.censuses, seed)
     # A run for each draw, as often as its weight says.

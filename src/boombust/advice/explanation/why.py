@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.trial import Trial
+from boombust.plan import phrases
 from boombust.rules import Rule
 from boombust.wording import number, percent
 
@@ -43,8 +44,8 @@ def why(rule: Rule, trial: Trial) -> str:
     cause = _cause(
         moved, goal.watch, sign, way, stage in goal.watched(columns), bool(fit.census.patch)
     )
-    one = fit.census.interval if fit.census.interval in ("year", "month", "week", "day") else ""
-    later = f"{lag + 1} {one + 's' if one else 'censuses'}" if lag else f"one {one or 'census'}"
+    one, many = phrases.steps(fit.census)
+    later = f"{lag + 1} {many}" if lag else f"one {one}"
     still = float(managed[acted, lag].mean())
     usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
     return (
