@@ -126,6 +126,21 @@ def _rain_fed(x, rng):
     return [hatching * _luck(rng, 0.12, rain) + 5, rng.gamma(4, 10, rain.shape)]
 
 
+def _rain_capacity(x, rng):
+    """The coming rain, in millimetres, sets how many kangaroos the range will carry."""
+    kangaroos, rain = x
+    capacity = 900 * (rain / 250) ** 0.8
+    grown = kangaroos * np.exp(0.9 * (1 - kangaroos / capacity)) * _luck(rng, 0.08, rain)
+    return [grown + 1, 250 * _luck(rng, 0.7, rain)]
+
+
+def _crowded_snow(x, rng):
+    """Deep snow kills only the deer beyond what the winter range can shelter."""
+    deer, snow = x[0], rng.gamma(3, 20, x[1].shape)
+    dying = 0.75 * -np.expm1(-(deer / 700 - 1).clip(0) * (snow / 50) ** 2)
+    return [1.28 * deer * (1 - dying) * _luck(rng, 0.05, deer), snow]
+
+
 def _spring_flush(x, rng):
     aphids, month = x
     births = np.where((month % 12 >= 3) & (month % 12 <= 6), 2.8, 0.0)
@@ -179,6 +194,16 @@ WORLDS = [
     World(
         "rain-fed", _rain_fed, (500, 40), 40, {"outbreak_above": 1300, "allow": "remove"},
         count_error=0.1, family="nearly Hassell", covariates=("rain",),
+    ),
+    World(
+        "rain-capacity", _rain_capacity, (700, 250), 40,
+        {"outbreak_above": 1050, "allow": "remove", "target_cut": 0.8}, count_error=0.05,
+        covariates=("rain",),
+    ),
+    World(
+        "crowded-snow", _crowded_snow, (700, 60), 40,
+        {"crash_below": 520, "allow": "remove", "target_cut": 0.8}, count_error=0.05,
+        covariates=("snow",),
     ),
     World(
         "spring-flush", _spring_flush, (50, 0), 84, {"outbreak_above": "p95", "allow": "remove"},

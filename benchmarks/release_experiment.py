@@ -8,46 +8,28 @@ python -m benchmarks.release_experiment FILE
 
 import argparse
 
-import numpy as np
 import pandas as pd
 
 import boombust as bb
 
 _LAST = 7  # the generation at which extinction is counted
-_FAMILIES = ["Ricker", "Hassell", "Ricker with an Allee effect", "flexible curve"]
-_RUNS = 8000
+_RUNS = 20_000
 
 
-def read_arm(rows: pd.DataFrame, shared: bool) -> bb.Census:
+def read_arm(rows: pd.DataFrame) -> bb.Census:
     """Each population starts empty, with its founders as the first release."""
     founders = rows[rows.generation == 1].assign(generation=0, count=0, added=lambda t: t.parents)
-    table = pd.concat([founders, rows])
-    living = rows[rows.parents > 0]
-    totals = living.groupby("generation")[["count", "parents"]].sum()
-    table["vintage"] = table.generation.map(np.log(totals["count"] / totals.parents))
+    table = pd.concat([founders, rows])[["population", "generation", "count", "added"]]
     return bb.read_census(
-        table[["population", "generation", "count", "added", "vintage"]],
-        time="generation",
-        count="count",
-        replicate="population",
-        added="added",
-        covariate="vintage" if shared else None,
+        table, time="generation", count="count", replicate="population", added="added"
     )
 
 
 def extinction(fitted: bb.Fit, arm: str) -> float:
-    """Under that arm's schedule, and with the drivers that the fitted arm met."""
+    """Under that arm's schedule, in the generations that the fitted arm met."""
     size, times = map(int, arm.split("x"))
     rule = bb.rules.ConstantFeedback(size, when=bb.rules.When("step", high=times - 1))
-    past = np.nan_to_num(fitted.drivers.past()[1 : _LAST + 2])
-    drivers = dict(zip(fitted.drivers.names, past.T, strict=True))
-    chance = 0.0
-    for name, weight in fitted.weights.items():
-        if weight > 0.001:
-            model = fitted.model(name, replicates=_RUNS)
-            run = bb.simulate(model, rule, _LAST + 1, 0, _RUNS, covariates=drivers)
-            chance += weight * np.mean(run.before[:, _LAST] == 0)
-    return chance
+    return float((fitted.replay(rule, replicates=_RUNS).before[:, _LAST] == 0).mean())
 
 
 def main() -> None:
@@ -60,13 +42,10 @@ def main() -> None:
     )
     print(f"| Fitted to | {' | '.join(arms)} |\n{'|---' * (1 + len(arms))}|")
     print(f"| The real experiment | {' | '.join(f'{real[arm]:.1%}' for arm in arms)} |")
-    for shared in (False, True):
-        for arm in arms:
-            census = read_arm(table[table.arm == arm], shared)
-            fitted = bb.fit(census, families=_FAMILIES, release_survival=1)
-            figures = " | ".join(f"{extinction(fitted, other):.1%}" for other in arms)
-            label = f"{arm}, with each generation's mean growth" if shared else arm
-            print(f"| {label} | {figures} |", flush=True)
+    for arm in arms:
+        fitted = bb.fit(read_arm(table[table.arm == arm]), release_survival=1)
+        figures = " | ".join(f"{extinction(fitted, other):.1%}" for other in arms)
+        print(f"| {arm} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":

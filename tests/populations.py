@@ -41,6 +41,10 @@ def score(family, counted, **given):
     values = {"crossover": 1e-12, "shock_chance": 0, "shock_size": 0} | given
     for stage in counted.columns:
         values |= {f"{stage}: {name}": values[name] for name in ("noise", "crossover")}
+    if "site spread" in specification.priors:
+        values.setdefault("site spread", 0)
+    if "refuge" in specification.priors:
+        values.setdefault("refuge", 0)
     values = {name: np.array([value], dtype=float) for name, value in values.items()}
     parts = (
         part(values) for part in (specification.growth, specification.noise, specification.effect)

@@ -1,33 +1,41 @@
 """What a manager knows beyond the counts."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.errors import InputError, check_number
+from boombust.errors import InputError, check_flag, check_number
 from boombust.wording import percent
 
+CLAIMS = ("closed", "constant_environment")  # each rules some explanations out
 _SLACK = 0.8  # for counting error and a poor year
 _MOST_FALLS = 1 / 3
 
 
 class Knowledge(NamedTuple):
-    """Each is a share, or None where it is unknown."""
+    """A share is None where it is unknown."""
 
     count_error: float | None = None
     survival: float | None = None
     detection: float | None = None
     release_survival: float | None = None
+    closed: bool = False
+    constant_environment: bool = False
 
     def checked(self) -> "Knowledge":
-        for name, value in self._asdict().items():
-            if value is not None:
+        found: dict[str, Any] = self._asdict()
+        for name, value in found.items():
+            if name in CLAIMS:
+                check_flag(name, value)
+                found[name] = bool(value)
+            elif value is not None:
                 label = f"--{name.replace('_', '-')} (a share: 0.8 is 80%)"
                 positive = name in ("detection", "release_survival")
                 check_number(label, value, 0, 1, above=positive)
+                found[name] = float(value)
         if self.survival == 1:
             raise InputError("--survival is 1, so no animal would ever die. Give a share below 1.")
-        return Knowledge(*(None if value is None else float(value) for value in self))
+        return Knowledge(**found)
 
     def check_survival(self, sizes: np.ndarray, following: np.ndarray) -> None:
         """Refuse a survival that too many of the real steps fall short of."""

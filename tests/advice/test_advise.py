@@ -197,7 +197,8 @@ def test_a_large_first_action_is_told_and_can_be_phased_in():
         return x * np.exp(0.5 * (1 - x / 1000) + rng.normal(0, 0.12)) if t < 61 else 1.45 * x
 
     counted = census(run_world(step, 1000.0, 40).round())
-    plan = bb.advise(counted, outbreak_above=1200, allow="remove", survival=0.7, families="Ricker")
+    known = {"survival": 0.7, "constant_environment": True}
+    plan = bb.advise(counted, outbreak_above=1200, allow="remove", families="Ricker", **known)
     (gradual,) = [n for n, option in enumerate(plan.options) if option.gradual]
     assert plan.first_action < 2 * plan.with_option(gradual).first_action < 0
     words = " ".join(str(plan).split())

@@ -57,3 +57,34 @@ def test_known_survival_makes_a_move_last_even_in_a_rival():
     fitted = bb.fit(census(run_world(step, 500.0, 30)), families="no memory", survival=0.8)
     low, high = fitted.among(lambda family: family.rival).next_size([400, 500])
     assert high - low == pytest.approx(80, abs=1)
+
+
+def test_what_is_still_missing_is_in_real_animals_at_the_detection_that_was_learnt():
+    rng, size, counts, culls = np.random.default_rng(0), 500.0, [], []
+    for _ in range(80):
+        counts.append(0.4 * size)
+        culls.append(0.3 * size * rng.integers(2))
+        size = 500 * ((size - culls[-1]) / 500) ** 0.8 * rng.lognormal(0, 0.05)
+    culled = bb.read_census(table(counts, removed=culls), count="count", removed="removed")
+    found = lasting_effect(bb.fit(culled, families="Gompertz"), -1)
+    assert found.estimate == pytest.approx(0.95, abs=0.15)
+
+
+def test_the_users_own_survival_is_not_given_back_as_learnt():
+    culled = managed(
+        lambda size, weather, rng: 0.6 * size + 200 * np.exp(weather),
+        lambda count, rng: -count * rng.choice([0, 0.1]),
+    )
+    assert lasting_effect(bb.fit(culled, families="no memory", survival=0.6), -1) is None
+
+
+def test_an_action_at_a_last_census_with_no_count_changes_the_outlook():
+    counts = [*run_world(lambda x, t, rng: slow(x, 0, rng), 500.0, 40), np.nan]
+
+    def outlook(removed):
+        frame = table(counts, removed=[0] * 40 + [removed])
+        counted = bb.read_census(frame, count="count", removed="removed")
+        fitted = bb.fit(counted, families="Gompertz", detection=1).among(lambda f: not f.is_null)
+        return fitted.outlook(1).estimate[0]
+
+    assert outlook(400) < 0.6 * outlook(0)

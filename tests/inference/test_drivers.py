@@ -115,3 +115,32 @@ def test_too_many_patches_are_refused_at_once():
     many = pd.concat([table(ricker(12, seed=n), pond=f"p{n}") for n in range(31)])
     with pytest.raises(bb.InputError, match="31 patches, and at most 30"):
         bb.fit(bb.read_census(many, patch="pond"))
+
+
+def test_a_skewed_covariate_is_taken_on_a_log_scale_and_is_never_simulated_below_zero():
+    def step(state, t, rng):
+        size, rain = state
+        grown = size * np.exp(1 - size / (3 * rain) + rng.normal(0, 0.08))
+        return grown + 1, rng.lognormal(5, 0.7)
+
+    sizes, rain = run_world(step, (400, 150), 60).T
+    fitted = bb.fit(bb.read_census(table(sizes, rain=rain), count="count", covariate="rain"))
+    future = np.log(fitted.covariates(50)["rain"])
+    assert (future.mean(), future.std()) == pytest.approx((5, 0.7), abs=0.15)
+
+
+def test_a_covariate_that_kills_only_in_a_crowd_spares_a_sparse_population():
+    def step(state, t, rng):
+        size, frost = state
+        deaths = max(frost, 0) * (size > 1200)
+        return size * np.exp(0.35 * (1 - size / 2500) - deaths + rng.normal(0, 0.05)), rng.normal()
+
+    sizes, frost = run_world(step, (900, 0), 60).T
+    counted = bb.read_census(table(sizes, frost=frost), count="count", covariate="frost")
+    fitted = bb.fit(counted, families="Ricker")
+    (name,) = fitted.drivers.names
+    mild, hard = (
+        np.median(fitted.next_sizes(np.array([[600], [1700]]), 100, {name: [u, u]}), axis=0)[:, 0]
+        for u in (-1.5, 1.5)
+    )
+    assert hard / mild == pytest.approx([1, np.exp(-1.5)], abs=0.15)

@@ -1,7 +1,9 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 import pytest
-from populations import census, ricker, table
+from populations import census, ricker, run_world, table
 
 import boombust as bb
 from boombust.inference.replay import plausibility
@@ -149,3 +151,22 @@ def test_a_very_long_census_is_fitted_by_its_latest_counts_with_a_warning():
     with pytest.warns(bb.BoombustWarning, match="2,000 of the census's 2,500 counts: the latest"):
         fitted = bb.fit(census(counts), families="Ricker")
     assert fitted.parameters().estimate["K"] == pytest.approx(500, rel=0.01)
+
+
+def test_threads_that_share_a_fit_get_what_one_would_and_leave_it_unchanged():
+    alone, shared = (bb.fit(census(ricker()), families="Ricker") for _ in range(2))
+    names, before = list(shared.weights), shared.convergence
+    with ThreadPoolExecutor(4) as pool:
+        found = list(pool.map(shared.parameters, np.repeat(names, 4)))
+    for name, table_of_draws in zip(np.repeat(names, 4), found, strict=True):
+        assert table_of_draws.equals(alone.parameters(name))
+    assert shared.convergence.equals(before)
+
+
+def test_the_evidence_of_a_bent_curve_is_much_the_same_with_any_seed():
+    def step(x, t, rng):
+        return 7 * x * np.exp(-((x / 500) ** 1.7)) * rng.lognormal(0, 0.12)
+
+    counted, name = census(run_world(step, 400.0, 40)), "theta-Ricker with bends"
+    found = [bb.fit(counted, families=name, seed=s).fitted[name].log_evidence for s in range(5)]
+    assert np.ptp(found) < 1

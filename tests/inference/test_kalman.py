@@ -135,6 +135,52 @@ def test_patches_that_share_their_weather_are_jointly_lognormal():
     assert found == pytest.approx(expected, 1e-4)
 
 
+def sites(counts):
+    frame = pd.DataFrame(counts).rename_axis("year").reset_index()
+    frame = frame.melt("year", var_name="site", value_name="count")
+    return bb.read_census(frame, time="year", count="count", replicate="site")
+
+
+def test_replicates_that_share_their_years_are_jointly_lognormal():
+    logs = np.log(COUNTS)
+    covariance = 0.4**2 * (0.3 * np.eye(3) + 0.7)
+    residuals = logs[1:] - 0.5 * logs[:-1]
+    expected = stats.multivariate_normal.logpdf(residuals, cov=covariance).sum() - logs[1:].sum()
+    found = score(fixed(log_linear([[0.5]])), sites(COUNTS), noise=0.4, synchrony=0.7)
+    assert found == pytest.approx(expected, 1e-4)
+
+
+def test_the_stages_of_replicates_share_their_years_too():
+    counts = RANDOM.lognormal(0, 0.5, (2, 20, 2))
+    frame = pd.DataFrame(counts.reshape(40, 2), columns=["a", "b"])
+    frame = frame.assign(year=np.tile(np.arange(20), 2), site=np.repeat(["x", "y"], 20))
+    counted = bb.read_census(frame, time="year", count=["a", "b"], replicate="site")
+    within = 0.4 * np.eye(2) + 0.6
+    covariance = 0.4**2 * np.block([[within, np.full((2, 2), 0.3)], [np.full((2, 2), 0.3), within]])
+    logs = np.log(np.hstack(counts))[1:]
+    expected = stats.multivariate_normal.logpdf(logs, cov=covariance).sum() - logs.sum()
+    found = score(
+        fixed(log_linear(np.zeros((2, 2)))), counted, noise=0.4, shared=0.6, synchrony=0.5
+    )
+    assert found == pytest.approx(expected, 1e-4)
+
+
+def test_a_lasting_difference_is_a_random_effect_on_growth():
+    logs = np.log(COUNTS)
+    covariance = 0.4**2 * np.eye(39) + 0.3**2
+    residuals = (logs[1:] - 0.5 * logs[:-1]).T
+    expected = stats.multivariate_normal.logpdf(residuals, cov=covariance).sum() - logs[1:].sum()
+    found = score(fixed(log_linear([[0.5]])), sites(COUNTS), noise=0.4, **{"site spread": 0.3})
+    assert found == pytest.approx(expected, 1e-4)
+
+
+def test_a_small_population_dies_out_with_fellers_chance():
+    level = fixed(Unregulated({"level": 3.0, "factor": 0.0}))
+    without, with_zero = (census([3, 0, 3, 3, *last]) for last in ([], [0]))
+    scores = [score(level, each, noise=0.05, die_out=4) for each in (without, with_zero)]
+    assert math.exp(scores[1] - scores[0]) == pytest.approx(math.exp(-3 / (4 * 0.5)), 1e-4)
+
+
 def test_a_zero_is_a_count_below_the_detection_limit():
     level = fixed(Unregulated({"level": 0.3, "factor": 0.0}))
     without, with_zero = census([0.9, 0.2, 0.7]), census([0.9, 0.2, 0.7, 0])

@@ -10,7 +10,8 @@ def logs(level=100.0, **levels):
     values = {"a": level, "a factor": 0, "b": level, "b factor": 0}
     model = Unregulated(values, ("a", "b"), noise=ProcessNoise(**{"sd": 0.1} | levels))
     sizes = bb.simulate(model, steps=250, start=100, replicates=200, discard=50).before
-    return np.log(sizes / 100) if level else sizes
+    with np.errstate(divide="ignore"):
+        return np.log(sizes / 100) if level else sizes
 
 
 def test_a_cycle_has_the_yule_walker_correlations():
@@ -33,3 +34,7 @@ def test_shocks_add_their_variance():
 def test_a_final_zero_stays():
     assert logs(0.0, crossover=50).any()
     assert not logs(0.0, crossover=50, restarts=False).any()
+
+
+def test_a_small_population_dies_out_with_fellers_chance():
+    assert np.mean(np.isinf(logs(die_out=50.0))) == pytest.approx(np.exp(-2), abs=0.005)

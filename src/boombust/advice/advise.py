@@ -47,6 +47,8 @@ def advise(
     survival: float | None = None,
     detection: float | None = None,
     release_survival: float | None = None,
+    closed: bool = False,
+    constant_environment: bool = False,
     known_later: Names = None,
     fit: Fit | None = None,
     families: str | Family | Sequence[str | Family] | None = None,
@@ -71,6 +73,7 @@ def advise(
     survival: the usual share of animals that stay alive and in place until the next census.
     detection: the share of animals that a count finds.
     release_survival: the share of added animals that settle.
+    closed, constant_environment: what you know of the place, as `fit` takes them.
     known_later: covariates that are not yet known when their row's count is made.
     fit: a `Fit` of this census, to be used again; or `families`, as `fit` takes them.
     rules: your own, such as today's practice, to be shown beside the others. A dict names them.
@@ -79,7 +82,8 @@ def advise(
     on one sample of fitted models and judged on another. See docs/advice.md.
     """
     check_whole("seed", seed)
-    known = Knowledge(count_error, survival, detection, release_survival).checked()
+    shares = count_error, survival, detection, release_survival
+    known = Knowledge(*shares, closed, constant_environment).checked()
     if fit is not None:
         known = _known_to(fit, census, known, families)
     observed = checked_observations(census, known)
@@ -110,11 +114,11 @@ def _known_to(fit: Any, census: Census, known: Knowledge, families: Any) -> Know
             "times are not those of this one. Fit this census, or leave fit out."
         )
     for name, given, fitted in zip(known._fields, known, fit.observations.known, strict=True):
-        if given is not None and given != fitted:
-            was = "without it" if fitted is None else f"with {fitted:g}"
+        if given is not Knowledge._field_defaults[name] and given != fitted:
+            was = "without it" if fitted is Knowledge._field_defaults[name] else f"with {fitted}"
             raise InputError(
-                f"{name} is {given:g}, but fit was made {was}. Give it to the fit, as "
-                f"bb.fit(census, {name}={given:g})."
+                f"{name} is {given}, but fit was made {was}. Give it to the fit, as "
+                f"bb.fit(census, {name}={given})."
             )
     return fit.observations.known
 

@@ -109,7 +109,6 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
     plan, decision = _with_answer(plan, decision, today, seed + 5)
     warnings += weak_points.narrowed_actions(goal)
     if plan.rule or plan.pilot:
-        warnings += weak_points.baseline_warnings(plan.census, goal, rate)
         warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
         warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
     return replace(

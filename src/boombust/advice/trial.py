@@ -22,6 +22,7 @@ EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
 _ACTION_ERROR = 0.05  # a crew counts what it handles, so it comes close; grosser slips are stresses
 _MOST_SITES = 8  # of those still counted, that futures start from
 _SAMPLE = 1000
+_BEYOND_THE_RECORD = 1.5
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
 
@@ -87,6 +88,13 @@ class Trial:
     def usual_population(self) -> float:
         """The mean of the census, in real animals."""
         return float(self.fit.observations.typical.sum()) / (self.goal.detection or 1)
+
+    @property
+    def ceiling(self) -> float:
+        """No benefit may rest on sizes far beyond the census, of which it says nothing."""
+        observed = self.fit.observations
+        most = max(observed.filled.max(), observed.after.max(), self.goal.outbreak_above or 0)
+        return max(_BEYOND_THE_RECORD * most, observed.ceiling * self.goal.beyond_census)
 
     @cached_property
     def settling(self) -> int:
@@ -179,7 +187,7 @@ class Trial:
             "outbreak_above": marks.high,
             "watch": watched[0] if len(watched) == 1 else None,
             "extinct_at": marks.vanished,
-            "ceiling": max(observed.ceiling, 2 * marks.high),
+            "ceiling": self.ceiling,
         }
         # Where every site is empty today, the advice is for the next population.
         living = [row for row in self.fit.last_rows() if observed.after[row].any()][-_MOST_SITES:]

@@ -13,6 +13,7 @@ from werkzeug.datastructures import MultiDict
 
 from boombust.cli.file_options import FLAGS, census_keywords
 from boombust.errors import InputError
+from boombust.knowledge import CLAIMS
 from boombust.storage.plan import Plan
 
 Answers = MultiDict[str, str]
@@ -49,6 +50,8 @@ LABELS = {
     "survival": "Survival",
     "detection": "Detection",
     "release_survival": "Survival of releases",
+    "closed": "No animals come from outside",
+    "constant_environment": "Constant conditions",
     "known_later": "Known only later",
     "target_cut": "Share to prevent",
     "add_cost": "Cost of adding one",
@@ -157,7 +160,7 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
         "allow": None if allow == answers.getlist("recorded_actions") else allow,
         "patches" if linked else "stages": answers.getlist("stages"),
         "known_later": answers.getlist("known_later"),
-        "beyond_census": bool(answers.get("beyond_census")),
+        **{name: bool(answers.get(name)) for name in ("beyond_census", *CLAIMS)},
         "seed": _whole("seed", answers.get("seed") or "0"),
     }
 

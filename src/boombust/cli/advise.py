@@ -20,7 +20,7 @@ _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
     *("add_cost", "remove_cost", "count_error", "beyond_census", "seed", "patches", "survival"),
     *("detection", "release_survival", "known_later", "families", "rules"),
-    *("max_add", "max_remove"),
+    *("max_add", "max_remove", "closed", "constant_environment"),
 )
 _RELATIVE = "A count, or a percentile such as p10."
 
@@ -78,6 +78,10 @@ def advise(
     release_survival: Annotated[
         float | None, _option("SHARE", "Of added animals that settle.")
     ] = None,
+    closed: Annotated[bool, typer.Option("--closed", help="No animals come from outside.")] = False,
+    constant_environment: Annotated[
+        bool, typer.Option("--constant-environment", help="A cage or incubator, with no weather.")
+    ] = False,
     known_later: Annotated[
         list[str] | None, _option("NAME", "A covariate not yet known at its count. Repeatable.")
     ] = None,

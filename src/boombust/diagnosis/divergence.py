@@ -66,6 +66,22 @@ def measure_divergence(series: Series, rng: np.random.Generator) -> Divergence:
     return Divergence(lyapunov, best.embedding, _unexplained(best, series, rows))
 
 
+def forecast_densities(series: Series) -> tuple[Ints, Floats]:
+    """Some rows, and the log density of each one's counts, as the best map forecasts them.
+
+    Each is forecast from all the others, so the map gains nothing from having been fitted to it.
+    """
+    best = max(_search(series), key=lambda candidate: candidate.evidence)
+    rows = series.rows(best.embedding.reach, FINAL_ROWS)
+    x, y = best.embedding.pairs(series, rows)
+    found = np.array([best.embedding.scale.log_slope(counts) for counts in series.before[rows]])
+    for smooth, target in zip(best.maps, y.T, strict=True):
+        precision = smooth.precision(x).diagonal()
+        squares = smooth.errors(x, target) ** 2 * precision
+        found += 0.5 * (np.log(precision / (2 * np.pi)) - squares)
+    return rows, found
+
+
 def growth_rates(slopes: Floats, delays: Ints) -> Floats:
     """Log growth [row, draw] of a difference, given slopes [row, column, delay x column, draw]."""
     _, columns, _, draws = slopes.shape

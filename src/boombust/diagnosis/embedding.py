@@ -60,9 +60,9 @@ class Scale:
         return (_bend((sizes + self.shift) / self.unit, self.power) - self.centre) / self.spread
 
     def log_slope(self, sizes: Floats) -> float:
-        """What to add to a log density on this scale to compare it with one on another."""
+        """What to add to a log density on this scale to make it one of the sizes themselves."""
         bend = (self.power - 1) * np.log((sizes + self.shift) / self.unit)
-        return float((bend + np.log((self.power or 1) / self.spread)).sum())
+        return float((bend + np.log((self.power or 1) / self.spread / self.unit)).sum())
 
 
 @dataclass(frozen=True)

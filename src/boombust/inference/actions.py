@@ -16,6 +16,7 @@ from boombust.inference.fitted_family import Member
 from boombust.models.composite.base import stacked
 
 _DRAWS, _MOST_ROWS = 400, 60
+_SAME = 0.05  # shares that are closer tell a manager the same thing
 
 
 def learnt_release_survival(fit: Fit) -> Floats | None:
@@ -37,14 +38,16 @@ def usual_release_survival(fit: Fit) -> float:
 
 
 def lasting_effect(fit: Fit, sign: int) -> Estimate | None:
-    """Of the animals added (1) or removed (-1), in the total of all columns."""
+    """Of the animals added (1) or removed (-1), in the total of all columns.
+
+    None if none were, or if it would only be the user's own `survival`, given back.
+    """
     observed = fit.observations
     changes = np.where(sign * observed.changes > 0, observed.changes, 0.0)
     following = observed.rows_with(1)
     rows = following[changes[following - 1].any(axis=1)][-_MOST_ROWS:] - 1
     if not len(rows):
         return None
-    real = changes[rows].sum() * (observed.known.detection or 1.0)
     earlier = observed.after[np.where(observed.history[rows] > 0, rows - 1, rows)]
     inputs = dict(zip(fit.drivers.names, np.nan_to_num(observed.inputs[rows + 1]).T, strict=True))
 
@@ -60,7 +63,14 @@ def lasting_effect(fit: Fit, sign: int) -> Estimate | None:
             grown = member.model.grow(state, given).reshape(state.shape)[:, : len(start)]
             return np.asarray(grown.clip(0, observed.ceiling).reshape(draws, -1).sum(axis=1))
 
-        return total((sizes + member.effect[int(sign < 0)] * moved).clip(0)) - total(sizes)
+        counted = total((sizes + member.effect[int(sign < 0)] * moved).clip(0)) - total(sizes)
+        detection = member.effect[1, :: len(rows)]  # zero only where the action does nothing
+        return np.asarray(counted / detection.clip(1e-9))
 
     members = fit.ensemble(_DRAWS, repeats=len(rows))
-    return summarise(np.concatenate([difference(member) for member in members]) / real + 0.0)
+    shares = np.concatenate([difference(member) for member in members]) / changes[rows].sum()
+    found, survival = summarise(shares + 0.0), observed.known.survival
+    if not survival:
+        return found
+    given = survival * (usual_release_survival(fit) if sign > 0 else 1.0)
+    return None if fit.rivals_weight > 0.5 or abs(found.estimate - given) < _SAME else found

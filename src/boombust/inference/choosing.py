@@ -16,7 +16,8 @@ def choose_families(observed: Observations, given: Any) -> tuple[list[Family], t
     built_in = suitable(observed)
     if given is None:
         return built_in, ()
-    named = {f.name: f for f in [*built_in, *variants(built_in, len(built_in), len(built_in))]}
+    weathered = 0 if observed.known.constant_environment else len(built_in)
+    named = {f.name: f for f in [*built_in, *variants(built_in, weathered, len(built_in))]}
     several = isinstance(given, Iterable) and not isinstance(given, str)
     asked: dict[str, Family] = {}
     for each in list(given) if several else [given]:

@@ -3,7 +3,8 @@
 Each is a number u for every step, which `Forced` turns into effects on growth and capacity.
 
     seasons     cos and sin of 2 pi k s / n, for the season s of n and the harmonic k
-    covariate   its departure from the season's mean, in standard deviations, at some lag
+    covariate   its departure from the season's mean, in standard deviations, at some lag.
+                A skewed one is first put on the Box-Cox scale that makes it most nearly normal
     replicate   the log of its mean count over that of all replicates
 
 Future covariates follow  u' = a u + b u_earlier + e,  each with its own a and b. The e of one step
@@ -12,9 +13,10 @@ are drawn together from the census's own, which keeps their skew and their corre
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import boxcox, inv_boxcox
 
 from boombust.arrays import Floats, Ints
 from boombust.census.census import Census
@@ -23,6 +25,36 @@ from boombust.covariates import SEASON
 LAGS = {-1: "at the next census", 0: "at this census", 1: "at the census before"}
 REPLICATE = "replicate level"
 _SMOOTHING = 0.3  # share of a future e that is normal, so that new records can occur
+_POWERS, _CLEARLY = (0.5, 0.0), 2.0  # a power must gain this log likelihood over the plain values
+
+
+class Scale(NamedTuple):
+    """(value + shift)^power, or its logarithm where the power is 0."""
+
+    power: float = 1.0
+    shift: float = 0.0
+
+    @classmethod
+    def of(cls, values: Floats) -> "Scale":
+        values = values[~np.isnan(values)]
+        if len(np.unique(values)) < 5 or values.min() < 0:
+            return cls()
+        shift = 0.0 if values.all() else float(np.quantile(values[values > 0], 0.25))
+
+        def likelihood(scale: "Scale") -> float:
+            stretch = (scale.power - 1) * np.log(values + shift).sum()
+            return float(stretch - len(values) * np.log(scale(values).std()))
+
+        best = max((cls(power, shift) for power in _POWERS), key=likelihood)
+        return best if likelihood(best) > likelihood(cls()) + _CLEARLY else cls()
+
+    def __call__(self, values: Any) -> Any:
+        return values if self.power == 1 else boxcox(values + self.shift, self.power)
+
+    def undo(self, scaled: Any) -> Any:
+        if self.power == 1:
+            return scaled
+        return np.fmax(inv_boxcox(scaled, self.power) - self.shift, 0.0)
 
 
 class Driver(NamedTuple):
@@ -88,6 +120,23 @@ class Drivers:
         return np.concatenate([replicate.covariates for replicate in self.census.replicates])
 
     @cached_property
+    def scales(self) -> list[Scale]:
+        return [Scale.of(values) for values in self.values.T]
+
+    @cached_property
+    def scaled(self) -> Floats:
+        """The `values`, each on its scale, as are `usual` and `spreads`."""
+        scaled = self.values.copy()
+        for values, scale in zip(scaled.T, self.scales, strict=True):
+            values[:] = scale(values)
+        return scaled
+
+    def value_at(self, column: int, anomalies: Any, seasons: Ints | None = None) -> Any:
+        """As it would be recorded: in these seasons, or in an average one."""
+        usual = self.usual[:, column].mean() if seasons is None else self.usual[seasons, column]
+        return self.scales[column].undo(usual + self.spreads[column] * anomalies)
+
+    @cached_property
     def usual(self) -> Floats:
         """[season, covariate], each one's mean, smoothed round the year."""
         angles = 2 * np.pi * np.arange(self.period) / self.period
@@ -95,7 +144,7 @@ class Drivers:
         waves = [wave(k * angles) for k in harmonics for wave in (np.cos, np.sin)]
         basis = np.column_stack([np.ones(self.period), *waves]).round(12)
         means = np.zeros((self.period, self.values.shape[1]))
-        for mean, values in zip(means.T, self.values.T, strict=True):
+        for mean, values in zip(means.T, self.scaled.T, strict=True):
             known = ~np.isnan(values)
             mean[:] = basis @ np.linalg.lstsq(basis[self.seasons[known]], values[known])[0]
         return means
@@ -103,13 +152,13 @@ class Drivers:
     @cached_property
     def spreads(self) -> Floats:
         """Of each covariate about its season's mean."""
-        departures = np.ma.masked_invalid(self.values - self.usual[self.seasons])
+        departures = np.ma.masked_invalid(self.scaled - self.usual[self.seasons])
         return np.maximum(departures.std(axis=0).filled(0), 1e-9 * np.abs(self.usual).max(axis=0))
 
     @cached_property
     def anomalies(self) -> Floats:
         """[row of the census, covariate], standardised."""
-        return (self.values - self.usual[self.seasons]) / np.maximum(self.spreads, 1e-300)
+        return (self.scaled - self.usual[self.seasons]) / np.maximum(self.spreads, 1e-300)
 
     @cached_property
     def levels(self) -> Floats:
@@ -137,7 +186,7 @@ class Drivers:
             found[SEASON] = seasons.astype(float)
         paths = self._simulate(rows, steps, random)
         for column, name in enumerate(self.census.covariates):
-            found[name] = self.usual[seasons, column] + self.spreads[column] * paths[name][:, 1:-1]
+            found[name] = self.value_at(column, paths[name][:, 1:-1], seasons)
         for term in self.terms:
             if term.covariate:
                 found[term.name] = paths[term.covariate][:, 1 - term.lag :][:, :steps]

@@ -14,16 +14,20 @@ from boombust.blas import one_blas_thread
 from boombust.census.census import Census
 from boombust.census.latest import still_counted
 from boombust.covariates import SEASON
+from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import thread_count
+from boombust.engine.simulate import Run
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
 from boombust.estimate import summarise
 from boombust.inference.choosing import choose_families
+from boombust.inference.criticism import MISFIT, contradictions, model_free_is_better
 from boombust.inference.drivers import Drivers
 from boombust.inference.families.curves import variants
 from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
 from boombust.inference.observations import Observations, checked_observations
 from boombust.inference.outlook import MOST_STEPS, outlook_table
+from boombust.inference.replay import rerun
 from boombust.inference.sampler import PARTICLES
 from boombust.inference.screening import screen
 from boombust.inference.shortening import shortened
@@ -93,7 +97,11 @@ class Fit:
                 of = f" of {name}" if len(self.observations.names) > 1 else ""
                 draws[f"noise {level}{of}"] = row
         draws["count_error"] = member.count_error
-        learnt = fitted.specification.priors.keys() & {"detection", "release_survival"}
+        draws.pop("site effect", None)  # a draw for one replicate, not a parameter
+        if len(self.observations.names) == 1:
+            del draws["noise shared"]
+        names = {"detection", "release_survival", "synchrony"}
+        learnt = fitted.specification.priors.keys() & names
         draws |= {name: values[name] for name in sorted(learnt)}
         found = {name: summarise(drawn) for name, drawn in draws.items()}
         rows = {name: (e.estimate, e.low, e.high) for name, e in found.items() if e.low or e.high}
@@ -125,6 +133,37 @@ class Fit:
         check_whole("steps", steps, 1)
         check_number("steps", steps, 1, MOST_STEPS)
         return outlook_table(self, int(steps))
+
+    @one_blas_thread()
+    def replay(
+        self, rule: AnyRule = None, *, start: Any = None, replicates: int = 1000, seed: int = 0
+    ) -> Run:
+        """The census over again, with a rule in place of its recorded actions, or with none.
+
+        Each run is one of the longest replicates, with its seasons and covariates, and with the
+        good and bad years that the replicates shared. All other chance is drawn afresh.
+
+        start: as for `simulate`; by default that replicate's first count.
+        """
+        check_whole("replicates", replicates, 1)
+        check_whole("seed", seed)
+        observed, acting = self.observations, as_rule(rule)
+        firsts = np.flatnonzero(observed.history == 0)
+        lengths = np.diff(firsts, append=len(observed.history))
+        rows = firsts[lengths == lengths.max(), None] + np.arange(lengths.max())
+        given = self.recorded(np.arange(len(observed.rows)))
+        acting = acting and acting._given(list(given))
+        # Where a covariate was not recorded, a rule takes it to be as usual.
+        read = {k: np.where(np.isnan(v), np.nanmean(v), v) for k, v in given.items()}
+        options = {} if start is None else {"start": start}
+        parts, random = [], np.random.default_rng(seed)
+        for member in self.ensemble(replicates, held_out=None):
+            own, errors = int(random.integers(2**62)), member.count_error
+            shuffled = random.permutation(rows)
+            parts.append(rerun(member, acting, shuffled, read, own, count_error=errors, **options))
+        record = np.concatenate(parts, axis=1)
+        before, after, change = record if len(observed.names) > 1 else record[..., 0]
+        return Run(before, after, change, observed.names, 0, self.model(), acting, seed)
 
     def next_size(self, size: ArrayLike) -> Floats:
         """The typical next size, for a census of one column: the median over the ensemble.
@@ -167,6 +206,11 @@ class Fit:
         kept = [name for name, family in self.families.items() if trait(family)]
         weights = {name: self.weights[name] / total if total else 1 / len(kept) for name in kept}
         return replace(self, weights=weights, _memo={})
+
+    @property
+    def misfits(self) -> bool:
+        """Whether a forecast with no model clearly beats every family."""
+        return MISFIT in self.warnings
 
     @property
     def rivals_weight(self) -> float:
@@ -225,9 +269,7 @@ class Fit:
 
     def remember(self, key: Any, compute: Callable[[], Any]) -> Any:
         """Work that depends on the fit but not on the goal is done once."""
-        if key not in self._memo:
-            self._memo[key] = compute()
-        return self._memo[key]
+        return self._memo[key] if key in self._memo else self._memo.setdefault(key, compute())
 
     def __repr__(self) -> str:
         shown = [f"  {percent(w):>8}  {name}" for name, w in self.weights.items() if w >= 0.001]
@@ -245,7 +287,7 @@ class Fit:
 
     def _family(self, name: str | None) -> FittedFamily:
         if name is None:
-            name = next(each for each in self.weights if each in (self._asked or self.weights))
+            name = min(self.weights, key=lambda each: each not in self._asked)
         check_choice("family", name, tuple(self.weights))
         return self.fitted[name]
 
@@ -259,22 +301,28 @@ def fit(
     survival: float | None = None,
     detection: float | None = None,
     release_survival: float | None = None,
+    closed: bool = False,
+    constant_environment: bool = False,
 ) -> Fit:
     """Fit model families to a census, with the uncertainty of each.
 
     Returns a `Fit`: the families' weights, their parameters with intervals, the population's
-    present state, and models to simulate. It warns if the sampler has not converged.
+    present state, and models to simulate. It warns if the sampler has not converged, if the counts
+    contradict what it was told, or if a forecast with no model does clearly better.
 
     families: names of built-in ones, and any `Family` of your own; by default all that suit the
         census. The nulls always compete.
     count_error: the relative error of a count; by default it is estimated.
     survival, detection, release_survival: what is known of these shares, as for `advise`.
+    closed: nothing comes from outside, so the next count descends from the animals left.
+    constant_environment: a cage or an incubator, with no seasons and no runs of weather.
 
     Each family is a state-space model, filtered through gaps, zeros and recorded actions. Its
     weight is its prior weight times its tempered evidence. See docs/model.md.
     """
     check_whole("seed", seed)
-    known = Knowledge(count_error, survival, detection, release_survival).checked()
+    shares = count_error, survival, detection, release_survival
+    known = Knowledge(*shares, closed, constant_environment).checked()
     found = fit_checked(census, checked_observations(census, known), families, int(seed))
     for warning in found.warnings:
         warnings.warn(warning, BoombustWarning, stacklevel=2)
@@ -300,13 +348,17 @@ def fit_checked(whole: Census, observed: Observations, families: Any, seed: int)
     reached("weigh")
     if families is None:
         ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
-        fitted += share(sample, variants(ranked, weathered=2, bent=1))
+        weathered = 0 if observed.known.constant_environment else 2
+        fitted += share(sample, variants(ranked, weathered, bent=1))
     share(FittedFamily.settle, contenders(fitted, observed))
     _check_possible(fitted, asked)
-    weights = weigh(fitted, observed, seed)
+    best = max(fitted, key=lambda each: each.log_evidence)
+    misfit = model_free_is_better(best)
+    weights = weigh(fitted, observed, seed, misfit)
     by_name = {each.name: each for each in fitted}
-    doubts = tuple(filter(None, (shortening, _unconverged(by_name, weights))))
-    return Fit(whole, weights, drivers, observed, by_name, seed, doubts, asked)
+    doubts = [*contradictions(census, best, seed), MISFIT * misfit]
+    doubts += [shortening, _unconverged(by_name, weights)]
+    return Fit(whole, weights, drivers, observed, by_name, seed, tuple(filter(None, doubts)), asked)
 
 
 def _check_possible(fitted: list[FittedFamily], asked: tuple[str, ...]) -> None:

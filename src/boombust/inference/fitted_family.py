@@ -46,7 +46,7 @@ class FittedFamily:
         self.specification = Specification(family, observed, drivers)
         self._filter, self._series = (
             Filter(self.specification),
-            series_of(observed, lead, closed=not family.rival),
+            series_of(observed, lead, rival=family.rival),
         )
         entropy = [seed, zlib.crc32(family.name.encode())]
         self._generator = np.random.Generator(np.random.SFC64(entropy))
@@ -76,6 +76,9 @@ class FittedFamily:
     def member(self, draws: Ints) -> Member:
         specification, values = self.specification, self.values(draws)
         count_error = specification.noise(values)[kalman.COUNT_ERROR, 0]
+        if specification.site_row:
+            luck = np.random.default_rng(0).standard_normal(len(draws))
+            values["site effect"] = values["site spread"] * luck
         model = specification.model(values)
         return Member(self, draws, model, count_error, specification.effect(values))
 
@@ -94,16 +97,19 @@ class FittedFamily:
         first, second = (np.searchsorted(np.cumsum(half) / half.sum(), marks) for half in halves)
         self._kept = np.concatenate([first, PARTICLES + second])
 
+    def scores(self, bins: Ints) -> Floats:
+        """[bin, particle]: the log density of the census's counts, with a bin for each row."""
+        series = series_of(self.specification.observed, self.lead, bins, rival=self.family.rival)
+        values = self.specification.values(self.posterior.particles)
+        with np.errstate(all="ignore"):
+            return self._run(self._filter, series, values).scores
+
     def log_evidence_of_actions(self) -> float:
         """Of the counts that follow an action, given the rest.
 
         This is -log E[1 / L] over the posterior, by its first two cumulants.
         """
-        observed = self.specification.observed
-        bins = observed.follows_action.astype(np.int64)
-        series = series_of(observed, self.lead, bins, closed=not self.family.rival)
-        values = self.specification.values(self.posterior.particles)
-        scores = self._run(self._filter, series, values).scores
+        scores = self.scores(self.specification.observed.follows_action.astype(np.int64))
         if len(scores) < 2 or not np.isfinite(scores[1]).all():
             return 0.0 if len(scores) < 2 else self.log_evidence
         low, middle, high = np.quantile(scores[1], [0.16, 0.5, 0.84])
@@ -112,9 +118,8 @@ class FittedFamily:
     def _sample(self) -> Floats:
         """Drawn when it is first needed."""
         if not self._draws.size:
-            self.settle()
             with np.errstate(all="ignore"):
-                self._draws = np.hstack([self.posterior.particles, self.posterior.draw()])
+                self._draws = self.posterior.draws()
         return self._draws
 
     def _run(self, run: Filter, series: Series, values: dict[str, Floats]) -> Filtered:
@@ -144,6 +149,6 @@ class FittedFamily:
         whole[own] = z
         given, values = self.specification, self.specification.values(whole)
         noise = given.noise(values)
-        noise[[kalman.COUNT_ERROR, kalman.SHARED]] = 0.0
+        noise[[kalman.COUNT_ERROR, kalman.SHARED, kalman.SYNCHRONY]] = 0.0
         model, effect = given.growth(values), given.effect(values)
         return self._filter(series, model, noise, effect, exact=True).scores[0]

@@ -37,11 +37,7 @@ def from_today(
     """Step 0 is the observations' row `last`, after its recorded action. Several share the runs."""
     observed, runs = member.fitted.specification.observed, len(member.draws)
     rows = np.sort(np.resize(last, runs))
-    parts = [
-        present(member._replace(draws=member.draws[rows == row]), row, random)
-        for row in np.unique(rows).tolist()
-    ]
-    state, memory = map(np.hstack, zip(*parts, strict=True))
+    state, memory = present(member, rows, random)
     moved = observed.changes[rows].T
     effect = np.where(moved > 0, member.effect[0], member.effect[1])
     state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved, 0)

@@ -11,8 +11,14 @@ nudged at once, which keeps the work linear in the number of patches.
 Update. Columns are taken in turn, and a gap is skipped. The innovation d has the variance
 S = P_zz + R, or, with the chance 2 shock_chance, S + the variance of a shock. Half of those are
 real and half a bad count. The three posteriors are merged into the normal with their mean and
-covariance. A zero is a count below the detection limit. The weather that all blocks share is one
-more value, which each block's count updates for the next.
+covariance. A zero is a count below the detection limit.
+
+Shared weather. E, which all the columns of a census share, is one more value, which each count
+updates for the next. Part of it is the year's own Y, which replicates share:
+
+    E = l Y + sqrt(1 - l^2) N,      l^2 = synchrony x / (x + crossover)
+
+so that demographic chance is never shared. Each replicate updates Y for the next.
 """
 
 import math
@@ -31,12 +37,12 @@ from boombust.kernels.pipelines import RolledCompiler
 _call_growth = caller(GROWTH)
 _NUDGE = 1e-5  # standard deviations
 _UNKNOWN = 1e4  # a variance so large that the count replaces the prediction
-# Rows of the noise: those of `process_noise.LEVELS`, then the error of a count.
+# Rows of the noise: those of `process_noise.LEVELS`, then two that only the filter needs.
 SD, CROSSOVER, PERSISTENCE, ARRIVALS, SECOND_LAG, SHARED, SHOCK_SIZE, SHOCK_CHANCE = range(8)
-COUNT_ERROR, NOISE_ROWS = 8, 9
+DIE_OUT, COUNT_ERROR, SYNCHRONY, NOISE_ROWS = range(8, 12)
 # Rows of `Work.spare`.
 _INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BETA = range(8)
-_SHOCK, SPARE_ROWS = 8, 9
+_SHOCK, _LOADING, SPARE_ROWS = 8, 9, 10
 
 
 class Series(NamedTuple):
@@ -46,6 +52,7 @@ class Series(NamedTuple):
     changes: Floats  # animals added less removed
     inputs: Floats  # [census, driver], of the growth that led to the census
     history: Ints  # censuses since the stretch began
+    years: Ints  # of `Work.years`, or -1 for a census that shares its weather with no other
     unpredictable: Ints  # 1 where too little is known to predict the counts
     bins: Ints  # [census, column], the row of the total that its log density joins, or -1
 
@@ -59,6 +66,7 @@ class Structure(NamedTuple):
     order: int  # of the weather's autoregression
     exact: bool  # take the counts for the true sizes
     driven: bool  # the first count of a stretch tells the weather
+    dies_out: bool
     limit: Floats  # [column], the detection limit
     typical: Floats
     spread: Floats  # of the log counts
@@ -87,6 +95,8 @@ class Work(NamedTuple):
     slope: Floats  # [(dx/dz before growth, dz/dx after, x / (x + crossover) after), column, lane]
     column: Floats  # [value, lane], of J L or of P
     spare: Floats
+    link: Floats  # [column of a block, lane], the covariance of its z with E
+    years: Floats  # [(mean, variance), year, lane], of Y
 
 
 @inlined_raw
@@ -286,7 +296,9 @@ def _predict(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> Non
 
 
 @inlined_raw
-def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: Work) -> None:
+def _add_noise(
+    block: int, doubt: float, shares: bool, shape: Structure, noise: Floats, work: Work
+) -> None:
     """Fresh weather joins each size, and its lingering weather if it has any."""
     own, columns = shape.followed.shape[1], shape.columns
     common, unsure = work.spare[_COMMON], work.spare[_COMMON_VARIANCE]
@@ -294,8 +306,10 @@ def _add_noise(block: int, doubt: float, shape: Structure, noise: Floats, work: 
     for a in range(touched):
         j, c = a if a < columns else own + a - columns, shape.followed[block, a % columns]
         mean, sd, shared = work.mean[block, j], noise[SD, c], noise[SHARED, c]
-        for i in range(mean.size if block else 0):
-            mean[i] += sd[i] * math.sqrt(shared[i]) * common[i]
+        for i in range(mean.size if shares else 0):
+            loading = sd[i] * math.sqrt(shared[i])
+            mean[i] += loading * common[i]
+            work.link[a % columns, i] = loading * unsure[i]
         for b in range(a + 1):
             k, d = b if b < columns else own + b - columns, shape.followed[block, b % columns]
             entry, other_sd = work.covariance[block, j, k], noise[SD, d]
@@ -356,6 +370,24 @@ def _weigh(
 
 
 @inlined_raw
+def _weigh_dying_out(count: float, c: int, year: int, noise: Floats, work: Work) -> None:
+    """A zero that is down to this says nothing of the weather, so it counts for less."""
+    density, grown = work.spare[_GAIN], work.state[c]
+    for i in range(density.size):
+        expected = (0.0 if grown[i] < 0.0 else grown[i]) + noise[ARRIVALS, c, i]
+        if year >= 0:
+            spread = noise[SD, c, i] * math.sqrt(noise[SHARED, c, i] * noise[SYNCHRONY, c, i])
+            expected *= exp(spread * work.years[0, year, i])
+        chance = min(exp(-min(expected / (noise[DIE_OUT, c, i] + 1e-300), 600.0)), 1.0 - 1e-9)
+        if count > 0.0:
+            density[i] += log(1.0 - chance)
+        else:
+            otherwise = (1.0 - chance) * exp(max(density[i], -600.0))
+            density[i] = log(chance + otherwise)
+            work.spare[_VARIANCE, i] *= min(1.0 + chance / otherwise, 1e6)
+
+
+@inlined_raw
 def _update(block: int, j: int, work: Work) -> None:
     """With p the column j of P, and e the unit vector j, a shift is a p + b e."""
     mean, covariance, column, spare = (
@@ -391,12 +423,41 @@ def _update(block: int, j: int, work: Work) -> None:
 
 
 @inlined_raw
-def _learn_common_weather(c: int, noise: Floats, spare: Floats) -> None:
+def _learn_common_weather(j: int, work: Work) -> None:
+    """After the update by column j, which left its column of P in `work.column`."""
+    spare, link = work.spare, work.link[j]
     common, unsure = spare[_COMMON], spare[_COMMON_VARIANCE]
-    for i in range(common.size):
-        link = noise[SD, c, i] * math.sqrt(noise[SHARED, c, i]) * unsure[i]
-        common[i] += link * spare[_GAIN, i]
-        unsure[i] = min(max(unsure[i] - link * link * spare[_ALPHA, i], 0.0), 1.0)
+    gain, alpha = spare[_GAIN], spare[_ALPHA]
+    for k in range(j + 1, len(work.link)):
+        for i in range(link.size):
+            work.link[k, i] -= alpha[i] * work.column[k, i] * link[i]
+    for i in range(link.size):
+        common[i] += link[i] * gain[i]
+        unsure[i] = min(max(unsure[i] - _square(link[i]) * alpha[i], 0.0), 1.0)
+
+
+@inlined_raw
+def _recall_year(year: int, noise: Floats, work: Work) -> None:
+    """What earlier replicates have shown of E."""
+    loading, expected = work.spare[_LOADING], work.slope[2]
+    _fill(loading, 0.0)
+    for c in range(len(expected)):
+        for i in range(loading.size):
+            loading[i] += noise[SYNCHRONY, c, i] * expected[c, i] / len(expected)
+    for i in range(loading.size):
+        work.spare[_COMMON_VARIANCE, i] = 1.0 - loading[i] * (1.0 - work.years[1, year, i])
+        loading[i] = math.sqrt(loading[i])
+        work.spare[_COMMON, i] = loading[i] * work.years[0, year, i]
+
+
+@inlined_raw
+def _learn_year(year: int, work: Work) -> None:
+    mean, variance, loading = work.years[0, year], work.years[1, year], work.spare[_LOADING]
+    for i in range(loading.size):
+        before = 1.0 - _square(loading[i]) * (1.0 - variance[i])
+        gain = loading[i] * variance[i] / before
+        mean[i] += gain * (work.spare[_COMMON, i] - loading[i] * mean[i])
+        variance[i] -= gain * gain * max(before - work.spare[_COMMON_VARIANCE, i], 0.0)
 
 
 @inlined_raw
@@ -421,6 +482,9 @@ def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work:
 def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: Floats) -> None:
     """Add each count's log density, given those before it, to its bin of `total`."""
     noise, blocks, drivers = lanes.noise, len(shape.followed), series.inputs.shape[1]
+    for year in range(work.years.shape[1]):
+        _fill(work.years[0, year], 0.0)
+        _fill(work.years[1, year], 1.0)
     for t in range(len(series.counts)):
         counts, begins = series.counts[t], series.history[t] == 0
         if begins:
@@ -433,15 +497,21 @@ def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: F
             _predict(changes[:0] if begins else changes, shape, lanes, work)
         _fill(work.spare[_COMMON], 0.0)
         _fill(work.spare[_COMMON_VARIANCE], 1.0)
+        year = series.years[t] if predicts else -1
+        shares = predicts and (blocks > 1 or year >= 0)
+        if year >= 0:
+            _recall_year(year, noise, work)
         for block in range(blocks):
             if predicts:
-                _add_noise(block, _UNKNOWN * series.unpredictable[t], shape, noise, work)
+                _add_noise(block, _UNKNOWN * series.unpredictable[t], shares, shape, noise, work)
             for j in range(shape.columns):
                 c = shape.followed[block, j]
                 if math.isnan(counts[c]):
                     continue
                 z, prior = work.mean[block, j], work.covariance[block, j, j]
                 _weigh(counts[c], c, z, prior, shape, noise, work)
+                if shape.dies_out and predicts:
+                    _weigh_dying_out(counts[c], c, year, noise, work)
                 if series.bins[t, c] >= 0:
                     scores, density = total[series.bins[t, c]], work.spare[_GAIN]
                     for i in range(scores.size):
@@ -449,9 +519,11 @@ def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: F
                 elif series.unpredictable[t] or not predicts:
                     _fill(work.spare[_SURPRISE], 0.0)  # no count can surprise a blank prediction
                 _update(block, j, work)
-                if predicts and block < blocks - 1:
-                    _learn_common_weather(c, noise, work.spare)
+                if shares:
+                    _learn_common_weather(j, work)
             _to_state(block, counts, shape, noise, work)
+        if year >= 0:
+            _learn_year(year, work)
 
 
 def _signature() -> Any:
@@ -459,9 +531,10 @@ def _signature() -> Any:
         return [np.zeros((1,) * each) for each in dimensions]
 
     row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
-    series = Series._make([*floats(2, 2, 2), row, row, rows])
-    shape = Structure._make([0, rows, 0, 0, False, False, *floats(1, 1, 1), 0.0])
-    lanes, work = Lanes._make(floats(2, 3, 2, 2, 2)), Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2))
+    series = Series._make([*floats(2, 2, 2), row, row, row, rows])
+    shape = Structure._make([0, rows, 0, 0, False, False, False, *floats(1, 1, 1), 0.0])
+    lanes = Lanes._make(floats(2, 3, 2, 2, 2))
+    work = Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2, 2, 3))
     return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2))))
 
 

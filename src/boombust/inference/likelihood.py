@@ -1,5 +1,6 @@
 """How well a model predicts each count from those before it: `kalman`, with its arrays laid out."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -21,16 +22,16 @@ class Filtered(NamedTuple):
 
 
 def series_of(
-    observed: Observations, lead: int = 1, bins: Ints | int = 0, *, closed: bool = True
+    observed: Observations, lead: int = 1, bins: Ints | int = 0, *, rival: bool = False
 ) -> Series:
     """Counts with a history shorter than `lead` are not scored. `bins` has an entry a row.
 
-    A `closed` population is sure to stay at a final zero. One that is driven from outside is not,
-    so it has to account for those counts.
+    A population is sure to stay at a final zero. But a `rival`, which is driven from outside, has
+    to account for those counts, unless it is known to be closed.
     """
     begun = observed.history > 0
     unpredictable = observed.unpredictable | (begun & (observed.history < lead))
-    if closed:
+    if observed.known.closed or not rival:
         unpredictable |= observed.follows_final_zero
     rows = np.where(begun & ~unpredictable, bins, -1)
     return Series(
@@ -38,6 +39,7 @@ def series_of(
         np.ascontiguousarray(observed.changes),
         np.ascontiguousarray(np.nan_to_num(observed.inputs)),
         observed.history,
+        observed.years,
         unpredictable.astype(np.int64),
         np.repeat(rows[:, None], len(observed.names), axis=1),
     )
@@ -53,21 +55,23 @@ def one_stage(series: Series, stage: int | None) -> Series:
 
 
 class Filter:
-    """Runs the filter for one specification, on one thread, since it keeps its scratch space."""
+    """Runs the filter for one specification. Each thread's next run reuses its last `Work`."""
 
     def __init__(self, specification: Specification) -> None:
         observed, family = specification.observed, specification.family
         followed = specification.followed.astype(np.int64)
         self._usual = np.quantile(observed.filled, [0.16, 0.5, 0.84], axis=0)[..., None]
-        self._hidden = family.hidden
-        self._work: Work | None = None
+        self._hidden, self._site_row = family.hidden, specification.site_row
+        self._years = int(observed.years.max()) + 1
+        self._work: dict[int, Work] = {}
         self.structure = Structure(
             grow=0,
             followed=followed,
-            columns=followed.shape[1] - family.hidden,
+            columns=1 if specification.separate else len(observed.names),
             order=weather_order(family.weather),
             exact=False,
             driven=family.rival and not family.ignores_actions,
+            dies_out=any(name.endswith("die_out") for name in specification.priors),
             limit=observed.detection_limit,
             typical=observed.typical,
             spread=observed.spread,
@@ -88,15 +92,18 @@ class Filter:
             first[columns:] = model._hidden(middle)
             if self._hidden:
                 spread[columns:] = (model._hidden(high) - model._hidden(low)) / 2
-        if self._work is None or self._work.state.shape != first.shape:
-            self._work = self._lay_out(model.dimension, lanes)
+        if self._site_row:
+            first[self._site_row], spread[self._site_row] = 0.0, model.parameters["site spread"]
+        work = self._work.get(thread := threading.get_ident())
+        if work is None or work.state.shape != first.shape:
+            work = self._work[thread] = self._lay_out(model.dimension, lanes)
         scores = np.zeros((max(series.bins.max(), 0) + 1, lanes))
         structure = self.structure._replace(grow=model._growth().address, exact=exact)
         parameters = Lanes(growth, noise, effect, first, spread)
         run = kalman.run_filter.compiled
         with giving_way():
-            run(series, structure, parameters, self._work, scores)
-        return Filtered(scores, self._work)
+            run(series, structure, parameters, work, scores)
+        return Filtered(scores, work)
 
     def _lay_out(self, dimension: int, lanes: int) -> Work:
         shape = self.structure
@@ -104,6 +111,7 @@ class Filter:
         square, state = (blocks, values, values), (dimension,)
         sizes = (blocks, values), square, state, square, state, state
         sizes += (3, len(shape.limit)), (values,), (kalman.SPARE_ROWS,)  # type: ignore[assignment]
+        sizes += (shape.columns,), (2, max(self._years, 1))  # type: ignore[assignment]
         work = Work._make(aligned(*size, lanes) for size in sizes)
         for array in work:
             array.fill(0.0)

@@ -11,6 +11,7 @@ from boombust.census.census import Census
 from boombust.errors import InputError
 from boombust.inference.family import Scales
 from boombust.knowledge import Knowledge
+from boombust.rules.limits import as_counted
 
 FEWEST_PAIRS = 8
 MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8
@@ -20,36 +21,47 @@ _LONGEST_GAP = 5  # after a longer one, the filter starts afresh
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """The stretches of a census, end to end. A stretch begins and ends with a count."""
+    """The stretches of a census, end to end. A stretch begins and ends with a count.
+
+    But an action after a replicate's last count is kept too, since the present follows from it.
+    """
 
     counts: Floats  # [row, column], NaN in a gap
     changes: Floats  # real animals
     inputs: Floats  # [row, driver], of the growth that led to the row; NaN where unknown
     history: Ints  # rows since the stretch began
     rows: Ints  # of `Census.counts`
+    years: Ints  # the same for rows that were counted together; -1 if no replicates were
     names: tuple[str, ...]
     whole_numbers: bool
     linked: bool  # the columns are patches
+    replicated: bool
     known: Knowledge
 
     @classmethod
     def of(cls, census: Census, known: Knowledge | None = None) -> Self:
         counts, owners = census.counts, census.owners
-        counted = np.flatnonzero(~np.isnan(counts).all(axis=1))
+        changes = np.concatenate([replicate.changes for replicate in census.replicates])
+        seen, positions = ~np.isnan(counts).all(axis=1), np.arange(len(counts))
+        last = np.full(len(census.replicates), len(counts))
+        last[owners[seen]] = positions[seen]
+        counted = np.flatnonzero(seen | (changes.any(axis=1) & (positions > last[owners])))
         breaks = (np.diff(counted) > _LONGEST_GAP + 1) | (np.diff(owners[counted]) != 0)
         parts = [part for part in np.split(counted, np.flatnonzero(breaks) + 1) if len(part)]
         stretches = [np.arange(part[0], part[-1] + 1) for part in parts] or [counted]
         rows = np.concatenate(stretches)
-        changes = np.concatenate([replicate.changes for replicate in census.replicates])
+        times, years = np.unique(census.times[rows], return_inverse=True)
         return cls(
             counts=counts[rows],
             changes=changes[rows],
             inputs=np.empty((len(rows), 0)),
             history=np.concatenate([np.arange(len(stretch)) for stretch in stretches]),
             rows=rows,
+            years=years if len(times) < len(rows) else np.full(len(rows), -1),
             names=census.columns,
             whole_numbers=census.whole_numbers,
             linked=bool(census.patch),
+            replicated=len(np.unique(owners[rows])) > 1,
             known=known or Knowledge(),
         )
 
@@ -58,9 +70,8 @@ class Observations:
         position = np.flatnonzero(kept)
         begins = (np.diff(position, prepend=-2) > 1) | (self.history[position] == 0)
         order = np.arange(len(position))
-        arrays = {
-            name: getattr(self, name)[kept] for name in ("counts", "changes", "inputs", "rows")
-        }
+        names = "counts", "changes", "inputs", "rows", "years"
+        arrays = {name: getattr(self, name)[kept] for name in names}
         return replace(self, history=order - np.maximum.accumulate(order * begins), **arrays)
 
     @cached_property
@@ -75,8 +86,8 @@ class Observations:
     @cached_property
     def after(self) -> Floats:
         """The size after each action, as it would have been counted."""
-        settling = np.where(self.changes > 0, self.known.release_survival or 1.0, 1.0)
-        return np.maximum(self.filled + (self.known.detection or 1.0) * settling * self.changes, 0)
+        shares = self.known.detection or 1.0, self.known.release_survival or 1.0
+        return np.asarray(np.maximum(self.filled + as_counted(self.changes, *shares), 0))
 
     @cached_property
     def counted(self) -> Bools:
@@ -135,6 +146,12 @@ class Observations:
         return 50 * float(self.filled.max())
 
     @cached_property
+    def after_empty(self) -> Bools:
+        """For each count that follows an empty population, whether it found any animal."""
+        rows = self.rows_with(1)
+        return np.asarray(self.filled[rows[~self.after[rows - 1].any(axis=1)]].any(axis=1))
+
+    @cached_property
     def recovers_from_zero(self) -> bool:
         rows = self.rows_with(1)
         emptied = (self.after[rows - 1] == 0) & (self.counts[rows] > 0)
@@ -142,10 +159,9 @@ class Observations:
 
     @cached_property
     def zero_is_final(self) -> bool:
-        """Whether an empty population has stayed empty, several times and all but always."""
-        rows = self.rows_with(1)
-        following = self.filled[rows[~self.after[rows - 1].any(axis=1)]].any(axis=1)
-        return following.size >= 3 and bool(following.mean() <= 0.02)
+        """Whether an empty population is known to stay so, or has, all but always."""
+        found = self.after_empty
+        return self.known.closed or (found.size >= 3 and bool(found.mean() <= 0.02))
 
     @cached_property
     def unpredictable(self) -> Bools:

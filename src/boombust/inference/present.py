@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.arrays import Floats, Ints
 from boombust.inference import kalman
 from boombust.inference.fitted_family import Member
 from boombust.inference.likelihood import series_of
@@ -33,7 +33,17 @@ def recent(observed: Observations, last: int, rows: int) -> Observations:
     )
 
 
-def present(member: Member, last: int, random: np.random.Generator) -> Present:
+def present(member: Member, rows: Ints, random: np.random.Generator) -> Present:
+    """At a row of the observations for each draw."""
+    parts = [
+        _at(member._replace(draws=member.draws[rows == row]), row, random)
+        for row in np.unique(rows).tolist()
+    ]
+    order = np.argsort(np.argsort(rows, kind="stable"))
+    return Present(*(np.hstack(each)[:, order] for each in zip(*parts, strict=True)))
+
+
+def _at(member: Member, last: int, random: np.random.Generator) -> Present:
     fitted, specification = member.fitted, member.fitted.specification
     observed, followed = specification.observed, specification.followed
     past = recent(observed, last, _REMEMBERED + 2 * fitted.family.lag)

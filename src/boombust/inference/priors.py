@@ -106,6 +106,17 @@ class UsuallyWhole(Prior):
         return np.asarray(np.minimum(self.low + slope * (ndtr(z) - 0.05), self.high))
 
 
+@dataclass(frozen=True)
+class Sometimes(Prior):
+    """Zero, but with this `chance` log-uniform from `low`, too small to matter, to `high`."""
+
+    chance: float = 0.4
+
+    def __call__(self, z: Floats) -> Floats:
+        share = 1 - ndtr(-z) / self.chance
+        return np.where(share > 0, self.low * (self.high / self.low) ** share, 0.0)
+
+
 class Joint:
     """Independent priors. Those of a kind are worked out in one go, as a prior with rows."""
 

@@ -11,6 +11,8 @@ one for all columns. With the chance `shock_chance`, shock is normal with the va
     (3 sd)^2 + shock_size^2 x / (x + crossover)
 
 so that it takes a share of a population of any size. Otherwise it is zero.
+
+A small population also dies out, with the chance exp(-x / die_out), as in Feller's diffusion.
 """
 
 import math
@@ -28,7 +30,7 @@ from boombust.noise import Level, Mixed
 # The order of the rows, for the kernel and for the filter.
 LEVELS = (
     *("sd", "crossover", "persistence", "arrivals"),
-    *("second_lag", "shared", "shock_size", "shock_chance"),
+    *("second_lag", "shared", "shock_size", "shock_chance", "die_out"),
 )
 LEAST_SHOCK = 3.0  # times the usual noise
 WEATHERS: dict[str, dict[str, Prior]] = {
@@ -63,6 +65,7 @@ def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
         persistence, arrivals = p[2 * stages + stage], p[3 * stages + stage]
         second_lag, common_sd = p[4 * stages + stage], p[5 * stages + stage]
         shock_size, threshold = p[6 * stages + stage], p[7 * stages + stage]
+        die_out = p[8 * stages + stage]
         for i in range(size.size):
             z[i] = own_sd[i] * own[i] + common_sd[i] * common[i]
         for i in range(size.size):
@@ -86,7 +89,9 @@ def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
             share = size[i]
             grown = (1.0 + 2.0 * (share + math.sqrt(share * (share + 1.0)))) * z[i]
             value = 0.25 * crossover[i] * (grown - 1.0) * (1.0 - 1.0 / grown)
-            size[i] = choose((grown < 1.0) | (share + restarts[i] == 0.0), 0.0, value)
+            # Half the sum of two squared normals is a standard exponential.
+            lost = 0.5 * (trigger[i] ** 2 + shock[i] ** 2) * die_out[i] > share * crossover[i]
+            size[i] = choose((grown < 1.0) | (share + restarts[i] == 0.0) | lost, 0.0, value)
 
 
 @dataclass(frozen=True)
@@ -97,6 +102,7 @@ class ProcessNoise(Mixed):
     shared: Level = 0.0
     shock_size: Level = 0.0
     shock_chance: Level = 0.0
+    die_out: Level = 0.0
     restarts: bool = True
 
     _kernel = _perturb
@@ -108,7 +114,7 @@ class ProcessNoise(Mixed):
     def _parameters(self, stages: int) -> Floats:
         """The LEVELS as the kernel uses them, then `restarts`, then a row of scratch space."""
         rows = super()._parameters(stages)
-        sd, crossover, _, _, _, shared, _, chance = rows.reshape(len(LEVELS), stages, -1)
+        sd, crossover, _, _, _, shared, _, chance, _ = rows.reshape(len(LEVELS), stages, -1)
         shared *= stages > 1  # a lone column has no draw in common
         sd[:], shared[:] = sd * np.sqrt(1 - shared), sd * np.sqrt(shared)
         np.maximum(crossover, 1e-60, out=crossover)

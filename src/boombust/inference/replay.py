@@ -1,27 +1,33 @@
-"""Simulated censuses like the real one: from its first counts, with its drivers and its actions.
+"""Simulated censuses like the real one: from its first counts, with its drivers, years and actions.
 
 These are draws from the posterior predictive distribution. Actions were chosen from the counts, so
 one is repeated by leaving the size that it really left: the same number would empty a low count.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.engine.cases import Case, Settings
 from boombust.engine.runner import run_cases
-from boombust.inference.fitted_family import FittedFamily
+from boombust.inference import kalman
+from boombust.inference.fitted_family import FittedFamily, Member
+from boombust.inference.likelihood import series_of
 from boombust.inference.observations import Observations
+from boombust.inference.present import present
 from boombust.kernels import rule_kernel
+from boombust.models import Model
+from boombust.models.composite.site import YEAR, InGivenYears
 from boombust.rules import Rule
 
 _LONGEST = 450  # counts; more would only find differences too small to matter
-_FACTOR = 1.5
+_FACTOR = 1.5  # a draw that is off by this much counts for half
+_TYPICAL = 25  # censuses
 _CENSUSES = 3  # simulated for each draw, to judge it
-_BENEFIT_OF_DOUBT = 0.05  # the weight of a draw none of whose censuses is plausible
+_BENEFIT_OF_DOUBT = 0.01  # the weight of a draw whose censuses are nothing like the real one
 
 
 @rule_kernel
@@ -54,43 +60,92 @@ class Replayed(NamedTuple):
     counts: Floats  # [draw, row, column], with the census's gaps
 
 
-def replay(fitted: FittedFamily, draws: Ints, seed: int) -> Replayed:
+def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Replayed:
+    """The last of so many `laps` of the census, each of which goes on from the one before."""
     observed, random = fitted.specification.observed, np.random.default_rng(seed)
     rows, real = _longest_stretches(observed)
     stretches, steps = rows.shape
-    member = fitted.member(draws.repeat(stretches))
-
-    def by_run(values: Floats) -> Floats:
-        return values[0] if stretches == 1 else np.tile(values, (len(draws), 1))
-
-    following = np.nan_to_num(observed.inputs)[np.minimum(rows + 1, len(observed.counts) - 1)]
-    drivers = [driver.name for driver in fitted.specification.drivers]
-    covariates = {name: by_run(following[..., k]) for k, name in enumerate(drivers)}
-    rule = None
+    member, visited = fitted.member(draws.repeat(stretches)), np.tile(rows, laps)
+    rule, actions = None, {}
     if observed.changes.any():
         left = np.where(observed.changes != 0, observed.after, -1.0)
-        actions = {f"action {k}": by_run(column[rows]) for k, column in enumerate(left.T)}
-        covariates |= actions
+        actions = {f"action {k}": column for k, column in enumerate(left.T)}
         detection, settling = observed.known.detection, observed.known.release_survival
         rule = RecordedActions(
             tuple(actions), detection=detection or 1.0, release_survival=settling or 1.0
         )
-    settings = Settings(
-        steps=steps,
-        start=np.tile(observed.filled[rows[:, 0], None], (len(draws), 1, 1)),
-        replicates=len(member.draws),
-        seed=seed,
-        record=True,
-        recorded=(0,),
-        ceiling=observed.ceiling,
-        covariates=covariates,
-        effect=(member.effect[0], member.effect[1]),
-    )
-    sizes = run_cases([Case(member.model, rule)], settings).record[0, 0, :, :, 0]
+    sizes = rerun(member, rule, visited, actions, seed, recorded=(0,))[0, :, -steps:]
     sizes *= np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
     counts = sizes.reshape(len(draws), stretches, steps, -1)[:, real]
     counts[:, np.isnan(observed.counts[rows[real]])] = np.nan
     return Replayed(rows[real], counts)
+
+
+def rerun(
+    member: Member,
+    rule: Rule | None,
+    rows: Ints,
+    given: Mapping[str, Floats],
+    seed: int,
+    **options: Any,
+) -> Floats:
+    """[(before, after, change), run, step, column].
+
+    rows: [stretch, step] of the observations. The runs take the stretches in turn.
+    given: values for the rule to read, at each row of the observations.
+    """
+    specification, runs = member.fitted.specification, len(member.draws)
+    observed, model = specification.observed, member.model
+    visited = rows[np.arange(runs) % len(rows)]
+    now = rows[0] if len(rows) == 1 else visited
+    following = np.minimum(now + 1, len(observed.counts) - 1)
+    inputs = zip(specification.drivers, np.nan_to_num(observed.inputs).T, strict=True)
+    covariates = {driver.name: values[following] for driver, values in inputs}
+    covariates |= {name: values[now] for name, values in given.items()}
+    if "synchrony" in specification.priors:
+        model, covariates[YEAR] = _in_years(member, observed.years[following], seed)
+    family = member.fitted.family
+    if family.rival and family.has_memory:  # its first count tells the weather
+        options["memory"] = present(member, visited[:, 0], np.random.default_rng(seed)).memory
+    usual: dict[str, Any] = {
+        "start": observed.filled[visited[:, 0], None],
+        "replicates": runs,
+        "seed": seed,
+        "record": True,
+        "ceiling": observed.ceiling,
+        "names": observed.names,
+        "covariates": covariates,
+        "effect": (member.effect[0], member.effect[1]),
+    }
+    settings = Settings(rows.shape[1], **usual | options)
+    return run_cases([Case(model, rule)], settings).record[:, 0, :, :, 0]
+
+
+def _in_years(member: Member, years: Ints, seed: int) -> tuple[Model, Floats]:
+    """The model without its share of the year's weather, and that weather [run, step]."""
+    fitted, (draws, lane) = member.fitted, np.unique(member.draws, return_inverse=True)
+    observed, noise = fitted.specification.observed, member.model.noise
+    series = series_of(observed, fitted.lead, rival=fitted.family.rival)
+    mean, variance = np.nan_to_num(fitted.filter(series, draws).work.years)
+    luck = np.random.default_rng([seed, 1]).standard_normal(mean.shape)
+    weather = (mean + np.sqrt(variance.clip(0)) * luck)[years, lane[:, None]]
+    levels = fitted.specification.noise(fitted.values(member.draws))
+    for step in range(1, weather.shape[1]):
+        weather[:, step] += levels[kalman.PERSISTENCE, 0] * weather[:, step - 1]
+        weather[:, step] += levels[kalman.SECOND_LAG, 0] * weather[:, step - 2] * (step > 1)
+    sd, crossover, shared = levels[[kalman.SD, kalman.CROSSOVER, kalman.SHARED]]
+    own = 1 - shared * levels[kalman.SYNCHRONY]
+    # The variance sd^2 x (x + crossover) loses only a part of its x^2.
+    rest = {"sd": sd * own**0.5, "crossover": crossover / own, "shared": 1 - (1 - shared) / own}
+    left: dict[str, Any] = {name: tuple(level.clip(0)) for name, level in rest.items()}
+    assert noise is not None
+    model = InGivenYears(
+        member.model,
+        {f"level {k}": row for k, row in enumerate([*(sd * (1 - own) ** 0.5), *crossover])},
+        noise=replace(noise, **left),
+        whole_numbers=observed.whole_numbers,
+    )
+    return model, weather
 
 
 def _longest_stretches(observed: Observations) -> tuple[Ints, np.ndarray]:
@@ -105,19 +160,22 @@ def _longest_stretches(observed: Observations) -> tuple[Ints, np.ndarray]:
 
 
 def plausibility(fitted: FittedFamily, draws: int, seed: int) -> Floats:
-    """How often each draw's censuses have about the real mean and spread.
+    """How near each draw's censuses, taken together, come to the real mean and spread.
 
     A model can predict each next count well and still run away, or die out, when fed its own
-    output. Advice rests on long runs, so such draws count for less.
+    output. Advice rests on long runs, so such draws count for less. A long census is taken to be
+    typical of the long run, so it is simulated twice over, and the second lap is judged.
     """
     observed = fitted.specification.observed
-    rows, counts = replay(fitted, np.arange(draws).repeat(_CENSUSES), seed)
-    counts = np.concatenate([observed.counts[None, rows], counts])
+    laps = 2 if observed.history.max() >= _TYPICAL else 1
+    rows, counts = replay(fitted, np.arange(draws).repeat(_CENSUSES), seed, laps)
+    counts = np.concatenate([observed.counts[None, rows].repeat(_CENSUSES, axis=0), counts])
     gaps = np.isnan(counts[0])
     counts[:, gaps] = np.broadcast_to(observed.typical, gaps.shape)[gaps]
-    if observed.linked:  # among many patches, one is always a little off
-        counts = (counts / observed.typical).reshape(len(counts), -1, 1)
-    figures = np.hstack([counts.mean(axis=1), counts.std(axis=1)])
-    real, simulated = figures[0], figures[1:]
-    good = ((simulated <= _FACTOR * real) & (real <= _FACTOR * simulated)).all(axis=1)
-    return np.asarray(good.reshape(draws, _CENSUSES).mean(axis=1).clip(_BENEFIT_OF_DOUBT))
+    # Among many patches, one is always a little off.
+    columns = 1 if observed.linked else len(observed.names)
+    counts = (counts / observed.typical).reshape(1 + draws, -1, columns)
+    logs = np.log(np.stack([counts.mean(axis=1), counts.std(axis=1)]) + 1e-9)
+    worst = np.abs(logs[:, 1:] - logs[:, :1]).max(axis=(0, 2))
+    near = np.nan_to_num(1 / (1 + (worst / np.log(_FACTOR)) ** 4))
+    return np.asarray(near + _BENEFIT_OF_DOUBT)

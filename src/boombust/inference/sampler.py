@@ -3,17 +3,19 @@
 Sequential Monte Carlo: a cloud of particles starts from the prior, or from the posterior of a
 simpler likelihood L0, and passes through  prior x L0^(1 - power) x L^power  as the power rises to
 1. Each rise keeps half of the particles effective. Particles move by Metropolis-Hastings, with
-Crank-Nicolson proposals around a Student t that is fitted to the cloud.
+Crank-Nicolson proposals around a Student t that is somewhat wider than the cloud.
 
-The cloud lags behind when a model suddenly fits well, so it then moves until its mean log density
-stops rising. The evidence is the bridge estimate between the cloud and the fitted t (Meng & Wong
-1996), whose standard error follows from the spread of the two sets of ratios. The evidence is the
-probability with which the model predicted each count from those before it.
+The cloud lags behind when a model suddenly fits well, and resampling leaves it too narrow. So it
+then moves until neither its log density nor the evidence rises. The evidence is the bridge estimate
+between the cloud and the t (Meng & Wong 1996), whose standard error follows from the spread of the
+two sets of ratios. It is the probability with which the model predicted each count from those
+before it.
 """
 
 import math
 from bisect import bisect
 from collections.abc import Callable
+from copy import copy, deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,6 +32,8 @@ _EFFECTIVE = 0.5  # the share of the particles that a rise of the power keeps ef
 _IMPOSSIBLE = -1e12
 _LARGEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
 _INCREMENTS = np.geomspace(1e-9, 1.0, 60)
+_WIDER = 1.4  # proposals no wider than the cloud could not spread it again
+_STEADY = 0.25  # a smaller rise in the log evidence is taken for chance
 _LEAPING = 0.12  # the share that propose a draw from the t itself, which rescues the stranded
 
 LogLikelihood = Callable[[Floats], Floats]  # [parameter, particle] to [particle]
@@ -48,7 +52,7 @@ def _squared(points: Floats) -> Floats:
 
 
 class _Cloud(NamedTuple):
-    """A Student t with the particles' mean and shape. "White" coordinates make it round."""
+    """A Student t with the particles' mean and shape, widened. It is round when made "white"."""
 
     centre: Floats
     root: Floats
@@ -63,7 +67,9 @@ class _Cloud(NamedTuple):
         kept -= centre
         covariance = kept @ kept.T / kept.shape[1]
         covariance.flat[:: len(centre) + 1] += 1e-4 * covariance.diagonal() + 1e-12
-        return cls(centre, np.linalg.cholesky(covariance))
+        variances, axes = np.linalg.eigh(covariance)
+        widened = np.minimum(_WIDER**2 * variances, np.maximum(variances, 1))  # the prior's is 1
+        return cls(centre, np.linalg.cholesky((axes * widened) @ axes.T))
 
     def whiten(self, particles: Floats) -> Floats:
         return np.asarray(np.linalg.inv(self.root) @ (particles - self.centre), dtype=float)
@@ -115,22 +121,28 @@ class Posterior:
         return float(best) if self.power == 1 else math.inf
 
     def settle(self) -> None:
-        """Move until the cloud stops climbing, and measure the evidence again."""
+        """Move until the cloud stops climbing and spreading, and measure the evidence again."""
+        parameters = len(self.particles)
         for _ in range(0 if self.settled else MOST_ROUNDS // 5):
-            before = float(np.median(self._heights))
-            cloud = self._move(distance=1.5, most_moves=10)
-            rise = float(np.median(self._heights)) - before
-            if rise < 0.06 * math.sqrt(len(self.particles)):  # about its standard error
-                self.settled = True
-                self.log_evidence, self.error = self._bridge(cloud)
-                return
-        if not self.settled:
+            height, evidence = float(np.median(self._heights)), self.log_evidence
+            cloud = self._move(distance=max(1.5, 0.15 * parameters), most_moves=16)
             self.log_evidence, self.error = self._bridge(cloud)
+            level = np.median(self._heights) - height < 0.06 * math.sqrt(parameters)  # its error
+            if level and self.log_evidence - evidence < _STEADY:
+                self.settled = True
+                return
 
-    def draw(self) -> Floats:
-        """Move on to a sample that owes little to the last."""
-        self._move(distance=2.0, most_moves=16)
-        return self.particles
+    def draws(self) -> Floats:
+        """The settled particles, and a second sample that owes little to them.
+
+        A copy does the moving, so every caller, on any thread, gets the same.
+        """
+        twin = copy(self)
+        twin._generator, twin._luck = deepcopy(self._generator), list(self._luck)
+        twin.settle()
+        first = twin.particles
+        twin._move(distance=2.0, most_moves=16)
+        return np.hstack([first, twin.particles])
 
     def _evaluate(self, particles: Floats) -> tuple[Floats, Floats]:
         """The log density at the present power, and its rise for each unit of power."""

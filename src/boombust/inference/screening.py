@@ -94,7 +94,9 @@ def screen(census: Census, observed: Observations) -> Drivers:
     if not (census.calendar or census.covariates or len(census.replicates) > 1):
         return drivers
     fits = regressions(census, observed)
-    drivers = _with_seasons(_with_replicates(drivers, fits), fits)
+    drivers = _with_replicates(drivers, fits)
+    if not observed.known.constant_environment:
+        drivers = _with_seasons(drivers, fits)
     return _with_covariates(drivers, fits)
 
 
@@ -145,7 +147,7 @@ def _with_covariates(drivers: Drivers, fits: list[Regression]) -> Drivers:
         reasons[name] = "the counts show no clear effect of it, at any lag"
         if known < _LEAST_KNOWN:
             reasons[name] = f"it is recorded at only {percent(known)} of the censuses"
-        elif drivers.spreads[column] <= 1e-6 * np.nanstd(drivers.values[:, column]):
+        elif drivers.spreads[column] <= 1e-6 * np.nanstd(drivers.scaled[:, column]):
             reasons[name] = "it only follows the seasons"
         else:
             waiting += [Driver(f"{name} {words}", name, lag) for lag, words in LAGS.items()]

@@ -2,7 +2,7 @@
 
 The family's equation f is wrapped in what the census calls for,
 
-    Forced(Linked(WithSurvivors(f)))
+    KillingCrowds(Forced(Linked(AtSite(WithFloor(WithSurvivors(Closed(f)))))))
 
 and joined by the priors of its noise, its counting error, and the effect of an action.
 docs/model.md gives the whole as equations.
@@ -19,18 +19,29 @@ from boombust.inference import kalman
 from boombust.inference.drivers import REPLICATE, Driver
 from boombust.inference.family import Family
 from boombust.inference.observations import Observations
-from boombust.inference.priors import Joint, Normal, Positive, Prior, Share, UsuallyWhole
+from boombust.inference.priors import (
+    Joint,
+    Normal,
+    Positive,
+    Prior,
+    Share,
+    Sometimes,
+    Sparse,
+    UsuallyWhole,
+)
 from boombust.inference.process_noise import LEVELS, WEATHERS, ProcessNoise, autoregression
 from boombust.models import Model
 from boombust.models.base import Parameter
-from boombust.models.composite.forced import Forced
+from boombust.models.composite.floor import Closed, WithFloor
+from boombust.models.composite.forced import Forced, KillingCrowds
 from boombust.models.composite.linked import Linked
+from boombust.models.composite.site import AtSite
 from boombust.models.composite.survivors import WithSurvivors
 
 # No census proves that a population is free of noise, however well a curve fits it.
 NOISE = Positive(0.032, 1.44, least=0.004, most=20)
 CROSSOVER = Positive(3e-5, 82)
-ARRIVALS = Positive(0.037, 27)
+FEW = Positive(0.037, 27)
 SHARED = Share(0.005, 0.85)
 SHOCK_CHANCE = Share(1e-5, 0.03, most=0.2)
 SHOCK_SIZE = Positive(0.25, 3)
@@ -42,6 +53,15 @@ MIGRATION = Share(0.01, 0.6, most=0.9)
 MIGRATION_FIRST = Share(0.002, 0.998)
 PATCH_CAPACITY = Positive(0.75, 1.33)
 REPLICATE_EFFECT = Normal(0.6, 1.4)
+SITE_SPREAD = Positive(0.01, 0.5)
+SYNCHRONY = Share(0.005, 0.9)
+FEW_PARENTS = Positive(0.001, 0.1)
+BEND = Share(0.1, 1.9, most=2)  # less 1
+CROWD_DEATHS = Sparse(-1.5, 1.5)
+CROWD = Positive(0.7, 1.5)
+STEEPNESS = Positive(2, 16)
+LOWERING = Positive(0.05, 1)
+_HIGHEST_FLOOR = 0.3  # of the mean count; a census that stays above it has had no crash to stop
 
 Values = Mapping[str, Floats]
 
@@ -55,23 +75,53 @@ class Specification:
         self.stage_of = dict(family.stage_of)  # the parameters that belong to one stage
         self._stages = observed.scales.names
         self._survives = bool(observed.known.survival) and family.regulated
+        self._add_floor_priors()
         self._add_growth_priors()
         self._add_noise_priors()
         self._add_action_priors()
         self.values = Joint(self.priors)
 
     def growth(self, values: Values) -> Model:
-        model = self.family.build(self.observed.scales, values)
-        if self._survives:
-            overcrowded = self.observed.scales.typical[0] * values.get("overcrowded", 1e9)
-            usual = self.observed.known.survival or 0.0
-            model = WithSurvivors(model, {"usual survival": usual, "overcrowded": overcrowded})
-        if self.observed.linked:
-            model = Linked(model, self._patches(values), self.observed.names)
-        if self.drivers:
+        observed, names = self.observed, tuple(driver.name for driver in self.drivers)
+        model = self._of_one_site(values)
+        if self.site_row:
+            own = {name: values.get(name, 0.0) for name in ("site spread", "site effect")}
+            model = AtSite(model, own)
+        if observed.linked:
+            model = Linked(model, self._patches(values), observed.names)
+        if names:
             effects = {name: values.get(name, 0.0) for name in self._effects}
-            model = Forced(model, effects, tuple(driver.name for driver in self.drivers))
+            effects |= {f"bend of {name}": values.get(f"bend of {name}", 1) - 1 for name in names}
+            model = Forced(model, effects, names)
+        if "crowd" in self.priors:
+            own = {key: values.get(key, 0.0) for key in (f"{name} in a crowd" for name in names)}
+            own |= {name: values[name] for name in ("steepness", "lowering")}
+            for name, typical in zip(observed.names, observed.typical, strict=True):
+                own[f"crowd of {name}"] = typical * values["crowd"]
+            model = KillingCrowds(model, own)
         return model
+
+    def _of_one_site(self, values: Values) -> Model:
+        observed = self.observed
+        model, typical = self.family.build(observed.scales, values), observed.scales.typical
+        if "few parents" in values:
+            model = Closed(model, {"few parents": typical.sum() * values["few parents"]})
+        if self._survives:
+            overcrowded = typical[0] * values.get("overcrowded", 1e9)
+            usual = observed.known.survival or 0.0
+            model = WithSurvivors(model, {"usual survival": usual, "overcrowded": overcrowded})
+        if "refuge" in values:
+            limit = float(observed.detection_limit.mean())
+            own = {"refuge": values["refuge"], "restocked": values.get("restocked", 0.0)}
+            model = WithFloor(model, own | {"empty below": limit})
+        return model
+
+    @cached_property
+    def site_row(self) -> int:
+        """Of the model's state: a replicate's lasting effect. Zero where there is none."""
+        if "site spread" not in self.priors:
+            return 0
+        return self._of_one_site(self.values(np.zeros((len(self.priors), 1)))).dimension
 
     def noise(self, values: Values) -> Floats:
         """[row of `kalman`, column, lane]"""
@@ -90,9 +140,11 @@ class Specification:
         sd /= np.sqrt(1 + crossover)
         crossover *= observed.typical[:, None]
         rows[kalman.PERSISTENCE], rows[kalman.SECOND_LAG] = autoregression(values)
-        if self._few is not None:
-            rows[kalman.ARRIVALS] = by_stage(kalman.ARRIVALS, "arrivals") * self._few
-        rows[kalman.SHARED] = values.get("shared", 0.0)
+        by_stage(kalman.ARRIVALS, "arrivals")[:] *= self._few
+        by_stage(kalman.DIE_OUT, "die_out")[:] *= self._few
+        rows[kalman.SYNCHRONY] = values.get("synchrony", 0.0)
+        # All of a lone column's weather is open to being shared with other replicates.
+        rows[kalman.SHARED] = values.get("shared", "synchrony" in values)
         rows[kalman.SHOCK_SIZE] = values["shock_size"]
         rows[kalman.SHOCK_CHANCE] = values["shock_chance"]
         rows[kalman.COUNT_ERROR] = values.get("count_error", observed.known.count_error or 0.0)
@@ -118,6 +170,8 @@ class Specification:
     def followed(self) -> Ints:
         """[block, value]: the rows of the model's state that the filter follows."""
         columns, hidden = len(self.observed.names), self.family.hidden
+        if self.site_row:
+            return np.array([[*range(1 + hidden), self.site_row]])
         if self.separate:
             return np.array(
                 [[c, *(columns + c * hidden + np.arange(hidden))] for c in range(columns)]
@@ -130,11 +184,10 @@ class Specification:
         return self.observed.linked or (self.family.is_null and not self.family.ignores_actions)
 
     @cached_property
-    def _few(self) -> Floats | None:
-        """[column, 1], the unit of arrivals. Only a census with zeros has any."""
+    def _few(self) -> Floats:
+        """[column, 1], the unit of FEW."""
         observed = self.observed
-        few = np.maximum(observed.detection_limit, 0.003 * observed.typical)
-        return few[:, None] if observed.has_zeros.any() else None
+        return np.maximum(observed.detection_limit, 0.003 * observed.typical)[:, None]
 
     def _own(self, name: str, stage: str) -> str:
         return f"{stage}: {name}" if len(self._stages) > 1 else name
@@ -144,8 +197,32 @@ class Specification:
         if self.family.stage_of:
             self.stage_of[name] = stage
 
+    def _add_floor_priors(self) -> None:
+        """What becomes of the last few animals."""
+        family, observed = self.family, self.observed
+        zeros = [observed.has_zeros.any()] if observed.linked else list(observed.has_zeros)
+        for stage in np.flatnonzero(zeros).tolist():
+            self._add_for_stage("die_out", stage, FEW)
+            if not observed.zero_is_final:
+                self._add_for_stage("arrivals", stage, FEW)
+        if observed.zero_is_final:
+            # A linear family would otherwise breed from nothing.
+            if family.linear and family.regulated and (observed.known.closed or not family.rival):
+                self.priors["few parents"] = FEW_PARENTS
+            return
+        highest, few = _HIGHEST_FLOOR * observed.scales.typical[0], float(self._few.mean())
+        lowest = max(observed.scales.lowest, float(observed.detection_limit.min()))
+        if family.rival or len(self._stages) > 1 or lowest > highest:
+            return
+        self.priors["refuge"] = Sometimes(lowest / 4, highest)
+        if observed.recovers_from_zero:
+            self.priors["restocked"] = Positive(few * FEW.low, few * FEW.high)
+        self.priors.setdefault("arrivals", Sometimes(lowest / 10 / few, highest / few))
+
     def _add_growth_priors(self) -> None:
         family, observed = self.family, self.observed
+        if observed.replicated and len(observed.names) == 1:
+            self.priors["site spread"] = SITE_SPREAD
         if self._survives and not family.rival:
             self.priors["overcrowded"] = OVERCROWDED
         if observed.linked and family.regulated:
@@ -165,19 +242,23 @@ class Specification:
             if driver.crowding and (self._survives or not family.linear):
                 end = min(reach * float(spreads.mean()), 1.0)
                 self.priors[f"{driver.name} on capacity"] = Normal(-end, end)
+            if driver.covariate:
+                self.priors[f"bend of {driver.name}"] = BEND
+            if driver.covariate and driver.crowding and len(spreads) == 1 and not family.is_null:
+                self.priors[f"{driver.name} in a crowd"] = CROWD_DEATHS
+                self.priors |= {"crowd": CROWD, "steepness": STEEPNESS, "lowering": LOWERING}
 
     def _add_noise_priors(self) -> None:
         observed = self.observed
-        zeros = [observed.has_zeros.any()] if observed.linked else list(observed.has_zeros)
-        for stage, has_zeros in enumerate(zeros):
+        for stage in range(len(self._stages)):
             self._add_for_stage("noise", stage, NOISE)
             self._add_for_stage("crossover", stage, CROSSOVER)
-            if has_zeros and not observed.zero_is_final:
-                self._add_for_stage("arrivals", stage, ARRIVALS)
         self.priors |= WEATHERS[self.family.weather]
         self.priors |= {"shock_chance": SHOCK_CHANCE, "shock_size": SHOCK_SIZE}
         if len(observed.names) > 1:
             self.priors["shared"] = SHARED
+        if observed.years.max() >= 0:
+            self.priors["synchrony"] = SYNCHRONY
         # Without memory, counting error cannot be told from real change.
         forgets = self.family.rival and not (self.family.has_memory or self.family.ignores_actions)
         if observed.known.count_error is None and (self._survives or not forgets):

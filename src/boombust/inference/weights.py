@@ -48,14 +48,17 @@ def prior_weights(families: list[Family]) -> Floats:
     return weights
 
 
-def weigh(fitted: list[FittedFamily], observed: Observations, seed: int) -> dict[str, float]:
-    """By name, greatest first."""
-    power = observed.tempering
+def weigh(
+    fitted: list[FittedFamily], observed: Observations, seed: int, misfit: bool = False
+) -> dict[str, float]:
+    """By name, greatest first. In a `misfit` every family is wrong, so the rivals win nothing."""
+    power, rival = observed.tempering, np.array([each.family.rival for each in fitted])
     scores = np.log(prior_weights([each.family for each in fitted]))
     scores += power * np.array([each.log_evidence for each in fitted])
+    if misfit:
+        scores[rival] -= max(logsumexp(scores[rival]) - logsumexp(scores[~rival]), 0)
     if observed.changes.any():
         of_actions = (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
-        rival = np.array([each.family.rival for each in fitted])
         for side in (rival, ~rival):
             scores[side] += logsumexp(scores[side] + of_actions[side]) - logsumexp(scores[side])
     weights = np.exp(scores - scores.max())

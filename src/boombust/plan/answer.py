@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
+from boombust.knowledge import CLAIMS
 from boombust.plan.phrases import (
     amount,
     at_last_site,
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 __all__ = ["how_often", "likely_range", "pilot"]
 NOT_NEEDED = "no rule needed"
 FAR_LARGER = 3  # times the usual action
+_FAR_MORE = 1.75  # times the events in the census
 
 
 def parts(plan: "PlanContents") -> list[tuple[str, str]]:
@@ -226,9 +228,24 @@ def benefit(plan: "PlanContents") -> str:
         found = f"{events} were found at {census.events:,} of the {census.counted:,} censuses."
         return sentence(found)
     if not plan.rule:
-        return f"In the long run, {events} come {with_range(rate, census)}."
+        return f"In the long run, {events} come {with_range(rate, census)}. {as_seen(plan)}"
     alone = how_often(plan.unmanaged.event_rate.estimate, census)
-    return f"In the long run, {events} fall from {alone} to {with_range(rate, census)}."
+    fall = f"In the long run, {events} fall from {alone} to {with_range(rate, census)}."
+    return f"{fall} {as_seen(plan)}"
+
+
+def as_seen(plan: "PlanContents") -> str:
+    """What the census itself shows, to be read beside what the models expect with no action."""
+    census, expected = plan.census, plan.unmanaged.event_rate.estimate
+    seen, found = census.events / census.counted, f"{census.events:,} of {census.counted:,} counts"
+    if any(record.changes for record in census.records):
+        return f"The census, with its actions, had them at {found}."
+    if census.events and expected > _FAR_MORE * seen and (plan.rule or plan.pilot):
+        return (
+            f"But the census had them at only {found}, so count on the smaller gain: from "
+            f"{how_often(seen, census)}."
+        )
+    return f"The census had them at {found}."
 
 
 def cost(plan: "PlanContents") -> str:
@@ -306,4 +323,5 @@ def command(plan: "PlanContents", *, later: bool = False) -> str:
                 f"--{flag}",
                 value if isinstance(value, str) else repr(value).removesuffix(".0"),
             ]
-    return join_command(words + ["--beyond-census"] * goal.beyond_census)
+    switches = [name for name in ("beyond_census", *CLAIMS) if getattr(goal, name)]
+    return join_command(words + [f"--{name.replace('_', '-')}" for name in switches])

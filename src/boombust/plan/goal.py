@@ -10,7 +10,7 @@ import numpy as np
 from boombust.arrays import Bools, Floats
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.knowledge import Knowledge
-from boombust.rules.limits import GivenLimit, Limit
+from boombust.rules.limits import GivenLimit, Limit, as_counted
 from boombust.rules.partial_control import checked_allow
 from boombust.wording import listing, number
 
@@ -42,6 +42,8 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     known_later: tuple[str, ...] = ()
     max_add: GivenLimit = None
     max_remove: GivenLimit = None
+    closed: bool = False
+    constant_environment: bool = False
     allow_from_record: bool = False  # `allow` was not given, and is all that the census records
 
     def limits(self, way: str) -> bool:
@@ -58,7 +60,7 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
 
     def as_counted(self, moved: Floats) -> Floats:
         """What moving these real animals is taken to do to the count."""
-        return moved * (self.detection or 1) * np.where(moved > 0, self.release_survival or 1, 1)
+        return np.asarray(as_counted(moved, self.detection or 1, self.release_survival or 1))
 
     @property
     def events(self) -> str:
@@ -219,7 +221,7 @@ def check_goal_options(options: dict[str, Any]) -> None:
         _read_threshold(flag, threshold)
     checked_allow(options.get("allow") or "add")
     check_whole("seed", options.get("seed", 0))
-    Knowledge._make(map(options.get, Knowledge._fields)).checked()
+    Knowledge(**{name: options[name] for name in options.keys() & Knowledge._fields}).checked()
     _checked_limits(**{name: options.get(name, usual) for name, usual in limits.items()})
 
 

@@ -11,7 +11,7 @@ from boombust.arrays import Floats
 from boombust.covariates import STEP, Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
-from boombust.rules.limits import GivenLimit, Limit, animals_moved, within_limits
+from boombust.rules.limits import GivenLimit, Limit, animals_moved, as_counted, within_limits
 from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
 from boombust.wording import as_call, number
@@ -296,7 +296,7 @@ class Rule:
 
     def _as_counted(self, moved: Floats) -> Floats:
         """What moving these animals is taken to do to the count."""
-        return moved * self.detection * np.where(moved > 0, self.release_survival, 1.0)
+        return np.asarray(as_counted(moved, self.detection, self.release_survival))
 
     def _wanted(
         self,

@@ -65,6 +65,12 @@ def count_per_animal(change: float, detection: float, release_survival: float) -
     return detection * release_survival if change > 0.0 else detection
 
 
+def as_counted(moved: Any, detection: Any, release_survival: Any) -> Any:
+    """What moving these real animals does to the count: `count_per_animal`, over arrays."""
+    added, removed = (count_per_animal(way, detection, release_survival) for way in (1.0, -1.0))
+    return moved * np.where(moved > 0, added, removed)
+
+
 def animals_moved(
     wanted: float, count: float, max_move: float, whole_numbers: bool,
     detection: float, release_survival: float,

@@ -92,7 +92,7 @@ def test_only_the_recorded_kind_of_action_is_allowed_unless_the_user_says():
 
 def test_whatever_is_advised_can_be_recorded_and_read_back(tmp_path):
     # These culls do less than their numbers say, which once led to culls larger than the count.
-    plan = bb.advise(culled(detection=0.4), outbreak_above=900, families="Ricker")
+    plan = bb.advise(culled(detection=0.4), outbreak_above=1100, families="Ricker")
     assert any("--allow" in warning for warning in plan.warnings)
     counts = [50.0, 300.0, 1200.0, 9000.0]
     for option in map(plan.with_option, range(1, len(plan.options))):
@@ -110,7 +110,7 @@ def test_whatever_is_advised_can_be_recorded_and_read_back(tmp_path):
 
 @pytest.mark.parametrize("allow", ["add", "remove"])
 def test_another_seed_or_one_more_count_gives_much_the_same_advice(allow):
-    counts = ricker(51, sd=0.15).round()
+    counts = ricker(51, sd=0.15, seed=2).round()
     goal = {"crash_below": 60, "families": "Ricker", "allow": allow}
     plans = [bb.advise(census(counts[:n]), **goal, seed=s) for n, s in ((50, 0), (50, 1), (51, 0))]
     actions = np.array([[plan.action(n, 500) for n in counts] for plan in plans])

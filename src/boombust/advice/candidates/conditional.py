@@ -102,12 +102,13 @@ def _conditions(space: SearchSpace) -> list[Condition]:
         raise Unusable("the covariates that matter are known only after the census")
 
     def condition(name: str, high: bool) -> Condition:
-        values = drivers.values[:, drivers.census.covariates.index(name)]
+        column = drivers.census.covariates.index(name)
+        scale, values = drivers.scales[column], drivers.scaled[:, column]
         mean, spread = float(np.nanmean(values)), float(np.nanstd(values))
-        digits = 1 - math.floor(math.log10(spread))
+        digits = 1 - math.floor(math.log10(scale.undo(mean + spread) - scale.undo(mean)))
 
         def when(value: float) -> When:
-            end = round(mean + spread * math.log(value), digits) + 0.0
+            end = round(float(scale.undo(mean + spread * math.log(value))), digits) + 0.0
             return When(name, low=end) if high else When(name, high=end)
 
         return when

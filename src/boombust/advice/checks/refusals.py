@@ -21,6 +21,7 @@ from boombust.wording import listing, number, percent
 # With this much weight on the rivals no rule is tried, once any action has been, and before.
 SURELY_RIVALS, _HOPELESS = 0.95, 0.975
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
+_MOST_IN_A_MISFIT = 0.25  # of the weight, for the rivals
 _FEWEST_PAIRS = 15
 _RAREST_EVENT = 0.005
 _LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
@@ -28,6 +29,10 @@ _RUNAWAY = 3
 _FEWEST_MONTHS = 96
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}
 _LONGER = "A longer or more precise census could show a pattern that this one cannot."
+_MISSING = (
+    "Something that drives this population is missing from the counts. Counts of its stages, food "
+    "or enemies, in further columns, could supply it."
+)
 _CAUSES = {
     nulls.NO_MEMORY: "chance from one census to the next",
     nulls.LINGERING: "runs of good and bad conditions",
@@ -64,6 +69,7 @@ def after_fitting(
         or never_approached(fit.observations, goal, rate)
         or unregulated(fit)
         or contradicted(checked)
+        or _pattern_missed(fit)
         or (outside_driver(fit, goal, None) if hopeless else None)
     )
 
@@ -269,8 +275,19 @@ def contradicted(checked: ModelChecks) -> Refusal | None:
     return Refusal(
         "models contradict the census",
         f"the best models contradict the census: {how}",
-        "Something that drives this population is missing from the counts. Counts of its stages, "
-        "food or enemies, in further columns, could supply it.",
+        _MISSING,
+    )
+
+
+def _pattern_missed(fit: Fit) -> Refusal | None:
+    """Families that are all wrong, and no better than the rivals, cannot even guide a pilot."""
+    if not fit.misfits or fit.rivals_weight < _MOST_IN_A_MISFIT:
+        return None
+    return Refusal(
+        "models miss the pattern",
+        "the counts follow a pattern of their own that none of the models captures, so the effect "
+        "of moving animals cannot be worked out",
+        _MISSING,
     )
 
 

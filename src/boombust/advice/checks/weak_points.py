@@ -72,16 +72,3 @@ def trend_warnings(census: CensusSummary, diagnosis: Diagnosis) -> list[str]:
         f"The counts have been {'rising' if trend.estimate > 0 else 'falling'}, and the rule does "
         "not allow for that. If it goes on, the rule's numbers will be wrong: advise again often."
     ]
-
-
-def baseline_warnings(census: CensusSummary, goal: Goal, rate: float) -> list[str]:
-    """When the simulated event `rate` without a rule is not the one that the manager has seen."""
-    seen = census.events / census.counted
-    managed = any(record.changes for record in census.records)
-    if managed or census.events < 3 or 1 / 1.75 < rate / seen < 1.75:
-        return []
-    return [
-        f"Left alone, the models give {goal.events} at {percent(rate)} of censuses, but this "
-        f"census shows {percent(seen)}. The number prevented may be "
-        f"{'smaller' if rate > seen else 'larger'} than stated."
-    ]

@@ -99,6 +99,7 @@ def _as_series(fit: Fit, pilots: Rehearsed, lengths: list[int], history: int) ->
         changes=joined(real.changes, 0, pilots.changes),
         inputs=joined(real.inputs, 0, pilots.inputs),
         history=np.tile(np.arange(len(real.counts) + gap + steps), runs),
+        years=np.full(runs * (len(real.counts) + gap + steps), -1),
         unpredictable=joined(real.unpredictable, 0, np.zeros((runs, steps), dtype=np.int64)),
         bins=joined(real.bins, -1, np.repeat(bins[..., None], columns, axis=2)),
     )

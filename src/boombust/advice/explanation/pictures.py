@@ -117,7 +117,7 @@ def covariate_effects(fit: Fit, goal: Goal) -> list[Effect]:
         column = drivers.census.covariates.index(term.covariate)
         recorded = drivers.anomalies[:, column]
         anomalies = np.append(np.linspace(np.nanmin(recorded), np.nanmax(recorded), 15), 0.0)
-        values = drivers.usual[:, column].mean() + drivers.spreads[column] * anomalies[:-1]
+        values = drivers.value_at(column, anomalies[:-1])
         bands = []
         for level in levels:
             grown = fit.next_sizes(np.tile(level, (len(anomalies), 1)), 100, {term.name: anomalies})

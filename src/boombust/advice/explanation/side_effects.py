@@ -143,8 +143,7 @@ def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
         return []
     counts, previous = observed.filled[1:].T, observed.after[:-1].T
     changes = rule.changes(observed.names, counts, previous)
-    each = rule.detection * np.where(changes > 0, rule.release_survival, 1.0)
-    seen, targets = np.unique(observed.after), (counts + each * changes)[changes != 0]
+    seen, targets = np.unique(observed.after), (counts + rule._as_counted(changes))[changes != 0]
     roots, wide = np.sqrt(targets.clip(0)), 0.2 * np.ptp(np.sqrt(seen))
     for low, high in pairwise(seen.tolist()):
         inside = (roots > low**0.5 + wide / 4) & (roots < high**0.5 - wide / 4)

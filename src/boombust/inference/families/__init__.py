@@ -14,4 +14,6 @@ SOURCES = [
 
 
 def suitable(observed: Observations) -> list[Family]:
-    return [family for source in SOURCES for family in source(observed)]
+    found = [family for source in SOURCES for family in source(observed)]
+    constant = observed.known.constant_environment
+    return [family for family in found if family.weather == "fresh" or not constant]

@@ -62,7 +62,7 @@ def families(observed: Observations) -> list[Family]:
             summary="The counts wander, with no level to return to.",
         ),
     ]
-    if len(names) > 1:
+    if len(names) > 1 and not (observed.known.closed or observed.known.constant_environment):
         # Columns that follow one another in a linear way may all be following something else.
         driver = replace(
             gompertz(names),
