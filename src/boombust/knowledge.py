@@ -1,5 +1,6 @@
 """What a manager knows beyond the counts."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,11 @@ class Knowledge(NamedTuple):
     release_survival: float | None = None
     closed: bool = False
     constant_environment: bool = False
+
+    @classmethod
+    def among(cls, options: Mapping[str, Any]) -> "Knowledge":
+        """From the keywords of `advise`."""
+        return cls(**{name: options[name] for name in options.keys() & cls._fields})
 
     def checked(self) -> "Knowledge":
         found: dict[str, Any] = self._asdict()

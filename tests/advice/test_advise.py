@@ -44,7 +44,8 @@ def test_whole_counts_get_whole_actions_within_the_sizes_seen(plan, counted):
 
 
 def test_every_kind_of_rule_is_accounted_for(plan, counted):
-    assert [each.kind for each in plan.comparisons] == [k.name for k in KINDS if k.suits(counted)]
+    suited = [kind.name for kind in KINDS if kind.suits(counted) and None in kind.aims]
+    assert [each.kind for each in plan.comparisons] == suited
     assert [each.verdict.startswith("Chosen") for each in plan.comparisons].count(True) == 1
     assert all(each.rule or "Not tried, because" in each.verdict for each in plan.comparisons)
 

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import boombust as bb
-from boombust.models.composite.forced import Forced
+from boombust.models.composite.floor import Closed, WithFloor
+from boombust.models.composite.forced import Forced, KillingCrowds
 from boombust.models.composite.linked import Linked
 from boombust.models.composite.reordered import in_order
+from boombust.models.composite.site import YEAR, AtSite, InGivenYears
 from boombust.models.composite.survivors import WithSurvivors
 
 RATES = np.linspace(1, 3, 9)
@@ -32,15 +34,46 @@ def test_survivors_join_the_recruits_until_crowding_kills_them():
 
 def test_drivers_scale_capacity_and_growth():
     effects = {"rain on k": 0.3, "sun on k": -0.1, "rain on g": 0.2, "sun on g": 0.5}
-    model = Forced(RICKER, effects, ("rain", "sun"))
+    model = Forced(RICKER, effects | {"rain bend": 0, "sun bend": 0}, ("rain", "sun"))
     k, g = math.exp(0.3 * 2 + 0.1), math.exp(0.2 * 2 - 0.5)
     expected = [g * k * ricker(300 / k, r) for r in RATES]
     assert first_step(model, 300, {"rain": [2, 0], "sun": [-1, 0]}) == pytest.approx(expected)
     assert first_step(model, 300) == pytest.approx([ricker(300, r) for r in RATES])
 
 
+def test_a_driver_is_bent_and_kills_in_a_crowd():
+    forced = Forced(RICKER, {"k": 0.0, "g": 0.4, "bend": -0.5}, ("snow",))
+    model = KillingCrowds(forced, {"d": 0.6, "steepness": 4, "lowering": 0.2, "crowd": 400})
+    corner = math.sqrt(0.25 + 1.5**2)
+    hazard = 0.6 * (corner + 1.5) / 2
+    surviving = math.exp(-hazard / (1 + (400 * math.exp(-0.2 * hazard) / 300) ** 4))
+    expected = [math.exp(0.4 * (1.5 - 0.5 * (corner - 1))) * ricker(300, r) for r in RATES]
+    assert first_step(model, 300, {"snow": [1.5, 0]}) == pytest.approx(
+        surviving * np.array(expected)
+    )
+
+
+@pytest.mark.parametrize(("count", "parents"), [(0, 13), (12, 13), (300, math.hypot(300, 5))])
+def test_growth_starts_from_a_floor(count, parents):
+    model = WithFloor(RICKER, {"refuge": 5, "restocked": 8, "empty below": 0.5})
+    assert first_step(model, count) == pytest.approx([ricker(parents, r) for r in RATES])
+
+
+def test_few_parents_leave_few_and_a_site_keeps_its_effect():
+    model = AtSite(Closed(RICKER, {"few parents": 100}), {"site spread": 1, "site effect": 0.2})
+    expected = [math.exp(0.2) * 0.75 * ricker(300, r) for r in RATES]
+    assert first_step(model, 300) == pytest.approx(expected)
+
+
+def test_a_given_year_shifts_the_size_on_the_scale_of_the_noise():
+    model = InGivenYears(RICKER, {"spread": 0.3, "crossover": 200})
+    grown = np.array([ricker(300, r) for r in RATES])
+    z = 2 * np.arcsinh(np.sqrt(grown / 200)) - 0.3 * 2 * np.sqrt(grown / (grown + 200))
+    assert first_step(model, 300, {YEAR: [-2, 0]}) == pytest.approx(200 * np.sinh(z / 2) ** 2)
+
+
 def test_each_stage_can_have_its_own_effect_on_growth():
-    model = Forced(bb.models.LPA(), {"k": 0.1, "L": 0.2, "P": 0.0, "A": -0.3}, ("rain",))
+    model = Forced(bb.models.LPA(), {"k": 0.1, "L": 0.2, "P": 0, "A": -0.3, "bend": 0}, ("rain",))
     start = np.array([50.0, 20, 5])
     expected = bb.models.LPA().grow(start / math.exp(0.1)) * np.exp([0.3, 0.1, -0.2])
     assert first_step(model, start, {"rain": [1, 1]})[0] == pytest.approx(expected)

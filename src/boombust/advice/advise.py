@@ -17,7 +17,7 @@ from boombust.inference.family import Family
 from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
 from boombust.knowledge import Knowledge
-from boombust.plan.goal import Names, Threshold, make_goal
+from boombust.plan.goal import STEADY, Names, Threshold, make_goal
 from boombust.plan.stored_rules import can_store, store
 from boombust.rules import Rule
 from boombust.rules.limits import GivenLimit
@@ -34,7 +34,9 @@ def advise(
     allow: str | Sequence[str] | None = None,
     seed: int = 0,
     *,
-    target_cut: float = 0.9,
+    aim: str | None = None,
+    keep_chaos: bool = False,
+    target_cut: float | None = None,
     max_move: float | None = None,
     max_add: GivenLimit = None,
     max_remove: GivenLimit = None,
@@ -54,7 +56,7 @@ def advise(
     families: str | Family | Sequence[str | Family] | None = None,
     rules: AnyRule | Sequence[AnyRule] | Mapping[str, AnyRule] = (),
 ) -> Plan:
-    """Find a small, simple rule that prevents crashes or outbreaks, or say why there is none.
+    """Find a simple rule that prevents crashes or outbreaks, or meets another aim; or say why not.
 
     Returns a `Plan`. When the data support no rule, its `refusal` says why and its action is zero.
     Its `pilot` then holds a rule that is worth trying all the same, if any is.
@@ -62,7 +64,11 @@ def advise(
     crash_below, outbreak_above: either or both; a count, or a percentile such as "p10".
     watch: the column or patch that the thresholds are about, or "total" of the patches.
     allow: "add", "remove" or both. By default, those that the census records; both if it has none.
-    target_cut: the share of events to prevent.
+    aim: in place of fewer events, "harvest" for the most removed in the long run, or "steady" for
+        a lower fluctuation index. With a harvest, `crash_below` is a limit on its risk.
+    keep_chaos: use only a rule under which the fitted populations stay chaotic.
+    target_cut: the share of events to prevent (0.9), or of the fluctuation index (0.5). With a
+        harvest, the share of counts that must stay above `crash_below` (0.9).
     max_move: the most that can be moved at one census.
     max_add, max_remove: the same for one way; real animals, or a share of the count, as "20%".
         Without a limit, only small moves are recommended.
@@ -94,8 +100,10 @@ def advise(
         stages=stages, patches=patches, known_later=known_later, known=known,
         target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
         max_add=max_add, max_remove=max_remove, beyond_census=beyond_census,
+        aim=aim, keep_chaos=keep_chaos,
     )  # fmt: skip
-    fitting = partial(fit_checked, census, observed, families, int(seed))
+    fitting = partial(fit_checked, census, observed, families, int(seed), aim == STEADY)
+    fit = fit.drifting() if fit and aim == STEADY else fit
     own = _own(rules, census)
     plan = make_plan(census, observed, goal, fit or fitting, own, int(seed))
     kept = {name: store(rule) if can_store(rule) else None for name, rule in own.items()}

@@ -20,13 +20,19 @@ from boombust.advice.explanation import findings, pictures
 from boombust.advice.explanation.near_term import CENSUSES, Today
 from boombust.advice.explanation.options import census_only, offer
 from boombust.advice.explanation.pilot import describe_pilot
-from boombust.advice.explanation.verdicts import compare_kinds, compare_own, too_large
+from boombust.advice.explanation.practice import practice
+from boombust.advice.explanation.verdicts import (
+    compare_kinds,
+    compare_own,
+    compare_practice,
+    too_large,
+)
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import Diagnosis, diagnose_watched
 from boombust.inference.change_point import find_change_point
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
-from boombust.plan.goal import Goal
+from boombust.plan.goal import HARVEST, STEADY, Goal
 from boombust.rules import Rule
 from boombust.storage.plan import Plan
 
@@ -40,10 +46,10 @@ def make_plan(
     seed: int,
 ) -> Plan:
     """`fit` is a way to make one, if none was given, since many refusals need none."""
-    today = Today(pictures.summarise_census(census, goal), goal)
     examine = partial(diagnose_watched, census, goal.watch, seed)
     key = "diagnosis", goal.watch, seed
     diagnosis = fit.remember(key, examine) if isinstance(fit, Fit) else examine()
+    today = Today(pictures.summarise_census(census, goal), goal, diagnosis.verdict == "chaotic")
     plan = _bare_plan(today, diagnosis, odd_counts(census), seed)
     if refusal := refusals.before_fitting(census, observed, goal, diagnosis):
         return replace(plan, refusal=refusal, comparisons=compare_own(own, None, census.columns))
@@ -98,22 +104,28 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
     change = fit.remember(
         ("change", goal.watch), lambda: find_change_point(fit, goal.watched(columns))
     )
-    if change and not change.decisive:
+    if change and (goal.aim == STEADY or not change.decisive) and not fit.drivers.drifts:
         sign = refusals.describe_change(fit, change)
         warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
     plan = replace(plan, checks=checked.checks, warnings=warnings)
     if refusal := refusals.after_fitting(fit, goal, change, rate, checked):
         return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns))
 
-    decision = decide(fit, goal, rate, seed + 1)
+    decision = decide(fit, goal, 1.0 if goal.aim else rate, seed + 1)
     plan, decision = _with_answer(plan, decision, today, seed + 5)
     warnings += weak_points.narrowed_actions(goal)
     if plan.rule or plan.pilot:
-        warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
+        if not fit.drivers.drifts:
+            warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
         warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
+    comparisons = compare_own(own, decision, columns) + compare_kinds(decision)
+    if usual := fit.remember("practice", lambda: practice(fit)):
+        option, comparison = compare_practice(usual, decision)
+        plan = replace(plan, practice=option)
+        comparisons += [comparison] * (comparison.kind not in own)
     return replace(
         plan,
-        comparisons=compare_own(own, decision, columns) + compare_kinds(decision),
+        comparisons=comparisons,
         warnings=warnings,
         curve=fit.remember("curve", lambda: pictures.fitted_curve(fit)),
         scatter=pictures.next_counts(fit, goal, seed + 9),
@@ -128,8 +140,10 @@ def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> tup
     plan = replace(plan, options=options, recommended=recommended, chosen=recommended)
     if supported:
         return plan, decision
+    if goal.aim == HARVEST:
+        return replace(plan, refusal=refusals.no_rule_works(goal, 0)), decision
     design = design_pilot(decision, seed)
-    pilot = describe_pilot(design, decision, seed + 1) if design else None
+    pilot = describe_pilot(design, decision, today.chaotic, seed + 1) if design else None
     # The rivals are the reason if they are likely, or if a rule would pay without them.
     doubt = fit.rivals_weight
     if doubt > 1 / 2 or (doubt > 1 - SUPPORT and decision.if_responsive[1]):

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,14 +15,19 @@ from boombust.engine.summary import indices
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
 from boombust.inference.futures import from_today, long_run
-from boombust.plan.goal import Goal
-from boombust.rules import Rule
+from boombust.plan.goal import HARVEST, STEADY, Goal
+from boombust.rules import Limiter, Rule, Together
 
 HORIZON = 100  # censuses in one simulated future
 EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
 _ACTION_ERROR = 0.05  # a crew counts what it handles, so it comes close; grosser slips are stresses
 _MOST_SITES = 8  # of those still counted, that futures start from
 _SAMPLE = 1000
+MOST_HARVESTED = 0.9  # of a count, so that no rule counts on the crew failing to catch the rest
+_CATCHABLE = 0.95
+# A rival says to leave few, and a stock that is kept low never shows that to be wrong. To leave too
+# many soon shows in the counts, and is put right at the next advice.
+_MOST_DOUBT_IN_A_HARVEST = 0.2
 _BEYOND_THE_RECORD = 1.5
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
@@ -33,6 +39,11 @@ class ImplementationError(NamedTuple):
     effect: float = 1.0  # times what was meant
     skipped: float = 0.0
     late: bool = False
+
+
+def catchable(goal: Goal) -> float:
+    """A quota that was set from too high a count is not filled: the last animals escape."""
+    return _CATCHABLE if goal.aim == HARVEST else 1.0
 
 
 @dataclass(frozen=True)
@@ -48,8 +59,8 @@ class Landmarks:
         observed = fit.observations
         sizes, watched = goal.size(observed.filled, observed.names), goal.watched(observed.names)
         low, high = (float(f"{q:.3g}") for q in np.quantile(sizes, [0.1, 0.9]))
-        high = goal.outbreak_above or max(high, goal.crash_below or 0)
-        low = goal.crash_below or min(low, high)
+        high = goal.outbreak_above or max(high, goal.low or 0)
+        low = goal.low or min(low, high)
         if observed.whole_numbers or not sizes.all():
             return cls(low, high, 0.0)
         return cls(low, high, float(f"{observed.detection_limit[watched].sum() / 5:.2g}"))
@@ -82,18 +93,25 @@ class Trial:
     @property
     def tolerated_extinction(self) -> float:
         """The most that a rule may add to the risk. Beyond a trace, its headline says so."""
-        return EXTINCTION_TRACE if self.goal.crash_below is not None else _MOST_FOR_A_PEST
+        return _MOST_FOR_A_PEST if self.goal.low is None else EXTINCTION_TRACE
 
     @property
     def usual_population(self) -> float:
-        """The mean of the census, in real animals."""
-        return float(self.fit.observations.typical.sum()) / (self.goal.detection or 1)
+        """The mean of the census, or of its last quarter if the level drifts, in real animals."""
+        observed, drivers = self.fit.observations, self.fit.drivers
+        usual = observed.typical
+        if drivers.drifts:
+            progress = drivers.progress[observed.rows]
+            usual = observed.filled[progress >= np.quantile(progress, 0.75)].mean(axis=0)
+        return float(usual.sum()) / (self.goal.detection or 1)
 
     @property
     def ceiling(self) -> float:
         """No benefit may rest on sizes far beyond the census, of which it says nothing."""
         observed = self.fit.observations
         most = max(observed.filled.max(), observed.after.max(), self.goal.outbreak_above or 0)
+        # A stock that has always been harvested has more room above its record.
+        most *= 2 if self.goal.aim == HARVEST else 1
         return max(_BEYOND_THE_RECORD * most, observed.ceiling * self.goal.beyond_census)
 
     @cached_property
@@ -108,15 +126,16 @@ class Trial:
 
     @cached_property
     def doubt(self) -> float:
-        """The rivals' weight, unless it is too slight for a single draw."""
-        return self.fit.rivals_weight if self.is_rival.any() else 0.0
+        """The rivals' weight in the loss."""
+        weight = float(self.weights[self.is_rival].sum())
+        return min(weight, _MOST_DOUBT_IN_A_HARVEST) if self.goal.aim == HARVEST else weight
 
     @cached_property
     def weights(self) -> Floats:
+        """Rivals that are too slight for a single draw have none."""
         rivals = self.is_rival
-        return np.where(
-            rivals, self.doubt / max(rivals.sum(), 1), (1 - self.doubt) / (~rivals).sum()
-        )
+        doubt = self.fit.rivals_weight * rivals.any()
+        return np.where(rivals, doubt / max(rivals.sum(), 1), (1 - doubt) / (~rivals).sum())
 
     @cached_property
     def sample(self) -> Ints:
@@ -129,12 +148,38 @@ class Trial:
     def score(
         self, rules: Sequence[Rule | None], error: ImplementationError | None = None
     ) -> Scores:
-        """Of the long run; but those that end in "ahead" take in the settling too."""
+        """Of the long run; but those that end in "ahead" take in the settling too.
+
+        `trouble` is what the aim would be rid of: events, swings, or the catch that is forgone.
+        """
+        scores = self._score(rules, error)
+        if self.goal.aim == HARVEST:
+            scores["trouble"] = scores["trouble_ahead"] = self._best_catch - scores["removed"]
+        return scores
+
+    @cached_property
+    def _best_catch(self) -> Floats:
+        """Of each draw, under the rule that would suit it, were it known to be the truth."""
+        observed, goal = self.fit.observations, self.goal
+        columns = [observed.names.index(name) for name in goal.stages]
+        rules = [
+            Together(
+                tuple(Limiter(high=x * observed.typical[c], share=share, stage=c) for c in columns),
+                max_remove=f"{100 * MOST_HARVESTED // (goal.detection or 1)}%",
+                detection=goal.detection or 1.0,
+            )
+            for x, share in product(np.geomspace(0.02, 2, 12).tolist(), (1, 0.7, 0.4))
+        ]
+        return np.asarray(self._score(rules, None)["removed"].max(axis=0))
+
+    def _score(self, rules: Sequence[Rule | None], error: ImplementationError | None) -> Scores:
         asked = []
         for member, settings in self.runs:
             if error:
                 added, removed = error.effect * member.effect
                 mishaps: dict[str, Any] = {"skipped": error.skipped, "late": error.late}
+                if settings.catchable < 1:  # what is not reported counts against it too
+                    mishaps["catchable"] = settings.catchable / error.effect
                 settings = replace(settings, effect=(added, removed), **mishaps)
             asked.append(Run([Case(member.model, rule) for rule in rules], settings))
         outcomes, settings = run_each(asked), asked[0].settings
@@ -142,13 +187,13 @@ class Trial:
         runs = self._indices(tally, settings)
         tally += np.concatenate([outcome.discarded for outcome in outcomes], axis=2)
         ahead = self._indices(tally, replace(settings, discard=0))
-        runs |= {"events_ahead": ahead["event_rate"], "cost_ahead": ahead["cost"]}
+        runs |= {"trouble_ahead": ahead["trouble"], "cost_ahead": ahead["cost"]}
         if self.repeats == 1:
             return runs
         by_draw = {name: v.reshape(len(rules), -1, self.repeats) for name, v in runs.items()}
         scores = {name: values.mean(axis=2) for name, values in by_draw.items()}
-        variance = by_draw["event_rate"].var(axis=2, ddof=1) / self.repeats
-        return scores | {"event_rate_variance": variance}
+        variance = by_draw["trouble"].var(axis=2, ddof=1) / self.repeats
+        return scores | {"trouble_variance": variance}
 
     def record(self, rules: Sequence[Rule | None]) -> Floats:
         """True sizes, [(before, after, change), rule, run, step, column]."""
@@ -188,6 +233,8 @@ class Trial:
             "watch": watched[0] if len(watched) == 1 else None,
             "extinct_at": marks.vanished,
             "ceiling": self.ceiling,
+            "catchable": catchable(self.goal),
+            "detailed": self.goal.aim == STEADY,
         }
         # Where every site is empty today, the advice is for the next population.
         living = [row for row in self.fit.last_rows() if observed.after[row].any()][-_MOST_SITES:]
@@ -214,8 +261,9 @@ class Trial:
 
     def _indices(self, tally: Floats, settings: Settings) -> Scores:
         runs = indices(tally, settings)
-        runs["event_rate"] = runs["crash_rate"] * (self.goal.crash_below is not None)
+        runs["event_rate"] = runs["crash_rate"] * (self.goal.low is not None)
         runs["event_rate"] += runs["outbreak_rate"] * (self.goal.outbreak_above is not None)
+        runs["trouble"] = runs["fluctuation" if self.goal.aim == STEADY else "event_rate"]
         runs["cost"] = self.goal.add_cost * runs["added"] + self.goal.remove_cost * runs["removed"]
         runs["extinction_risk"] = (runs["extinction_frequency"] > 0).astype(float)
         return runs

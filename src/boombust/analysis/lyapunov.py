@@ -40,15 +40,20 @@ def lyapunov_exponent(
     steps: how many to average over, after the first `discard`.
     """
     skeleton = Skeleton(model, rule)
-    products = _along_orbit(skeleton, start, steps, discard)[1]
-    growth = np.zeros(skeleton.lanes)
+    found = growth_rate(_along_orbit(skeleton, start, steps, discard)[1])
+    return found if skeleton.lanes > 1 else float(found[0])
+
+
+def growth_rate(jacobians: Floats) -> Floats:
+    """The log growth per step of the product of [step, lane, row, column], for each lane."""
+    products, growth = jacobians.copy(), np.zeros(jacobians.shape[1])
     # Multiply neighbours pairwise, taking the scale out each time so that nothing overflows.
     while True:
         norms = np.abs(products).max(axis=(2, 3))
         with np.errstate(divide="ignore"):
             growth += np.log(norms).sum(axis=0)
         if len(products) == 1:
-            return growth / steps if skeleton.lanes > 1 else float(growth[0] / steps)
+            return growth / len(jacobians)
         products /= np.where(norms > 0, norms, 1.0)[..., None, None]
         paired = len(products) // 2 * 2
         products = np.concatenate([products[1:paired:2] @ products[0:paired:2], products[paired:]])

@@ -14,6 +14,7 @@ from werkzeug.datastructures import MultiDict
 from boombust.cli.file_options import FLAGS, census_keywords
 from boombust.errors import InputError
 from boombust.knowledge import CLAIMS
+from boombust.plan.goal import HARVEST, STEADY
 from boombust.storage.plan import Plan
 
 Answers = MultiDict[str, str]
@@ -40,6 +41,8 @@ LABELS = {
     "separator": "Column separator",
     "encoding": "Text encoding",
     "watch": "Count that matters",
+    "aim": "Aim",
+    "keep_chaos": "Keep the chaos",
     "crash_below": "Crash threshold",
     "outbreak_above": "Outbreak threshold",
     "allow": "Allowed actions",
@@ -81,6 +84,7 @@ SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most"}
 SIDE_BY_SIDE = "columns"  # a word for patches that have a column each
 # Choices that are not the file's own columns, in plain words.
 CHOICES = {
+    "aim": {HARVEST: "The largest lasting harvest", STEADY: "Steadier counts"},
     "time": {"row": "None: the rows are in order"},
     "count": {
         "rows": "Each row is one animal",
@@ -139,8 +143,10 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
 
 def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
     """For `advise`. `linked` says that the census's columns are patches."""
-    prevented = [name for name in THRESHOLDS if name in answers.getlist("prevent")]
-    if not prevented:
+    aim = answers.get("aim") or None
+    shown = {HARVEST: THRESHOLDS[:1], STEADY: ()}.get(aim or "", THRESHOLDS)
+    prevented = [name for name in shown if name in answers.getlist("prevent")]
+    if not (prevented or aim):
         raise InputError("Tick what you want to prevent: crashes, outbreaks or both.")
     keywords: dict[str, Any] = {
         name: typed_number(LABELS[name], answers.get(name, "")) for name in prevented
@@ -160,7 +166,8 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
         "allow": None if allow == answers.getlist("recorded_actions") else allow,
         "patches" if linked else "stages": answers.getlist("stages"),
         "known_later": answers.getlist("known_later"),
-        **{name: bool(answers.get(name)) for name in ("beyond_census", *CLAIMS)},
+        **{name: bool(answers.get(name)) for name in ("keep_chaos", "beyond_census", *CLAIMS)},
+        "aim": aim,
         "seed": _whole("seed", answers.get("seed") or "0"),
     }
 

@@ -172,7 +172,7 @@ def _plan(census: "Census", options: dict[str, Any], fits: Fits) -> str:
     from boombust.storage.file import plan_text
 
     reached("start")
-    known, seed = Knowledge._make(map(options.get, Knowledge._fields)), options.get("seed", 0)
+    known, seed = Knowledge.among(options), options.get("seed", 0)
     key = _fingerprint(census), known, seed
     # Put back last, so that the fit longest unused is the first to go.
     fits[key] = fits.pop(key) if key in fits else fit(census, seed=seed, **known._asdict())

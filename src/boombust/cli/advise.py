@@ -20,7 +20,7 @@ _GOAL = (
     *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
     *("add_cost", "remove_cost", "count_error", "beyond_census", "seed", "patches", "survival"),
     *("detection", "release_survival", "known_later", "families", "rules"),
-    *("max_add", "max_remove", "closed", "constant_environment"),
+    *("max_add", "max_remove", "closed", "constant_environment", "aim", "keep_chaos"),
 )
 _RELATIVE = "A count, or a percentile such as p10."
 
@@ -56,7 +56,15 @@ def advise(
     patches: Annotated[
         list[str] | None, _option("NAME", "Touch only this patch. Repeatable.")
     ] = None,
-    target_cut: Annotated[float, _option("SHARE", "The share of events to prevent.")] = 0.9,
+    aim: Annotated[
+        str | None, _option("harvest|steady", "The largest lasting catch, or smaller swings.")
+    ] = None,
+    keep_chaos: Annotated[
+        bool, typer.Option("--keep-chaos", help="Use only a rule that leaves the chaos in place.")
+    ] = False,
+    target_cut: Annotated[
+        float | None, _option("SHARE", "Of the events to prevent (0.9), or of the swings (0.5).")
+    ] = None,
     max_move: Annotated[
         float | None, _option("N", "The most that can be moved at a census.")
     ] = None,
@@ -162,7 +170,7 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
     if given["example"]:
         default = default_goal(given["example"])
         goal["watch"] = goal["watch"] or default.get("watch")
-        if not goal.keys() & {"crash_below", "outbreak_above"}:
+        if not goal.keys() & {"crash_below", "outbreak_above", "aim"}:
             goal = default | goal
 
     from boombust.advice.advise import advise
@@ -206,6 +214,7 @@ def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
     found |= {
         name: getattr(option, name) for name in ("why", "side_effects", "dangers", "near_term")
     }
+    found["practice"] = plan.practice and plan.practice.forecast
     found["near_term_unmanaged"] = plan.options[0].near_term
     document = {"rule": answer.rule(plan), **msgspec.to_builtins(found)}
     if plan.pilot:

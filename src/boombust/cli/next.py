@@ -83,7 +83,7 @@ def _identity(plan: "Plan") -> dict[str, str]:
     about = {
         "census": f"{goal.watch} in {source}",
         "last_count": when(census, max(record.times[-1] for record in census.records)),
-        "goal": f"{goal.events} {goal.thresholds}",
+        "goal": goal.purpose if goal.aim else f"{goal.events} {goal.thresholds}",
     }
     return about | {"made": plan.made} if plan.made else about
 

@@ -43,13 +43,13 @@ def _move_exactly(
 
 
 @inlined
-def _move_animals(size: Floats, change: Floats, options: Floats) -> None:
+def _move_animals(size: Floats, change: Floats, options: Floats, catchable: float) -> None:
     detection = options[at.DETECTION]
     added_effect, removed_effect = options[at.ADDED_EFFECT], options[at.REMOVED_EFFECT]
     for i in range(size.size):
         count, of_added, of_removed = size[i], added_effect[i], removed_effect[i]
         present = count / detection[i]
-        moved = -present if change[i] < -present else change[i]
+        moved = -catchable * present if change[i] < -catchable * present else change[i]
         after = count + moved * (of_added if moved > 0.0 else of_removed)
         # Taking the last animal leaves none, not a rounding error that could breed.
         emptied = (moved == -present) & (of_removed >= detection[i])
@@ -93,7 +93,7 @@ def act(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) ->
         if switches.exact:
             _move_exactly(size, change, tally, places_acted, switches.records)
         else:
-            _move_animals(size, change, options)
+            _move_animals(size, change, options, switches.catchable)
             _tally_moved(change, tally, places_acted)
     if several:
         _tally_action(places_acted, tally[at.ACTIONS])

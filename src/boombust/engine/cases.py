@@ -102,6 +102,7 @@ class Settings:
     # What an added and a removed animal really do to the count, for each replicate.
     effect: tuple[Floats, Floats] | None = None
     skipped: float = 0.0  # the chance that a census's whole action is not carried out
+    catchable: float = 1.0  # with an `effect`: the most of those present that can be removed
     late: bool = False  # each action is carried out at the next census
     names: tuple[str, ...] = ()  # what rules call the stages, if not what the model does
     # To start from a known present. Each is [row, replicate or 1].

@@ -187,6 +187,7 @@ class Group:
             extinct_at=float(settings.extinct_at),
             ceiling=float(settings.ceiling),
             skipped=float(settings.skipped),
+            catchable=float(settings.catchable),
         )
 
     def _limited_until(self, settings: Settings) -> int:

@@ -115,3 +115,4 @@ class Switches(NamedTuple):
     extinct_at: float
     ceiling: float
     skipped: float
+    catchable: float

@@ -8,11 +8,13 @@ from boombust.census.census import Census
 from boombust.diagnosis.diagnose import MOST_COLUMNS, ROWS_FOR_VERDICT
 from boombust.diagnosis.divergence import forecast_densities
 from boombust.diagnosis.embedding import Series
+from boombust.inference.drivers import DRIFT
 from boombust.inference.families import curves, nulls
 from boombust.inference.fitted_family import FittedFamily
-from boombust.inference.screening import screen
+from boombust.inference.screening import screen, with_drift
 
 _LEAST_GAIN, _STANDARD_ERRORS = 0.3, 3.0  # in the log density of the average count
+_SEARCH = 5.0  # what the map gains in all by having had its lags and scale chosen on these counts
 _PRECISE = 0.1  # a forecast gets no credit for a range narrower than this share of the count
 _CONTRADICTED = np.log(100)  # a tempered log Bayes factor
 MISFIT = (
@@ -53,7 +55,8 @@ def model_free_is_better(best: FittedFamily) -> bool:
     gains = np.minimum(free[: len(fitted)][kept], -np.log(width).sum(axis=1)) - fitted[kept]
     if len(gains) < ROWS_FOR_VERDICT:
         return False
-    return bool(gains.mean() > max(_LEAST_GAIN, _STANDARD_ERRORS * gains.std() / len(gains) ** 0.5))
+    luck = _SEARCH + _STANDARD_ERRORS * gains.std() * len(gains) ** 0.5
+    return bool(gains.sum() > max(_LEAST_GAIN * len(gains), luck))
 
 
 def contradictions(census: Census, best: FittedFamily, seed: int) -> list[str]:
@@ -67,6 +70,8 @@ def contradictions(census: Census, best: FittedFamily, seed: int) -> list[str]:
             continue
         free = replace(observed, known=observed.known._replace(**{claim: False}))
         drivers = screen(census, free)
+        if any(term.name == DRIFT for term in best.specification.drivers):
+            drivers = with_drift(drivers, free)
         free = replace(free, inputs=drivers.past()[free.rows])
         families = [best.family, curves.with_weather(best.family), *nulls.families(free)]
         if free.known.constant_environment:

@@ -6,6 +6,7 @@ Each is a number u for every step, which `Forced` turns into effects on growth a
     covariate   its departure from the season's mean, in standard deviations, at some lag.
                 A skewed one is first put on the Box-Cox scale that makes it most nearly normal
     replicate   the log of its mean count over that of all replicates
+    drift       the time, in standard deviations. In a future it stays where it started
 
 Future covariates follow  u' = a u + b u_earlier + e,  each with its own a and b. The e of one step
 are drawn together from the census's own, which keeps their skew and their correlation.
@@ -23,7 +24,7 @@ from boombust.census.census import Census
 from boombust.covariates import SEASON
 
 LAGS = {-1: "at the next census", 0: "at this census", 1: "at the census before"}
-REPLICATE = "replicate level"
+REPLICATE, DRIFT = "replicate level", "drift"
 _SMOOTHING = 0.3  # share of a future e that is normal, so that new records can occur
 _POWERS, _CLEARLY = (0.5, 0.0), 2.0  # a power must gain this log likelihood over the plain values
 
@@ -83,6 +84,10 @@ class Drivers:
     @property
     def seasonal(self) -> bool:
         return any(term.harmonic for term in self.terms)
+
+    @property
+    def drifts(self) -> bool:
+        return DRIFT in self.names
 
     @property
     def kept(self) -> list[str]:
@@ -166,6 +171,12 @@ class Drivers:
         means = np.array([np.nanmean(each.counts) for each in self.census.replicates])
         return np.log(np.maximum(means / means.mean(), 0.01))[self.census.owners]
 
+    @cached_property
+    def progress(self) -> Floats:
+        """Of each row: its time, standardised."""
+        order = np.unique(self.census.times, return_inverse=True)[1]
+        return np.asarray((order - order.mean()) / order.std())
+
     def past(self, terms: tuple[Driver, ...] | None = None) -> Floats:
         """[row of the census, term], of the growth that led to each row."""
         terms = self.terms if terms is None else terms
@@ -175,7 +186,7 @@ class Drivers:
                 column = self.census.covariates.index(term.covariate)
                 values[:] = self._earlier(term.lag + 1)[:, column]
             else:
-                values[:] = self._wave(term, self.seasons - 1) if term.harmonic else self.levels
+                values[:] = self._wave(term, self.seasons - 1) if term.harmonic else self._of(term)
         return inputs
 
     def future(self, rows: Ints, steps: int, random: np.random.Generator) -> dict[str, Floats]:
@@ -193,8 +204,11 @@ class Drivers:
             elif term.harmonic:
                 found[term.name] = self._wave(term, np.arange(self.period))[seasons]
             else:
-                found[term.name] = np.repeat(self.levels[rows, None], steps, axis=1)
+                found[term.name] = np.repeat(self._of(term)[rows, None], steps, axis=1)
         return found
+
+    def _of(self, term: Driver) -> Floats:
+        return self.progress if term.name == DRIFT else self.levels
 
     def _wave(self, term: Driver, seasons: Ints) -> Floats:
         angles = 2 * np.pi * term.harmonic * seasons / self.period

@@ -1,5 +1,6 @@
 """Fit many model families to a census, and weigh each by how well it predicts."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -29,7 +30,7 @@ from boombust.inference.observations import Observations, checked_observations
 from boombust.inference.outlook import MOST_STEPS, outlook_table
 from boombust.inference.replay import rerun
 from boombust.inference.sampler import PARTICLES
-from boombust.inference.screening import screen
+from boombust.inference.screening import screen, with_drift
 from boombust.inference.shortening import shortened
 from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
 from boombust.knowledge import Knowledge
@@ -221,6 +222,14 @@ class Fit:
         """The same fit, given that the swings do come from outside, or that they do not."""
         return self.remember(("side", rival), lambda: self.among(lambda f: f.rival == rival))
 
+    def drifting(self) -> "Fit":
+        """The fit with a steady change in the level, if the counts show one."""
+        if self.drivers.drifts or not with_drift(self.drivers, self.observations).drifts:
+            return self
+        families = [self.fitted[name].family for name in self._asked] or None
+        again = partial(fit_checked, self.census, self.observations, families, self.seed, True)
+        return self.remember("drifting", again)
+
     def ensemble(
         self, size: int, *, held_out: bool | None = False, repeats: int = 1
     ) -> list[Member]:
@@ -330,12 +339,18 @@ def fit(
 
 
 @one_blas_thread()
-def fit_checked(whole: Census, observed: Observations, families: Any, seed: int) -> Fit:
-    """`fit`, for a caller that has checked the census and will pass the warnings on."""
+def fit_checked(
+    whole: Census, observed: Observations, families: Any, seed: int, drift: bool = False
+) -> Fit:
+    """`fit`, for a caller that has checked the census and will pass the warnings on.
+
+    drift: let the level change steadily. That suits only an aim that has no scale.
+    """
     census, shortening = shortened(whole)
     if shortening:
         observed = checked_observations(census, observed.known)
     drivers = screen(census, observed)
+    drivers = with_drift(drivers, observed) if drift else drivers
     observed = replace(observed, inputs=drivers.past()[observed.rows])
     chosen, asked = choose_families(observed, families)
     # Weights are comparable only if every family predicts the same counts.
@@ -347,10 +362,12 @@ def fit_checked(whole: Census, observed: Observations, families: Any, seed: int)
     fitted = share(sample, chosen, report=partial(reached, "fit", total=len(chosen)))
     reached("weigh")
     if families is None:
-        ranked = [each.family for each in sorted(fitted, key=lambda f: -f.log_evidence)]
+        order = sorted(fitted, key=lambda each: -each.log_evidence - math.log(each.family.weight))
+        ranked = [each.family for each in order]
         weathered = 0 if observed.known.constant_environment else 2
         fitted += share(sample, variants(ranked, weathered, bent=1))
-    share(FittedFamily.settle, contenders(fitted, observed))
+    share(partial(FittedFamily.settle, rounds=1), contenders(fitted, observed, rough=True))
+    share(FittedFamily.settle, contenders(fitted, observed, rough=False))
     _check_possible(fitted, asked)
     best = max(fitted, key=lambda each: each.log_evidence)
     misfit = model_free_is_better(best)

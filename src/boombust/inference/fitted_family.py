@@ -61,9 +61,9 @@ class FittedFamily:
     def log_evidence(self) -> float:
         return self.posterior.log_evidence
 
-    def settle(self) -> None:
+    def settle(self, **options: int) -> None:
         with np.errstate(all="ignore"):
-            self.posterior.settle()
+            self.posterior.settle(**options)
 
     def values(self, draws: Ints) -> dict[str, Floats]:
         """Draws below PARTICLES and those from there up come from two passes of the sampler."""

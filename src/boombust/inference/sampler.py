@@ -85,7 +85,7 @@ class _Cloud(NamedTuple):
 class Posterior:
     """`particles` is [parameter, particle]. The evidence is rough until `settle` is called.
 
-    error: the standard error of `log_evidence`.
+    error: the standard error of `log_evidence`; or its last rise, while it is still rising.
     """
 
     def __init__(
@@ -120,17 +120,18 @@ class Posterior:
         best = (self._heights + 0.5 * _squared(self.particles)).max()
         return float(best) if self.power == 1 else math.inf
 
-    def settle(self) -> None:
+    def settle(self, rounds: int = MOST_ROUNDS // 5) -> None:
         """Move until the cloud stops climbing and spreading, and measure the evidence again."""
         parameters = len(self.particles)
-        for _ in range(0 if self.settled else MOST_ROUNDS // 5):
+        for _ in range(0 if self.settled else rounds):
             height, evidence = float(np.median(self._heights)), self.log_evidence
-            cloud = self._move(distance=max(1.5, 0.15 * parameters), most_moves=16)
+            cloud = self._move(distance=max(1.5, 0.15 * parameters), most_moves=12)
             self.log_evidence, self.error = self._bridge(cloud)
             level = np.median(self._heights) - height < 0.06 * math.sqrt(parameters)  # its error
             if level and self.log_evidence - evidence < _STEADY:
                 self.settled = True
                 return
+            self.error = max(self.error, self.log_evidence - evidence)
 
     def draws(self) -> Floats:
         """The settled particles, and a second sample that owes little to them.

@@ -18,7 +18,7 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.census.census import Census
-from boombust.inference.drivers import LAGS, REPLICATE, Driver, Drivers
+from boombust.inference.drivers import DRIFT, LAGS, REPLICATE, Driver, Drivers
 from boombust.inference.observations import Observations
 from boombust.wording import percent
 
@@ -26,6 +26,7 @@ _MOST_HARMONICS, _MOST_COVARIATE_TERMS = 4, 6
 _PRICE = 1.5  # with one covariate; pure noise then passes about one time in fifteen
 _LEAST_KNOWN = 0.5  # share of steps at which a covariate must be recorded
 _LEAST_RATIO, _FEWEST_COUNTS = 1.25, 10  # of replicates that may differ
+_LEAST_DRIFT = 1.5  # between the halves of a census; with less, a fixed level still serves
 
 
 class Regression(NamedTuple):
@@ -98,6 +99,15 @@ def screen(census: Census, observed: Observations) -> Drivers:
     if not observed.known.constant_environment:
         drivers = _with_seasons(drivers, fits)
     return _with_covariates(drivers, fits)
+
+
+def with_drift(drivers: Drivers, observed: Observations) -> Drivers:
+    """The same, and a steady change in the level if the counts show one."""
+    term = Driver(DRIFT, crowding=True)
+    gain, _ = _best_form(drivers, [term], regressions(drivers.census, observed))
+    means = [observed.filled[side * drivers.progress[observed.rows] > 0].mean() for side in (1, -1)]
+    drifts = gain > _PRICE and max(means) > _LEAST_DRIFT * min(means)
+    return drivers.with_terms(term) if drifts else drivers
 
 
 def seem_linked(drivers: Drivers, observed: Observations) -> bool:

@@ -17,6 +17,7 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 from boombust.inference import kalman
 from boombust.inference.drivers import REPLICATE, Driver
+from boombust.inference.families import curves
 from boombust.inference.family import Family
 from boombust.inference.observations import Observations
 from boombust.inference.priors import (
@@ -56,11 +57,13 @@ REPLICATE_EFFECT = Normal(0.6, 1.4)
 SITE_SPREAD = Positive(0.01, 0.5)
 SYNCHRONY = Share(0.005, 0.9)
 FEW_PARENTS = Positive(0.001, 0.1)
+FLAT_TOP = Positive(0.01, 0.5)  # a steepness of 0.96 to 0.43, about the range of fish stocks
 BEND = Share(0.1, 1.9, most=2)  # less 1
 CROWD_DEATHS = Sparse(-1.5, 1.5)
 CROWD = Positive(0.7, 1.5)
 STEEPNESS = Positive(2, 16)
 LOWERING = Positive(0.05, 1)
+_DEMOGRAPHIC = 300  # animals; in more, chance births and deaths seldom outweigh the weather
 _HIGHEST_FLOOR = 0.3  # of the mean count; a census that stays above it has had no crash to stop
 
 Values = Mapping[str, Floats]
@@ -208,7 +211,7 @@ class Specification:
         if observed.zero_is_final:
             # A linear family would otherwise breed from nothing.
             if family.linear and family.regulated and (observed.known.closed or not family.rival):
-                self.priors["few parents"] = FEW_PARENTS
+                self.priors["few parents"] = FLAT_TOP if family.rival else FEW_PARENTS
             return
         highest, few = _HIGHEST_FLOOR * observed.scales.typical[0], float(self._few.mean())
         lowest = max(observed.scales.lowest, float(observed.detection_limit.min()))
@@ -221,6 +224,10 @@ class Specification:
 
     def _add_growth_priors(self) -> None:
         family, observed = self.family, self.observed
+        if self.priors.get("capacity") is curves.CAPACITY and observed.changes.min() < 0:
+            # A harvested population stands below its capacity, and a hard-pressed one far below.
+            left = np.clip(observed.after.sum() / observed.filled.sum(), 0.1, 1)
+            self.priors["capacity"] = replace(curves.CAPACITY, high=curves.CAPACITY.high / left**2)
         if observed.replicated and len(observed.names) == 1:
             self.priors["site spread"] = SITE_SPREAD
         if self._survives and not family.rival:
@@ -252,7 +259,7 @@ class Specification:
         observed = self.observed
         for stage in range(len(self._stages)):
             self._add_for_stage("noise", stage, NOISE)
-            self._add_for_stage("crossover", stage, CROSSOVER)
+            self._add_for_stage("crossover", stage, self._crossover(stage))
         self.priors |= WEATHERS[self.family.weather]
         self.priors |= {"shock_chance": SHOCK_CHANCE, "shock_size": SHOCK_SIZE}
         if len(observed.names) > 1:
@@ -263,6 +270,14 @@ class Specification:
         forgets = self.family.rival and not (self.family.has_memory or self.family.ignores_actions)
         if observed.known.count_error is None and (self._survives or not forgets):
             self.priors["count_error"] = COUNT_ERROR
+
+    def _crossover(self, stage: int) -> Prior:
+        """Where a zero is for good, root noise would empty a large population by mere chance."""
+        observed = self.observed
+        if not observed.known.closed or observed.has_zeros.any():
+            return CROSSOVER
+        few = _DEMOGRAPHIC * observed.whole_numbers / observed.scales.typical[stage]
+        return Positive(CROSSOVER.low, float(np.clip(few, 0.03, CROSSOVER.high)))
 
     def _add_action_priors(self) -> None:
         """What an action does is learnt only where one was recorded."""

@@ -22,21 +22,27 @@ from boombust.threads import side_by_side
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_HOPELESS = 7.0  # this far behind in tempered log evidence, a rough figure will do
+_HOPELESS, _SLIGHT = 7.0, 4.0  # this far behind in tempered log evidence, a rougher figure will do
+_RISES = 6  # a figure that is still rising may have this many such rises to come
 
 
-def contenders(fitted: list[FittedFamily], observed: Observations) -> list[FittedFamily]:
-    """Those whose evidence is worth measuring well.
+def contenders(
+    fitted: list[FittedFamily], observed: Observations, rough: bool
+) -> list[FittedFamily]:
+    """Those whose evidence is worth measuring better.
 
-    A rough figure can be far too low, but the evidence cannot exceed the highest likelihood.
+    A `rough` figure can be far too low, but the evidence cannot exceed the highest likelihood.
     """
     best = max(each.log_evidence for each in fitted)
-    return [
-        each
-        for each in fitted
-        if each.posterior.highest > best
-        or observed.tempering * (best - each.log_evidence) < _HOPELESS
-    ]
+
+    def is_near(each: FittedFamily) -> bool:
+        behind = best - each.log_evidence
+        if rough:
+            return each.posterior.highest > best or observed.tempering * behind < _HOPELESS
+        behind -= _RISES * each.posterior.error * (each.posterior.highest > best)
+        return observed.tempering * behind - np.log(each.family.weight) < _SLIGHT
+
+    return list(filter(is_near, fitted))
 
 
 def prior_weights(families: list[Family]) -> Floats:

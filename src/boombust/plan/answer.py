@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
 from boombust.knowledge import CLAIMS
+from boombust.plan import aim_answer
+from boombust.plan.goal import HARVEST, STEADY, usual_cut
 from boombust.plan.phrases import (
     amount,
     at_last_site,
@@ -36,6 +38,7 @@ def parts(plan: "PlanContents") -> list[tuple[str, str]]:
     """The whole answer, as headings and sentences."""
     if plan.refusal:
         risk = "Risk" if plan.forecast.simulated else "So far"
+        risk = "Swings" if plan.goal.aim == STEADY else risk
         found = [("Answer", rule(plan)), *pilot(plan), (risk, benefit(plan))]
         found += [("Outlook", outlook(plan)), ("Next", trust(plan))]
     else:
@@ -44,8 +47,13 @@ def parts(plan: "PlanContents") -> list[tuple[str, str]]:
             ("Why", followed(plan).why),
             ("Now", " ".join(now(plan))),
         ]
-        found += [("Soon", near_term(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
+        if plan.goal.aim == HARVEST:
+            found += [("Soon", aim_answer.next_catch(plan))]
+            found += [(x.label, f"{sentence(x.value)}. {x.note}") for x in aim_answer.figures(plan)]
+        else:
+            found += [("Soon", near_term(plan)), ("Benefit", benefit(plan)), ("Cost", cost(plan))]
         found += [("Trust", trust(plan))]
+    found += [("Today", aim_answer.practice(plan))]
     if more := stronger(plan):
         found += [("Option", f"{more} To follow it, give --option {len(plan.options) - 1}.")]
     found += [("Learnt", words) for words in learnt(plan)]
@@ -188,7 +196,7 @@ def stronger(plan: "PlanContents") -> str:
     other = plan.with_option(last)
     return (
         f"Option {last} is stronger, and would prevent "
-        f"{about(option.forecast.cut.estimate)} of {plan.goal.events}. {headline(other)}"
+        f"{about(option.forecast.cut.estimate)} of {plan.goal.trouble}. {headline(other)}"
     )
 
 
@@ -222,6 +230,8 @@ def _in_a_hundred(share: Estimate, sign: int) -> str:
 
 def benefit(plan: "PlanContents") -> str:
     goal, census, rate = plan.goal, plan.census, plan.forecast.event_rate
+    if goal.aim == STEADY:
+        return aim_answer.in_words(aim_answer.figures(plan))
     watched = f"{goal.watch} " if len(census.columns) > 1 else ""
     events = f"{goal.events} ({watched}{goal.thresholds})"
     if not plan.forecast.simulated:
@@ -254,7 +264,7 @@ def cost(plan: "PlanContents") -> str:
         return "Nothing is moved."
     ways = {"added": forecast.added, "removed": forecast.removed}
     moved = " and ".join(f"{number(size, 2)} {way}" for way, size in ways.items() if size)
-    share = of_the_usual(forecast.effort.estimate, plan.census, plan.goal)
+    share = of_the_usual(forecast.effort.estimate, plan)
     return f"In the long run, about {moved or 'none moved'} per census: {share}. {pace(plan)}"
 
 
@@ -267,20 +277,25 @@ def trust(plan: "PlanContents") -> str:
     if plan.refusal:
         return plan.refusal.remedy
     forecast, goal = plan.forecast, plan.goal
-    basis = (
-        f"These figures are simulated, not field-tested. They rest on {plan.census.counted:,} "
-        f"counts, with {plan.census.events:,} {goal.thresholds}."
-    )
+    counted = f"{plan.census.counted:,} counts"
+    basis = f"These figures are simulated, not field-tested. They rest on {counted}"
+    basis += "." if goal.aim else f", with {plan.census.events:,} {goal.thresholds}."
     if not plan.rule:
         return basis
-    aim = f"the goal of {percent(goal.target_cut)} fewer {goal.events}"
+    if goal.aim == HARVEST:
+        return (
+            f"The rule should give about {min(forecast.cut.estimate, 0.99):.0%} of the catch that "
+            f"perfect knowledge of this population would. {basis}"
+        )
+    less = "smaller swings" if goal.aim else f"fewer {goal.events}"
+    aim = f"the goal of {percent(goal.target_cut)} {less}"
     met = f"{percent(forecast.confidence)} of the simulated populations that fit this census"
     if plan.options[plan.chosen].meets_goal:
         return f"The rule meets {aim} in {met}. {basis}"
     low, high = forecast.cut.low, forecast.cut.high
-    likely = f"It is likely to prevent {percent(low)} to {percent(high)} of {goal.events}"
+    likely = f"It is likely to prevent {percent(low)} to {percent(high)} of {goal.trouble}"
     if low <= 0:
-        likely = f"It may prevent up to {percent(high)} of {goal.events}, but may not help at all"
+        likely = f"It may prevent up to {percent(high)} of {goal.trouble}, but may not help at all"
     return f"The rule cannot be relied on for {aim}: it meets that in {met}. {likely}. {basis}"
 
 
@@ -295,13 +310,15 @@ def command(plan: "PlanContents", *, later: bool = False) -> str:
     # Left out, --allow would follow whatever actions the census records by then.
     acts = later or any(record.changes for record in census.records)
     names_ways = not goal.allow_from_record and (len(goal.allow) == 1 or acts)
+    names_ways &= goal.aim != HARVEST
     flags = [
+        ("aim", goal.aim, None),
         ("crash-below", goal.crash_below, None),
         ("outbreak-above", goal.outbreak_above, None),
         ("watch", goal.watch if several else None, None),
         *(("allow", way, None) for way in goal.allow if names_ways),
         *((touched, stage, None) for stage in goal.stages if goal.stages != census.columns),
-        ("target-cut", goal.target_cut, 0.9),
+        ("target-cut", goal.target_cut, usual_cut(goal.aim)),
         ("max-move", goal.max_move, None),
         ("max-add", goal.max_add, None),
         ("max-remove", goal.max_remove, None),
@@ -323,5 +340,5 @@ def command(plan: "PlanContents", *, later: bool = False) -> str:
                 f"--{flag}",
                 value if isinstance(value, str) else repr(value).removesuffix(".0"),
             ]
-    switches = [name for name in ("beyond_census", *CLAIMS) if getattr(goal, name)]
+    switches = [name for name in ("keep_chaos", "beyond_census", *CLAIMS) if getattr(goal, name)]
     return join_command(words + [f"--{name.replace('_', '-')}" for name in switches])

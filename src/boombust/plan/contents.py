@@ -81,6 +81,7 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     summaries: dict[str, str] = {}  # each family in plain words
     families: tuple[str, ...] = ()  # those that the user asked for
     rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
+    practice: Option | None = None  # what the recorded actions amount to; it is never followed
 
     @cached_property
     def rule(self) -> Rule | None:

@@ -74,6 +74,7 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     patch: str = ""  # the column that names linked patches; `columns` are then the patches
     covariates: tuple[str, ...] = ()
     calendar: Calendar | None = None
+    counted_after: bool = False  # so each count here is the file's, with the action undone
 
     def range_of(self, covariate: str) -> tuple[float, float]:
         """Its least and greatest value."""
@@ -166,10 +167,11 @@ class Comparison(msgspec.Struct, frozen=True, kw_only=True):
     verdict: str
     rule: str | None = None
     event_rate: float | None = None
+    fluctuation: float | None = None
     cut: float | None = None
     effort: float | None = None
     cost: float | None = None
-    frontier: list[tuple[float, float]] = []  # (effort, event rate), cheapest first
+    frontier: list[tuple[float, float]] = []  # (effort, `Forecast.downside`), cheapest first
     summary: str = ""  # what this kind does, in plain words
     source: str = ""  # its paper
     own: bool = False  # the user's own rule

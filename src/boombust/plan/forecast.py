@@ -16,14 +16,19 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     """Long-run means over the plausible populations, with 90% intervals. Rates are per census.
 
     event_rate: censuses that find a crash or an outbreak, before any action.
-    cut: the share of the unmanaged events that is prevented.
+    cut: the share of the unmanaged events, or of the fluctuation index, that is prevented. For a
+        harvest, the catch as a share of what a manager who knew the true model could get.
     confidence: the share of plausible populations in which the target cut is met, of those
         that have anything to prevent.
-    effort, added, removed, cost: animals moved; the cost weighs them as the goal says.
+    effort, added, removed, cost: animals moved; the cost weighs them as the goal says. For a
+        harvest, the effort is the catch.
     action_rate: censuses at which something is done.
     mean: of the watched count, in the median population.
     extinction_risk: the chance that the watched count vanishes at least once in 100 censuses.
     simulated: False when the models cannot be trusted, and these are the census's own figures.
+    fluctuation: for a steady aim, the mean change from one count to the next, over the mean count.
+    escapement, catch_variation: for a harvest, the median count that is left in a season that is
+        open, and the standard deviation of the catch from census to census, over its mean.
     """
 
     event_rate: Estimate
@@ -37,6 +42,14 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     mean: float
     extinction_risk: float | None = None
     simulated: bool = True
+    fluctuation: Estimate | None = None
+    escapement: float | None = None
+    catch_variation: float | None = None
+
+    @property
+    def downside(self) -> Estimate:
+        """What the effort is set against: the swings for a steady aim, and otherwise the events."""
+        return self.fluctuation or self.event_rate
 
 
 class NearTerm(msgspec.Struct, frozen=True, kw_only=True):
@@ -47,6 +60,7 @@ class NearTerm(msgspec.Struct, frozen=True, kw_only=True):
     moved: Estimate
     size: Estimate  # the mean watched count
     fan: Fan
+    next_move: Estimate | None = None  # the animals moved at the first of them
 
 
 class Stress(msgspec.Struct, frozen=True):
@@ -82,15 +96,15 @@ def _shrunk(cut: Floats, unmanaged: Floats, variance: Floats) -> Floats:
 def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> Forecast:
     """From one rule's row of scores. The first row is that of doing nothing."""
     mean = {name: float(values[row].mean()) for name, values in scores.items()}
-    rates, unmanaged = scores["event_rate"][row], scores["event_rate"][0]
+    rates, unmanaged = scores["trouble"][row], scores["trouble"][0]
     cut, confidence = np.zeros(1), 0.0
     if row and (matters := rates + unmanaged > 0).any():
         cut = cuts(rates, unmanaged)[matters]
-        variance = scores["event_rate_variance"][row, matters]
+        variance = scores["trouble_variance"][row, matters]
         confidence = float(np.mean(_shrunk(cut, unmanaged[matters], variance) >= target_cut))
     return Forecast(
-        event_rate=summarise(rates, mean["event_rate"]),
-        cut=summarise(cut, 1 - mean["event_rate"] / unmanaged.mean() if unmanaged.any() else 0),
+        event_rate=summarise(scores["event_rate"][row], mean["event_rate"]),
+        cut=summarise(cut, 1 - mean["trouble"] / unmanaged.mean() if unmanaged.any() else 0),
         confidence=confidence,
         effort=summarise(scores["effort"][row], mean["effort"]),
         added=mean["added"],
@@ -99,6 +113,7 @@ def forecast_from(scores: dict[str, Floats], row: int, target_cut: float) -> For
         action_rate=mean["action_rate"],
         mean=float(np.median(scores["mean"][row])),
         extinction_risk=mean["extinction_risk"],
+        fluctuation=summarise(rates, mean["trouble"]) if "fluctuation" in scores else None,
     )
 
 

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 
 from boombust.arrays import Bools, Floats
-from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole
 from boombust.knowledge import Knowledge
 from boombust.rules.limits import GivenLimit, Limit, as_counted
 from boombust.rules.partial_control import checked_allow
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Threshold = float | str | None
 Names = str | Sequence[str] | None
 TOTAL = "total"
+HARVEST, STEADY = "harvest", "steady"
 
 
 class Goal(msgspec.Struct, frozen=True, kw_only=True):
@@ -44,7 +45,25 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     max_remove: GivenLimit = None
     closed: bool = False
     constant_environment: bool = False
+    aim: str | None = None  # None is fewer counts beyond the thresholds
+    keep_chaos: bool = False
+    low_count: float | None = None  # under an aim with no threshold, what the risk is told by
     allow_from_record: bool = False  # `allow` was not given, and is all that the census records
+
+    @property
+    def low(self) -> float | None:
+        """A count below this is an event."""
+        return self.crash_below or self.low_count
+
+    @property
+    def target(self) -> float:
+        """The share of the trouble to be rid of. No harvest is ever large enough."""
+        return 1.0 if self.aim == HARVEST else self.target_cut
+
+    @property
+    def protects(self) -> bool:
+        """Whether the population is wanted, so that a deep cull would go against the goal."""
+        return self.aim == STEADY or (self.aim is None and self.crash_below is not None)
 
     def limits(self, way: str) -> bool:
         """Whether the user has said how many can be moved this way."""
@@ -64,18 +83,31 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def events(self) -> str:
-        """`crashes`, `outbreaks` or `crashes and outbreaks`."""
+        """`crashes`, `outbreaks` or `crashes and outbreaks`; under an aim, `low counts`."""
+        if self.aim:
+            return "low counts"
         thresholds = {"crashes": self.crash_below, "outbreaks": self.outbreak_above}
         return listing([name for name, level in thresholds.items() if level is not None])
 
     @property
+    def trouble(self) -> str:
+        """What a cut is of."""
+        return "the swings" if self.aim == STEADY else self.events
+
+    @property
+    def purpose(self) -> str:
+        """Completes "to"."""
+        aims = {HARVEST: "take the largest lasting harvest", STEADY: "keep the counts steady"}
+        return aims.get(self.aim or "", f"prevent {self.events} {self.thresholds}")
+
+    @property
     def thresholds(self) -> str:
         """`below 350`, or `below 350 or above 900`."""
-        sides = {"below": self.crash_below, "above": self.outbreak_above}
+        sides = {"below": self.low, "above": self.outbreak_above}
         return " or ".join(f"{side} {number(at)}" for side, at in sides.items() if at is not None)
 
     def is_event(self, sizes: Floats) -> Bools:
-        low = -np.inf if self.crash_below is None else self.crash_below
+        low = -np.inf if self.low is None else self.low
         high = np.inf if self.outbreak_above is None else self.outbreak_above
         return (sizes < low) | (sizes > high)
 
@@ -91,7 +123,7 @@ def make_goal(
     patches: Names,
     known_later: Names,
     known: Knowledge,
-    **limits: Any,
+    **options: Any,
 ) -> Goal:
     watch = TOTAL if watch is None and census.patch else watch
     if watch is None and len(census.columns) > 1:
@@ -102,7 +134,9 @@ def make_goal(
     watch = census.columns[0] if watch is None else str(watch)
     check_choice("--watch", watch, (*census.columns, TOTAL) if census.patch else census.columns)
     counts = _watched_counts(census, watch)
-    if crash_below is None and outbreak_above is None:
+    checked = _checked_options(crash_below, outbreak_above, allow, **options)
+    aim = checked["aim"]
+    if crash_below is None and outbreak_above is None and not aim:
         raise InputError(_suggest_goals(counts))
     low = _threshold("--crash-below", crash_below, counts)
     high = _threshold("--outbreak-above", outbreak_above, counts)
@@ -118,7 +152,6 @@ def make_goal(
         )
     touched = _chosen("--stage", stages, census.columns)
     touched += _chosen("--patches", patches, census.columns)
-    checked = _checked_limits(**limits)
     for name in ("max_move", "max_add", "max_remove"):
         if census.whole_numbers and isinstance(most := checked[name], float):
             check_number(f"--{name.replace('_', '-')} (the counts are whole numbers)", most, 1)
@@ -127,7 +160,10 @@ def make_goal(
     if allow is None:  # to give a limit on a kind of action is to say that it can be done
         limited = [way for way in ("add", "remove") if checked[f"max_{way}"]]
         usual = checked_allow([*usual, *limited])
+    if aim == HARVEST:
+        allow = "remove"
     return Goal(
+        low_count=_threshold("", "p10", counts) if aim and low is None else None,
         crash_below=low,
         outbreak_above=high,
         watch=watch,
@@ -171,21 +207,52 @@ def _chosen(flag: str, given: Names, choices: tuple[str, ...]) -> tuple[str, ...
     return names
 
 
-def _checked_limits(
-    target_cut: float,
-    max_move: float | None,
-    add_cost: float,
-    remove_cost: float,
-    beyond_census: bool,
-    max_add: GivenLimit,
-    max_remove: GivenLimit,
+def usual_cut(aim: str | None) -> float:
+    """Chance alone keeps some swings, so half of them is an ambitious cut."""
+    return 0.5 if aim == STEADY else 0.9
+
+
+def _checked_options(
+    crash_below: Threshold = None,
+    outbreak_above: Threshold = None,
+    allow: Names = None,
+    *,
+    aim: str | None = None,
+    keep_chaos: bool = False,
+    target_cut: float | None = None,
+    max_move: float | None = None,
+    add_cost: float = 1.0,
+    remove_cost: float = 1.0,
+    beyond_census: bool = False,
+    max_add: GivenLimit = None,
+    max_remove: GivenLimit = None,
+    **_: Any,
 ) -> dict[str, Any]:
+    """Those that need no census."""
+    if aim is not None:
+        check_choice("--aim", aim, (HARVEST, STEADY))
+    check_flag("keep_chaos", keep_chaos)
+    ways = checked_allow(("add", "remove") if allow is None else allow)
+    conflicts = [
+        (HARVEST, "remove" not in ways, "--allow add", "a harvest removes animals"),
+        (HARVEST, max_add is not None, "--max-add", "a harvest adds no animals"),
+        (HARVEST, outbreak_above is not None, "--outbreak-above", "a harvest wants high counts"),
+        (STEADY, keep_chaos, "--keep-chaos", "one ends the swings and the other keeps them"),
+        (STEADY, crash_below is not None, "--crash-below", "they are two different aims"),
+        (STEADY, outbreak_above is not None, "--outbreak-above", "they are two different aims"),
+    ]
+    for one, given, other, reason in conflicts:
+        if one == aim and given:
+            raise InputError(f"--aim {aim} conflicts with {other}: {reason}. Leave one out.")
+    target_cut = usual_cut(aim) if target_cut is None else target_cut
     check_number("--target-cut (a share: 0.9 is 90%)", target_cut, 0, 1, above=True)
     check_number("--add-cost", add_cost, 0, above=True)
     check_number("--remove-cost", remove_cost, 0, above=True)
     if max_move is not None:
         check_number("--max-move", max_move, 0, above=True)
     return {
+        "aim": aim,
+        "keep_chaos": bool(keep_chaos),
         "target_cut": float(target_cut),
         "max_move": None if max_move is None else float(max_move),
         "max_add": Limit.read(max_add, "--max-add").written,
@@ -198,10 +265,8 @@ def _checked_limits(
 
 def check_goal_options(options: dict[str, Any]) -> None:
     """Refuse, before a batch starts, the options of `advise` that would fail for every census."""
-    limits: dict[str, Any] = {"target_cut": 0.9, "max_move": None, "add_cost": 1, "remove_cost": 1}
-    limits |= {"beyond_census": False, "max_add": None, "max_remove": None}
     if unknown := options.keys() - {
-        *set(Goal.__struct_fields__) - {"allow_from_record"},
+        *set(Goal.__struct_fields__) - {"allow_from_record", "low_count"},
         "seed",
         "patches",
         "families",
@@ -212,17 +277,16 @@ def check_goal_options(options: dict[str, Any]) -> None:
     given = {
         flag: options[name] for flag, name in thresholds.items() if options.get(name) is not None
     }
-    if not given:
+    if not given and not options.get("aim"):
         raise InputError(
             "No goal was given. For many populations, use a percentile of each one's counts, "
-            "such as --crash-below p10 or --outbreak-above p90."
+            "such as --crash-below p10 or --outbreak-above p90; or give --aim."
         )
     for flag, threshold in given.items():
         _read_threshold(flag, threshold)
-    checked_allow(options.get("allow") or "add")
     check_whole("seed", options.get("seed", 0))
-    Knowledge(**{name: options[name] for name in options.keys() & Knowledge._fields}).checked()
-    _checked_limits(**{name: options.get(name, usual) for name, usual in limits.items()})
+    Knowledge.among(options).checked()
+    _checked_options(**options)
 
 
 def _read_threshold(flag: str, given: float | str) -> tuple[float, bool]:
@@ -262,5 +326,6 @@ def _suggest_goals(counts: Floats) -> str:
     return (
         "No goal was given: say what counts as a crash or an outbreak. The counts run from "
         f"{number(counts.min())} to {number(counts.max())}. To prevent about the lowest tenth, "
-        f"give --crash-below {low:g}; for the highest tenth, --outbreak-above {high:g}; or both."
+        f"give --crash-below {low:g}; for the highest tenth, --outbreak-above {high:g}; or both. "
+        "For another kind of goal, give --aim harvest or --aim steady."
     )

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.goal import Goal
+from boombust.plan.goal import STEADY
 from boombust.rules.base import Names, Rule
 from boombust.rules.limits import count_per_animal
 from boombust.wording import listing, number, percent
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
+    from boombust.plan.contents import PlanContents
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
 _COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
@@ -153,9 +154,21 @@ def chance(share: float) -> str:
     return percent(min(max(round(20 * share), 1), 19) / 20)
 
 
-def of_the_usual(moved: float, census: CensusSummary, goal: Goal) -> str:
+def of_the_usual(moved: float, plan: "PlanContents") -> str:
     """`5% of the usual population`, for real animals."""
-    return f"{percent(moved * (goal.detection or 1) / census.mean_total)} of the usual population"
+    usual = plan.census.mean_total
+    if plan.goal.aim == STEADY and len(plan.census.columns) == 1:
+        usual = plan.unmanaged.mean or usual  # today's, if the level drifts
+    return f"{percent(moved * (plan.goal.detection or 1) / usual)} of the usual population"
+
+
+def watched(plan: "PlanContents") -> str:
+    """What the counts are of. Spawners counted after a harvest are not the run that came before."""
+    if not plan.census.counted_after:
+        return plan.goal.watch
+    moved = [x for record in plan.census.records for column in record.changes for x in column]
+    undone = " plus those removed" * (min(moved, default=0) < 0)
+    return plan.goal.watch + undone + " less those added" * (max(moved, default=0) > 0)
 
 
 def sentence(text: str) -> str:

@@ -41,9 +41,9 @@ def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
         odds += " It pushes harder than the goal needs, because that shows sooner whether it works."
     cut, effort = forecast.cut, forecast.effort.estimate
     gain = (
-        f"It prevents {about(cut.estimate)} of {goal.events} (from {percent(cut.low)} to "
+        f"It prevents {about(cut.estimate)} of {goal.trouble} (from {percent(cut.low)} to "
         f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
-        f"census: {of_the_usual(effort, census, goal)}."
+        f"census: {of_the_usual(effort, plan)}."
     )
     waste = f"Moving {amount(stakes.wasted)} in all will have done little or nothing."
     why = stakes.why and f"If it works, this is how. {stakes.why}"

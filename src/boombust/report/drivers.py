@@ -3,6 +3,7 @@
 import numpy as np
 
 from boombust.covariates import SEASON
+from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Effect, Year
 from boombust.report import marks
@@ -58,7 +59,7 @@ def year_figure(plan: PlanContents, pasts: list[Past]) -> Figure | None:
 def _year_chart(plan: PlanContents, year: Year, scale: Scale, title: str) -> Chart:
     assert plan.census.calendar is not None
     axis, name = for_seasons(plan.census.calendar)
-    chart, seasons = Chart(axis, scale, name, plan.goal.watch, title), range(len(year.middle))
+    chart, seasons = Chart(axis, scale, name, phrases.watched(plan), title), range(len(year.middle))
     acting = [(s - 0.5, s + 0.5, 0.0, scale.high) for s in seasons if year.action_rate[s] >= _ACTS]
     way = "add" if plan.forecast.added > plan.forecast.removed else "remove"
     chart.boxes(acting, f"zone-{way}", "When the rule acts")

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Future
-from boombust.plan.phrases import steps
 from boombust.report import marks
 from boombust.report.chart import Chart, Figure
 from boombust.report.drivers import patches_figure, year_figure
@@ -46,13 +46,13 @@ def near_term_figure(plan: PlanContents) -> Figure | None:
     scale, charts = _with_room(seen, peak), []
     for title, fan in (("With no action", alone.fan), ("With the rule", managed.fan)):
         axis, times = for_times([*past.times[-_RECENT:], *fan.times])
-        chart = Chart(axis, scale, plan.census.time_name, plan.goal.watch, title)
+        chart = Chart(axis, scale, plan.census.time_name, phrases.watched(plan), title)
         marks.shade_events(chart, plan.goal)
         marks.draw_fan(chart, fan, times, counts[-1], "The coming counts")
         marks.draw_counts(chart, times[: len(counts)], counts)
         charts.append(chart)
     caption = "From the last count on. Each count is made before that census's action."
-    title = f"The next {managed.censuses} {steps(plan.census)[1]}"
+    title = f"The next {managed.censuses} {phrases.steps(plan.census)[1]}"
     return Figure(title, caption + _off_the_top(scale, peak, "The range runs"), charts)
 
 
@@ -83,7 +83,7 @@ def _census(plan: PlanContents, pasts: list[Past], watched: Input, scale: Scale)
         axis, every = for_times([*past.times, *(fan.times if fan else ())])
         times, counts = every[: len(past.times)], past.of(watched)
         title = past.record.name if len(census.records) > 1 else ""
-        chart = Chart(axis, scale, census.time_name, goal.watch, title)
+        chart = Chart(axis, scale, census.time_name, phrases.watched(plan), title)
         marks.shade_events(chart, goal)
         if fan:
             marks.draw_fan(chart, fan, every, counts[-1], "The outlook, left alone")
@@ -137,7 +137,7 @@ def _futures(plan: PlanContents, seen: Scale) -> Figure | None:
 def _future_chart(plan: PlanContents, futures: list[Future], scale: Scale, title: str) -> Chart:
     census, first = plan.census, futures[0]
     axis, times = for_times((census.step * np.arange(len(first.counts))).tolist())
-    chart = Chart(axis, scale, f"{census.unit}s", plan.goal.watch, title)
+    chart = Chart(axis, scale, f"{census.unit}s", phrases.watched(plan), title)
     marks.shade_events(chart, plan.goal)
     for future in futures[1:]:
         chart.line(times, future.counts, "faint")
@@ -151,12 +151,13 @@ def _future_chart(plan: PlanContents, futures: list[Future], scale: Scale, title
 def _growth(
     plan: PlanContents, pasts: list[Past], inputs: Inputs | None, scale: Scale
 ) -> Figure | None:
-    name, census, watched = plan.goal.watch, plan.census, watched_input(plan)
+    name, census, watched = phrases.watched(plan), plan.census, watched_input(plan)
     now = np.concatenate([past.of(watched, after=True) for past in pasts])
     following = np.concatenate([past.following(watched) for past in pasts])
     if np.isnan(now + following).all():
         return None
-    chart = Chart(scale, scale, f"{name} at this census", f"{name} at the next census")
+    left = plan.goal.watch  # after any action, which is what a count made then would find
+    chart = Chart(scale, scale, f"{left} at this census", f"{name} at the next census")
     caption = (
         f"Each dot is a count set against the one that came next, "
         f"{'' if census.interval[0].isdigit() else 'one '}{census.interval} later. "
@@ -193,7 +194,7 @@ def _zones(plan: PlanContents, pasts: list[Past], inputs: Inputs, scale: Scale) 
         return None
     xs = np.concatenate([past.of(first) for past in pasts])
     ys = np.concatenate([past.following(watched) for past in pasts])
-    y_title = f"{plan.goal.watch} at the next census"
+    y_title = f"{phrases.watched(plan)} at the next census"
     for key in others[:1]:
         ys, y_title = np.concatenate([past.of(key) for past in pasts]), inputs.name(key)
         if key.covariate:

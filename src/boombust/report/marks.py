@@ -11,7 +11,7 @@ WAYS = ((1, "add", "adds"), (-1, "remove", "removes"))
 
 
 def draw_thresholds(chart: Chart, goal: Goal, label: str = "") -> None:
-    for level in (goal.crash_below, goal.outbreak_above):
+    for level in (goal.low, goal.outbreak_above):
         if level and level < chart.y.high:
             chart.line([chart.x.low, chart.x.high], [level, level], "threshold", label)
 
@@ -22,7 +22,7 @@ def event_label(goal: Goal) -> str:
 
 def shade_events(chart: Chart, goal: Goal) -> None:
     x, top = chart.x, chart.y.high
-    sides = [(0.0, goal.crash_below or 0.0), (goal.outbreak_above or top, top)]
+    sides = [(0.0, goal.low or 0.0), (goal.outbreak_above or top, top)]
     boxes = [(x.low, x.high, low, min(high, top)) for low, high in sides if low < min(high, top)]
     chart.boxes(boxes, "danger", event_label(goal))
     draw_thresholds(chart, goal)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import jinja2
 
 from boombust import style
-from boombust.plan import answer, phrases
+from boombust.plan import aim_answer, answer, phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.pilot_answer import stop
 from boombust.report import methods
@@ -76,7 +76,9 @@ def template_environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(answer=answer, phrases=phrases, methods=methods, style=style)
+    environment.globals.update(
+        answer=answer, aim_answer=aim_answer, phrases=phrases, methods=methods, style=style
+    )
     environment.globals.update(now=answer.now, stop=stop, log_of=log)
     environment.filters.update(
         number=number, percent=percent, listing=listing, sentence=phrases.sentence

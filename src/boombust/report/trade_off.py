@@ -5,14 +5,28 @@ from itertools import cycle
 from string import ascii_uppercase
 
 from boombust.plan.contents import PlanContents
+from boombust.plan.goal import HARVEST, STEADY
 from boombust.report.chart import Badge, Chart, Figure
-from boombust.report.scales import from_zero
-from boombust.wording import number
+from boombust.report.scales import Scale, from_zero
+from boombust.wording import listing, number
 
 # A badge's width and height with a little air, in percent of the chart on a phone.
 _WIDE, _TALL = 11.5, 10.5
 _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
            ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
+_EFFORT, _RISK = "Effort: average number moved per census", "Risk: share of censuses with {}"
+_LESS_WORK = "In the long run. Lower is {}, and further left is less work."
+# The title, the caption and the two axes, for each aim.
+_WORDS = {
+    None: ("Effort and risk", _LESS_WORK.format("safer"), _EFFORT, _RISK),
+    STEADY: ("Effort and swings", _LESS_WORK.format("steadier"), _EFFORT, "Fluctuation index"),
+    HARVEST: (
+        "Catch, risk and steadiness",
+        "In the long run. Further right is a larger catch, and lower is safer or steadier.",
+        "Average catch per census",
+        _RISK,
+    ),
+}
 
 
 def own_letters(plan: PlanContents) -> dict[str, str]:
@@ -25,39 +39,43 @@ def trade_off(plan: PlanContents) -> Figure | None:
     forecasts = [option.forecast for option in plan.options]
     frontiers = [each.frontier for each in plan.comparisons if each.frontier and not each.own]
     own = [each for each in plan.comparisons if each.kind in own_letters(plan) and each.own]
-    own_efforts, own_rates = [e.effort or 0.0 for e in own], [e.event_rate or 0.0 for e in own]
+    own_efforts = [each.effort or 0.0 for each in own]
+    own_rates = [each.fluctuation or each.event_rate or 0.0 for each in own]
+    title, caption, across, up = _WORDS[plan.goal.aim]
     choice = len(forecasts) > 1
     if not (frontiers or choice):
         return None
     efforts = [forecast.effort.estimate for forecast in forecasts]
-    rates = [forecast.event_rate.estimate for forecast in forecasts]
+    rates = [forecast.downside.estimate for forecast in forecasts]
     tried = [point for frontier in frontiers for point in frontier]
     widest = 1.25 * max(efforts + own_efforts) or max((effort for effort, _ in tried), default=0)
     chart = Chart(
         from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15),
         from_zero(
-            1.1 * max([forecast.event_rate.high for forecast in forecasts] + own_rates),
-            label=lambda share: f"{number(100 * share)}%",
+            1.1 * max([forecast.downside.high for forecast in forecasts] + own_rates),
+            label=number if plan.goal.aim == STEADY else _as_percent,
         ),
-        "Effort: average number moved per census",
-        f"Risk: share of censuses with {plan.goal.events}",
+        across,
+        up.format(plan.goal.events),
     )
     if shown := [point for point in tried if point[0] < chart.x.high and point[1] < chart.y.high]:
-        across, up = zip(*shown, strict=True)
-        chart.dots(across, up, "tried", "A rule that was tried")
-    chart.line(efforts, rates, "faint")
+        xs, ys = zip(*shown, strict=True)
+        chart.dots(xs, ys, "tried", "A rule that was tried")
+    if plan.goal.aim != HARVEST:  # its options are of several kinds, and lie on no one curve
+        chart.line(efforts, rates, "faint")
     for effort, forecast in zip(efforts, forecasts, strict=True):
-        rate = forecast.event_rate
+        rate = forecast.downside
         chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
     chart.symbols(efforts, rates, "option", "An option" if choice else "No action")
-    chart.symbols(own_efforts, own_rates, "own", "Your own rule, as lettered in the table below")
+    names = [f"{letter}: {name}" for name, letter in own_letters(plan).items()]
+    chart.symbols(own_efforts, own_rates, "own", listing(names) if names else "")
     for effort, risk, letter in zip(
         own_efforts, own_rates, own_letters(plan).values(), strict=True
     ):
         chart.letter(effort, risk, letter)
-    caption = "In the long run. Lower is safer, and further left is less work."
+    charts = [chart, *_steadiness(plan, chart.x, chart.legend)]
     if not choice:
-        return Figure("Effort and risk", caption, [chart], layout="tall")
+        return Figure(title, caption, charts, layout="tall")
     _place_badges(chart, efforts, rates)
     if shown:
         caption += (
@@ -65,7 +83,30 @@ def trade_off(plan: PlanContents) -> Figure | None:
             "being more complicated, less sure, or too large a move."
         )
     caption += " Choose a number, here or in the list, and the whole report follows it."
-    return Figure("More effort, less risk", caption, [chart], layout="tall")
+    return Figure(title, caption, charts, layout="tall")
+
+
+def _as_percent(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
+def _steadiness(plan: PlanContents, catches: Scale, labels: dict[str, str]) -> list[Chart]:
+    """For a harvest: how much each option's catch varies."""
+    named = {str(n): option.forecast for n, option in enumerate(plan.options)}
+    if plan.practice:
+        named[own_letters(plan)[plan.practice.kind]] = plan.practice.forecast
+    points = {
+        k: (f.effort.estimate, f.catch_variation) for k, f in named.items() if f.catch_variation
+    }
+    if not points:
+        return []
+    top = from_zero(1.2 * max(y for _, y in points.values()), label=_as_percent)
+    chart = Chart(catches, top, _WORDS[HARVEST][2], "How much the catch varies between censuses")
+    for name, (x, y) in points.items():
+        kind = "option" if name.isdigit() else "own"
+        chart.symbols([x], [y], kind, labels[kind])
+        chart.letter(x, y, name)
+    return [chart]
 
 
 def _place_badges(chart: Chart, efforts: list[float], rates: list[float]) -> None:

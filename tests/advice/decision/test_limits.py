@@ -92,7 +92,7 @@ def test_only_the_recorded_kind_of_action_is_allowed_unless_the_user_says():
 
 def test_whatever_is_advised_can_be_recorded_and_read_back(tmp_path):
     # These culls do less than their numbers say, which once led to culls larger than the count.
-    plan = bb.advise(culled(detection=0.4), outbreak_above=1100, families="Ricker")
+    plan = bb.advise(culled(detection=0.4), crash_below=100, families="Ricker")
     assert any("--allow" in warning for warning in plan.warnings)
     counts = [50.0, 300.0, 1200.0, 9000.0]
     for option in map(plan.with_option, range(1, len(plan.options))):

@@ -69,8 +69,11 @@ def test_a_harder_push_must_pay_by_what_it_teaches():
 def test_a_population_with_nothing_to_prevent_is_no_success():
     # Of the four that have events, one meets the goal. Six more have none.
     rates = np.array([[0.2] * 4 + [0] * 6, [0.01, 0.1, 0.1, 0.1] + [0] * 6])
-    others = "effort added removed cost action_rate mean extinction_risk event_rate_variance"
-    scores = dict.fromkeys(others.split(), np.zeros((2, 10))) | {"event_rate": rates}
+    others = "effort added removed cost action_rate mean extinction_risk trouble_variance"
+    scores = dict.fromkeys(others.split(), np.zeros((2, 10))) | {
+        "event_rate": rates,
+        "trouble": rates,
+    }
     forecast = forecast_from(scores, 1, target_cut=0.9)
     assert forecast.confidence == 0.25
     assert forecast.cut.high < 0.95

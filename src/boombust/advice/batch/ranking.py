@@ -5,15 +5,16 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from boombust.plan import answer
+from boombust.plan.goal import HARVEST
 from boombust.storage.plan import Plan
-from boombust.wording import percent
+from boombust.wording import number, percent
 
 OUTCOMES = ("meets the goal", "falls short", "pilot", answer.NOT_NEEDED, "no rule", "failed")
 _COLUMNS = (
     *("population", "outcome", "reason", "payoff", "cut", "unmanaged_rate", "event_rate"),
     *("event_rate_low", "event_rate_high", "effort", "scaled_effort", "crash_below"),
     *("outbreak_above", "counts", "answer", "plan", "pilot_chance_of_rule"),
-    "pilot_chance",
+    *("pilot_chance", "fluctuation", "catch", "escapement"),
 )
 
 
@@ -55,17 +56,28 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
     if plan.refusal:
         return row
     scaled = forecast.effort.estimate / max(plan.unmanaged.mean, 1e-300)
-    return row | {
+    risk = {
         "outcome": OUTCOMES[0 if plan.options[plan.chosen].meets_goal else 1],
-        # Events prevented by moving as many animals as the mean population holds.
-        "payoff": (alone - forecast.event_rate.estimate) / max(scaled, 1e-6),
-        "cut": forecast.cut.estimate,
         "event_rate": forecast.event_rate.estimate,
         "event_rate_low": forecast.event_rate.low,
         "event_rate_high": forecast.event_rate.high,
-        "effort": forecast.effort.estimate,
-        "scaled_effort": scaled,
     }
+    if plan.goal.aim == HARVEST:
+        catch = forecast.effort.estimate
+        return row | risk | {"payoff": catch, "catch": catch, "escapement": forecast.escapement}
+    # The trouble prevented by moving as many animals as the mean population holds.
+    prevented = plan.unmanaged.downside.estimate - forecast.downside.estimate
+    return (
+        row
+        | risk
+        | {
+            "payoff": prevented / max(scaled, 1e-6),
+            "cut": forecast.cut.estimate,
+            "fluctuation": forecast.fluctuation and forecast.fluctuation.estimate,
+            "effort": forecast.effort.estimate,
+            "scaled_effort": scaled,
+        }
+    )
 
 
 def rank(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -91,10 +103,15 @@ def describe_summary(summary: pd.DataFrame, most: int = 10) -> str:
         lines.append(f"{len(rows):>7,}  {label}")
     paying = summary[summary["payoff"].notna()].head(most)
     if len(paying):
-        lines.append("Where intervention pays best:")
-    lines += [
-        f"{row.rank:>7}  {row.population}: {percent(row.cut)} fewer events, moving "
-        f"{percent(row.scaled_effort)} of the mean count at each census"
-        for row in paying.itertuples()
-    ]
+        harvest = paying["catch"].notna().any()
+        lines.append("The largest catches:" if harvest else "Where intervention pays best:")
+    lines += [f"{row.rank:>7}  {row.population}: {_gain(row)}" for row in paying.itertuples()]
     return "\n".join(lines)
+
+
+def _gain(row: Any) -> str:
+    if pd.notna(row.catch):
+        return f"about {number(row.catch, 2)} at each census, leaving {number(row.escapement, 2)}"
+    less = "smaller swings" if pd.notna(row.fluctuation) else "fewer events"
+    moving = f"moving {percent(row.scaled_effort)} of the mean count at each census"
+    return f"{percent(row.cut)} {less}, {moving}"

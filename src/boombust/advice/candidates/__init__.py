@@ -11,7 +11,7 @@ from boombust.advice.candidates import (
     patches,
     zones,
 )
-from boombust.advice.candidates.base import Candidate
+from boombust.advice.candidates.base import Candidate, Kind
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.inference.fit import Fit
 from boombust.plan.goal import Goal
@@ -30,11 +30,15 @@ KINDS = [
 ]
 
 
+def kinds_for(fit: Fit, goal: Goal) -> list[Kind]:
+    return [kind for kind in KINDS if goal.aim in kind.aims and kind.suits(fit.census)]
+
+
 def first_guesses(
     fit: Fit, goal: Goal, seed: int
 ) -> tuple[dict[str, list[Candidate]], dict[str, str]]:
     """For each kind that suits the census: its guesses, and the reason if none makes a rule."""
-    kinds = [kind for kind in KINDS if kind.suits(fit.census)]
+    kinds = kinds_for(fit, goal)
     seeds: dict[str, list[Candidate]] = {kind.name: [] for kind in kinds}
     reasons = dict.fromkeys(seeds, "it could not keep within the sizes in the census")
     stages = patches.largest_first(SearchSpace(fit, goal, 0, seed))
@@ -44,7 +48,9 @@ def first_guesses(
     for stage in stages:
         space = SearchSpace(fit, goal, stage, seed)
         for kind in kinds:
-            if kind.each_stage or stage == stages[0]:
+            if fit.drivers.drifts and not kind.follows_level:
+                reasons[kind.name] = "the population's level drifts, and would leave it behind"
+            elif kind.each_stage or stage == stages[0]:
                 try:
                     seeds[kind.name] += kind.guess(space)
                 except Unusable as reason:

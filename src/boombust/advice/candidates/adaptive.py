@@ -42,12 +42,18 @@ def floors_with_adaptive_limiters(space: SearchSpace) -> list[Candidate]:
 
 
 KINDS = [
-    Kind("adaptive limiter", adaptive_limiters, "Top up after a sharp fall.", citations.ADAPTIVE),
+    Kind(
+        "adaptive limiter",
+        adaptive_limiters,
+        "Top up after a sharp fall.",
+        citations.ADAPTIVE,
+        follows_level=True,
+    ),
     Kind(
         "floor and adaptive limiter",
         floors_with_adaptive_limiters,
         "Top up low counts, and after a sharp fall.",
         citations.ADAPTIVE,
     ),
-    Kind("adaptive harvest", adaptive_harvests, "Cut back after a sharp rise."),
+    Kind("adaptive harvest", adaptive_harvests, "Cut back after a sharp rise.", follows_level=True),
 ]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from boombust.advice.candidates.search_space import SearchSpace
 from boombust.census.census import Census
+from boombust.plan.goal import STEADY
 from boombust.rules import Rule
 
 MOST_LINES = 4  # that a person can be asked to follow
@@ -26,6 +27,8 @@ class Kind(NamedTuple):
     source: str = ""
     suits: Callable[[Census], object] = bool  # whether it is worth listing for a census
     each_stage: bool = True  # False where one guess covers every stage
+    aims: tuple[str | None, ...] = (None, STEADY)  # those that it serves
+    follows_level: bool = False  # it has no fixed size in it, so a drift cannot outgrow it
 
 
 def each(build: Build, values: Iterable[Sequence[float]]) -> list[Candidate]:

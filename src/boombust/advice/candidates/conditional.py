@@ -14,6 +14,7 @@ from boombust.advice.candidates.limiters import SOFT_SHARES
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.census.seasons import Calendar
 from boombust.covariates import SEASON
+from boombust.plan.goal import HARVEST, STEADY
 from boombust.rules import Limiter, Rule, Together, When
 
 _MOST_STARTS = 12
@@ -156,6 +157,7 @@ KINDS = [
         "Top up or cut back in one part of the year.",
         citations.LIMITERS,
         suits=lambda census: census.calendar,
+        aims=(None, STEADY, HARVEST),
     ),
     Kind(
         "covariate limiter",

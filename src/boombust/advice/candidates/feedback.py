@@ -7,6 +7,7 @@ import numpy as np
 from boombust import citations, rules
 from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.plan.goal import HARVEST
 from boombust.rules import Rule
 
 
@@ -19,7 +20,7 @@ def targets(space: SearchSpace) -> list[Candidate]:
 
 
 def _signs(space: SearchSpace) -> list[int]:
-    if not space.goal.beyond_census:
+    if not (space.goal.beyond_census or space.goal.aim):
         raise Unusable(
             "it acts on every count, so it would push the extreme ones beyond the sizes in the "
             "census (--beyond-census allows that)"
@@ -39,7 +40,7 @@ def proportional_feedbacks(space: SearchSpace) -> list[Candidate]:
     def builder(sign: int) -> Build:
         return lambda share: rules.ProportionalFeedback(sign * tidy_share(share), **space.options)
 
-    shares = np.linspace(0.05, 0.9, 10)
+    shares = [0.02, *np.linspace(0.05, 0.9, 10)]
     return [found for sign in _signs(space) for found in each(builder(sign), zip(shares))]
 
 
@@ -61,5 +62,13 @@ KINDS = [
         proportional_feedbacks,
         "Move the same share every time.",
         citations.PROPORTIONAL,
+        follows_level=True,
+    ),
+    Kind(
+        "constant rate",
+        proportional_feedbacks,
+        "Take the same share of every count.",
+        citations.PROPORTIONAL,
+        aims=(HARVEST,),
     ),
 ]

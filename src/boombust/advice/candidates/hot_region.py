@@ -55,5 +55,6 @@ KINDS = [
         hot_boxes,
         "Move a fixed number when a small change matters most.",
         citations.BEETLES,
+        aims=(None,),
     ),
 ]

@@ -5,6 +5,7 @@ from itertools import combinations, product
 from boombust import citations, rules
 from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace
+from boombust.plan.goal import HARVEST
 from boombust.rules import Rule
 
 SOFT_SHARES = (0.6, 0.8)
@@ -33,7 +34,8 @@ def soft_caps(space: SearchSpace) -> list[Candidate]:
         return rules.Limiter(high=space.target(high), share=tidy_share(share), **space.options)
 
     space.require("remove")
-    return each(build, product(space.levels(8), SOFT_SHARES))
+    shares = (0.4, *SOFT_SHARES, 0.95) if space.goal.aim else SOFT_SHARES
+    return each(build, product(space.levels(8), shares))
 
 
 def floors_and_caps(space: SearchSpace) -> list[Candidate]:
@@ -54,5 +56,19 @@ KINDS = [
         floors_and_caps,
         "Top up low counts and cut back high ones.",
         citations.LIMITERS,
+    ),
+    Kind(
+        "constant escapement",
+        caps,
+        "Leave a fixed number, and take the rest.",
+        citations.LIMITERS,
+        aims=(HARVEST,),
+    ),
+    Kind(
+        "share of the surplus",
+        soft_caps,
+        "Take a share of what is over a fixed number.",
+        citations.LIMITERS,
+        aims=(HARVEST,),
     ),
 ]

@@ -154,5 +154,6 @@ KINDS = [
         "optimal policy",
         optimal_policies,
         "Search for the best action at each count, then simplify.",
+        aims=(None,),
     ),
 ]

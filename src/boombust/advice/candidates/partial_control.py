@@ -53,6 +53,10 @@ def partial_controls(space: SearchSpace) -> list[Candidate]:
 
 KINDS = [
     Kind(
-        "partial control", partial_controls, "Keep the count within safe ranges.", citations.PARTIAL
+        "partial control",
+        partial_controls,
+        "Keep the count within safe ranges.",
+        citations.PARTIAL,
+        aims=(None,),
     ),
 ]

@@ -9,6 +9,7 @@ import numpy as np
 from boombust import citations
 from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.plan.goal import HARVEST, STEADY
 from boombust.rules import AdaptiveLimiter, Limiter, Rule, Together
 
 
@@ -80,6 +81,7 @@ KINDS = [
         limiters,
         "Top up or cut back several patches, each at its own level.",
         citations.LIMITERS,
+        aims=(None, STEADY, HARVEST),
         suits=lambda census: census.patch,
         each_stage=False,
     ),
@@ -88,6 +90,7 @@ KINDS = [
         adaptive_limiters,
         "Top up any of several patches after a sharp fall.",
         citations.ADAPTIVE,
+        follows_level=True,
         suits=lambda census: census.patch,
         each_stage=False,
     ),

@@ -14,11 +14,12 @@ from boombust.design.optimal_policy import Experience, Exploration, Limits, Tran
 from boombust.inference.actions import usual_release_survival
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
-from boombust.plan.goal import TOTAL, Goal
+from boombust.plan.goal import HARVEST, TOTAL, Goal
 from boombust.rules import Box
 from boombust.rules.limits import Limit
 
 MOST_TAKEN = 0.5  # of a population that is to be kept from crashing, at any one census
+REBUILDING = 1.5  # one plan may raise a harvested stock to this many times the most ever left
 B = TypeVar("B", bound=Box)
 Context = int | str | None  # another stage, or TOTAL
 
@@ -44,8 +45,11 @@ class SearchSpace:
 
     @cached_property
     def counts(self) -> Floats:
-        counts = self.observed.counts[:, self.stage]
-        return counts[~np.isnan(counts)]
+        """The sizes that are known to the census. For a harvest, those that it has left."""
+        observed = self.observed
+        counted = ~np.isnan(observed.counts[:, self.stage])
+        sizes = observed.after if self.goal.aim == HARVEST else observed.counts
+        return sizes[counted, self.stage] if sizes[counted, self.stage].any() else observed.typical
 
     def require(self, *actions: str) -> None:
         for action in actions:
@@ -60,7 +64,7 @@ class SearchSpace:
     def lowest(self) -> float:
         """The least size that a rule may aim for: not zero, not a new low, and not a crash."""
         least = float(self.counts[self.counts > 0].min()) / (10 if self.goal.beyond_census else 1)
-        crash = self.goal.crash_below if self._watched else None
+        crash = self.goal.crash_below if self._watched and not self.goal.aim else None
         return min(
             self._round(max(least, crash or 0), math.ceil), self._round(self._most, math.floor)
         )
@@ -72,7 +76,8 @@ class SearchSpace:
 
     @property
     def _most(self) -> float:
-        return float(self.counts.max()) * (2 if self.goal.beyond_census else 1)
+        step = REBUILDING if self.goal.aim == HARVEST else 1
+        return float(self.counts.max()) * step * (2 if self.goal.beyond_census else 1)
 
     @property
     def _watched(self) -> bool:

@@ -102,11 +102,13 @@ KINDS = [
         census_zones,
         "Move a fixed number at counts that came before trouble.",
         citations.ALERT_ZONES,
+        aims=(None,),
     ),
     Kind(
         "nearer-side zones",
         nearer_side_zones,
         "Move a risky count to the nearest safer one.",
         citations.ALERT_ZONES,
+        aims=(None,),
     ),
 ]

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from boombust.advice.checks import chaos
 from boombust.advice.checks.outliers import when, zeros_at_the_end
 from boombust.advice.checks.posterior_predictive import ModelChecks
 from boombust.census.census import Census
@@ -14,7 +15,7 @@ from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
 from boombust.plan.answer import NOT_NEEDED
 from boombust.plan.contents import Refusal
-from boombust.plan.goal import Goal
+from boombust.plan.goal import HARVEST, STEADY, Goal
 from boombust.plan.pilot import Pilot
 from boombust.wording import listing, number, percent
 
@@ -47,6 +48,9 @@ def before_fitting(
     census: Census, observed: Observations, goal: Goal, diagnosis: Diagnosis
 ) -> Refusal | None:
     """The first reason that the counts alone give."""
+    if goal.aim:
+        # A trend in a stock may be the harvest's own doing, and the swings have no scale.
+        return _gone(census) or _too_few(observed) or _seasons_unknown(census, diagnosis)
     return (
         _gone(census)
         or _too_few(observed)
@@ -64,12 +68,15 @@ def after_fitting(
     # With known survival, a move lasts for a while even where the swings come from outside.
     most = SURELY_RIVALS if fit.observations.changes.any() else _HOPELESS
     hopeless = fit.rivals_weight >= most and not goal.survival
+    hopeless &= goal.aim != HARVEST
     return (
-        (changed(fit, change) if change and change.decisive else None)
-        or never_approached(fit.observations, goal, rate)
-        or unregulated(fit)
+        (changed(fit, change) if change and change.decisive and goal.aim != STEADY else None)
+        or (
+            None if goal.aim else never_approached(fit.observations, goal, rate) or unregulated(fit)
+        )
         or contradicted(checked)
         or _pattern_missed(fit)
+        or (_no_chaos(fit) if goal.keep_chaos else None)
         or (outside_driver(fit, goal, None) if hopeless else None)
     )
 
@@ -291,23 +298,42 @@ def _pattern_missed(fit: Fit) -> Refusal | None:
     )
 
 
+def _no_chaos(fit: Fit) -> Refusal | None:
+    if chaos.compare(fit, None, thorough=True).has_chaos:
+        return None
+    return Refusal(
+        "not chaotic",
+        "the fitted populations are not chaotic when left alone, so there is no chaos to keep",
+        "Leave --keep-chaos out.",
+    )
+
+
 def uncertain(goal: Goal) -> Refusal:
     """For a pilot that the rivals are not the reason for."""
     return Refusal(
         "uncertain benefit",
-        f"the counts leave it open whether any small move would prevent many {goal.events}",
+        f"the counts leave it open whether any small move would prevent much of {goal.trouble}"
+        if goal.aim
+        else f"the counts leave it open whether any small move would prevent many {goal.events}",
         _LONGER,
     )
 
 
 def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
     """`best_cut` is that of the strongest rule that is small and safe."""
+    if goal.aim == HARVEST:
+        limit = "Lower --crash-below, or --target-cut. " if goal.crash_below else ""
+        reason = "every harvest that was tried puts the population at too much risk"
+        return Refusal("no rule works", reason, limit + _LONGER)
     best = f"the best would prevent about {percent(best_cut)}" if best_cut > 0.05 else "none helped"
     remedy = _LONGER
     if len(goal.allow) == 1 or any(map(goal.limits, goal.allow)):
         remedy = f"Allowing other or larger actions may help. {remedy}"
+    if goal.keep_chaos:
+        remedy = f"Without --keep-chaos there would be more rules to choose from. {remedy}"
+    enough = f"enough of {goal.trouble}" if goal.aim else f"enough {goal.events}"
     return Refusal(
         "no rule works",
-        f"no small and safe rule prevents enough {goal.events} to be worth its cost: {best}",
+        f"no small and safe rule prevents {enough} to be worth its cost: {best}",
         remedy,
     )

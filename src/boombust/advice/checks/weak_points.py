@@ -5,7 +5,7 @@ import numpy as np
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.goal import Goal
+from boombust.plan.goal import HARVEST, Goal
 from boombust.wording import percent
 
 
@@ -15,13 +15,13 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
         found.append(
             f"The census is short ({census.counted} counts). Advise again as new counts come in."
         )
-    if census.events < 3:
+    if census.events < 3 and not goal.aim:
         few = ("no count", "only one count", "only two counts")[census.events]
         found.append(
             f"The census has {few} {goal.thresholds}, so the frequency of {goal.events} rests on "
             "the models."
         )
-    if census.events > census.counted / 2:
+    if census.events > census.counted / 2 and not goal.aim:
         found.append(
             f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
             "steadier one. Check the threshold."
@@ -32,7 +32,14 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
             "food or enemies. How that answers to an action is inferred from natural swings, so "
             "record what you move, and advise again."
         )
-    if (rivals := fit.rivals_weight) >= 0.01 and not pilot:
+    rivals = fit.rivals_weight
+    if goal.aim == HARVEST:
+        if rivals >= 0.1 and not goal.closed:
+            found.append(
+                f"The models give a chance of {percent(rivals)} that animals would come back even "
+                "if you took them all. If none come from outside, give --closed."
+            )
+    elif rivals >= 0.01 and not pilot:
         outcome = (
             "The rule would then help only through the animals that survive each census."
             if goal.survival

@@ -4,12 +4,12 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 
     loss = (BASE + E[cost] + price x E[harm]) x (1 + ALLOWANCE k)
 
-    cost   the animals moved at the average census, in usual populations
-    harm   the events beyond those that the goal tolerates, as a share of those with no action;
-           plus the added chance of extinction
+    cost   the animals moved at the average census, in usual populations; but a catch is no cost
+    harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
+           added chance of extinction. Trouble is events, swings, or catch forgone, by the aim
 
 Doing nothing has no cost, a harm of 1 and no complexity. The price is the least at which the best
-rule is sure enough of the goal. Another aim is another cost, harm and test of the goal.
+rule is sure enough of the goal.
 """
 
 from collections.abc import Sequence

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import TypeVar
 
 import numpy as np
 
 from boombust.advice.checks.precedent import Precedents, Refutation
 from boombust.advice.decision.limits import Strain, strains
-from boombust.advice.decision.loss import Action, Sides, cheapest
+from boombust.advice.decision.loss import HIGHEST_PRICE, Action, Sides, best_at, cheapest
 from boombust.advice.trial import Scores, Trial
 from boombust.arrays import Bools, Floats
 from boombust.plan.forecast import Forecast, cuts, forecast_from
+from boombust.plan.goal import HARVEST
 from boombust.rules import Rule
 
 CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
@@ -21,6 +23,7 @@ _AIM = 0.9  # the price is raised towards this share, as a margin against the mo
 SUPPORT = 0.97
 _WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
+_SAFER, _RISK = (0.9, 0.7), attrgetter("risk")  # shares of the best catch, for safer options
 Entry = tuple[str, Rule, float]  # a kind, a rule, and how many numbers were tuned in it
 
 
@@ -29,6 +32,7 @@ class Scored(Action):
     kind: str
     rule: Rule
     cut: float  # in the long run, in the responsive populations
+    risk: float  # the event rate, in all of them
     strain: Strain
 
 
@@ -51,7 +55,14 @@ class Finalist(Scored):
 
 def trade_offs(rules: Sequence[S], trial: Trial) -> list[S]:
     """The cheapest to make the target cut, or to come nearest; then milder and stricter ones."""
-    target = min(trial.goal.target_cut, 0.95 * max((each.cut for each in rules), default=0))
+    most = max((each.cut for each in rules), default=0)
+    if trial.goal.aim == HARVEST and rules:  # where the price of a larger cut is risk
+        safer = [
+            min((each for each in rules if each.cut >= min(share * most, most)), key=_RISK)
+            for share in _SAFER
+        ]
+        return list(dict.fromkeys([*best_at(rules, [HIGHEST_PRICE], trial.doubt), *safer]))
+    target = min(trial.goal.target, 0.95 * most)
     found = (
         cheapest([each for each in rules if each.cut >= level], trial.doubt)
         for level in (target, target / 3, 2 * target / 3, (2 + target) / 3)
@@ -65,19 +76,20 @@ def score(entries: Sequence[Entry], trial: Trial) -> list[Scored]:
 
 def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
     everything = trial.score([None, *(rule for _, rule, _ in entries)])
-    target, finalists = trial.goal.target_cut, []
+    target, harvest, finalists = trial.goal.target, trial.goal.aim == HARVEST, []
     for row, scored in enumerate(_scored(entries, everything, trial), 1):
         scores = {name: values[[0, row]] for name, values in everything.items()}
         responsive = {name: values[:, ~trial.is_rival] for name, values in scores.items()}
         confidence = forecast_from(responsive, 1, target).confidence
-        meets_goal = confidence >= CONFIDENCE
-        cut = cuts(scores["event_rate"][1], scores["event_rate"][0])
+        meets_goal = harvest or confidence >= CONFIDENCE
+        cut = cuts(scores["trouble"][1], scores["trouble"][0])
         works, matters = cut >= _WORKS * target, ~np.isnan(cut)
         chance = float(trial.weights @ works) / max(float(trial.weights @ matters), 1e-9)
-        sure = chance >= SUPPORT or (meets_goal and trial.doubt <= 1 - SUPPORT)
+        # A catch is a catch, wherever the swings come from.
+        sure = harvest or chance >= SUPPORT or (meets_goal and trial.doubt <= 1 - SUPPORT)
         finalists.append(
             Finalist(
-                **vars(replace(scored, is_enough=confidence >= _AIM)),
+                **vars(replace(scored, is_enough=confidence >= _AIM and not harvest)),
                 meets_goal=meets_goal,
                 scores=scores,
                 forecast=forecast_from(trial.resampled(scores), 1, target),
@@ -92,10 +104,9 @@ def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
 def borne_out(finalist: Finalist, precedents: Precedents) -> Finalist:
     """With no more of a promise than the census's own precedents allow."""
     goal = precedents.goal
-    refutation = (
-        None if finalist.refutation else precedents.against(finalist.rule, finalist.forecast)
-    )
-    if refutation is None:
+    if goal.aim or finalist.refutation:  # precedents speak only of events
+        return finalist
+    if (refutation := precedents.against(finalist.rule, finalist.forecast)) is None:
         return finalist
     alone = float(finalist.scores["event_rate"][0].mean())
     forecast = refutation.widen(finalist.forecast, alone, goal)
@@ -122,15 +133,16 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
 
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
     cost = by_side(scores["cost_ahead"]) / (cheaper * trial.usual_population)
-    events, extinction = scores["events_ahead"], by_side(scores["extinction_risk"])
+    cost *= goal.aim != HARVEST
+    trouble, extinction = scores["trouble_ahead"], by_side(scores["extinction_risk"])
     # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
-    asked = goal.target_cut * events[0]
-    prevented = by_side(np.minimum(events[0] - events, asked))
+    asked = goal.target * trouble[0]
+    prevented = by_side(np.minimum(trouble[0] - trouble, asked))
     harm = 1 - prevented / max(float(asked @ trial.weights), 1e-9)
     harm += (extinction - extinction[0]).clip(0) * trial.zero_is_extinction
-    rates = by_side(scores["event_rate"])[:, 0]
+    rates = by_side(scores["trouble"])[:, 0]
     cut = 1 - rates / max(rates[0], 1e-9)
-    acting = scores["action_rate"] @ trial.weights
+    acting, risk = (scores[name] @ trial.weights for name in ("action_rate", "event_rate"))
     strained = strains([rule for _, rule, _ in entries], scores, trial)
     return [
         Scored(
@@ -140,7 +152,8 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
             harm=Sides(*harm[row].tolist()),
             complexity=numbers + _lines_and_needs(rule, names) + _ALWAYS * float(acting[row]),
             cut=float(cut[row]),
-            is_enough=bool(cut[row] >= goal.target_cut),
+            risk=float(risk[row]),
+            is_enough=bool(cut[row] >= goal.target),
             strain=strained[row - 1],
         )
         for row, (kind, rule, numbers) in enumerate(entries, 1)

@@ -9,6 +9,7 @@ from boombust.advice.decision.limits import restrained
 from boombust.advice.decision.loss import HIGHEST_PRICE, best_at, choose, expected_loss
 from boombust.advice.decision.scoring import SUPPORT, Entry, Scored, score, trade_offs
 from boombust.advice.trial import Trial
+from boombust.plan.goal import STEADY
 from boombust.progress import tracked
 from boombust.rules import Rule
 
@@ -82,7 +83,9 @@ class Tuner:
         if not (small := [each for kind in self._tried for each in self._small(kind)]):
             return []
         ranked = np.argsort(expected_loss(small, self._price(small), self._trial.doubt))
-        return list(dict.fromkeys(small[i].kind for i in ranked))[:_CONTENDERS]
+        # For a steady aim the methods are compared at an equal effect, so each is tuned to it.
+        most = None if self._trial.goal.aim == STEADY else _CONTENDERS
+        return list(dict.fromkeys(small[i].kind for i in ranked))[:most]
 
     def _children(self, parent: Candidate) -> list[Candidate]:
         """Each has one number changed, and about one more."""

@@ -35,6 +35,11 @@ def findings(fit: Fit, effects: list[Effect]) -> list[str]:
     found += [f"{name} was dropped: {why}." for name, why in fit.drivers.dropped]
     if fit.census.calendar and not fit.drivers.seasonal:
         found.append("The counts show no clear seasons, so the models have none.")
+    if fit.drivers.drifts:
+        found.append(
+            "The level of the counts has drifted. The figures are for today's level, and only "
+            "rules that follow the level were tried."
+        )
     if fit.observations.linked:
         found += _patches(fit)
     return found

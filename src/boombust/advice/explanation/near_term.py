@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.explanation.pictures import fan_of
+from boombust.advice.trial import catchable
 from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
@@ -28,6 +29,7 @@ class Today(NamedTuple):
 
     census: CensusSummary
     goal: Goal
+    chaotic: bool  # by its diagnosis
 
     def action(self, rule: Rule | None) -> Floats:
         """For each column; none where an action was already recorded, or cannot be told."""
@@ -45,6 +47,7 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
     records: list[list[Floats]] = [[] for _ in rules]
     for member in fit.ensemble(_RUNS, held_out=None):
         settings = from_today(member, fit.drivers, last, steps, random, record=True)
+        settings = replace(settings, catchable=catchable(goal))
         assert settings.state is not None
         for rule, action, kept in zip(rules, actions, records, strict=True):
             state = settings.state.copy()
@@ -66,6 +69,7 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
                 moved=total(moved),
                 size=summarise(sizes.mean(axis=1)),
                 fan=fan_of(fit, sizes),
+                next_move=total(np.abs(change[:, 0]).sum(axis=1)),
             )
         )
     return found

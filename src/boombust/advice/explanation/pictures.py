@@ -41,6 +41,7 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         patch=census.patch,
         covariates=census.covariates,
         calendar=census.calendar,
+        counted_after=bool(census.options.get("counted_after")),
     )
 
 
@@ -136,7 +137,8 @@ def fitted_curve(fit: Fit) -> Band | None:
     counts = fit.observations.filled
     if counts.shape[1] > 1 or fit.weight_of(lambda family: family.has_memory) > 0.75:
         return None
-    sizes = np.linspace(counts.min() ** 0.5, counts.max() ** 0.5, 60) ** 2
+    least = min(counts.min(), fit.observations.after.min())
+    sizes = np.linspace(least**0.5, counts.max() ** 0.5, 60) ** 2
     following = fit.next_sizes(sizes[:, None], 100)[..., 0].clip(0, 10 * counts.max())
     return Band(_short(sizes), *map(_short, np.quantile(following, [0.05, 0.5, 0.95], axis=0)))
 

@@ -19,7 +19,7 @@ from boombust.plan.stored_rules import store
 _FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
 
 
-def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
+def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int) -> Pilot:
     trial, tried = decision.trial, design.finalist
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
     likely = decision.if_responsive[1] or tried
@@ -38,7 +38,7 @@ def describe_pilot(design: Design, decision: Decision, seed: int) -> Pilot:
     stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
     cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SURELY_RIVALS
     odds = np.array([1 - trial.doubt, trial.doubt])
-    dangers, side_effects = cautions(tried, trial)
+    dangers, side_effects = cautions(tried, trial, chaotic)
     return Pilot(
         design=store(tried.rule),
         censuses=design.censuses,

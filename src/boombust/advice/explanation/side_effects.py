@@ -9,7 +9,7 @@ import numpy as np
 from boombust.advice.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, Trial
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
-from boombust.plan.goal import Goal
+from boombust.plan.goal import HARVEST, Goal
 from boombust.rules import Rule
 from boombust.wording import listing, number, percent
 
@@ -47,9 +47,9 @@ def dangers(
             f"{_chance(alone)} to {_chance(managed)}"
         )
     if backfiring := [stress.name for stress in stresses if stress.backfires]:
+        worse = "larger swings" if goal.aim else f"more {goal.events}"
         found.append(
-            f"it can backfire, with more {goal.events} than no rule, if actions "
-            f"{listing(backfiring, 'or')}"
+            f"it can backfire, with {worse} than no rule, if actions {listing(backfiring, 'or')}"
         )
     if swings and swings[1].fluctuation > _WIDER * swings[0].fluctuation > 0:
         wider = percent(swings[1].fluctuation / swings[0].fluctuation - 1)
@@ -108,7 +108,7 @@ def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]
     """Where it is not already among the `dangers`."""
     observed, (least, most) = fit.observations, sorted((alone, managed))
     # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
-    no_news = managed <= alone and observed.recovers_from_zero
+    no_news = managed <= alone and (observed.recovers_from_zero or goal.aim == HARVEST)
     if most < 0.01 or least >= 0.9 or no_news or managed > alone + EXTINCTION_TRACE:
         return []
     words = (
@@ -123,7 +123,7 @@ def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]
 def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
     """Sound on the models, but the step of a rule that a miscount makes most dangerous."""
     observed = fit.observations
-    if goal.crash_below is None or len(observed.names) > 1 or rule.needs():
+    if not goal.protects or len(observed.names) > 1 or rule.needs():
         return []
     sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
     sizes = np.ceil(sizes) if observed.whole_numbers else sizes

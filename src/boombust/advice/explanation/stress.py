@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from boombust.advice.trial import ImplementationError, Trial
 from boombust.plan.forecast import Stress
+from boombust.plan.goal import HARVEST
 from boombust.rules import Rule
 
 # Each completes "If actions".
@@ -13,18 +14,18 @@ ERRORS = {
     "come one census late": ImplementationError(late=True),
     "are skipped one time in four": ImplementationError(skipped=0.25),
 }
+_OVERHARVESTS = {
+    "take a quarter more than is reported": ImplementationError(effect=1.25),
+    "take half as many again as is reported": ImplementationError(effect=1.5),
+}
 
 
 def stress_test(rules: Sequence[Rule], trial: Trial) -> list[list[Stress]]:
-    alone = max(float(trial.score([None])["event_rate"].mean()), 1e-9)
-    rates = {
-        name: trial.score(rules, error)["event_rate"].mean(axis=1).tolist()
-        for name, error in ERRORS.items()
-    }
-    return [
-        [
-            Stress(name, rate[row], 1 - rate[row] / alone, rate[row] > 1.1 * alone + 0.005)
-            for name, rate in rates.items()
-        ]
-        for row in range(len(rules))
-    ]
+    alone = max(float(trial.score([None])["trouble"].mean()), 1e-9)
+    found: list[list[Stress]] = [[] for _ in rules]
+    for name, error in (_OVERHARVESTS if trial.goal.aim == HARVEST else ERRORS).items():
+        scores = trial.score(rules, error)
+        means = (scores[each].mean(axis=1).tolist() for each in ("event_rate", "trouble"))
+        for stresses, rate, trouble in zip(found, *means, strict=True):
+            stresses.append(Stress(name, rate, 1 - trouble / alone, trouble > 1.1 * alone + 0.005))
+    return found

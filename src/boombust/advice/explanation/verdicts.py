@@ -2,12 +2,17 @@
 
 from collections.abc import Mapping
 
-from boombust.advice.candidates import KINDS
+from boombust.advice.candidates import kinds_for
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.limits import LEAST_KEPT, MOST_EFFORT, MOST_TAKEN, Strain
+from boombust.advice.decision.limits import LEAST_KEPT, MOST_EFFORT, Strain, most_taken
 from boombust.advice.decision.loss import cheapest
 from boombust.advice.decision.scoring import Finalist, judge, trade_offs
+from boombust.advice.explanation.harvest import forecast_of
+from boombust.advice.explanation.practice import PRACTICE
+from boombust.plan.contents import Option
 from boombust.plan.evidence import Comparison
+from boombust.plan.goal import HARVEST, Goal
+from boombust.plan.stored_rules import store
 from boombust.rules import Rule
 from boombust.wording import about, listing, number, percent
 
@@ -16,7 +21,7 @@ _SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth tel
 
 def compare_kinds(decision: Decision) -> list[Comparison]:
     census, found = decision.trial.fit.census, []
-    for kind in (kind for kind in KINDS if kind.suits(census)):
+    for kind in kinds_for(decision.trial.fit, decision.trial.goal):
         given: dict = {"kind": kind.name, "summary": kind.summary, "source": kind.source}
         if own := [each for each in decision.finalists if each.kind == kind.name]:
             best = _best_of(own, decision)
@@ -46,20 +51,44 @@ def compare_own(
     ]
 
 
-def objection(strain: Strain) -> str:
+def compare_practice(rule: Rule, decision: Decision) -> tuple[Option, Comparison]:
+    (found,), columns = (
+        judge([(PRACTICE, rule, 1)], decision.trial),
+        decision.trial.fit.census.columns,
+    )
+    against, forecast = (
+        objection(found.strain, decision.trial.goal),
+        forecast_of(found, decision.trial),
+    )
+    dangers = [] if found.strain.is_safe() else [against]
+    return Option(kind=PRACTICE, rule=store(rule), forecast=forecast, dangers=dangers), Comparison(
+        kind=PRACTICE,
+        verdict=_on_own(found, decision),
+        summary="The rule that best fits your latest recorded actions.",
+        own=True,
+        **_figures(found, [found], columns),
+    )
+
+
+def objection(strain: Strain, goal: Goal) -> str:
     """The gravest limit that a rule breaks, if any."""
     if strain.shrinks > 1:
         kept = percent(LEAST_KEPT / strain.shrinks)
         return f"it could shrink the population to {kept} of its usual size"
     if strain.endangers > 1:
         return "it raises the risk of extinction"
+    if strain.depletes > 1:
+        return "it could take the population below any size that has been left"
+    if strain.risks > 1:
+        return "it lets the count fall below your limit too often"
+    if strain.calms > 1:
+        return "it is not sure to keep the chaos"
     if strain.moves > 1:
         effort = percent(strain.moves * MOST_EFFORT)
         return f"it moves {effort} of the usual population at the average census"
     if not strain.is_small():
-        return (
-            f"it takes up to {percent(strain.takes * MOST_TAKEN)} of the population at one census"
-        )
+        taken = percent(strain.takes * most_taken(goal))
+        return f"it takes up to {taken} of the population at one census"
     return ""
 
 
@@ -73,10 +102,11 @@ def too_large(decision: Decision) -> str:
         or best.cut < 4 * _SLIGHT + max((f.cut for f in decision.small), default=0)
     ):
         return ""
+    flags = listing([f"--max-{way}" for way in goal.allow if not goal.limits(way)], "or")
     return (
         f"If moving animals works, a stronger rule could prevent {about(best.cut)} of "
-        f"{goal.events}, but {objection(best.strain)}. To allow that, say how many you can move "
-        f"({listing([f'--max-{way}' for way in goal.allow if not goal.limits(way)], 'or')})."
+        f"{goal.trouble}, but {objection(best.strain, goal)}. To allow that, say how many you "
+        f"can move ({flags})."
     )
 
 
@@ -85,12 +115,16 @@ def _best_of(own: list[Finalist], decision: Decision) -> Finalist:
     if decision.chosen in own:
         return decision.chosen
     safe = [each for each in own if each.strain.is_safe()] or own
+    if decision.trial.goal.aim == HARVEST:
+        return trade_offs(safe, decision.trial)[0]
     meeting = cheapest([each for each in safe if each.meets_goal], decision.trial.doubt)
     return meeting or trade_offs(safe, decision.trial)[0]
 
 
 def _verdict(finalist: Finalist, decision: Decision) -> str:
     chosen, goal = decision.chosen, f"a cut of {percent(decision.trial.goal.target_cut)}"
+    if decision.trial.goal.aim == HARVEST:
+        return _on_catch(finalist, chosen, decision.trial.goal)
     if finalist is chosen:
         if not finalist.is_supported:
             return "Chosen, as the pilot."
@@ -101,7 +135,7 @@ def _verdict(finalist: Finalist, decision: Decision) -> str:
         return "The census does not bear out its promise."
     if finalist.cut <= _SLIGHT:
         return "It did not help."
-    if against := objection(finalist.strain):
+    if against := objection(finalist.strain, decision.trial.goal):
         return f"{'Too large' if finalist.strain.is_safe() else 'Ruled out'}: {against}."
     if chosen is None:
         return "It is not worth its cost."
@@ -112,18 +146,30 @@ def _verdict(finalist: Finalist, decision: Decision) -> str:
         return f"It costs {number(ratio, 2)} times as much."
     if finalist.complexity >= chosen.complexity + 1:
         return "It gains too little to be worth a more complicated rule."
-    return "It is no better, once its cost and its events are both counted."
+    return "It is no better, once its cost and its benefit are both counted."
+
+
+def _on_catch(finalist: Finalist, chosen: Finalist | None, goal: Goal) -> str:
+    if finalist is chosen:
+        return "Chosen: no safe rule is likely to catch more, for how simple it is."
+    against = objection(finalist.strain, goal)
+    words = [f"It is unsafe: {against}."] if against else []
+    if chosen:
+        share = finalist.forecast.removed / max(chosen.forecast.removed, 1e-300)
+        words.append(f"Its catch is {share:.0%} of the recommended rule's.")
+    return " ".join(words) or "It catches too little."
 
 
 def _on_own(finalist: Finalist, decision: Decision) -> str:
-    cut, events, chosen = (
-        finalist.forecast.cut.estimate,
-        decision.trial.goal.events,
-        decision.chosen,
-    )
+    cut, goal, chosen = finalist.forecast.cut.estimate, decision.trial.goal, decision.chosen
+    if goal.aim == HARVEST:
+        return _on_catch(finalist, chosen, goal)
+    events = goal.trouble
     words = f"It prevents {about(cut)} of {events}"
     if cut < -_SLIGHT:
-        words = f"It makes {events} about {percent(-cut)} more frequent"
+        words = (
+            f"It makes {events} about {percent(-cut)} {'larger' if goal.aim else 'more frequent'}"
+        )
     elif cut <= _SLIGHT:
         words = f"It makes little difference to {events}"
     if chosen and chosen.forecast.cost > 0:
@@ -131,14 +177,15 @@ def _on_own(finalist: Finalist, decision: Decision) -> str:
         words += f", at {ratio} times the cost of the recommended rule"
     if finalist.strain.is_safe():
         return f"{words}."
-    return f"{words}. Beware: {objection(finalist.strain)}."
+    return f"{words}. Beware: {objection(finalist.strain, goal)}."
 
 
 def _figures(best: Finalist, usable: list[Finalist], columns: tuple[str, ...]) -> dict:
-    points = sorted((f.forecast.effort.estimate, f.forecast.event_rate.estimate) for f in usable)
+    points = sorted((f.forecast.effort.estimate, f.forecast.downside.estimate) for f in usable)
     return {
         "rule": best.rule.describe(columns),
         "event_rate": best.forecast.event_rate.estimate,
+        "fluctuation": best.forecast.fluctuation and best.forecast.fluctuation.estimate,
         "cut": best.forecast.cut.estimate,
         "effort": best.forecast.effort.estimate,
         "cost": best.forecast.cost,

@@ -38,19 +38,20 @@ def why(rule: Rule, trial: Trial) -> str:
         return ""
     lag = int(np.argmax(gain >= _SOON * gain.max()))
     left, helped = sizes[:, acted, lag]
-    crashes, outbreaks = left < (goal.crash_below or 0), left > (goal.outbreak_above or np.inf)
+    crashes, outbreaks = left < (goal.low or 0), left > (goal.outbreak_above or np.inf)
     way, trouble = (1, crashes) if crashes.sum() >= outbreaks.sum() else (-1, outbreaks)
     moved = columns[stage] if len(columns) > 1 else "animals"
     cause = _cause(
         moved, goal.watch, sign, way, stage in goal.watched(columns), bool(fit.census.patch)
     )
+    event = "a low count" if goal.aim else "a crash" if way > 0 else "an outbreak"
     one, many = phrases.steps(fit.census)
     later = f"{lag + 1} {many}" if lag else f"one {one}"
     still = float(managed[acted, lag].mean())
     usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
     return (
         f"{cause}: left alone, {percent(trouble.mean())} of the counts at which the rule "
-        f"{'adds' if sign > 0 else 'removes'} lead to {'a crash' if way > 0 else 'an outbreak'} "
+        f"{'adds' if sign > 0 else 'removes'} lead to {event} "
         f"{later} later (a count of about {usual}), against {percent(still)} with the rule (when "
         f"that count is about {better})."
     )

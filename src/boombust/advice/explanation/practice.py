@@ -1,0 +1,75 @@
+"""What the manager does now, as the rule that best fits the latest recorded actions.
+
+For each column and each way of moving, the animals moved are regressed on the count: as a fixed
+number, a fixed share, or a share of the gap to a level. The one of least AIC is kept.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from boombust.advice.candidates.base import tidy_share
+from boombust.arrays import Floats
+from boombust.inference.fit import Fit
+from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together
+from boombust.rules.limits import as_counted
+
+PRACTICE = "today's practice"
+_LATEST = 12  # censuses; or two years, if that is more
+
+
+def practice(fit: Fit) -> Rule | None:
+    """None where nothing has been moved of late."""
+    observed, known = fit.observations, fit.observations.known
+    times = np.unique(fit.drivers.census.times[observed.rows], return_inverse=True)[1]
+    latest = times > times.max() - max(_LATEST, 2 * fit.drivers.period)
+    if not (acted := latest & observed.changes.any(axis=1)).any():
+        return None
+    if not observed.changes[~latest].any():  # it began then, as a pilot does
+        latest &= times >= times[acted].min()
+    shares = {
+        "detection": known.detection or 1.0,
+        "release_survival": known.release_survival or 1.0,
+    }
+    members = []
+    for stage, counts in enumerate(observed.counts.T):
+        rows = latest & ~np.isnan(counts)
+        changes = as_counted(observed.changes[rows, stage], *shares.values())
+        for sign in (1, -1):
+            if (moved := (sign * changes).clip(0)).any():
+                rule = _best_fitting(counts[rows], moved, sign)
+                members.append(replace(rule, stage=stage if len(observed.names) > 1 else None))
+    if not members:
+        return None
+    whole = members[0] if len(members) == 1 else Together(tuple(members))
+    return replace(whole, whole_numbers=observed.whole_numbers, **shares)  # type: ignore[arg-type]
+
+
+def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:
+    def slope(gaps: Floats) -> float:
+        """It keeps the total that was really moved, where a share of at most 1 can."""
+        return min(float(moved.sum() / max(gaps.sum(), 1e-300)), 1.0)
+
+    def cost(fitted: Floats, numbers: int) -> float:
+        squares = np.sum((moved - fitted) ** 2) + 1e-6 * (moved @ moved)
+        return len(moved) * math.log(squares) + 2 * numbers
+
+    usual, rate = float(f"{moved.mean():.3g}"), tidy_share(slope(counts))
+    found: list[tuple[float, Rule]] = [
+        (cost(rate * counts, 1), ProportionalFeedback(sign * rate)),
+        (cost(usual + 0 * counts, 1), ConstantFeedback(sign * usual)),
+    ]
+    levels = [
+        *np.quantile(counts, np.linspace(0, 1, 21)),
+        *(counts + sign * moved)[moved > 0][-20:],
+    ]
+    if len(np.unique(counts[moved > 0])) > 2:  # where the line through the moves meets zero
+        rise, start = np.polyfit(counts[moved > 0], moved[moved > 0], 1)
+        levels += [-start / rise] if rise else []
+    for level in sorted({float(f"{each:.3g}") for each in levels if each > 0}):
+        gaps = (sign * (level - counts)).clip(0)
+        share = float(f"{slope(gaps):.2g}")
+        low, high = (level, None) if sign > 0 else (None, level)
+        found.append((cost(share * gaps, 3), Limiter(low, high, share)))
+    return min(found, key=lambda pair: pair[0])[1]
