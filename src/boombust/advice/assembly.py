@@ -115,7 +115,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
     plan, decision = _with_answer(plan, decision, today, seed + 5)
     warnings += weak_points.narrowed_actions(goal)
     if plan.rule or plan.pilot:
-        if not fit.drivers.drifts:
+        if not (fit.drivers.drifts or fit.observations.collapsed.any()):
             warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
         warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
     comparisons = compare_own(own, decision, columns) + compare_kinds(decision)

@@ -61,6 +61,8 @@ class Landmarks:
         low, high = (float(f"{q:.3g}") for q in np.quantile(sizes, [0.1, 0.9]))
         high = goal.outbreak_above or max(high, goal.low or 0)
         low = goal.low or min(low, high)
+        if observed.collapsed.any():  # no run was followed any lower
+            return cls(low, high, float(f"{sizes.min():.3g}"))
         if observed.whole_numbers or not sizes.all():
             return cls(low, high, 0.0)
         return cls(low, high, float(f"{observed.detection_limit[watched].sum() / 5:.2g}"))
@@ -236,8 +238,9 @@ class Trial:
             "catchable": catchable(self.goal),
             "detailed": self.goal.aim == STEADY,
         }
-        # Where every site is empty today, the advice is for the next population.
-        living = [row for row in self.fit.last_rows() if observed.after[row].any()][-_MOST_SITES:]
+        # Where every site is empty or has collapsed, the advice is for the next population.
+        alive = observed.after.any(axis=1) & ~observed.collapsed
+        living = [row for row in self.fit.last_rows() if alive[row]][-_MOST_SITES:]
         if self.deciding and living:
             return [
                 (member, from_today(member, drivers, living, steps - 1, random, **options))

@@ -16,6 +16,7 @@ from boombust.rules.limits import as_counted
 FEWEST_PAIRS = 8
 MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8
 _TRUSTED_PAIRS = 150
+_WIDE = 0.5  # a spread of the log counts
 _LONGEST_GAP = 5  # after a longer one, the filter starts afresh
 
 
@@ -124,6 +125,11 @@ class Observations:
         return np.maximum(np.nanstd(np.log(self.counts + self.detection_limit), axis=0), 0.05)
 
     @cached_property
+    def width(self) -> float:
+        """Below 1 where the counts keep within a narrow range, so that small numbers matter."""
+        return min(1.0, float(self.spread.max()) / _WIDE)
+
+    @cached_property
     def has_zeros(self) -> Bools:
         return np.asarray((self.counts == 0).any(axis=0))
 
@@ -164,6 +170,18 @@ class Observations:
         return self.known.closed or (found.size >= 3 and bool(found.mean() <= 0.02))
 
     @cached_property
+    def collapsed(self) -> Bools:
+        """Where runs were counted until they collapsed: the rows past the point of no return.
+
+        Those are below every size that was followed by a rise, and most replicates end with one.
+        """
+        totals, rows = self.filled.sum(axis=1), self.rows_with(1)
+        left = self.after.sum(axis=1)[rows - 1]
+        below = totals < left[totals[rows] > left].min(initial=np.inf)
+        ends = below[np.r_[self.history[1:] == 0, True]]
+        return np.asarray(below & (self.replicated and ends.sum() >= 2 and ends.mean() > 0.5))
+
+    @cached_property
     def unpredictable(self) -> Bools:
         """The rows whose drivers are unknown."""
         return np.asarray(np.isnan(self.inputs).any(axis=1) & (self.history > 0))
@@ -190,7 +208,7 @@ class Observations:
 
     def starts(self, runs: int, random: np.random.Generator) -> Ints:
         """Rows at which the population was alive, to start simulations from."""
-        living = np.flatnonzero(self.after.any(axis=1) & self.counted)
+        living = np.flatnonzero(self.after.any(axis=1) & self.counted & ~self.collapsed)
         return random.choice(living if len(living) else len(self.counts), runs)
 
 

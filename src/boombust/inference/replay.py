@@ -76,6 +76,10 @@ def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Repla
         )
     sizes = rerun(member, rule, visited, actions, seed, recorded=(0,))[0, :, -steps:]
     sizes *= np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
+    if observed.collapsed.any():
+        # A real run was not counted on after its collapse, so neither is a simulated one.
+        ended = np.maximum.accumulate(sizes.sum(axis=2) < observed.filled.sum(axis=1).min(), axis=1)
+        sizes = np.where(ended[..., None], np.tile(observed.filled[rows], (len(draws), 1, 1)), sizes)
     counts = sizes.reshape(len(draws), stretches, steps, -1)[:, real]
     counts[:, np.isnan(observed.counts[rows[real]])] = np.nan
     return Replayed(rows[real], counts)
@@ -167,7 +171,7 @@ def plausibility(fitted: FittedFamily, draws: int, seed: int) -> Floats:
     typical of the long run, so it is simulated twice over, and the second lap is judged.
     """
     observed = fitted.specification.observed
-    laps = 2 if observed.history.max() >= _TYPICAL else 1
+    laps = 2 if observed.history.max() >= _TYPICAL and not observed.collapsed.any() else 1
     rows, counts = replay(fitted, np.arange(draws).repeat(_CENSUSES), seed, laps)
     counts = np.concatenate([observed.counts[None, rows].repeat(_CENSUSES, axis=0), counts])
     gaps = np.isnan(counts[0])

@@ -229,7 +229,7 @@ class Specification:
             left = np.clip(observed.after.sum() / observed.filled.sum(), 0.1, 1)
             self.priors["capacity"] = replace(curves.CAPACITY, high=curves.CAPACITY.high / left**2)
         if observed.replicated and len(observed.names) == 1:
-            self.priors["site spread"] = SITE_SPREAD
+            self.priors["site spread"] = self._narrowed(SITE_SPREAD)
         if self._survives and not family.rival:
             self.priors["overcrowded"] = OVERCROWDED
         if observed.linked and family.regulated:
@@ -269,7 +269,11 @@ class Specification:
         # Without memory, counting error cannot be told from real change.
         forgets = self.family.rival and not (self.family.has_memory or self.family.ignores_actions)
         if observed.known.count_error is None and (self._survives or not forgets):
-            self.priors["count_error"] = COUNT_ERROR
+            self.priors["count_error"] = self._narrowed(COUNT_ERROR)
+
+    def _narrowed(self, prior: Prior) -> Prior:
+        """Counts that keep within a narrow range cannot be far off, and may be very precise."""
+        return replace(prior, low=prior.low * self.observed.width**2)
 
     def _crossover(self, stage: int) -> Prior:
         """Where a zero is for good, root noise would empty a large population by mere chance."""

@@ -15,7 +15,6 @@ Build = Callable[..., Rule | None]  # from positive numbers; None when they make
 class Candidate(NamedTuple):
     build: Build
     values: tuple[float, ...]
-    tunable: bool = True
 
 
 class Kind(NamedTuple):

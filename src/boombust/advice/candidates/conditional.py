@@ -39,7 +39,7 @@ def _softened(space: SearchSpace, candidates: list[Candidate]) -> list[Candidate
 
         return build
 
-    return [Candidate(softened(hard), (SOFT_SHARES[-1], *values)) for hard, values, _ in candidates]
+    return [Candidate(softened(hard), (SOFT_SHARES[-1], *values)) for hard, values in candidates]
 
 
 def _combined(space: SearchSpace, *members: Rule) -> Rule:

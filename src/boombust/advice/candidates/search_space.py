@@ -62,8 +62,10 @@ class SearchSpace:
 
     @cached_property
     def lowest(self) -> float:
-        """The least size that a rule may aim for: not zero, not a new low, and not a crash."""
-        least = float(self.counts[self.counts > 0].min()) / (10 if self.goal.beyond_census else 1)
+        """The least size that a rule may aim for: not zero, a new low, a collapse or a crash."""
+        lost = self.observed.filled[self.observed.collapsed, self.stage].max(initial=0)
+        least = float(self.counts[self.counts > lost].min(initial=self._most))
+        least /= 10 if self.goal.beyond_census else 1
         crash = self.goal.crash_below if self._watched and not self.goal.aim else None
         return min(
             self._round(max(least, crash or 0), math.ceil), self._round(self._most, math.floor)

@@ -55,7 +55,7 @@ def before_fitting(
         _gone(census)
         or _too_few(observed)
         or _outgrown(census, goal, diagnosis)
-        or _trend(diagnosis)
+        or (None if observed.collapsed.any() else _trend(diagnosis))
         or _seasons_unknown(census, diagnosis)
         or never_approached(observed, goal, None)
     )

@@ -2,7 +2,7 @@
 
 For a rule of complexity k, over the next HORIZON censuses and every family of models,
 
-    loss = (BASE + E[cost] + price x E[harm]) x (1 + ALLOWANCE k)
+    loss = (E[cost] + price x E[harm]) x (1 + ALLOWANCE k) + overhead k
 
     cost   the animals moved at the average census, in usual populations; but a catch is no cost
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
@@ -20,8 +20,8 @@ import numpy as np
 
 from boombust.arrays import Floats
 
-# The allowance for simplicity. BASE keeps a saving of a few animals from buying a further line.
-ALLOWANCE, BASE = 0.05, 0.02
+# The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
+ALLOWANCE, OVERHEAD = 0.05, 0.001
 HIGHEST_PRICE = 1.0  # no goal is worth more than moving the whole population at every census
 _LADDER = 2.0 ** (np.arange(-80, 1) / 8)  # the prices that are tried, as shares of the highest
 
@@ -44,6 +44,7 @@ class Action:
     cost: Sides
     harm: Sides
     complexity: float
+    overhead: float = OVERHEAD  # less where the counts keep within a narrow range
     is_enough: bool  # it is sure enough of the goal, in the responsive populations
 
 
@@ -53,10 +54,10 @@ A = TypeVar("A", bound=Action)
 
 def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float) -> Floats:
     """[action], or [price, action]."""
-    cost, harm, numbers = np.array(
-        [(a.cost.expected(doubt), a.harm.expected(doubt), a.complexity) for a in actions]
+    cost, harm, k, overhead = np.array(
+        [(a.cost.expected(doubt), a.harm.expected(doubt), a.complexity, a.overhead) for a in actions]
     ).T
-    return np.asarray((BASE + cost + np.multiply.outer(price, harm)) * (1 + ALLOWANCE * numbers))
+    return np.asarray((cost + np.multiply.outer(price, harm)) * (1 + ALLOWANCE * k) + overhead * k)
 
 
 def best_at(actions: Sequence[A], prices: Sequence[float] | Floats, doubt: float) -> list[A]:

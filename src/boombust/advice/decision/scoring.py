@@ -9,8 +9,8 @@ import numpy as np
 
 from boombust.advice.checks.precedent import Precedents, Refutation
 from boombust.advice.decision.limits import Strain, strains
-from boombust.advice.decision.loss import HIGHEST_PRICE, Action, Sides, best_at, cheapest
-from boombust.advice.trial import Scores, Trial
+from boombust.advice.decision.loss import HIGHEST_PRICE, OVERHEAD, Action, Sides, best_at, cheapest
+from boombust.advice.trial import EXTINCTION_TRACE, Scores, Trial
 from boombust.arrays import Bools, Floats
 from boombust.plan.forecast import Forecast, cuts, forecast_from
 from boombust.plan.goal import HARVEST
@@ -22,6 +22,7 @@ _AIM = 0.9  # the price is raised towards this share, as a margin against the mo
 # can mimic a rival, and it only names the answer: below it, the same rule is a pilot.
 SUPPORT = 0.97
 _WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
+_DOOMED = 0.5  # a chance of extinction, left alone
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
 _SAFER, _RISK = (0.9, 0.7), attrgetter("risk")  # shares of the best catch, for safer options
 Entry = tuple[str, Rule, float]  # a kind, a rule, and how many numbers were tuned in it
@@ -85,11 +86,14 @@ def judge(entries: Sequence[Entry], trial: Trial) -> list[Finalist]:
         cut = cuts(scores["trouble"][1], scores["trouble"][0])
         works, matters = cut >= _WORKS * target, ~np.isnan(cut)
         chance = float(trial.weights @ works) / max(float(trial.weights @ matters), 1e-9)
+        # Few events are no success if they are the loss of the population, and that can be helped.
+        alone, lost = responsive["extinction_risk"].mean(axis=1)
+        kept = alone < _DOOMED or lost <= EXTINCTION_TRACE or not trial.goal.protects
         # A catch is a catch, wherever the swings come from.
         sure = harvest or chance >= SUPPORT or (meets_goal and trial.doubt <= 1 - SUPPORT)
         finalists.append(
             Finalist(
-                **vars(replace(scored, is_enough=confidence >= _AIM and not harvest)),
+                **vars(replace(scored, is_enough=confidence >= _AIM and kept and not harvest)),
                 meets_goal=meets_goal,
                 scores=scores,
                 forecast=forecast_from(trial.resampled(scores), 1, target),
@@ -151,6 +155,7 @@ def _scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Scor
             cost=Sides(*cost[row].tolist()),
             harm=Sides(*harm[row].tolist()),
             complexity=numbers + _lines_and_needs(rule, names) + _ALWAYS * float(acting[row]),
+            overhead=OVERHEAD * trial.fit.observations.width,
             cut=float(cut[row]),
             risk=float(risk[row]),
             is_enough=bool(cut[row] >= goal.target),

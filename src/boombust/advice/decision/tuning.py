@@ -13,7 +13,8 @@ from boombust.plan.goal import STEADY
 from boombust.progress import tracked
 from boombust.rules import Rule
 
-_GENERATIONS, _FOR_EVERY_KIND = 8, 2
+_GENERATIONS, _FOR_EVERY_KIND = 20, 2
+_PATIENCE, _GAIN = 3, 0.01  # a kind is done after so many generations without this gain
 _CONTENDERS = 4  # the kinds that are tuned after that
 _CHILDREN = 3  # for each of a parent's numbers, up to the fourth
 _LEAST_STRIDE, _STRIDE = 0.01, 0.4  # the spread of a change to the log of a number
@@ -32,13 +33,20 @@ class Tuner:
     def tune(self, seeds: dict[str, list[Candidate]]) -> list[Entry]:
         """The finalists of every kind."""
         self._try(((kind, each) for kind in seeds for each in seeds[kind]), first=True)
+        stalled = dict.fromkeys(self._tried, 0)
         for generation in tracked("tune", range(_GENERATIONS), _GENERATIONS):
+            kinds = list(self._tried) if generation < _FOR_EVERY_KIND else self._contenders()
+            if not (kinds := [kind for kind in kinds if stalled[kind] < _PATIENCE]):
+                break
+            parents = {kind: self._best(kind, _PARENTS) for kind in kinds}
             self._try(
                 (kind, child)
-                for kind in (self._tried if generation < _FOR_EVERY_KIND else self._contenders())
-                for parent in self._best(kind, _PARENTS)
+                for kind in kinds
+                for parent in parents[kind]
                 for child in self._children(self._origins[kind, parent.rule][0])
             )
+            for kind in kinds:
+                stalled[kind] = 0 if self._gained(kind, parents[kind]) else stalled[kind] + 1
         contenders = self._contenders()
         finalists: list[Entry] = []
         for kind, tried in self._tried.items():
@@ -74,6 +82,14 @@ class Tuner:
         ]
         return list(dict.fromkeys(best_at(pool, self._price(pool) * multiples, self._trial.doubt)))
 
+    def _gained(self, kind: str, parents: list[Scored]) -> bool:
+        """Whether, at any of their prices, some rule now does clearly better than they did."""
+        if not (pool := self._small(kind)) or not all(each in pool for each in parents):
+            return True
+        prices = self._price(pool) * _PARENTS
+        now, before = (expected_loss(x, prices, self._trial.doubt).min(1) for x in (pool, parents))
+        return bool((now < (1 - _GAIN) * before).any())
+
     def _price(self, pool: list[Scored]) -> float:
         """It may pass the highest as far as the doubt could hold it back, for a pilot's sake."""
         doubt = self._trial.doubt
@@ -89,11 +105,10 @@ class Tuner:
 
     def _children(self, parent: Candidate) -> list[Candidate]:
         """Each has one number changed, and about one more."""
-        if not parent.tunable:
-            return []
         size, random = len(parent.values), self._random
         shape = _CHILDREN * min(size, 4), size
         strides = np.exp(random.uniform(np.log(_LEAST_STRIDE), np.log(_STRIDE), (shape[0], 1)))
+        strides *= self._trial.fit.observations.width
         changed = random.random(shape) < 1 / size
         changed[np.arange(shape[0]), random.integers(size, size=shape[0])] = True
         values = np.array(parent.values) * np.exp(strides * changed * random.standard_normal(shape))
