@@ -44,6 +44,7 @@ _SETTINGS: dict[Any, Any] = {
     "lines.markersize": 4,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
+    "pdf.fonttype": 42,  # journals refuse Matplotlib's usual Type 3 fonts
     "svg.hashsalt": "boombust",  # the same figure gives the same file
 }
 _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}

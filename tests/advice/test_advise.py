@@ -111,7 +111,7 @@ def test_removing_from_a_small_population_is_flagged(plan, fitted):
 def test_steering_to_sizes_never_seen_is_flagged():
     two_cycle = bb.fit(census(ricker(r=2.4, sd=0.01)), families="Ricker")
     assert not steers_into_a_gap(bb.rules.Limiter(high=820), two_cycle)
-    assert "there is no count" in steers_into_a_gap(bb.rules.Limiter(high=500), two_cycle)[0]
+    assert "never left that many" in steers_into_a_gap(bb.rules.Limiter(high=500), two_cycle)[0]
 
 
 def test_replanning_from_a_managed_census():

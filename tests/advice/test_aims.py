@@ -161,3 +161,20 @@ def test_a_batch_ranks_harvests_by_their_catch(fished, tmp_path):
         )
     assert summary.catch[0] == bb.load_plan(tmp_path / "a").forecast.effort.estimate
     assert summary.effort.isna().all()
+
+
+def test_a_population_that_is_still_growing_is_not_harvested():
+    wolves = 20 * np.exp(0.13 * np.arange(26) + np.random.default_rng(0).normal(0, 0.1, 26))
+    assert bb.advise(bb.read_census(wolves.round()), aim="harvest").refusal.code == "trend"
+
+
+def test_a_limit_that_nature_cannot_keep_gives_no_harvest():
+    model = bb.models.Ricker(0.8, 1000, noise=bb.noise.Lognormal(0.1))
+    counted = bb.read_census(bb.simulate(model, steps=40, start=300).before[0])
+    assert bb.advise(counted, aim="harvest", crash_below=1500).rule is None
+
+
+def test_a_higher_mean_is_not_called_steadier():
+    model = bb.models.Ricker(0.3, 100, noise=bb.noise.Uniform(15))
+    counted = bb.read_census(bb.simulate(model, steps=60, start=100).before[0])
+    assert bb.advise(counted, aim="steady", allow="add", max_add=500).rule is None

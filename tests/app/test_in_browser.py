@@ -242,7 +242,7 @@ def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
     expect(page.locator(".action")).to_contain_text(says if guide.rule else "advises no action")
     assert_plain(page)
 
-    expect(other.locator("#answer")).to_contain_text("No rule is supported")
+    expect(other.locator("#answer")).to_contain_text("2000")
     assert bb.load_plan(download(other, "Download the plan", tmp_path)).census.counted == 11
 
 

@@ -65,3 +65,14 @@ def test_bad_input_is_explained(census):
     stages = pd.DataFrame({"young": census.counts[:, 0], "old": census.counts[::-1, 0]})
     with pytest.raises(bb.InputError, match="needs one"):
         bb.safe_set_from_census(bb.read_census(stages, count=["young", "old"]), region=REGION)
+
+
+def test_a_bound_that_the_census_breaks_is_refused_and_a_rival_is_never_the_map():
+    minima = bb.simulate_flow(bb.models.FoodChain(sigma=0), disturbance=0.0114, steps=31).before
+    counted, given = bb.read_census(minima[0][~np.isnan(minima[0])]), {"relative": False}
+    region = counted.counts.min(), counted.counts.max()
+    with pytest.raises(bb.InputError, match="breaks the bound"):
+        bb.safe_set_from_census(counted, region=region, disturbance=0.001, **given)
+    noise = bb.read_census(np.random.default_rng(0).lognormal(4, 0.1, 40))
+    with pytest.warns(bb.BoombustWarning, match="an action does nothing"):
+        bb.safe_set_from_census(noise, region=(43, 63), points=200)

@@ -81,3 +81,14 @@ def test_the_henon_map_is_held_with_less_than_its_disturbance():
 def test_bad_input_is_explained(f, options, message):
     with pytest.raises(bb.InputError, match=message):
         bb.safe_set(f, **{"region": SQUARE, "disturbance": 0.2, "points": 20} | options)
+
+
+def test_its_rule_keeps_a_disturbed_henon_orbit_in_the_region():
+    safe = bb.safe_set(henon, region=SQUARE, disturbance=0.2)
+    start = safe.grid[[0, 1], np.argwhere(safe.cells)[0]]
+    model = bb.models.Custom(henon, signed=True, noise=bb.noise.Extreme(0.2))
+    run = bb.simulate(model, safe.rule(), steps=1000, start=start, replicates=8)
+    assert np.abs(run.after).max() <= 4
+    assert np.abs(run.change).max() <= safe.control + 1e-6 < 0.2
+    with pytest.raises(bb.InputError, match="infinite"):
+        bb.simulate(model, steps=1000, start=start)

@@ -119,16 +119,9 @@ def test_bad_covariates_are_refused(model, rule, covariates, message):
         bb.simulate(model, rule, 6, covariates=covariates)
 
 
-@pytest.mark.parametrize(
-    "attempt",
-    [
-        lambda: bb.analysis.lyapunov_exponent(FORCED),
-        lambda: bb.analysis.lyapunov_exponent(Ricker(), Limiter(1, when=When("step", 3))),
-    ],
-)
-def test_a_method_for_a_fixed_map_refuses_one_that_changes(attempt):
+def test_a_cobweb_refuses_a_map_that_changes():
     with pytest.raises(bb.InputError, match="changes from step to step"):
-        attempt()
+        bb.plot.cobweb(Ricker(), Limiter(1, when=When("step", 3)))
 
 
 def test_the_exponent_under_a_list_is_that_of_its_net_effect():

@@ -29,6 +29,7 @@ _CATCHABLE = 0.95
 # many soon shows in the counts, and is put right at the next advice.
 _MOST_DOUBT_IN_A_HARVEST = 0.2
 _BEYOND_THE_RECORD = 1.5
+_MOST_RISE = 3  # beyond this, the unmanaged population must have died out
 
 Scores = dict[str, Floats]  # each index, [rule, draw]
 
@@ -157,6 +158,10 @@ class Trial:
         scores = self._score(rules, error)
         if self.goal.aim == HARVEST:
             scores["trouble"] = scores["trouble_ahead"] = self._best_catch - scores["removed"]
+        if self.goal.aim == STEADY and rules[0] is None:
+            # The same swings about a higher mean have a lower index, but are no steadier.
+            rise = (scores["mean"] / scores["mean"][0].clip(1e-300)).clip(1, _MOST_RISE)
+            scores |= {name: rise * scores[name] for name in ("trouble", "trouble_ahead")}
         return scores
 
     @cached_property

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from boombust.analysis.anova import blocked_anova as blocked_anova
     from boombust.analysis.bifurcations import bifurcation as bifurcation
+    from boombust.analysis.cycles import turning_points as turning_points
     from boombust.analysis.lyapunov import local_exponents as local_exponents
     from boombust.analysis.lyapunov import lyapunov_exponent as lyapunov_exponent
     from boombust.analysis.periods import period as period
@@ -31,6 +32,7 @@ _HOMES = {
     "bifurcation": "bifurcations",
     "lyapunov_exponent": "lyapunov",
     "local_exponents": "lyapunov",
+    "turning_points": "cycles",
     "blocked_anova": "anova",
 }
 __all__ = list(_HOMES)

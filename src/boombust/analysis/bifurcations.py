@@ -1,18 +1,30 @@
 """The sizes that a population settles among, at each value of one parameter."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from boombust.analysis import flows
 from boombust.analysis.series import Series
 from boombust.arrays import Floats
-from boombust.engine.cases import AnyModel, AnyRule, Case, Settings, as_model, as_rule, members
+from boombust.engine.cases import (
+    AnyModel,
+    AnyRule,
+    Case,
+    Settings,
+    as_model,
+    as_rule,
+    members,
+    with_covariates,
+)
 from boombust.engine.cases import place_names as name_places
 from boombust.engine.resources import check_memory
 from boombust.engine.runner import run_cases
-from boombust.engine.variation import Axis, read_axes, vary_model, vary_rule
-from boombust.errors import InputError, check_choice
+from boombust.engine.variation import START, Axis, read_axes, values_of, vary_model, vary_rule
+from boombust.errors import InputError, check_choice, check_whole
+from boombust.models import Flow
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +48,7 @@ class Bifurcation(NamedTuple):
 
 
 def bifurcation(
-    model: AnyModel,
+    model: AnyModel | Flow,
     rule: AnyRule = None,
     *,
     over: Mapping[str, Iterable[float]],
@@ -46,35 +58,64 @@ def bifurcation(
     on: str = "before",
     watch: str | int | None = None,
     seed: int = 0,
+    covariates: Any = None,
+    every: int = 1,
+    at: str = "minima",
 ) -> Bifurcation:
     """The data of a bifurcation diagram, for `plot.bifurcation`.
 
-    over: one parameter of the model, its noise or the rule, with its values, as in `sweep`.
+    over: one parameter of the model, its noise or the rule, or "start", with its values.
     discard: leave out this many of the first steps; by default all but the last fifth.
     on: take the size "before" the action, at the census, or "after" it.
     watch: the stage or patch to show; by default the total.
+    every: keep the steps that are multiples of this, such as one a year for a seasonal map.
+    at: for a `Flow`, a step is one of the "minima" or the "maxima" of the species that it watches.
     """
     check_choice("on", on, ("before", "after"))
-    case = Case(as_model(model), as_rule(rule))
-    axis, *others = read_axes(case, over)
-    values = np.asarray(axis.values)
-    if others or values.dtype.kind not in "iuf" or values.ndim != 1:
-        raise InputError("A bifurcation diagram varies one parameter. Give one list of numbers.")
+    check_whole("every", every, 1)
+    name, values = one_parameter(over)
     if discard is None:
         discard = Settings(steps, start).steps * 4 // 5
-    cases, replicates = _cases(case, axis, values)
-    recorded = (("before", "after").index(on),)
-    settings = Settings(steps, start, replicates, seed, discard, record=True, recorded=recorded)
+    side, kept = ("before", "after").index(on), slice(-discard % every, None, every)
+    settings = Settings(
+        steps, start, 1, seed, discard, record=True, recorded=(side,), covariates=covariates
+    )
+    if isinstance(model, Flow):
+        if watch not in (None, model.watch):
+            raise InputError(f"The flow watches {model.watch}. Make it with watch={watch!r}.")
+        flow, state = model._turning_at(at), flows.starting_state(model, start)
+        pairs = [flows.varied(flow, as_rule(rule), name, x) for x in values.tolist()]
+        sizes = np.array([flows.turning_sizes(*pair, state, steps)[side] for pair in pairs])
+        return Bifurcation(name, values.astype(float), sizes[:, discard:][:, kept], on, flow.watch)
+    (case,) = with_covariates([Case(as_model(model), as_rule(rule))], settings.covariates)
     patches = members(case.model)
     places = tuple(name_places(patches[0].stages, len(patches)))
+    if name == START:
+        starts = np.broadcast_to(
+            values[:, None, None], (len(values), len(patches), len(places) // len(patches))
+        )
+        cases, settings = [case], replace(settings, start=starts, replicates=len(values))
+    else:
+        cases, replicates = cases_along(case, read_axes(case, {name: values})[0], values)
+        settings = replace(settings, replicates=replicates)
     record = run_cases(cases, settings).record.reshape(len(values), steps - discard, len(places))
     columns = Series(record, record, record, places, ()).watched(watch)
     sizes = record[..., columns].sum(axis=2) if len(places) > 1 else record[..., 0]
     watched = watch if isinstance(watch, str | None) else places[watch]
-    return Bifurcation(axis.label, values.astype(float), sizes, on, watched)
+    return Bifurcation(name, values.astype(float), sizes[:, kept], on, watched)
 
 
-def _cases(case: Case, axis: Axis, values: np.ndarray) -> tuple[list[Case], int]:
+def one_parameter(over: Any) -> tuple[str, np.ndarray]:
+    """Its name and its values."""
+    if isinstance(over, Mapping) and len(over) == 1:
+        ((name, given),) = over.items()
+        values = np.asarray(values_of(name, given))
+        if values.dtype.kind in "iuf" and values.ndim == 1:
+            return name, values
+    raise InputError("This varies one parameter. Give one list of numbers, as {'r': [2, 3]}.")
+
+
+def cases_along(case: Case, axis: Axis, values: np.ndarray) -> tuple[list[Case], int]:
     """The cases, and how many replicates each has."""
     if axis.owner == "model" and axis.name in members(case.model)[0].parameters:
         # One lane for each value, with no work in Python for any.

@@ -5,15 +5,20 @@ local: ln of the largest modulus among the eigenvalues of J_t (Desharnais et al.
 """
 
 import warnings
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from boombust.analysis import flows
+from boombust.analysis.bifurcations import cases_along, one_parameter
 from boombust.analysis.skeleton import Skeleton
 from boombust.arrays import Floats
-from boombust.engine.cases import AnyModel, AnyRule, members, place_names
+from boombust.engine.cases import AnyModel, AnyRule, Case, as_model, as_rule, members, place_names
 from boombust.engine.resources import check_memory
+from boombust.engine.variation import read_axes
 from boombust.errors import BoombustWarning, InputError, check_whole
+from boombust.models import Flow
 
 
 class Attractor(NamedTuple):
@@ -25,21 +30,41 @@ class Attractor(NamedTuple):
 
 
 def lyapunov_exponent(
-    model: AnyModel,
+    model: AnyModel | Flow,
     rule: AnyRule = None,
     *,
     steps: int = 10_000,
     start: Any = 0.1,
     discard: int = 500,
+    over: Mapping[str, Iterable[float]] | None = None,
+    covariates: Any = None,
 ) -> float | Floats:
     """The largest Lyapunov exponent per step, without noise. Above zero means chaos.
 
-    Returns a number, or one for each value of an array parameter. It is minus infinity when nearby
-    orbits merge exactly, as they do on a hard limiter.
+    Returns a number, or one for each value of an array parameter or of `over`. It is minus infinity
+    when nearby orbits merge exactly, as they do on a hard limiter.
 
     steps: how many to average over, after the first `discard`.
+    over: one parameter of the model or the rule, with its values, as in `sweep`.
+    covariates: as for `simulate`, with a single row each.
+
+    For a `Flow` it is per unit of time, a step is about one cycle, and a rule acts at each minimum.
     """
-    skeleton = Skeleton(model, rule)
+    check_whole("steps", steps, 1)
+    check_whole("discard", discard)
+    options = {"steps": steps, "start": start, "discard": discard, "covariates": covariates}
+    if over is not None:
+        name, values = one_parameter(over)
+        if isinstance(model, Flow):
+            cases: Any = [flows.varied(model, as_rule(rule), name, x) for x in values.tolist()]
+        else:
+            case = Case(as_model(model), as_rule(rule))
+            cases = cases_along(case, read_axes(case, {name: values})[0], values)[0]
+        return np.hstack([lyapunov_exponent(*each, **options) for each in cases])
+    if isinstance(model, Flow):
+        state = flows.starting_state(model, start)
+        return flows.flow_exponent(model, as_rule(rule), state, steps, discard)
+    skeleton = Skeleton(model, rule, covariates)
     found = growth_rate(_along_orbit(skeleton, start, steps, discard)[1])
     return found if skeleton.lanes > 1 else float(found[0])
 
@@ -66,6 +91,7 @@ def local_exponents(
     steps: int = 2000,
     start: Any = 0.1,
     discard: int = 500,
+    covariates: Any = None,
 ) -> Attractor:
     """One-step exponents on the noiseless attractor. Where they are large, a nudge goes far.
 
@@ -73,7 +99,7 @@ def local_exponents(
 
     steps: how many points, after the first `discard`.
     """
-    skeleton = Skeleton(model, rule)
+    skeleton = Skeleton(model, rule, covariates)
     if skeleton.lanes > 1:
         raise InputError("The model has an array of parameters. Give one value for each.")
     states, jacobians = _along_orbit(skeleton, start, steps, discard)
@@ -87,7 +113,7 @@ def local_exponents(
 def _along_orbit(skeleton: Skeleton, start: Any, steps: int, discard: int) -> tuple[Floats, Floats]:
     check_whole("steps", steps, 1)
     check_whole("discard", discard)
-    needed = 8 * skeleton.lanes * skeleton.size * (discard + steps * (8 + 4 * skeleton.size))
+    needed = 8 * skeleton.lanes * skeleton.size * (discard + steps * (8 + 8 * skeleton.size))
     check_memory(needed, "Ask for fewer steps or parameter values.")
     states = skeleton.orbit(start, steps, discard)
     if (states[-1, skeleton.counted] == 0).all(axis=0).any():
@@ -97,4 +123,4 @@ def _along_orbit(skeleton: Skeleton, start: Any, steps: int, discard: int) -> tu
             BoombustWarning,
             stacklevel=3,
         )
-    return states, skeleton.jacobians(states, discard + steps)
+    return states, skeleton.jacobians(states, discard)

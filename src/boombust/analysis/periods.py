@@ -20,12 +20,12 @@ def period(data: Any, *, longest: int = 64, tolerance: float = 1e-6) -> int | In
     """
     check_whole("longest", longest, 1)
     check_number("tolerance", tolerance, 0)
-    sizes = as_series(data).before
+    sizes = as_series(data, signed=True).before
     if sizes.shape[1] < 4 or np.isnan(sizes).any():
         raise InputError("A period needs four or more steps with no gap. Give a longer series.")
     late = sizes[:, sizes.shape[1] // 2 :]
     # The last term lets an orbit that is dying out count as settled at zero.
-    slack = tolerance * (late.mean(axis=1) + tolerance * sizes.mean(axis=1))
+    slack = tolerance * (np.abs(late).mean(axis=1) + tolerance * np.abs(sizes).mean(axis=1))
     periods, open_rows = np.zeros(len(sizes), dtype=np.int64), np.arange(len(sizes))
     for lag in range(1, min(longest, late.shape[1] // 2) + 1):
         repeats = (np.abs(late[:, lag:] - late[:, :-lag]).max(axis=1) <= slack).all(axis=1)

@@ -45,11 +45,12 @@ class Series(NamedTuple):
         return list(found.values())
 
 
-def as_series(data: Any, *, by_place: bool = False) -> Series:
+def as_series(data: Any, *, by_place: bool = False, signed: bool = False) -> Series:
     """Read a `Run`, a `Census`, whatever `read_census` reads, or an array shaped as a run's.
 
     by_place: an array with two axes is [step, place], not [replicate, step], and the replicates
         of a census of one column are places.
+    signed: an array may hold values below zero.
     """
     if isinstance(data, Series):
         return data
@@ -61,7 +62,7 @@ def as_series(data: Any, *, by_place: bool = False) -> Series:
         before, after, change = (x[..., None] for x in (data.before, data.after, data.change))
         return Series(before, after, change, (data.flow.watch,), tuple(range(len(before))))
     if isinstance(data, np.ndarray | list | tuple | range):
-        return _from_array(data, by_place)
+        return _from_array(data, by_place, signed)
     if not hasattr(type(data), "stretches"):
         from boombust.census.read import read_census
 
@@ -100,7 +101,7 @@ def _by_site(census: Any) -> Series:
     return Series(before, (before + change).clip(0), change, names, (0,))
 
 
-def _from_array(data: Any, by_place: bool) -> Series:
+def _from_array(data: Any, by_place: bool, signed: bool) -> Series:
     try:
         counts: Floats = np.ma.asarray(data, dtype=float).filled(np.nan)
     except (ValueError, TypeError):
@@ -108,7 +109,7 @@ def _from_array(data: Any, by_place: bool) -> Series:
     if (
         not 1 <= counts.ndim <= 3
         or np.isnan(counts).all()
-        or np.any((counts < 0) | (counts > 1e300))
+        or np.any((counts < 0) & (not signed) | (np.abs(counts) > 1e300))
     ):
         raise InputError(
             "These are not counts. Give sizes of zero or more, with NaN for a gap, shaped as "

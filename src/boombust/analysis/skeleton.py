@@ -10,10 +10,22 @@ from typing import Any
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.engine.cases import AnyModel, AnyRule, Settings, as_model, as_rule, members
+from boombust.covariates import STEP
+from boombust.engine.cases import (
+    AnyModel,
+    AnyRule,
+    Case,
+    Settings,
+    as_model,
+    as_rule,
+    members,
+    place_names,
+    with_covariates,
+)
 from boombust.engine.packing import pack_model
+from boombust.engine.series import by_name
 from boombust.errors import InputError, check_choice
-from boombust.models import Metapopulation
+from boombust.models import Custom, Metapopulation
 from boombust.rules import Rule
 
 _NUDGE = 1e-6
@@ -22,60 +34,70 @@ _NUDGE = 1e-6
 class Skeleton:
     """States are [value, lane], with a lane for each set of parameters, or for each point."""
 
-    def __init__(self, model: AnyModel, rule: AnyRule = None) -> None:
-        self.model, self._rule = as_model(model), as_rule(rule)
-        patches = members(self.model)
+    def __init__(self, model: AnyModel, rule: AnyRule = None, covariates: Any = None) -> None:
+        self._covariates = {name: np.asarray(x) for name, x in by_name(covariates).items()}
+        if any(values.ndim > 1 for values in self._covariates.values()):
+            raise InputError("A covariate has a row for each replicate. Give it a single row.")
+        case = Case(as_model(model), as_rule(rule))
+        ((self.model, self._rule),) = with_covariates([case], self._covariates)
+        self._patches = patches = members(self.model)
         self.stages, self._dimension = patches[0].stages, patches[0].dimension
-        self._grow = patches[0]._growth().compiled
-        if self._rule and (needs := self._rule.needs()):
-            raise InputError(
-                f"The rule changes from step to step, with {needs[0]!r}, but this needs one that "
-                "does not. Give a fixed rule, or use simulate."
-            )
-        self._parameters = [patch._rows(patch._parameters().shape[1]) for patch in patches]
-        self.lanes = max(rows.shape[1] for rows in self._parameters)
+        self._grow, self._least = patches[0]._growth().compiled, patches[0]._least
+        reads = [set(patch._needs()) - set(patch._inputs()) for patch in patches]
+        # Whether the map changes from step to step.
+        self.forced = bool(any(reads) or self._covariates or (self._rule and self._rule.needs()))
+        self.lanes = max(np.size(x) for patch in patches for x in (0, *patch.parameters.values()))
         self._moves = self.model._moves() if isinstance(self.model, Metapopulation) else None
         self._grown = len(patches) * self._dimension
         rows = np.arange(self._grown).reshape(len(patches), -1)
         self.counted = rows[:, : len(self.stages)].ravel()  # the values that a census sees
         remembers = self._rule is not None and self._rule.remembers() is not None
         self.size = self._grown + remembers * len(self.counted)
+        self._clipped = False
 
     def orbit(self, start: Any, steps: int, discard: int) -> Floats:
         """The `steps` states that follow the first `discard`: [step, value, lane]."""
-        state = self._first(start)
-        parameters = self._spread(self.lanes)
-        states = np.empty((discard + steps, *state.shape))
+        state = self._first(start, discard + steps)
+        parameters = self._rows(0, self.lanes)
+        states, self._clipped = np.empty((discard + steps, *state.shape)), False
         with np.errstate(all="ignore"):
             for step in range(len(states)):
                 states[step] = state
-                self._advance(state, parameters, step)
+                self._advance(
+                    state, self._rows(step, self.lanes) if self.forced else parameters, step
+                )
         if not np.isfinite(states[discard:, : self._grown]).all():
             raise InputError(
                 f"The population became infinite or not a number under {self.model}. "
                 "Check that growth is bounded, and gives a number at every size."
             )
+        if self._clipped and isinstance(self._patches[0], Custom):
+            self._patches[0]._warn_of_clipping()
         return states[discard:]
 
-    def jacobians(self, states: Floats, step: int) -> Floats:
-        """The Jacobian at each of `states` [step, value, lane], as [step, lane, row, column]."""
-        steps, size, lanes = states.shape
-        points = states.transpose(1, 0, 2).reshape(size, -1)
-        parameters = self._spread(points.shape[1])
+    def jacobians(self, states: Floats, first: int) -> Floats:
+        """The Jacobian at each of `states` [step, value, lane], as [step, lane, row, column].
+
+        first: the step of the first of them.
+        """
+        steps, size, _ = states.shape
         typical = np.nan_to_num(np.abs(states)).mean(axis=0)
-        floor = np.tile(np.where(typical > 1e-100, 1e-2 * typical, 1e-2), steps)
-        nudges = _NUDGE * np.maximum(np.abs(points), floor)
-        slopes = np.empty((size, *points.shape))
-        for value in range(size):
-            above, below = points.copy(), points.copy()
-            above[value] += nudges[value]
-            # One-sided at zero, since a size cannot be negative.
-            below[value] -= nudges[value] * (np.abs(points[value]) >= nudges[value])
-            span = above[value] - below[value]
-            self._advance(above, parameters, step)
-            self._advance(below, parameters, step)
-            slopes[:, value] = (above - below) / span
-        return np.nan_to_num(slopes).transpose(2, 0, 1).reshape(steps, lanes, size, size)
+        floor = np.where(typical > 1e-100, 1e-2 * typical, 1e-2)
+        nudges = _NUDGE * np.maximum(np.abs(states), floor)
+        # One-sided at zero, since a size cannot be negative.
+        down = nudges * ((np.abs(states) >= nudges) | (self._least < 0))
+        # [value, step, way, nudged value, lane]
+        unit = np.eye(size)[:, None, :, None]
+        moves = np.stack([unit * x for x in (nudges, -down)], axis=2)
+        points = np.ascontiguousarray(states.transpose(1, 0, 2)[:, :, None, None] + moves)
+        parts = [slice(k, k + 1) for k in range(steps)] if self.forced else [slice(None)]
+        with np.errstate(all="ignore"):
+            for step, part in enumerate(parts, first + steps * (not self.forced)):
+                flat = points[:, part].reshape(size, -1).copy()
+                self._advance(flat, self._rows(step, flat.shape[1]), step)
+                points[:, part] = flat.reshape(points[:, part].shape)
+            slopes = (points[:, :, 0] - points[:, :, 1]) / (nudges + down)
+        return np.nan_to_num(slopes).transpose(1, 3, 0, 2)
 
     def next_sizes(self, sizes: Floats, on: str) -> Floats:
         """For a single count: each of `sizes`, "before" or "after" the action, one step later."""
@@ -83,62 +105,82 @@ class Skeleton:
         state, step = sizes[None].copy(), 0
         if self._rule:
             step = max(member.start_step for member in self._rule.members())
-        parameters = self._spread(len(sizes))
+        parameters = self._rows(step, len(sizes))
         if on == "before":
             self._advance(state, parameters, step)
         else:
             self._grow(state, parameters[0])
-            np.maximum(state, 0.0, out=state)
+            np.maximum(state, self._least, out=state)
             if self._rule:
-                self._manage(state, state[:0], 0, step)
+                self._manage(state, state[:0], 0, step, self.stages)
         return np.asarray(state[0])
 
-    def _first(self, start: Any) -> Floats:
-        state = pack_model(self.model, Settings(1, start, self.lanes)).state.reshape(
-            self._grown, -1
-        )
+    def _first(self, start: Any, steps: int) -> Floats:
+        settings = Settings(steps, start, self.lanes, covariates=self._covariates)
+        for name in self._rule.needs() if self._rule else ():
+            settings.forcing.values(name, "The rule")
         first = np.full((self.size, self.lanes), np.nan)
-        first[: self._grown] = state
+        first[: self._grown] = pack_model(self.model, settings).state.reshape(self._grown, -1)
         return first
 
-    def _spread(self, lanes: int) -> list[Floats]:
-        return [np.tile(rows, lanes // rows.shape[1]) for rows in self._parameters]
+    def _known(self, step: int) -> dict[str, float]:
+        given = self._covariates.items()
+        return {STEP: step} | {name: x[min(step, len(x) - 1)] for name, x in given}
+
+    def _rows(self, step: int, lanes: int) -> list[Floats]:
+        """Each patch's parameters at this step."""
+        known = self._known(step) if self.forced else None
+        rows = [patch._rows(self.lanes, known) for patch in self._patches]
+        return [np.tile(each, lanes // self.lanes) for each in rows]
 
     def _advance(self, state: Floats, parameters: list[Floats], step: int) -> None:
-        stages = len(self.stages)
+        stages, patches = len(self.stages), len(parameters)
         if self._moves is not None:
-            counts = state[self.counted].reshape(len(parameters), -1)
+            counts = state[self.counted].reshape(patches, -1)
             counts += self._moves.T @ counts - self._moves.sum(axis=1)[:, None] * counts
             state[self.counted] = counts.reshape(len(self.counted), -1)
+        if linked := self._rule and self._rule.linked and patches > 1:
+            counts, names = state[self.counted], tuple(place_names(self.stages, patches))
+            self._manage(counts, state[self._grown :], 0, step, names)
+            state[self.counted] = counts
         for patch, rows in enumerate(parameters):
             own = state[patch * self._dimension : (patch + 1) * self._dimension]
-            counts = own[:stages]
-            if self._rule:
-                self._manage(counts, state[self._grown + patch * stages :][:stages], patch, step)
+            counts, memory = own[:stages], state[self._grown + patch * stages :][:stages]
+            if self._rule and not linked:
+                self._manage(counts, memory, patch, step, self.stages)
             self._grow(own, rows)
-            np.maximum(counts, 0.0, out=counts)
+            self._clipped = self._clipped or counts.min() < self._least
+            np.maximum(counts, self._least, out=counts)
 
-    def _manage(self, counts: Floats, memory: Floats, patch: int, step: int) -> None:
+    def _manage(
+        self, counts: Floats, memory: Floats, patch: int, step: int, names: tuple[str, ...]
+    ) -> None:
         rule = self._rule
         assert rule is not None
         changes, previous = np.zeros_like(counts), memory if len(memory) else counts
         for member in rule.members():
             if step >= member.start_step and (member.patches is None or patch in member.patches):
                 left = counts + changes
-                changes += _limited(self._wanted(member, left, previous, step), left, member, rule)
-        changes = _limited(changes, counts, rule, rule)
+                wanted = self._wanted(member, left, previous, step, names)
+                changes += _limited(wanted, left - self._least, member, rule)
+        changes = _limited(changes, counts - self._least, rule, rule)
         added, removed = (rule.detection * (x.animals + x.share * counts) for x in rule._limits)
         changes = changes.clip(-removed, added * rule.release_survival)
         if len(memory):
             memory[:] = counts + changes * (rule.remembers() == "after")
         counts += changes
 
-    def _wanted(self, rule: Rule, counts: Floats, previous: Floats, step: int) -> Floats:
+    def _wanted(
+        self, rule: Rule, counts: Floats, previous: Floats, step: int, names: tuple[str, ...]
+    ) -> Floats:
         changes, lanes = np.zeros_like(counts), counts.shape[1]
-        decide, draws = rule._decision(self.stages).compiled, np.zeros(lanes)
-        rows = np.array(rule._parameters(self.stages), float).reshape(-1, 1).repeat(lanes, 1)
-        table = np.array(rule._table(self.stages), float)
-        for stage in rule.stages_managed(self.stages):
+        decide, draws = rule._decision(names).compiled, np.zeros(lanes)
+        if rule.needs():
+            known = {name: np.full(lanes, float(x)) for name, x in self._known(step).items()}
+            return rule._wanted(names, counts, previous, known, draws[None])
+        rows = np.array(rule._parameters(names), float).reshape(-1, 1).repeat(lanes, 1)
+        table = np.array(rule._table(names), float)
+        for stage in rule.stages_managed(names):
             decide(counts, previous, stage, step, rows, table, draws, changes[stage])
         return changes
 

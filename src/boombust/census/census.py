@@ -9,7 +9,8 @@ import numpy as np
 from boombust.arrays import Floats, Ints
 from boombust.census.phrases import listed, plural
 from boombust.census.seasons import Calendar
-from boombust.census.summary import describe
+from boombust.census.summary import describe, sections
+from boombust.display import as_html
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,6 +57,11 @@ class Census:
         return (
             f"<Census of {listed(self.columns)}: {plural(counted, 'census')} in "
             f"{plural(len(self.replicates), 'replicate')}, every {self.interval}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return as_html(
+            [(heading, " ".join(lines)) for heading, lines in sections(self).items() if lines]
         )
 
     @property

@@ -69,8 +69,8 @@ def next_action(
         show(_about_pilot(plan, pilot))
     made = f", made on {plan.made}" if plan.made else ""
     show(
-        f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to prevent "
-        f"{about['goal']}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
+        f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to "
+        f"{plan.goal.purpose}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
     )
 
 

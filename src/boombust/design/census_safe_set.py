@@ -37,20 +37,25 @@ def safe_set_from_census(
 
     Returns a `SafeSet`, whose `rests_on` says what must be true for its guarantee to hold.
 
-    disturbance: a bound on the residuals, if one is known. Otherwise it is the range of the
-        central `coverage` of those seen from sizes in the region, and the map is centred in it.
+    disturbance: a bound on the residuals, if one is known; the census must not break it.
+        Otherwise it is the range of the central `coverage` of those seen from sizes in the
+        region, and the map is centred in it.
     relative: residuals are shares of the expected count, as they usually are in real counts.
         If false they are numbers of animals.
 
-    The map is `fit(census, seed=seed).next_size`. The other options are those of `safe_set`.
+    The map is `fit(census, seed=seed).next_size`, but of only the families in which an action
+    acts. The other options are those of `safe_set`.
     """
     ends = checked_region(region)[0]
     check_number("The low end of region", ends[0].item(), 0)
     check_number("coverage", coverage, 0, 1, above=True)
     sizes, following = _pairs(census, ends)
-    fitted = fit(census, seed=seed)
+    whole = fit(census, seed=seed)
+    fitted = whole.side(rival=False)  # in a rival, any size is as safe as any other
     residuals = _residuals(following, fitted.next_size(sizes), relative)
     centre = 1.0 if relative else 0.0
+    if disturbance is not None:
+        check_number("disturbance", disturbance, 0)
     if disturbance is None:
         low = float(np.quantile(residuals, (1 - coverage) / 2, method="lower"))
         high = float(np.quantile(residuals, (1 + coverage) / 2, method="higher"))
@@ -62,6 +67,13 @@ def safe_set_from_census(
         centre = (low + high) / 2
         disturbance = (high - low) / 2 / (centre if relative else 1)
 
+    elif (least := float(np.abs(residuals - centre).max())) > disturbance * (1 + 1e-9):
+        raise InputError(
+            f"The census itself breaks the bound: disturbance is {disturbance:g}, but a count is "
+            f"{least:.3g} from the fitted map{', as a share of it' * relative}. That includes the "
+            f"map's own error. Give at least {1.005 * least:.3g}, or leave disturbance out."
+        )
+
     def expected(size: Floats) -> Floats:
         return fitted.next_size(size) * centre if relative else fitted.next_size(size) + centre
 
@@ -71,7 +83,7 @@ def safe_set_from_census(
     )  # fmt: skip
     reach = disturbance * (centre if relative else 1)
     breaches = int((np.abs(residuals - centre) > reach * (1 + 1e-9)).sum())
-    for doubt in _doubts(safe, fitted, sizes):
+    for doubt in _doubts(safe, fitted, sizes, whole.rivals_weight):
         warnings.warn(doubt, BoombustWarning, stacklevel=2)
     return replace(safe, rests_on=_assumptions(safe, fitted, sizes, centre, breaches))
 
@@ -128,8 +140,13 @@ def _assumptions(
     return tuple(assumptions)
 
 
-def _doubts(safe: SafeSet, fitted: Fit, sizes: Floats) -> Iterator[str]:
+def _doubts(safe: SafeSet, fitted: Fit, sizes: Floats, rivals: float) -> Iterator[str]:
     """Assumptions that the census itself speaks against."""
+    if rivals > 0.5:
+        yield (
+            f"Models in which an action does nothing have {percent(rivals)} of the weight, and "
+            "this safe set assumes that they are wrong. Use advise, which weighs them."
+        )
     overshoot = max(sizes.min() - safe.intervals[0, 0], safe.intervals[-1, 1] - sizes.max())
     if overshoot > 0.1 * np.ptp(sizes):
         yield (

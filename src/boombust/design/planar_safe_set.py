@@ -17,8 +17,10 @@ from boombust.arrays import Bools, Floats, Ints
 from boombust.design.bounds import checked_control, disturbed, slack
 from boombust.design.safety import build_envelope
 from boombust.design.sampled_map import Map, images_of
+from boombust.display import as_html
 from boombust.errors import InputError, check_number
 from boombust.kernels import Kernel
+from boombust.rules.planar_control import PlanarControl
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +51,15 @@ class PlanarSafeSet:
         near = [np.abs(changes) <= slack(self.grid) for changes in self._changes(x, y)]
         return bool((self.safety[np.ix_(*near)] <= self.control + slack(self.grid)).any())
 
+    def rule(self, **options: Any) -> PlanarControl:
+        """The rule that holds a model of these two variables in this set, as `SafeSet.rule`."""
+        edges = np.diff(np.pad(self.cells, [(0, 0), (1, 1)]).astype(int))
+        (rows, first), (_, last) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+        (xs, ys), (wide, tall) = self.grid, np.diff(self.grid[:, :2])[:, 0] / 2
+        boxes = [xs[rows] - wide, xs[rows] + wide, ys[first] - tall, ys[last - 1] + tall]
+        options = {"max_move": self.control + 4 * slack(self.grid)} | options
+        return PlanarControl(tuple(np.column_stack(boxes).ravel().tolist()), self.allow, **options)
+
     def change(self, x: float, y: float) -> tuple[float, float]:
         """The changes that lead to the safe set, or towards it, with the least largest change.
 
@@ -74,6 +85,9 @@ class PlanarSafeSet:
         changes[(changes < -room) & ("remove" not in self.allow)] = np.inf
         changes[(changes > room) & ("add" not in self.allow)] = np.inf
         return changes
+
+    def _repr_html_(self) -> str:
+        return as_html([("Safe set", repr(self))])
 
     def __repr__(self) -> str:
         return (

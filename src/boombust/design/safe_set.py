@@ -24,6 +24,7 @@ from boombust.design.bounds import (
 from boombust.design.safety import safety_function
 from boombust.design.sampled_map import Map, Windows, checked_region, sample_map
 from boombust.design.sculpting import covering_piece, runs, sculpt
+from boombust.display import as_html
 from boombust.errors import check_number
 from boombust.rules.partial_control import PartialControl, checked_allow
 
@@ -103,6 +104,13 @@ class SafeSet:
             return 0.0
         enough = changes[largest <= max(largest.min(), self.control) + self._slack]
         return float(enough[np.argmin(np.abs(enough))])
+
+    def _repr_html_(self) -> str:
+        summary, *_ = repr(self).splitlines()
+        pieces = [f"{low:.4g} to {high:.4g}" for low, high in self.intervals.tolist()]
+        shown = ", ".join(pieces[:12]) + ", and more" * (len(pieces) > 12)
+        rests = [("Rests on", assumption) for assumption in self.rests_on]
+        return as_html([("Safe set", summary), ("Sizes", shown), *rests])
 
     def __repr__(self) -> str:
         low, high = self.grid[[0, -1]]

@@ -28,12 +28,12 @@ def _implementation_error(change: Floats, error: Floats, draw: Floats) -> None:
 
 @inlined
 def _move_exactly(
-    size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool
+    size: Floats, change: Floats, tally: Floats, actions: Floats, records: bool, least: float
 ) -> None:
     added, removed = tally[at.ADDED], tally[at.REMOVED]
     for i in range(size.size):
         count = size[i]
-        moved = -count if change[i] < -count else change[i]
+        moved = least - count if change[i] < least - count else change[i]
         size[i] = count + moved
         if records:
             change[i] = moved
@@ -91,7 +91,7 @@ def act(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) ->
         if len(draws.acting):
             _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
         if switches.exact:
-            _move_exactly(size, change, tally, places_acted, switches.records)
+            _move_exactly(size, change, tally, places_acted, switches.records, switches.least)
         else:
             _move_animals(size, change, options, switches.catchable)
             _tally_moved(change, tally, places_acted)

@@ -68,7 +68,9 @@ class Group:
             tally[..., layout.TOTAL] = before = tally[..., layout.BEFORE]
             if not self._model.extinction and self._switches.exact:
                 after = before + (tally[..., layout.ADDED] - tally[..., layout.REMOVED])
-                tally[..., layout.AFTER] = np.where(after < 1e-12 * before, 0.0, after)  # rounding
+                tally[..., layout.AFTER] = np.where(
+                    abs(after) < 1e-12 * before, 0.0, after
+                )  # rounding
         return tally
 
     def _lay_out(self, cases: list[tuple[PackedModel, PackedRule]], settings: Settings) -> Blocks:
@@ -142,6 +144,7 @@ class Group:
         conditions = [self._series.index(each) for member in members for each in member.conditions]
         ends = np.array([rule.ends for rule in rules], float)
         counts = self._blocks.seen.shape
+        left = filled(0, *counts)
         return Members(
             parts=parts,
             places=_whole([place for member in members for place in member.managed], 2),
@@ -149,8 +152,10 @@ class Group:
             conditions=np.array(conditions, dtype=np.int64),
             limits=self._by_lane(np.array([rule.limits for rule in rules], float)[..., None]),
             ends=self._by_lane(ends.reshape(len(rules), len(conditions), 2, 1)),
-            left=filled(0, *counts),
+            left=left,
             wanted=filled(0, *counts),
+            linked_left=left.reshape(-1, self.lanes)[: patches * self._rule.linked],
+            linked_previous=self._blocks.previous.reshape(self._block_count, -1, self.lanes),
         )
 
     def _series_read(self) -> list[Series]:
@@ -184,9 +189,12 @@ class Group:
             limited_until=self._limited_until(settings),
             crash_below=-math.inf if crash is None else float(crash),
             outbreak_above=math.inf if outbreak is None else float(outbreak),
-            extinct_at=float(settings.extinct_at),
+            extinct_at=float(settings.extinct_at) + model.least,
             ceiling=float(settings.ceiling),
             skipped=float(settings.skipped),
+            least=model.least,
+            # A fitted family's draws may overshoot, and its user can do nothing about that.
+            notes_clipping=model.is_users and not model.least and settings.effect is None,
             catchable=float(settings.catchable),
         )
 

@@ -19,7 +19,7 @@ KERNEL, WHOLE_NUMBERS, FIRST_DRAW, PARAMETERS, TABLE, PLACES, CONDITIONS = range
 # Rows of `Blocks.tally`: sums over the steps, for the watched size unless they say otherwise.
 CRASHES, OUTBREAKS, EXTINCTIONS, BEFORE, ADDED, REMOVED, ACTIONS, AFTER, TOTAL = range(9)
 SQUARES_BEFORE, SWINGS_BEFORE, LAST_BEFORE, SQUARES_AFTER, SWINGS_AFTER, LAST_AFTER = range(9, 15)
-TALLY_ROWS = 15
+CLIPPED, TALLY_ROWS = 15, 16  # growth below zero, where that is looked for
 _WORTH_ALIGNING = 128  # numbers
 
 REMEMBERS = {None: 0, "before": 1, "after": 2}
@@ -77,6 +77,9 @@ class Members(NamedTuple):
     # Scratch space, [patch, stage, lane].
     left: Floats
     wanted: Floats
+    # For a rule whose stages are the patches: views of `left` and `Blocks.previous`. Else empty.
+    linked_left: Floats  # [patch, lane]
+    linked_previous: Floats  # [block, patch, lane]
 
 
 class Draws(NamedTuple):
@@ -116,3 +119,5 @@ class Switches(NamedTuple):
     ceiling: float
     skipped: float
     catchable: float
+    least: float  # 0 for a population, and minus infinity for a signed map
+    notes_clipping: bool

@@ -83,12 +83,18 @@ def _migrate(state: Floats, rates: Floats, blocks: Blocks, whole: bool) -> None:
 
 
 @inlined
-def _clip(size: Floats, ceiling: float, whole: bool) -> None:
+def _clip(size: Floats, least: float, ceiling: float, whole: bool) -> None:
     for i in range(size.size):
         # NaN passes both tests, so that a broken model is reported, not hidden.
-        count = 0.0 if size[i] < 0.0 else size[i]
+        count = least if size[i] < least else size[i]
         count = ceiling if count > ceiling else count
         size[i] = np.rint(count) if whole else count
+
+
+@inlined_raw
+def _tally_negatives(size: Floats, negatives: Floats) -> None:
+    for i in range(size.size):
+        negatives[i] += 1.0 if size[i] < 0.0 else 0.0
 
 
 @inlined_raw
@@ -106,12 +112,14 @@ def _grow(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) 
             noisy = parameters[row : row + 1]
             _call_noise(switches.perturb, (noisy, noise, draws.weather[t, patch], memory))
         _call_growth(switches.grow, (state, parameters))
+        for stage in range(stages if switches.notes_clipping else 0):
+            _tally_negatives(state[stage], blocks.tally[block, at.CLIPPED])
         if row >= 0:
             copy(blocks.spare, parameters[row])
         elif len(draws.weather):
             _call_noise(switches.perturb, (state[:stages], noise, draws.weather[t, patch], memory))
         for stage in range(stages if switches.clips else 0):
-            _clip(state[stage], switches.ceiling, switches.whole_sizes)
+            _clip(state[stage], switches.least, switches.ceiling, switches.whole_sizes)
 
 
 @inlined_raw

@@ -42,18 +42,20 @@ def _count(state: Floats, error: Floats, draws: Floats, seen: Floats) -> None:
 
 
 @inlined
-def _limit(change: Floats, count: Floats, options: Floats, step: int, whole: bool) -> None:
+def _limit(
+    change: Floats, count: Floats, options: Floats, step: int, whole: bool, least: float
+) -> None:
     start_step, max_move = options[at.START_STEP], options[at.MAX_MOVE]
     for i in range(change.size):
-        allowed = feasible(change[i], count[i], max_move[i], whole)
+        allowed = feasible(change[i], count[i] - least, max_move[i], whole)
         change[i] = allowed if step >= start_step[i] else 0.0
 
 
 @inlined
-def _remember(seen: Floats, change: Floats, previous: Floats, after: bool) -> None:
+def _remember(seen: Floats, change: Floats, previous: Floats, after: bool, least: float) -> None:
     for i in range(previous.size):
         size = seen[i] + change[i] if after else seen[i]
-        previous[i] = 0.0 if size < 0.0 else size
+        previous[i] = least if size < least else size
 
 
 @inlined_raw
@@ -70,13 +72,13 @@ def _decide_plainly(
         arguments = counts, previous[patch], stage, step, parameters, blocks.table, draw, change
         _call_rule(switches.decide, arguments)
         if step < switches.limited_until:
-            _limit(change, counts[stage], options, step, switches.whole_changes)
+            _limit(change, counts[stage], options, step, switches.whole_changes, switches.least)
     if switches.remembers:
         after = switches.remembers == at.REMEMBERS_AFTER
         for patch in range(len(seen)):
             for stage in range(stages):
                 change = blocks.change[patch, stage]
-                _remember(seen[patch, stage], change, previous[patch, stage], after)
+                _remember(seen[patch, stage], change, previous[patch, stage], after, switches.least)
 
 
 @inlined
@@ -124,6 +126,8 @@ def _decide_in_turn(
                 rule_draws[own[at.FIRST_DRAW] + patch, stage],
                 members.wanted[patch, stage],
             )
+            if len(members.linked_left):
+                counts, previous, stage = members.linked_left, members.linked_previous[block], patch
             arguments = counts, previous, stage, step, parameters, table, draw, wanted
             _call_rule(own[at.KERNEL], arguments)
         for place in range(own[at.PLACES], end[at.PLACES]):
@@ -181,7 +185,7 @@ def _decide_in_full(
         for patch in range(len(seen)):
             for stage in range(stages):
                 _to_counts(blocks.change[patch, stage], options, blocks.spare)
-                _remember(seen[patch, stage], blocks.spare, previous[patch, stage], after)
+                _remember(seen[patch, stage], blocks.spare, previous[patch, stage], after, 0.0)
 
 
 _IN_FULL = signature(3, Blocks, Members, int, Draws, int, int, Switches)

@@ -16,7 +16,7 @@ from boombust.engine.series import Series
 from boombust.engine.weather import Stream
 from boombust.errors import BoombustWarning, InputError
 from boombust.kernels import Kernel
-from boombust.models import Metapopulation, Model
+from boombust.models import Custom, Metapopulation, Model
 from boombust.noise import Uniform
 from boombust.rules import Rule
 from boombust.rules.base import position
@@ -42,6 +42,8 @@ class ModelShape(NamedTuple):
     routes: Places
     memory: int  # rows that the noise keeps
     feeds: Feeds
+    least: float
+    is_users: bool
 
 
 class PackedModel(NamedTuple):
@@ -75,6 +77,7 @@ class RuleShape(NamedTuple):
     count_error: bool = False
     implementation_error: bool = False
     plain: bool = True  # a single kernel that reads only counts, which are the real animals
+    linked: bool = False  # its stages are the model's patches
 
 
 class PackedRule(NamedTuple):
@@ -149,6 +152,8 @@ def _shape(model: Model, parameters: int, patches: int, routes: Places, feeds: F
         routes,
         memory,
         feeds,
+        model._least,
+        isinstance(model, Custom),
     )
 
 
@@ -230,7 +235,7 @@ def _starting_counts(start: Any, shape: ModelShape, replicates: int) -> Floats:
     if patches * stages > 1:
         del forms[(replicates,)]
     forms |= {given: (1, *meant) for given, meant in one.items()}
-    if values.shape not in forms or not np.all(np.isfinite(values) & (values >= 0)):
+    if values.shape not in forms or not np.all(np.isfinite(values) & (values >= shape.least)):
         names = ", ".join(place_names(shape.stages, patches))
         raise InputError(
             f"start is {start!r}. Give a size of zero or more: one for all, or one for each "
@@ -255,16 +260,25 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
     if rule is None:
         return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0))
     parts, shapes, parameters = rule.members(), [], []
+    linked = rule.linked and model.patches > 1
+    if linked and len(model.stages) > 1:
+        raise InputError("The rule is for patches of one count. Give a model with a single stage.")
     for part in parts:
-        member, rows = _pack_member(part, model, settings)
+        member, rows = _pack_member(part, model, settings, linked)
         shapes.append(member)
         parameters += rows
     effects = rule.detection * rule.release_survival, rule.detection
     plain = parts[0] is rule and effects == (1, 1)
     plain = plain and not (rule.when or member.feeds or rule.max_add or rule.max_remove)
+    plain = plain and not linked
+    if model.least and not plain:
+        raise InputError(
+            "A signed map takes a single rule, with no when, Varying, detection, release_survival, "
+            "max_add or max_remove. Leave those out, or write the rule as one function."
+        )
     errors = rule.count_error > 0, rule.action_error > 0
     remembers = REMEMBERS[rule.remembers()]
-    shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain)
+    shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain, linked)
     options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
     shares, (added, removed) = (rule.detection, rule.release_survival), rule._limits
     numbers = (*options, *shares, *effects, *added, *removed), tuple(parameters)
@@ -276,9 +290,11 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
 
 
 def _pack_member(
-    rule: Rule, model: ModelShape, settings: Settings
+    rule: Rule, model: ModelShape, settings: Settings, linked: bool
 ) -> tuple[MemberShape, list[Any]]:
     stages, patches = settings.names or model.stages, model.patches
+    if linked:
+        stages = tuple(place_names(stages, patches))
     chosen = range(patches) if rule.patches is None else sorted(set(rule.patches))
     if chosen[-1] >= patches:
         raise InputError(f"patches is {rule.patches}. Choose from 0 to {patches - 1}.")
@@ -293,11 +309,13 @@ def _pack_member(
     for condition in rule.when:
         settings.forcing.values(condition.name, "The rule")
         conditions.append(Series(condition.name, condition.period))
+    managed = rule.stages_managed(stages)
+    places = [(at, 0) for at in managed if at in chosen] if linked else product(chosen, managed)
     shape = MemberShape(
         rule._decision(stages),
         len(rows),
         tuple(rule._table(stages)),
-        tuple(product(chosen, rule.stages_managed(stages))),
+        tuple(places),
         rule._distribution(),
         bool(rule.whole_numbers),
         tuple(feeds),

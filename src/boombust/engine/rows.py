@@ -11,7 +11,7 @@ from boombust.kernels.compiler import inlined
 
 _DIMENSIONS = {
     Blocks: (4, 4, 4, 4, 4, 4, 3, 3, 3, 3, 1, 2, 2, 2, 2, 3, 3, 1),
-    Members: (2, 2, 2, 1, 4, 4, 3, 3),
+    Members: (2, 2, 2, 1, 4, 4, 3, 3, 2, 3),
     Draws: (4, 4, 4, 4, 4, 4, 3),
 }
 

@@ -16,6 +16,7 @@ from boombust.engine.packing import PackedModel, PackedRule, pack_model, pack_ru
 from boombust.engine.resources import check_memory, thread_count
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
+from boombust.models import Custom
 from boombust.threads import giving_way, side_by_side
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
@@ -63,6 +64,11 @@ def run_each(runs: Sequence[Run]) -> list[Outcome]:
     side_by_side(_carry_out, tasks, threads)
     for run, outcome in zip(runs, outcomes, strict=True):
         _check_finite(outcome.tally, run.cases)
+        clipped = (outcome.tally[layout.CLIPPED] + outcome.discarded[layout.CLIPPED]).any(axis=1)
+        if clipped.any() and isinstance(
+            own := members(run.cases[clipped.argmax()].model)[0], Custom
+        ):
+            own._warn_of_clipping()
     return outcomes
 
 

@@ -65,7 +65,8 @@ class Run:
     def _summary(self) -> list[tuple[str, str]]:
         replicates, steps = self.before.shape[:2]
         counts = self.before.reshape(replicates * steps, -1).T
-        rule = self.rule.describe(members(self.model)[0].stages) if self.rule else "none"
+        stages = self.places if self.rule and self.rule.linked else members(self.model)[0].stages
+        rule = self.rule.describe(stages) if self.rule else "none"
         effort = np.abs(self.change).sum() / (replicates * steps)
         return [
             ("Simulated run", f"{replicates:,} x {steps:,} steps, seed {self.seed}"),

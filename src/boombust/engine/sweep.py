@@ -24,7 +24,7 @@ from boombust.engine.compare import summarise_with_paradoxes
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.paradox import warn_of
 from boombust.engine.resources import check_memory
-from boombust.engine.variation import Axis, read_axes, vary_model, vary_rule
+from boombust.engine.variation import START, Axis, read_axes, values_of, vary_model, vary_rule
 from boombust.errors import WorkersStopped
 
 _BYTES_A_CASE = 1500  # its model and rule, and its row of the table
@@ -59,11 +59,15 @@ def sweep(
         two share a name, write "model.K", "noise.sd", "extinction.below" or "rule.c". In a list
         of rules, "rule.1.high" is of the second. A value keeps the model's shape: one number
         cannot stand for a matrix, a `Varying`, or values that differ by patch, stage or replicate.
+        "start" is varied too, with a size or a row of them for each value.
     executor: where to run; by default on this machine's cores. The result does not depend on it.
     progress: called with the number of cases done, and the number in all.
 
     If the workers stop, or you press Ctrl-C, the exception's `finished` is the table so far.
     """
+    if isinstance(over, Mapping) and START in over:
+        given = {name: value for name, value in locals().items() if name not in ("over", START)}
+        return _over_starts(over, given)
     case = Case(as_model(model), as_rule(rule))
     settings = Settings(
         steps, start, replicates, seed, discard, crash_below, outbreak_above, watch,
@@ -89,6 +93,32 @@ def sweep(
         raise
     warn_of([sentence for position in sorted(paradoxes) for sentence in paradoxes[position]])
     return _assembled(tables.values(), rows, axes)
+
+
+def _over_starts(over: Mapping[str, Iterable[Any]], options: dict[str, Any]) -> pd.DataFrame:
+    """A sweep of the other parameters from each start, put in the order of `over`."""
+    axes = {name: _plain(values_of(name, values)) for name, values in over.items()}
+    others = {name: values for name, values in axes.items() if name != START}
+    starts, report, tables = axes[START], checked_progress(options.pop("progress")), []
+    for start in starts:
+        if others:
+            table = sweep(**options, over=others, start=start)
+        else:
+            table = _alone(**options, start=start)
+        table.insert(list(axes).index(START), START, pd.Series([start] * len(table)))
+        tables.append(table)
+        report(len(tables) * len(table), len(starts) * len(table))
+    rows = np.arange(len(starts) * len(table)).reshape(len(starts), *map(len, others.values()))
+    order = np.moveaxis(rows, 0, list(axes).index(START)).ravel()
+    whole = pd.concat(tables).iloc[order].reset_index(drop=True)
+    whole.attrs["over"] = list(whole.columns[: len(axes)])
+    return whole
+
+
+def _alone(model: AnyModel, rule: AnyRule, executor: Any, **options: Any) -> pd.DataFrame:
+    settings = Settings(**options, detailed=True)
+    cases = with_covariates([Case(as_model(model), as_rule(rule))], settings.covariates)
+    return summarise_with_paradoxes(cases, settings, 1)[0]
 
 
 def _cases(case: Case, axes: list[Axis]) -> tuple[list[Case], Ints]:

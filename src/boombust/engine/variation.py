@@ -16,7 +16,8 @@ from boombust.models import Metapopulation, Model
 from boombust.rules import Rule
 from boombust.wording import listing
 
-_NOT_VALUES = ("function", "values", "correlation", "on", "rules")
+START = "start"  # varied like a parameter, to show the basins of attraction
+_NOT_VALUES = ("linked", "function", "values", "correlation", "on", "rules")
 
 
 class Axis(NamedTuple):
@@ -33,7 +34,7 @@ def read_axes(case: Case, over: Any) -> list[Axis]:
     if not isinstance(over, Mapping) or not over:
         raise InputError(f"over is {over!r}. Give a name and its values, as {{'r': [2, 3]}}.")
     known = _known(case)
-    axes = [Axis(label, *_resolve(label, known), _values(label, over[label])) for label in over]
+    axes = [Axis(label, *_resolve(label, known), values_of(label, over[label])) for label in over]
     if len({(axis.owner, axis.name) for axis in axes}) < len(axes):
         raise InputError(f"over names one parameter twice: {listing(list(over))}. Keep one.")
     for axis in axes:
@@ -152,7 +153,7 @@ def _resolve(label: Any, known: list[tuple[str, str]]) -> tuple[str, str]:
     return matches[0]
 
 
-def _values(label: str, values: Any) -> Any:
+def values_of(label: str, values: Any) -> Any:
     if isinstance(values, range | np.ndarray) and getattr(values, "ndim", 1) == 1:
         check_memory(40 * len(values), "Ask for fewer values.")
         values = np.asarray(values)

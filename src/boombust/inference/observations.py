@@ -221,8 +221,8 @@ def checked_observations(census: Census, known: Knowledge | None = None) -> Obse
     if observed.pairs < FEWEST_PAIRS:
         raise InputError(
             f"The series is too short: it has {observed.pairs} pair(s) of consecutive counts, and "
-            f"at least {FEWEST_PAIRS} are needed to fit anything. Add counts; advice needs "
-            "about 25."
+            f"at least {FEWEST_PAIRS} are needed to fit anything. Add counts; a rule "
+            "usually takes 25 or more."
         )
     for name, counts in zip(census.columns, observed.counts.T, strict=True):
         distinct = np.unique(counts[~np.isnan(counts)])

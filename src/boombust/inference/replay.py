@@ -79,7 +79,9 @@ def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Repla
     if observed.collapsed.any():
         # A real run was not counted on after its collapse, so neither is a simulated one.
         ended = np.maximum.accumulate(sizes.sum(axis=2) < observed.filled.sum(axis=1).min(), axis=1)
-        sizes = np.where(ended[..., None], np.tile(observed.filled[rows], (len(draws), 1, 1)), sizes)
+        sizes = np.where(
+            ended[..., None], np.tile(observed.filled[rows], (len(draws), 1, 1)), sizes
+        )
     counts = sizes.reshape(len(draws), stretches, steps, -1)[:, real]
     counts[:, np.isnan(observed.counts[rows[real]])] = np.nan
     return Replayed(rows[real], counts)

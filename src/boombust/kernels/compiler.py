@@ -14,6 +14,7 @@ import numba
 import numpy as np
 from numba.core import cgutils, event, sigutils
 from numba.core.errors import NumbaExperimentalFeatureWarning
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, register_jitable
 
 from boombust.errors import BoombustWarning
@@ -49,10 +50,15 @@ def compile_now(function: Callable[..., Any], signature: Any, **options: Any) ->
         options.setdefault("pipeline_class", KernelCompiler)
     if options.pop("cache"):
         try:
-            return _compile_cached(named_by_sources(function), signature, options)
+            return _compile_cached(named_by_sources(function, _processor()), signature, options)
         except (RuntimeError, OSError):
             pass  # neither the install folder nor the user's cache can be written
     return numba.njit(signature, **options)(function)
+
+
+def _processor() -> str:
+    """Unlike machines can share a cache folder, and Numba names their files alike."""
+    return repr(cpu_target.target_context.codegen().magic_tuple())
 
 
 def _as_plain_python(function: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,7 +6,10 @@ only the function's own file.
 
 import dis
 import hashlib
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from functools import partial
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -17,9 +20,9 @@ _ALWAYS = [
 ]
 
 
-def named_by_sources(function: Callable[..., Any]) -> Callable[..., Any]:
+def named_by_sources(function: Callable[..., Any], processor: str = "") -> Callable[..., Any]:
     """A copy whose name, and so its place in the cache, changes with anything it is made from."""
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(processor.encode())
     for path in sources(function):
         digest.update(path.read_bytes())
     digest.update(repr([x for x in reached(function, _is_ours) if _is_constant(x)]).encode())
@@ -28,6 +31,35 @@ def named_by_sources(function: Callable[..., Any]) -> Callable[..., Any]:
     )
     copy.__qualname__ = f"{function.__qualname__}_{digest.hexdigest()[:12]}"
     return copy
+
+
+def described(value: Any) -> Any:
+    """As plain data that is the same in every process. A function is its code and its constants."""
+    if isinstance(value, FunctionType):
+        named = [x for x in reached(value, _is_local(value)) if not isinstance(x, ModuleType)]
+        code = [x.__code__ if isinstance(x, FunctionType) else x for x in named]
+        return described([value.__code__, value.__defaults__, value.__kwdefaults__, *code])
+    if isinstance(value, CodeType):
+        return [value.co_name, value.co_code.hex(), value.co_names, described(value.co_consts)]
+    if isinstance(value, partial):
+        return described([value.func, value.args, value.keywords])
+    if is_dataclass(value) and not isinstance(value, type):
+        return [type(value).__name__, *(described(getattr(value, f.name)) for f in fields(value))]
+    if isinstance(value, Mapping):
+        return {str(key): described(item) for key, item in value.items()}
+    if isinstance(value, set | frozenset):
+        return sorted(map(repr, value))
+    if isinstance(value, list | tuple):
+        return [described(item) for item in value]
+    if hasattr(value, "py_func") or hasattr(value, "tolist"):  # compiled by Numba, or from NumPy
+        return described(value.py_func if hasattr(value, "py_func") else value.tolist())
+    if isinstance(value, int | float | str | None):
+        return value
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
+
+
+def _is_local(function: FunctionType) -> Callable[[Any], bool]:
+    return lambda helper: helper.__module__ == function.__module__
 
 
 def sources(function: Callable[..., Any]) -> list[Path]:

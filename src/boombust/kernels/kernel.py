@@ -28,6 +28,11 @@ class Kernel:
         self._compiled: Any = None
         self.wait: Callable[[], object] | None = None  # for another process that is compiling it
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Machine code, and its address, mean nothing in another process."""
+        kept = {name: value for name, value in vars(self).items() if name != "address"}
+        return kept | {"_compiled": None, "wait": None}
+
     @property
     def compiled(self) -> Any:
         with _compiling:

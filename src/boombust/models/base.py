@@ -91,6 +91,11 @@ class Model:
             )
 
     @property
+    def _least(self) -> float:
+        """A size is never below this."""
+        return 0.0
+
+    @property
     def stages(self) -> tuple[str, ...]:
         """The names of what a census counts."""
         return ("count",)

@@ -1,5 +1,6 @@
 """A user's own function as a growth model."""
 
+import warnings
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
@@ -7,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from boombust.covariates import STEP, Varying, fed_by_name
-from boombust.errors import InputError
+from boombust.errors import BoombustWarning, InputError, check_flag
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
 from boombust.kernels.kernel import GROWTH
@@ -23,10 +24,14 @@ class Custom(Model):
     `f(young, old)` a tuple of both. Arguments with a default, or named in `values`, are
     parameters, which can be swept or made noisy. An argument named `step`, or after one of the
     run's covariates, holds that.
+
+    signed: it is not a population, so its values may be below zero. Otherwise a size below zero
+        becomes zero, with a warning.
     """
 
     function: Callable[..., Any]
     values: Mapping[str, Parameter | Varying] = field(default_factory=dict)
+    signed: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "function", plain_function(self.function))
@@ -39,6 +44,28 @@ class Custom(Model):
         object.__setattr__(self, "values", parameters)
         object.__setattr__(self, "_arguments", inputs)
         self._check_options()
+        check_flag("signed", self.signed)
+        if self.signed and (self.extinction or self.whole_numbers or self._needs_sizes):
+            raise InputError(
+                "A signed map is not a population, so it takes no extinction, whole_numbers or "
+                "square-root noise. Leave them out, or use noise.Uniform."
+            )
+
+    @property
+    def _needs_sizes(self) -> bool:
+        return bool(self.noise and self.noise.on is None and self.noise._never_negative)
+
+    @property
+    def _least(self) -> float:
+        return -np.inf if self.signed else 0.0
+
+    def _warn_of_clipping(self) -> None:
+        warnings.warn(
+            f"{self.function.__name__} gave a size below zero, which was taken as zero. If it is "
+            f"not a population, give models.Custom({self.function.__name__}, signed=True).",
+            BoombustWarning,
+            stacklevel=2,
+        )
 
     @property
     def stages(self) -> tuple[str, ...]:

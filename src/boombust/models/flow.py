@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 RATES = "void(float64[::1], float64[::1], float64[::1])"  # state, parameters, rates
 
+_SIGNS = {"minima": 1.0, "maxima": -1.0}
 _MOST_VALUES = 200_000_000  # 1.6 GB
 
 
@@ -84,6 +85,7 @@ class Flow:
         self.extinct_below = size / 1000 if extinct_below is None else extinct_below
         check_number("extinct_below", self.extinct_below, 0, size)
         self._compiled: Any = None
+        self._at = "minima"
 
     @property
     def parameters(self) -> dict[str, float]:
@@ -120,14 +122,25 @@ class Flow:
         check_whole("count", count, 1)
         return self._minima(self._states(start), count)
 
-    def return_map(self) -> "ReturnMap":
-        """The next minimum of the watched species, as a function of this one.
+    def maxima(self, count: int, *, start: ArrayLike | None = None) -> Minima:
+        """As `minima`, for its peaks."""
+        return self._turning_at("maxima").minima(count, start=start)
+
+    def return_map(self, at: str = "minima") -> "ReturnMap":
+        """The watched species' next minimum as a function of this one; or with "maxima", its peak.
 
         Warns if one minimum does not settle the next closely enough for a map of one variable.
         """
         from boombust.models.return_map import ReturnMap
 
-        return ReturnMap(self)
+        return ReturnMap(self._turning_at(at))
+
+    def _turning_at(self, at: str) -> Self:
+        """The same flow, whose census is at its minima or at its maxima."""
+        check_choice("at", at, tuple(_SIGNS))
+        turned = copy(self)
+        turned._at = at
+        return turned
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:g}" for name, value in self._values.items())
@@ -175,7 +188,7 @@ class Flow:
         found = np.full((len(states), count, len(self.species)), np.nan)
         times, endings = np.full(found.shape[:2], np.nan), np.empty(len(states), dtype=np.int64)
         ended = np.empty(len(states))
-        options = self._watched, self.extinct_below, dead_time
+        options = self._watched, _SIGNS[self._at], self.extinct_below, dead_time
         find_minima.compiled(*self._integrator(), *options, states, found, times, ended, endings)
         if (endings == DIVERGED).any():
             raise self._divergence(states[endings == DIVERGED][0])

@@ -84,7 +84,7 @@ def _refine(
 ) -> float:  # fmt: skip
     """Shorten the step just taken until it ends at the minimum (Illinois method)."""
     a, rate_a, b, rate_b = 0.0, k[0, watch], h, k[6, watch]
-    enough = 1e-10 * (rate_b - rate_a)
+    enough = 1e-10 * abs(rate_b - rate_a)
     for _ in range(40):
         if abs(rate_b) <= enough:
             break
@@ -101,15 +101,18 @@ def _refine(
 @partial(
     Kernel,
     signature=void(
-        *_FLOW, int64, float64, float64, _ROWS, float64[:, :, ::1], _ROWS, _ROW, int64[::1]
+        *_FLOW, int64, float64, float64, float64, _ROWS, float64[:, :, ::1], _ROWS, _ROW, int64[::1]
     ),
 )
 def find_minima(
     rates: Any, parameters: Floats, scale: Floats, k: Floats, out: Floats,
-    watch: int, extinct_below: float, dead_time: float,
+    watch: int, sign: float, extinct_below: float, dead_time: float,
     states: Floats, found: Floats, times: Floats, ended: Floats, endings: Ints,
 ) -> None:  # fmt: skip
-    """Fill `found` [lane, minimum, species] and `times`, leaving `states` where each lane ended."""
+    """Fill `found` [lane, minimum, species] and `times`, leaving `states` where each lane ended.
+
+    With a `sign` of -1 it finds maxima.
+    """
     for lane in range(len(states)):
         y = states[lane]
         rates(y, parameters, k[0])
@@ -119,9 +122,9 @@ def find_minima(
             error = _step(rates, parameters, scale, y, k, h, out)
             if error <= 1.0:
                 taken = h
-                if k[0, watch] < 0.0 <= k[6, watch]:
+                if sign * k[0, watch] < 0.0 <= sign * k[6, watch]:
                     taken = _refine(rates, parameters, scale, y, k, h, out, watch)
-                    k[6, watch] = abs(k[6, watch])  # so that the next step does not find it again
+                    k[6, watch] = sign * abs(k[6, watch])  # lest the next step find it again
                     if time + taken > dead_time:
                         for i in range(len(y)):
                             found[lane, count, i] = out[i]

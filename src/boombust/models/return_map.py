@@ -21,6 +21,7 @@ _ORBITS, _MINIMA = 300, 24
 _SETTLING = 2  # minima that pass before an orbit is on the curve
 _DEGREE = 5
 _NODES = 301
+_BRANCHED = 0.9  # of the spread of a species, if one curve leaves this much unexplained
 _TOO_THICK = 0.01  # as a share of the range of the minima
 
 
@@ -71,6 +72,8 @@ class ReturnMap:
         slopes = polynomial.polyval(inside, polynomial.polyder(self._curve))
         states = polynomial.polyval(inside, self._curve) + slopes * (place - inside)
         states = np.maximum(np.moveaxis(states, 0, -1), self._least, order="C")
+        if len(known := self._branches):
+            states = known[np.searchsorted(known[:-1, self.flow._watched], sizes)].copy()
         states[..., self.flow._watched] = sizes
         return states
 
@@ -91,7 +94,7 @@ class ReturnMap:
 
     def __repr__(self) -> str:
         return (
-            f"Return map of the minima of {self.flow.watch} in {self.flow!r}: region "
+            f"Return map of the {self.flow._at} of {self.flow.watch} in {self.flow!r}: region "
             f"{self.region[0]:.6g} to {self.region[1]:.6g}, thickness {self.thickness:.2g}."
         )
 
@@ -111,6 +114,11 @@ class ReturnMap:
         self._low, self._span = float(this[used].min()), float(np.ptp(this[used]))
         states = orbits.states[:, _SETTLING:-1][used]
         self._curve = polynomial.polyfit((this[used] - self._low) / self._span, states, _DEGREE)
+        # A symmetric flow, such as Lorenz's, has two curves, and their mean is on neither.
+        fitted = polynomial.polyval((this[used] - self._low) / self._span, self._curve).T
+        branched = (np.std(states - fitted, axis=0) > _BRANCHED * np.std(states, axis=0)).any()
+        kept = states[::2] if branched and states.min() < 0 else states[:0]
+        self._branches = kept[np.argsort(kept[:, self.flow._watched])]
         self._least = np.where(states.min(axis=0) < 0, -np.inf, 0.0)
         self.dead_time = float(np.diff(orbits.times[:, _SETTLING:])[used].min() / 5)
 

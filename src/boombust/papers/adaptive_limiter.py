@@ -23,7 +23,12 @@ def _diagram(ax: Any, model: Any, c: float, over: dict[str, Any], start: float =
     diagram = bb.analysis.bifurcation(model, rule, over=over, on="after", **options)
     bb.plot.bifurcation(diagram, ax=ax)
     second = ax.twinx()
-    second.plot(diagram.values, bb.analysis.fluctuation_index(diagram.sizes), color=style.VERMILION)
+    second.plot(
+        diagram.values,
+        bb.analysis.fluctuation_index(diagram.sizes),
+        color=style.VERMILION,
+        label="fluctuation index",
+    )
     second.set_ylabel(FI, color=style.VERMILION)
     second.set_ylim(0, 2.1)
     second.spines.right.set_visible(True)
@@ -269,7 +274,9 @@ def _noise_and_effort(found: Findings) -> None:
     ):
         table = _steady(model, noise | {"c": STRENGTHS}, replicates=100)
         bb.plot.sweep(table, index="fluctuation_after", ax=ax).set(ylabel=FI, title=letter)
-        ax.legend(ax.lines, [f"{name} ± {level}" for level in next(iter(noise.values()))])
+        for line, level in zip(ax.lines, next(iter(noise.values())), strict=True):
+            line.set_label(f"{name} ± {level}")
+        ax.legend()
         index = table.fluctuation_after.to_numpy().reshape(4, -1)
         harm, left = (index[1:, 1:] - index[0, 1:]).max(), (index[:, -1] / index[:, 0]).max()
         found.holds(

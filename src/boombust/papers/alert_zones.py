@@ -68,7 +68,7 @@ def _method(found: Findings) -> None:
     whole, corner = found.figure("2", caption).subplots(1, 2)
     for ax in (whole, corner):
         bb.plot.cobweb(RICKER, rule, steps=0, upto=zone.high[0], ax=ax)
-        ax.axhspan(0, 0.05, color=style.PALE)
+        ax.axhspan(0, 0.05, color=style.PALE, label="a crash")
     corner.set(xlim=(2, 2.5), ylim=(0, 0.13), title="Detail")
 
     rate = bb.analysis.event_rate(free, **CRASH)
@@ -92,8 +92,15 @@ def _effectiveness_row(row: Any, model: Any, sizes: Floats, **options: Any) -> F
     means = []
     for ax, counts in zip(row, LENGTHS, strict=True):
         rates = 100 * event_rates(model, counts, sizes.tolist(), PAPERS_REPLICATES, **options)
-        ax.errorbar(sizes, rates.mean(axis=0), rates.std(axis=0, ddof=1), fmt=".", elinewidth=0.7)
-        ax.axhline(rates[:, 0].mean(), color=style.GREY, linestyle=":")
+        ax.errorbar(
+            sizes,
+            rates.mean(axis=0),
+            rates.std(axis=0, ddof=1),
+            fmt=".",
+            elinewidth=0.7,
+            label="mean and standard deviation",
+        )
+        ax.axhline(rates[:, 0].mean(), color=style.GREY, linestyle=":", label="unmanaged")
         ax.set_title(f"{counts:,} counts")
         means.append(rates.mean(axis=0) / 100)
     row[0].set_ylim(bottom=0)
@@ -171,7 +178,7 @@ def _bifurcation(found: Findings) -> None:
         "crashes with a large cull follow peaks just above the highest of the 10,000 counts."
     )
     ax = bb.plot.bifurcation(diagram, log=True, ax=found.figure("4", caption).subplots())
-    ax.axhline(0.05, color=style.VERMILION, linestyle="--")
+    ax.axhline(0.05, color=style.VERMILION, linestyle="--", label="crash threshold")
     ax.set_xlabel("size removed")
     exact = bb.analysis.bifurcation(RICKER, bb.rules.AlertZones((EXACT_ZONE,)), over=over)
     crashes = exact.sizes[exact.values > 0.191] < 0.05

@@ -100,20 +100,44 @@ def _cultures(found: Findings) -> None:
 
 def _larvae(ax: Any, run: Any) -> None:
     larvae, first = run.before[0, :, 0], FIRST_STEP if run.rule else len(WEEKS)
-    ax.plot(WEEKS[: first + 1], larvae[: first + 1], ".-", color=style.BLUE, linewidth=0.8)
-    ax.plot(WEEKS[first:], larvae[first:], ".-", color=style.VERMILION, linewidth=0.8)
+    ax.plot(
+        WEEKS[: first + 1],
+        larvae[: first + 1],
+        ".-",
+        color=style.BLUE,
+        linewidth=0.8,
+        label="before the rules began",
+    )
+    ax.plot(
+        WEEKS[first:],
+        larvae[first:],
+        ".-",
+        color=style.VERMILION,
+        linewidth=0.8,
+        label="afterwards",
+    )
     if run.rule:
-        ax.axvline(WEEKS[first], color=style.GREY, linestyle="--")
+        ax.axvline(WEEKS[first], color=style.GREY, linestyle="--", label="the rules begin")
         added = WEEKS[run.change[0, :, 2] > 0]
         top = ax.get_xaxis_transform()
-        ax.plot(added, [0.98] * len(added), "v", color=style.INK, markersize=3, transform=top)
+        ax.plot(
+            added,
+            [0.98] * len(added),
+            "v",
+            color=style.INK,
+            markersize=3,
+            transform=top,
+            label="adults added",
+        )
     ax.set(xlabel="week", ylabel="larvae", ymargin=0.08)
 
 
 def _portrait(ax: Any, run: Any) -> None:
     bb.plot.phase_portrait(run.before[:, 8 : FIRST_STEP if run.rule else None], ax=ax)
+    ax.collections[-1].set_label("with no rule")
     if run.rule:
         bb.plot.phase_portrait(run.before[:, FIRST_STEP + 8 :], colour=style.VERMILION, ax=ax)
+        ax.collections[-1].set_label("under the rule")
     ax.set(xlabel="larvae", ylabel="pupae", zlabel="adults")
     ax.set(xlim=(0, 400), ylim=(0, 350), zlim=(0, 300))
 

@@ -45,7 +45,7 @@ def _sizes(ax: Any, model: Any, side: str, noise: float = 0) -> None:
     rule, over = _limiter(side, noise=noise), {side: THRESHOLDS}
     diagram = bb.analysis.bifurcation(model, rule, over=over, on="after", **WINDOW)
     bb.plot.bifurcation(diagram, mean=True, ax=ax)
-    ax.axhline(_unmanaged(model)["mean"], color=style.BLUE, linestyle="--")
+    ax.axhline(_unmanaged(model)["mean"], color=style.BLUE, linestyle="--", label="unmanaged mean")
     ax.set_xlabel(_name(side))
 
 
@@ -53,8 +53,12 @@ def _costs(variance: Any, effort: Any, model: Any, side: str) -> None:
     table = _table(model, side)
     for ax, index in ((variance, "variance_after"), (effort, "effort")):
         bb.plot.sweep(table, index=index, ax=ax).set_xlabel(_name(side))
-        ax.legend(ax.lines, [f"noise {noise}" for noise in NOISES])
-    variance.axhline(_unmanaged(model)["variance"], color=style.GREY, linestyle="-.")
+        for line, noise in zip(ax.lines, NOISES, strict=True):
+            line.set_label(f"noise {noise}")
+        ax.legend()
+    variance.axhline(
+        _unmanaged(model)["variance"], color=style.GREY, linestyle="-.", label="unmanaged variance"
+    )
 
 
 def _name(side: str) -> str:
@@ -65,11 +69,25 @@ def _cobweb(ax: Any, model: Any, rule: Any, start: float) -> None:
     """With the unmanaged path too, and the sizes that the limiter rules out in thick grey."""
     bb.plot.cobweb(model, rule, start=start, on="after", upto=1, ax=ax)
     free = np.repeat(bb.simulate(model, steps=4, start=start).before[0], 2)
-    ax.plot(free[:-1], free[1:], ":", color=style.INK, linewidth=0.9)
+    ax.plot(
+        free[:-1],
+        free[1:],
+        ":",
+        color=style.INK,
+        linewidth=0.9,
+        label="unmanaged path",
+    )
     peak = 0.5 if model is LOGISTIC else math.exp(1 - model.r)
     whole, kept = (bb.simulate(model, r, steps=3, start=peak).after[0] for r in (None, rule))
     for ends in ((whole[2], kept[2]), (kept[1], whole[1])):
-        ax.plot(ends, [0, 0], color=style.GREY, linewidth=5, solid_capstyle="butt")
+        ax.plot(
+            ends,
+            [0, 0],
+            color=style.GREY,
+            linewidth=5,
+            solid_capstyle="butt",
+            label="sizes that the limiter excludes",
+        )
 
 
 def _unmanaged_maps(found: Findings) -> None:

@@ -1,7 +1,7 @@
 """Run a paper's sections, and write its figures and its page of claims."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import jinja2
@@ -9,22 +9,34 @@ import jinja2
 from boombust import __version__
 from boombust.files import write_atomically
 from boombust.papers.findings import DIFFERS, MEANINGS, NEEDS_DATA, Claim, Findings, Paper
+from boombust.papers.panels import complete_legend, letter_panels
 from boombust.style import save_figure, styled
 
+_PRINT_DPI = 600  # of the clouds of points, which stay pictures in a vector file
 _PLURALS = {DIFFERS: "differ", NEEDS_DATA: "need raw data"}
 
 
-def reproduce(paper: Paper, folder: Path, advance: Callable[[], None]) -> list[Claim]:
-    """Write `claims.html` and the figures into `folder`, calling `advance` after each section."""
+def reproduce(
+    paper: Paper, folder: Path, advance: Callable[[], None], formats: Sequence[str] = ()
+) -> list[Claim]:
+    """Write `claims.html` and the figures into `folder`, calling `advance` after each section.
+
+    formats: for the figures, beside the PNG that the page shows.
+    """
     claims: list[Claim] = []
     figures = []
     for section in paper.sections:
         found = Findings()
         with styled():
             section(found)
+            for drawing in found.drawings:
+                letter_panels(drawing.figure)
+                complete_legend(drawing.figure)
         claims += found.claims
         for number, caption, figure in found.drawings:
             path = save_figure(figure, folder / f"figure-{number}.png")
+            for kind in set(formats) - {"png"}:
+                save_figure(figure, path.with_suffix(f".{kind}"), dpi=_PRINT_DPI)
             figures.append((number, caption, path.name))
         advance()
     loader = jinja2.PackageLoader(__package__, "")

@@ -55,7 +55,13 @@ def sculpting(found: Findings) -> None:
     ).subplots()
     for step, intervals in enumerate(steps):
         colour = GREEN if step == len(steps) - 1 else GREY
-        axes.hlines([step] * len(intervals), *intervals.T, color=colour, linewidth=9)
+        axes.hlines(
+            [step] * len(intervals),
+            *intervals.T,
+            color=colour,
+            linewidth=9,
+            label="the safe set" if colour == GREEN else "not yet ruled out",
+        )
     axes.set(xlabel="Minimum of P", ylabel="Step of sculpting", yticks=range(len(steps)))
     axes.set_ylim(len(steps) - 0.4, -0.6)
 
@@ -137,8 +143,8 @@ def _draw_series(found: Findings, safe: Any, managed: Any, free: Any) -> None:
     top.legend(loc="lower right", ncols=3)
     bottom.plot(np.abs(managed.disturbance[shown]), "o", color=ORANGE, label="disturbance")
     bottom.plot(np.abs(managed.change[shown]), "x", color=BLUE, label="change")
-    bottom.axhline(DISTURBANCE, color=ORANGE, linewidth=0.9)
-    bottom.axhline(CONTROL, color=BLUE, linewidth=0.9)
+    bottom.axhline(DISTURBANCE, color=ORANGE, linewidth=0.9, label="largest disturbance")
+    bottom.axhline(CONTROL, color=BLUE, linewidth=0.9, label="bound on the control")
     bottom.set(title="(b) Control against disturbance", xlabel="Minimum number", ylabel="Size")
     bottom.set_ylim(-0.0004, 0.014)
     bottom.legend(loc="upper right", ncols=2)

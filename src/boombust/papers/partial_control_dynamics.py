@@ -112,8 +112,14 @@ def return_map(found: Findings) -> None:
     ).subplots()  # fmt: skip
     sizes = np.linspace(0.57, 0.76, 400)
     leaving = np.where((f(sizes) < low) & (sizes > low) & (sizes <= high), f(sizes), np.nan)
-    axes.plot(sizes, sizes, color=GREY, linewidth=0.8, linestyle=":")
-    axes.plot([low, high, high, low, low], [low, low, high, high, low], color=GREY, linewidth=0.8)
+    axes.plot(sizes, sizes, color=GREY, linewidth=0.8, linestyle=":", label="no change")
+    axes.plot(
+        [low, high, high, low, low],
+        [low, low, high, high, low],
+        color=GREY,
+        linewidth=0.8,
+        label="the region",
+    )
     axes.plot(*f.pairs.T, "o", color=GREEN, alpha=0.4, markeredgewidth=0, label="free orbits")
     axes.plot(sizes, f(sizes), color=INK, linewidth=0.9, label="return map")
     axes.plot(sizes, leaving, color=VERMILION, linewidth=3, label="escapes in one return")

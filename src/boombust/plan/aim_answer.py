@@ -43,7 +43,8 @@ def figures(plan: "PlanContents") -> list[Figure]:
 def _catch(plan: "PlanContents") -> list[Figure]:
     forecast, census, (one, _) = plan.forecast, plan.census, steps(plan.census)
     catch, closed = forecast.effort, 1 - forecast.action_rate
-    ends = f"That is the long-run average, which could be from {number(catch.low, 2)} to "
+    low, high = number(catch.low, 2), number(catch.high, 2)
+    ends = f", which could be from {low} to {high}" * (low != high)
     closes = "The harvest hardly ever closes."
     if closed >= 0.01:
         closes = f"The harvest closes {how_often(closed, census)}."
@@ -51,12 +52,12 @@ def _catch(plan: "PlanContents") -> list[Figure]:
         Figure(
             "Escapement",
             f"about {number(forecast.escapement or 0, 2)}",
-            "That is how many the rule typically leaves after a harvest.",
+            "That is the count that the rule leaves, in a season when there is a harvest.",
         ),
         Figure(
             "Catch",
             f"about {number(catch.estimate, 2)} each {one}",
-            f"{ends}{number(catch.high, 2)}.",
+            f"That is the long-run average{ends}.",
         ),
         Figure(
             "Variation",
@@ -138,4 +139,6 @@ def practice(plan: "PlanContents") -> str:
         words += (
             f" The rule catches {'about the same' if abs(gain - 1) < 0.02 else f'about {more}'}."
         )
-    return " ".join([words, *(f"Beware: {danger}." for danger in plan.practice.dangers)])
+    return " ".join(
+        [words, *(f"If you go on as now, {danger}." for danger in plan.practice.dangers)]
+    )

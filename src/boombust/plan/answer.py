@@ -168,7 +168,7 @@ def _usual_action(plan: "PlanContents") -> float:
 
 def near_term(plan: "PlanContents") -> str:
     managed, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
-    if not plan.rule or managed is None or alone is None:
+    if not plan.rule or managed is None or alone is None or plan.goal.aim:
         return ""
     return (
         f"In the next {managed.censuses} {steps(plan.census)[1]}{at_last_site(plan.census)}, "
@@ -192,6 +192,8 @@ def stronger(plan: "PlanContents") -> str:
     """The option to turn to where the recommendation falls short of the goal."""
     own, (last, option) = plan.options[plan.chosen], [*enumerate(plan.options)][-1]
     if plan.chosen != plan.recommended or own.meets_goal or option is own or option.gradual:
+        return ""
+    if plan.goal.aim == HARVEST:
         return ""
     other = plan.with_option(last)
     return (

@@ -53,6 +53,11 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     year: Year | None = None
     gradual: bool = False  # the recommended rule, with its large first action spread out
 
+    def __repr__(self) -> str:
+        found = self.forecast
+        figures = f"event rate {found.event_rate.estimate:.3g}, cut {found.cut.estimate:.2f}"
+        return f"<Option: {self.kind}; {figures}, effort {found.effort.estimate:.3g}>"
+
 
 class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     """All that a `Plan` holds. Option 0 is doing nothing; the others follow, cheapest first."""

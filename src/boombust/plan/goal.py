@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import msgspec
@@ -162,6 +163,9 @@ def make_goal(
         usual = checked_allow([*usual, *limited])
     if aim == HARVEST:
         allow = "remove"
+        if not (touched or census.patch):  # a young animal is not the same catch as an adult
+            taken = np.concatenate([each.changes for each in census.replicates]).min(axis=0) < 0
+            touched = tuple(compress(census.columns, taken)) or (watch,)
     return Goal(
         low_count=_threshold("", "p10", counts) if aim and low is None else None,
         crash_below=low,

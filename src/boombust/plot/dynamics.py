@@ -1,5 +1,6 @@
 """Pictures of one orbit: against time, against its last size, and in phase space."""
 
+from collections.abc import Sequence
 from itertools import combinations, product
 from typing import TYPE_CHECKING, Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from boombust import style
 from boombust.analysis.lyapunov import Attractor
-from boombust.analysis.series import as_series
+from boombust.analysis.series import Series, as_series
 from boombust.analysis.skeleton import Skeleton
 from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, as_rule
@@ -17,6 +18,8 @@ from boombust.rules import Box
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_MOST_SPECIES = 8
 
 
 def series(
@@ -35,7 +38,7 @@ def series(
     crash_below, outbreak_above: draw the threshold, and ring the sizes past it. With several
         places and no `watch`, these apply to the total, which is then drawn alone.
     """
-    read = as_series(data)
+    read = _read(data)
     check_whole("replicate", replicate)
     check_number("replicate", replicate, 0, len(read.before) - 1)
     steps = read.first_step + np.arange(read.before.shape[1])
@@ -55,20 +58,43 @@ def series(
         for at, side in limits:
             check_number("A threshold", at)
             past = side * (lines[""] - at) > 0
-            axes.axhline(at, color=style.GREY, linestyle="--", linewidth=0.9)
-            axes.plot(steps[past], lines[""][past], "o", color=style.VERMILION, fillstyle="none")
+            axes.axhline(at, color=style.GREY, linestyle="--", linewidth=0.9, label="threshold")
+            axes.plot(
+                steps[past],
+                lines[""][past],
+                "o",
+                color=style.VERMILION,
+                fillstyle="none",
+                label="past it" if past.any() else None,
+            )
         _mark_actions(axes, steps, read.change[replicate, own])
-        if 1 < len(lines) <= len(style.PALETTE):
+        if len(lines) <= len(style.PALETTE) and axes.get_legend_handles_labels()[0]:
             legend(axes)
         label(axes, read.time_name, size_name(name, on))
         return axes
 
 
+def _read(data: Any) -> Series:
+    """A long, narrow array, such as a flow's trajectory, is [time, species]."""
+    shape = np.shape(data) if isinstance(data, np.ndarray) else ()
+    return as_series(
+        data, by_place=len(shape) == 2 and shape[0] > _MOST_SPECIES >= shape[1], signed=True
+    )
+
+
 def _mark_actions(ax: Any, steps: Any, change: Floats) -> None:
-    for moved, marker in ((change > 0, "^"), (change < 0, "v")):
+    for moved, marker, name in ((change > 0, "^", "added"), (change < 0, "v", "removed")):
         if len(when := steps[moved.any(axis=1)]):
             top = ax.get_xaxis_transform()
-            ax.plot(when, [0.98] * len(when), marker, color=style.INK, markersize=3, transform=top)
+            ax.plot(
+                when,
+                [0.98] * len(when),
+                marker,
+                color=style.INK,
+                markersize=3,
+                transform=top,
+                label=name,
+            )
             ax.set_ymargin(0.08)
 
 
@@ -94,6 +120,11 @@ def cobweb(
             "A cobweb needs a map of one count, and a rule that remembers nothing. "
             "Use phase_portrait for this one."
         )
+    if managed.forced:
+        raise InputError(
+            "The model or the rule changes from step to step, but a cobweb needs one map. Give a "
+            "fixed rule and a number for each parameter, or use simulate."
+        )
     check_whole("steps", steps)
     if upto is None:
         upto = 1.03 * max(skeleton.orbit(start, 500, 0).max() for skeleton in (free, managed))
@@ -102,7 +133,7 @@ def cobweb(
     for _ in range(steps):
         path.append(managed.next_sizes(np.array(path[-1:], dtype=float), on)[0])
     with drawing_on(ax) as axes:
-        axes.plot([0, upto], [0, upto], color=style.GREY, linewidth=0.8)
+        axes.plot([0, upto], [0, upto], color=style.GREY, linewidth=0.8, label="no change")
         if as_rule(rule):
             unmanaged = free.next_sizes(sizes, on)
             axes.plot(sizes, unmanaged, "--", color=style.GREY, label="unmanaged")
@@ -128,6 +159,7 @@ def phase_portrait(
     box: Box | None = None,
     hot_above: float | None = None,
     colour: str = style.BLUE,
+    names: Sequence[str] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """States at the census as points: in three dimensions for three stages or more, else in two.
@@ -135,10 +167,13 @@ def phase_portrait(
     A single count is drawn against the next. Of more than three places, the first three are drawn.
 
     data: a run or a census; or `analysis.local_exponents(model)`, coloured by its exponents.
+        Or an array of [time, species], as from `Flow.trajectory`.
+    names: for the axes, such as `flow.species`.
     box: outline this region, such as the hot region.
     hot_above: colour exponents in three classes: negative, up to this, and above it.
     """
-    states, names, exponents = _points(data)
+    states, own, exponents = _points(data)
+    names = (*(names or ()), *own[len(names or ()) :])[: len(own)]
     with drawing_on(ax, solid=len(names) == 3) as axes:
         dots: dict[str, Any] = {"s": 7, "linewidths": 0}
         dots |= {"depthshade": False, "axlim_clip": True} if len(names) == 3 else {}
@@ -165,7 +200,7 @@ def _points(data: Any) -> tuple[Floats, tuple[str, ...], Floats | None]:
     if isinstance(data, Attractor):
         states, places, exponents = data.states[None], data.places, data.exponents
     else:
-        read = as_series(data)
+        read = _read(data)
         states, places, exponents = read.before, read.places, None
     if len(places) == 1:
         states = np.concatenate([states[:, :-1], states[:, 1:]], axis=2)
@@ -182,3 +217,4 @@ def _outline(ax: Any, box: Box, states: Floats) -> None:
         if np.abs(np.subtract(a, b)).sum() == 1:
             edge = [(side[i], side[j]) for side, i, j in zip(ends, a, b, strict=True)]
             ax.plot(*edge, color=style.INK, linewidth=0.8)
+    ax.lines[-1].set_label("the box")

@@ -9,6 +9,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.covariates import STEP, Varying, for_each_case, varying_among
+from boombust.display import as_html
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.rules.limits import GivenLimit, Limit, animals_moved, as_counted, within_limits
@@ -75,6 +76,8 @@ class Rule:
     when: a `When`, or several. It acts only while all of them hold.
     detection: the share of animals that a count finds.
     release_survival: the share of added animals that settle.
+    linked: its stages are patches, as in a plan for linked patches. On a `Metapopulation`, it
+        then takes `stage`, and any other count that it reads, to be a patch.
 
     Sizes, thresholds and a rule's own amounts are as counted. The change that is made, its
     limits and its `whole_numbers` are in real animals. A rule's own thresholds, shares and
@@ -93,12 +96,14 @@ class Rule:
     release_survival: float = field(default=1.0, kw_only=True)
     max_add: GivenLimit = field(default=None, kw_only=True)
     max_remove: GivenLimit = field(default=None, kw_only=True)
+    linked: bool = field(default=False, kw_only=True)
 
     _kernel: ClassVar[Kernel]
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
 
     def __post_init__(self) -> None:
         check_flag("whole_numbers", self.whole_numbers)
+        check_flag("linked", self.linked)
         check_whole("start_step", self.start_step)
         check_number("count_error", self.count_error, 0)
         check_number("action_error", self.action_error, 0)
@@ -133,6 +138,12 @@ class Rule:
 
     def __str__(self) -> str:
         return as_call(self)
+
+    def _repr_html_(self) -> str:
+        try:
+            return as_html([("Rule", self.describe()), ("In code", str(self))])
+        except InputError:  # it is about several stages, whose names only a model has
+            return as_html([("Rule", str(self))])
 
     # What plans, reports and advice may ask of any rule. `stages` names the census's columns.
 

@@ -92,13 +92,16 @@ class PartialControl(Rule):
             target = "the nearer end" if " to " in target else target
             condition = f"{names.count} is not {listing(ranges, 'or')}"
             return [Instruction(condition, f"add or remove enough to bring it to {target}")]
-        if self.allow == ("add",):
-            direction, ends, between = 1, [number(low) for low, _ in self.intervals], ranges[:-1]
-            condition = f"{names.count} is below {ends[-1]}"
-        else:
-            direction, ends, between = -1, [number(high) for _, high in self.intervals], ranges[1:]
-            condition = f"{names.count} is above {ends[0]}"
-        if not between:
-            return [Instruction(condition, names.bring(direction, ends[0]))]
-        action = names.bring(direction, f"the next of {listing(ends, 'or')}")
-        return [Instruction(f"{condition} and not {listing(between, 'or')}", action)]
+        gaps = [(number(low), number(high)) for (_, low), (high, _) in pairwise(self.intervals)]
+        up = self.allow == ("add",)
+        between = [
+            Instruction(
+                f"{names.count} is between {low} and {high}",
+                names.bring(1, high) if up else names.bring(-1, low),
+            )
+            for low, high in gaps
+        ]
+        least, most = number(self.intervals[0][0]), number(self.intervals[-1][1])
+        if up:
+            return [Instruction(f"{names.count} is below {least}", names.bring(1, least)), *between]
+        return [*between, Instruction(f"{names.count} is above {most}", names.bring(-1, most))]

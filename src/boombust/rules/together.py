@@ -18,7 +18,7 @@ from boombust.wording import as_call, number
 # These describe the one census and the one action that the members share. With their defaults:
 _SHARED = {
     "count_error": 0.0, "action_error": 0.0, "detection": 1.0, "release_survival": 1.0,
-    "max_add": None, "max_remove": None,
+    "max_add": None, "max_remove": None, "linked": False,
 }  # fmt: skip
 
 

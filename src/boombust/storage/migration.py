@@ -37,8 +37,23 @@ _FAMILIES = {
 
 def migrated(document: dict[str, Any], version: int) -> dict[str, Any]:
     """A damaged document is passed on as it is, for the reader to name the fault."""
-    # Each field that version 3 added has a default that means what version 2 meant.
-    return _from_1(document) if version == 1 else document
+    return {1: _from_1, 2: _from_2}.get(version, dict)(document)
+
+
+def _from_2(document: dict[str, Any]) -> dict[str, Any]:
+    """Every other field of version 3 has a default that means what version 2 meant."""
+    census, options, pilot = (document.get(key) for key in ("census", "options", "pilot"))
+    if not (isinstance(census, dict) and census.get("patch") and isinstance(options, list)):
+        return document
+
+    def linked(holder: Any, key: str) -> Any:
+        """Its stages were always the patches, which a rule now says for itself."""
+        if not (isinstance(holder, dict) and isinstance(holder.get(key), dict)):
+            return holder
+        return holder | {key: holder[key] | {"linked": True}}
+
+    changed = {"options": [linked(each, "rule") for each in options]}
+    return document | changed | {"pilot": linked(pilot, "design")}
 
 
 def _from_1(document: dict[str, Any]) -> dict[str, Any]:

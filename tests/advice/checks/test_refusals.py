@@ -15,7 +15,7 @@ GROWN = np.r_[np.geomspace(30, 5000, 8), np.full(17, 5000)] * RANDOM.lognormal(0
 @pytest.mark.parametrize(
     ("counts", "goal", "codes"),
     [
-        (ricker(12), {"crash_below": 60}, ["too few counts"]),
+        (ricker(12), {"aim": "harvest"}, ["too few counts"]),
         (20 * 1.15 ** np.arange(30) * RANDOM.lognormal(0, 0.1, 30), {"crash_below": 50}, ["trend"]),
         ([*ricker(), 0, 0, 0], {"crash_below": 60}, ["population gone"]),
         ([*ricker(), *ricker(8, capacity=200)], {"crash_below": 60}, ["change of level"]),
@@ -44,7 +44,7 @@ def test_monthly_counts_without_dates_are_asked_for_their_seasons():
 
 def test_a_refusal_that_needs_no_fit_makes_none(monkeypatch):
     monkeypatch.setattr("boombust.advice.advise.fit_checked", pytest.fail)
-    assert bb.advise(census(ricker(12)), crash_below=60).refusal.code == "too few counts"
+    assert bb.advise(census(ricker(12)), aim="harvest").refusal.code == "too few counts"
 
 
 def test_a_random_walk_is_refused_for_its_level_not_for_the_effect_of_an_action():

@@ -23,8 +23,8 @@ RULES = [WEAK, ENOUGH, LAVISH]
 
 
 def test_the_equation():
-    # (0.02 + 0.05 + 0.5 x (0.8 x 0.1 + 0.2 x 1)) x 1.1, and 0.02 + 0.5
-    assert expected_loss([ENOUGH, NOTHING], 0.5, doubt=0.2) == pytest.approx([0.231, 0.52])
+    # (0.05 + 0.5 x (0.8 x 0.1 + 0.2 x 1)) x 1.1 + 0.002, and 0.5
+    assert expected_loss([ENOUGH, NOTHING], 0.5, doubt=0.2) == pytest.approx([0.211, 0.5])
 
 
 @pytest.mark.parametrize(("doubt", "tie"), [(0, 0.1), (0.5, 0.2)])
@@ -42,7 +42,7 @@ def test_a_goal_out_of_reach_gets_what_is_worth_the_highest_price():
 
 @pytest.mark.parametrize(("doubt", "chosen"), [(0.8, ENOUGH), (0.85, None), (1, None)])
 def test_a_doubtful_rule_is_chosen_until_it_no_longer_pays(doubt, chosen):
-    # Doing nothing loses 1.02. The rule loses (1.07 - 0.9 (1 - doubt)) x 1.1: 0.98, then 1.03.
+    # Doing nothing loses 1. The rule loses (1.05 - 0.9 (1 - doubt)) x 1.1 + 0.002: 0.96, then 1.01.
     assert choose([ENOUGH], doubt)[1] is chosen
 
 
@@ -61,7 +61,7 @@ def test_a_harder_push_must_pay_by_what_it_teaches():
     def regret(action, learnt):
         return loss.regret_until_sure(action, RULES, 0.5, 0.5, learnt)
 
-    # Knowing the truth loses (0.132 + 0.52) / 2. ENOUGH loses 0.3795, and LAVISH 0.46475.
+    # Knowing the truth loses (0.112 + 0.5) / 2. ENOUGH loses 0.3595, and LAVISH 0.44475.
     assert regret(ENOUGH, 0.25) == pytest.approx(0.0535 / 0.25)
     assert regret(LAVISH, 0.5) > regret(ENOUGH, 0.25) > regret(LAVISH, 0.75)
 

@@ -14,11 +14,11 @@ import pandas as pd
 from boombust import __version__
 from boombust.advice.batch.ranking import Failure, rank, summary_row
 from boombust.census.census import Census
-from boombust.census.reading.options import json_safe
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.local_pool import local_pool
 from boombust.errors import InputError, WorkersStopped
 from boombust.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
+from boombust.kernels.fingerprint import described
 from boombust.plan.goal import check_goal_options
 from boombust.storage.file import load_plan
 from boombust.storage.plan import Plan
@@ -100,7 +100,7 @@ def _folder_name(name: str) -> str:
 def _key(census: Census, options: dict[str, Any]) -> str:
     """Everything that a plan depends on."""
     times = [replicate.times.astype(str).tolist() for replicate in census.replicates]
-    inputs = [__version__, census.digest, census.columns, times, json_safe(options)]
+    inputs = [__version__, census.digest, census.columns, times, described(options)]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 

@@ -98,6 +98,7 @@ class SearchSpace:
             # Never a learnt one: a cull above its count could not be told from a slip of the pen.
             "detection": self.goal.detection or 1.0,
             "release_survival": settles,
+            "linked": self.observed.linked,
         }
 
     @cached_property

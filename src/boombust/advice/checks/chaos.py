@@ -1,5 +1,6 @@
 """Whether a rule keeps the chaos: Lyapunov exponents of the fitted populations, without noise."""
 
+import warnings
 from functools import partial
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from boombust.analysis.lyapunov import growth_rate
 from boombust.analysis.skeleton import Skeleton
 from boombust.arrays import Floats
 from boombust.diagnosis.diagnose import LEAST_EXPONENT
-from boombust.errors import InputError
+from boombust.errors import BoombustWarning, InputError
 from boombust.inference.fit import Fit
 from boombust.plan.goal import STEADY, Goal
 from boombust.rules import Rule
@@ -54,10 +55,13 @@ def compare(fit: Fit, rule: Rule | None, thorough: bool = False) -> Compared:
 def _measure(fit: Fit, rule: Rule | None, thorough: bool) -> Floats:
     best = fit.fitted[next(iter(fit.side(rival=False).weights))]
     draws, scale = np.arange(_DRAWS * (1 + thorough)), 1 + 3 * thorough
+    if rule and rule.needs():  # it follows outside conditions, which the skeleton lacks
+        return np.full((2, len(draws)), np.nan)
     try:
         skeleton = Skeleton(best.member(draws).model, rule)
-        states = skeleton.orbit(fit.observations.typical, scale * _STEPS, scale * _DISCARD)
-    except InputError:  # the rule follows outside conditions, or a draw runs away
+        with warnings.catch_warnings(action="ignore", category=BoombustWarning):
+            states = skeleton.orbit(fit.observations.typical, scale * _STEPS, scale * _DISCARD)
+    except InputError:  # a draw runs away
         return np.full((2, len(draws)), np.nan)
     exponents = growth_rate(skeleton.jacobians(states, scale * _DISCARD))
     return np.stack([exponents, states[:, skeleton.counted].sum(axis=1).std(axis=0)])

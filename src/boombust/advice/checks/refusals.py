@@ -23,7 +23,7 @@ from boombust.wording import listing, number, percent
 SURELY_RIVALS, _HOPELESS = 0.95, 0.975
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _MOST_IN_A_MISFIT = 0.25  # of the weight, for the rivals
-_FEWEST_PAIRS = 15
+_FEWEST_FOR_A_HARVEST = 15  # pairs. Other doubtful advice is only a pilot, but a harvest never is
 _RAREST_EVENT = 0.005
 _LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
 _RUNAWAY = 3
@@ -49,11 +49,16 @@ def before_fitting(
 ) -> Refusal | None:
     """The first reason that the counts alone give."""
     if goal.aim:
-        # A trend in a stock may be the harvest's own doing, and the swings have no scale.
-        return _gone(census) or _too_few(observed) or _seasons_unknown(census, diagnosis)
+        # The swings have no scale, and a trend in a harvested stock may be the harvest's doing.
+        untouched = goal.aim == HARVEST and not observed.changes.any()
+        return (
+            _gone(census)
+            or _too_few(observed, goal)
+            or (_trend(diagnosis) if untouched else None)
+            or _seasons_unknown(census, diagnosis)
+        )
     return (
         _gone(census)
-        or _too_few(observed)
         or _outgrown(census, goal, diagnosis)
         or (None if observed.collapsed.any() else _trend(diagnosis))
         or _seasons_unknown(census, diagnosis)
@@ -81,14 +86,14 @@ def after_fitting(
     )
 
 
-def _too_few(observed: Observations) -> Refusal | None:
-    if observed.pairs >= _FEWEST_PAIRS:
+def _too_few(observed: Observations, goal: Goal) -> Refusal | None:
+    if goal.aim != HARVEST or observed.pairs >= _FEWEST_FOR_A_HARVEST:
         return None
     return Refusal(
         "too few counts",
         f"there are too few counts: only {observed.pairs} follow straight on from another",
-        f"Keep counting at even intervals. Advice needs at least {_FEWEST_PAIRS} such pairs, and "
-        "usually 25 or more. Counts of similar populations can be pooled (the --replicate option).",
+        f"Keep counting at even intervals. A harvest needs {_FEWEST_FOR_A_HARVEST} such pairs. "
+        "Counts of similar populations can be pooled (the --replicate option).",
     )
 
 
@@ -165,10 +170,18 @@ def never_approached(observed: Observations, goal: Goal, rate: float | None) -> 
     if goal.is_event(sizes).any():
         if not rare:
             return None
+        seldom = f"a count {goal.thresholds} at fewer than 1 census in {1 / _RAREST_EVENT:.0f}"
+        if observed.changes.any():
+            harvest = " To go on removing safely, give --aim harvest with the same threshold."
+            return Refusal(
+                NOT_NEEDED,
+                f"once the population has been left alone for a while, the models expect {seldom}",
+                f"That is only if you stop moving animals: the {goal.events} so far may have come "
+                f"from your own actions.{harvest * (not goal.outbreak_above)}",
+            )
         return Refusal(
             NOT_NEEDED,
-            f"from the population's present state, the models expect a count {goal.thresholds} at "
-            f"fewer than 1 census in {number(1 / _RAREST_EVENT)}",
+            f"in the long run, the models expect {seldom}",
             "Keep counting, and advise again if the count nears that level. The earlier "
             f"{goal.events} may have had a cause that the counts do not show.",
         )
@@ -323,7 +336,9 @@ def no_rule_works(goal: Goal, best_cut: float) -> Refusal:
     """`best_cut` is that of the strongest rule that is small and safe."""
     if goal.aim == HARVEST:
         limit = "Lower --crash-below, or --target-cut. " if goal.crash_below else ""
+        limit += "Without --keep-chaos there would be more rules to choose from. " * goal.keep_chaos
         reason = "every harvest that was tried puts the population at too much risk"
+        reason += ", or ends the chaos" * goal.keep_chaos
         return Refusal("no rule works", reason, limit + _LONGER)
     best = f"the best would prevent about {percent(best_cut)}" if best_cut > 0.05 else "none helped"
     remedy = _LONGER

@@ -6,12 +6,12 @@ import numpy as np
 
 from boombust.advice.candidates import first_guesses
 from boombust.advice.checks.precedent import Precedents
-from boombust.advice.decision.loss import choose
+from boombust.advice.decision.loss import best_at, choose
 from boombust.advice.decision.scoring import Finalist, borne_out, judge
 from boombust.advice.decision.tuning import Tuner
 from boombust.advice.trial import Trial
 from boombust.inference.fit import Fit
-from boombust.plan.goal import Goal
+from boombust.plan.goal import HARVEST, Goal
 from boombust.progress import reached
 
 _TUNING_DRAWS, _JUDGING_DRAWS = 128, 200
@@ -50,7 +50,11 @@ def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
     # A promise must survive the census. One that does not is cut down, and the choice made again.
     precedents, checked = Precedents(fit, goal, seed + 3), set()
     while True:
-        price, chosen = choose([f for f in finalists if f.strain.is_small()], judging.doubt)
+        price, chosen = choose(
+            small := [f for f in finalists if f.strain.is_small()], judging.doubt
+        )
+        if goal.aim == HARVEST:  # any safe catch is better than none
+            chosen = next(iter(best_at(small, [price], judging.doubt)), None)
         if chosen is None or chosen.rule in checked:
             return Decision(finalists, price, chosen, untried, judging, precedents)
         checked.add(chosen.rule)

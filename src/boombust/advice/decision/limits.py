@@ -53,7 +53,7 @@ def strains(rules: list[Rule], scores: Scores, trial: Trial) -> list[Strain]:
     )
     takes = [
         _deepest_cull(rule, trial) if culls else 0.0
-        for rule, culls in zip(rules, scores["removed"][1:].any(axis=1), strict=True)
+        for rule, culls in zip(rules, scores["removed"][1:].sum(axis=1), strict=True)
     ]
     ratios = endangers / trial.tolerated_extinction, (added + removed) / MOST_EFFORT
     alone, *rates = scores["event_rate"] @ trial.weights
@@ -79,7 +79,7 @@ def most_low_counts(goal: Goal, alone: float) -> float:
     """The rate that a harvest may reach. Where nature alone breaks the limit, it may add little."""
     if goal.aim != HARVEST or goal.crash_below is None:
         return np.inf
-    return max(1 - goal.target_cut, 1.25 * alone, 1e-3)
+    return max(1 - goal.target_cut, min(1.25 * alone, 0.5), 1e-3)
 
 
 def restrained(rule: Rule, trial: Trial) -> Rule:

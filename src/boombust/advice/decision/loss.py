@@ -55,7 +55,10 @@ A = TypeVar("A", bound=Action)
 def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float) -> Floats:
     """[action], or [price, action]."""
     cost, harm, k, overhead = np.array(
-        [(a.cost.expected(doubt), a.harm.expected(doubt), a.complexity, a.overhead) for a in actions]
+        [
+            (a.cost.expected(doubt), a.harm.expected(doubt), a.complexity, a.overhead)
+            for a in actions
+        ]
     ).T
     return np.asarray((cost + np.multiply.outer(price, harm)) * (1 + ALLOWANCE * k) + overhead * k)
 

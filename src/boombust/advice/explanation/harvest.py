@@ -5,12 +5,12 @@ from dataclasses import replace
 import msgspec
 import numpy as np
 
-from boombust.advice.candidates.search_space import REBUILDING
 from boombust.advice.decision.scoring import Finalist
 from boombust.advice.trial import Trial
+from boombust.arrays import Floats
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import HARVEST
-from boombust.wording import number
+from boombust.wording import number, percent
 
 _CLOSE = 1.15
 
@@ -20,13 +20,19 @@ def forecast_of(finalist: Finalist, trial: Trial) -> Forecast:
     if trial.goal.aim != HARVEST:
         return finalist.forecast
     _, after, change = replace(trial, repeats=1, deciding=False).record([finalist.rule])[:, 0]
-    catches, left = (-change).clip(0).sum(axis=2), trial.goal.size(after, trial.fit.census.columns)
+    catches, left = (-change).clip(0).sum(axis=2), _harvested(after, trial)
     variation = catches.std(axis=1) / catches.mean(axis=1).clip(1e-300)
     return msgspec.structs.replace(
         finalist.forecast,
         escapement=float(np.median(left[catches > 0] if catches.any() else left)),
         catch_variation=float(np.median(variation)),
     )
+
+
+def _harvested(sizes: Floats, trial: Trial) -> Floats:
+    """The sum of the columns that may be caught."""
+    columns = [trial.fit.census.columns.index(name) for name in trial.goal.stages]
+    return np.asarray(sizes[..., columns].sum(axis=-1))
 
 
 def why(forecast: Forecast, trial: Trial) -> str:
@@ -44,14 +50,21 @@ def why(forecast: Forecast, trial: Trial) -> str:
         f"On the fitted curve, that is greatest when about {number(best, 2)} are left."
     )
     if left > _CLOSE * best:
-        words += " The rule leaves more, since a count or the curve can be wrong."
+        words += " The rule leaves more, which keeps a margin for error and for any limits."
+    if best > _CLOSE * left:
+        words += " The rule leaves fewer, since it weighs many curves, and some peak lower."
     return words
 
 
 def guesses(forecast: Forecast, trial: Trial) -> list[str]:
-    """Dangers, where the rule leaves a size that the census says nothing of."""
-    observed, left = trial.fit.observations, forecast.escapement
-    seen = trial.goal.size(observed.after[observed.counted], observed.names)
+    """Dangers, where the rule breaks the limit, or leaves a size that the census never shows."""
+    observed, left, goal = trial.fit.observations, forecast.escapement, trial.goal
+    seen, rate = _harvested(observed.after[observed.counted], trial), forecast.event_rate.estimate
+    if left is not None and goal.crash_below and rate > _CLOSE * (1 - goal.target_cut):
+        return [
+            f"it cannot keep your limit: {percent(rate)} of counts will be {goal.thresholds}, and "
+            "nearly as many would be with no harvest"
+        ]
     if left is None or 0.9 * seen.min() <= left <= seen.max():
         return []
     if left < seen.min():
@@ -60,6 +73,5 @@ def guesses(forecast: Forecast, trial: Trial) -> list[str]:
         ]
     return [
         f"it leaves more than ever before ({number(seen.max(), 3)}), so its catch is a guess. "
-        f"Rebuild by steps: one plan sets a level of at most {REBUILDING:g} times that, so advise "
-        "again once you have seen what follows"
+        "Go there by steps, and advise again once you have seen what follows"
     ]

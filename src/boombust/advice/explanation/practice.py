@@ -43,7 +43,7 @@ def practice(fit: Fit) -> Rule | None:
     if not members:
         return None
     whole = members[0] if len(members) == 1 else Together(tuple(members))
-    return replace(whole, whole_numbers=observed.whole_numbers, **shares)  # type: ignore[arg-type]
+    return replace(whole, whole_numbers=observed.whole_numbers, linked=observed.linked, **shares)  # type: ignore[arg-type]
 
 
 def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:

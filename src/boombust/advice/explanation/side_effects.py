@@ -63,7 +63,9 @@ def of_rule(rule: Rule, scores: Scores, goal: Goal, fit: Fit, swings: list[Swing
     alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, 1))
     for name in ("mean", "mean_total"):  # a few runaways would swamp a mean of means
         alone[name], managed[name] = np.median(scores[name], axis=1).tolist()
-    effects = _shifted_mean(alone, managed) + _more_extremes(alone, managed, goal, fit)
+    effects = _shifted_mean(alone, managed)
+    if goal.aim != HARVEST:  # whose risk has a line of its own
+        effects += _more_extremes(alone, managed, goal, fit)
     effects += _extinction(alone["extinction_risk"], managed["extinction_risk"], goal, fit)
     if swings and abs(shift := swings[1].synchrony - swings[0].synchrony) > 0.1:
         effects.append(
@@ -149,9 +151,9 @@ def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
         inside = (roots > low**0.5 + wide / 4) & (roots < high**0.5 - wide / 4)
         if high**0.5 - low**0.5 > wide and inside.any():
             return [
-                f"The rule steers to sizes between {number(low)} and {number(high)}, where there "
-                "is no count, so what follows is a guess of the models. Advise again once it has "
-                "acted a few times."
+                f"The rule steers to sizes between {number(low)} and {number(high)}. The census "
+                "never left that many, so what follows is a guess of the models. Advise again "
+                "once it has acted a few times."
             ]
     return []
 
@@ -171,5 +173,5 @@ def _shifted_mean(alone: dict[str, float], managed: dict[str, float]) -> list[st
         start = f"Although the rule only {'removes' if shift > 0 else 'adds'}, the mean count"
     return [
         f"{start} {'rises' if shift > 0 else 'falls'} by {percent(abs(shift))}, from "
-        f"{number(alone['mean'], 3)} to {number(managed['mean'], 3)}."
+        f"{number(alone['mean'], 3)} with no action to {number(managed['mean'], 3)}."
     ]

@@ -157,7 +157,7 @@ def _on_catch(finalist: Finalist, chosen: Finalist | None, goal: Goal) -> str:
     if chosen:
         share = finalist.forecast.removed / max(chosen.forecast.removed, 1e-300)
         words.append(f"Its catch is {share:.0%} of the recommended rule's.")
-    return " ".join(words) or "It catches too little."
+    return " ".join(words) or "It was not chosen."
 
 
 def _on_own(finalist: Finalist, decision: Decision) -> str:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.trial import Trial
+from boombust.arrays import Floats
 from boombust.plan import phrases
 from boombust.rules import Rule
 from boombust.wording import number, percent
@@ -25,6 +26,8 @@ def why(rule: Rule, trial: Trial) -> str:
     brief = Trial(fit, goal, trial.seed, draws=_RUNS, steps=steps, held_out=True)
     before, _, change = brief.record([None, replace(rule, start_step=brief.settling)])
     sizes, first = goal.size(before[:, :, 1:], columns), change[1, :, 0]
+    if goal.aim:
+        return _steadier(sizes[:, first.any(axis=1)], phrases.steps(fit.census)[0])
     alone, managed = goal.is_event(sizes)
     moves = {
         (stage, sign): sign * first[:, stage] > 0
@@ -44,7 +47,7 @@ def why(rule: Rule, trial: Trial) -> str:
     cause = _cause(
         moved, goal.watch, sign, way, stage in goal.watched(columns), bool(fit.census.patch)
     )
-    event = "a low count" if goal.aim else "a crash" if way > 0 else "an outbreak"
+    event = "a crash" if way > 0 else "an outbreak"
     one, many = phrases.steps(fit.census)
     later = f"{lag + 1} {many}" if lag else f"one {one}"
     still = float(managed[acted, lag].mean())
@@ -54,6 +57,18 @@ def why(rule: Rule, trial: Trial) -> str:
         f"{'adds' if sign > 0 else 'removes'} lead to {event} "
         f"{later} later (a count of about {usual}), against {percent(still)} with the rule (when "
         f"that count is about {better})."
+    )
+
+
+def _steadier(sizes: Floats, step: str) -> str:
+    """`sizes` is [(left alone, with the rule), run, the censuses after an action]."""
+    if sizes.shape[1] < _FEWEST:
+        return ""
+    alone, managed = (number(float(x), 2) for x in np.abs(np.diff(sizes)).mean(axis=(1, 2)))
+    return (
+        f"A count that is far from the usual level sets off the next swing, and the rule acts "
+        f"first. After such a count, the change from one {step} to the next averages {alone} if "
+        f"it is left alone, and {managed} with the rule."
     )
 
 
