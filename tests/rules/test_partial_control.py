@@ -46,8 +46,8 @@ def test_it_holds_the_ricker_map_within_its_bound(noise, allow):
         ),
         (
             PartialControl(INTERVALS, "add"),
-            "If the count is below 1, add enough to bring it up to 1; if the count is between 2 and "
-            "5, add enough to bring it up to 5.",
+            "If the count is below 1, add enough to bring it up to 1; if the count is between 2 "
+            "and 5, add enough to bring it up to 5.",
         ),
         (
             PartialControl([(1, 2)], "remove"),

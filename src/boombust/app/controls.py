@@ -36,6 +36,8 @@ LABELS = {
     "dates": "Order of dates",
     "step": "Time between censuses",
     "repeats": "Repeated counts",
+    "effort": "Trapping effort",
+    "absent": "Nothing written down",
     "seasons": "Censuses a year",
     "header": "Row of column names",
     "separator": "Column separator",
@@ -78,6 +80,7 @@ QUESTIONS = {
     "dates": "In what order are the dates written?",
     "step": "How long is it from one census to the next?",
     "repeats": "What should be done with several counts at one time?",
+    "absent": "Where nothing is written down, were there none?",
     "header": "Which row holds the table's column names?",
 }
 SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most"}
@@ -99,6 +102,8 @@ CHOICES = {
     "decimal": {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"},
     "dates": {"dmy": "Day, month, year", "mdy": "Month, day, year", "ymd": "Year, month, day"},
     "repeats": {"sum": "Add them up", "mean": "Take their average", "max": "Take the highest"},
+    "absent": {"zero": "There were none", "gap": "The number is unknown"},
+    "sheet": {"*": "All of them, one after another"},
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Space"},
 }
 

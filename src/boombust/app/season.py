@@ -206,9 +206,15 @@ def _typed_time(text: str, earlier: Time) -> Time:
 
 
 def _next_time(census: CensusSummary, time: Time) -> Time:
-    times = np.array([time], dtype="datetime64" if isinstance(time, str) else float)
-    last = Replicate("", times, np.empty((1, 0)), np.empty((1, 0)))
-    (later,) = Census((), (last,), step=census.step, unit=census.unit).times_after(last, 1)
+    kind = "datetime64" if isinstance(time, str) else float
+    # Unequal steps go on from the census's own last round.
+    times = np.array(
+        census.records[-1].times[-census.cycle :] if census.cycle > 1 else [time], kind
+    )
+    last = Replicate("", times, np.empty((len(times), 0)), np.empty((len(times), 0)))
+    clock = Census((), (last,), step=census.step, unit=census.unit, cycle=census.cycle)
+    coming = clock.times_after(last, 1 if census.cycle == 1 else 1000)
+    later = coming[np.argmax(coming > np.array(time, kind))]
     return str(later) if isinstance(time, str) else float(later)
 
 

@@ -1,7 +1,7 @@
 """A census: counts on an even time axis, with an account of how they were read."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -48,6 +48,8 @@ class Census:
     covariates: tuple[str, ...] = ()
     patch: str = ""  # the column that names linked patches; `columns` are then the patches
     calendar: Calendar | None = None  # where there are several censuses a year
+    cycle: int = 1  # the censuses in each week or year, where their steps are unequal
+    effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
 
     def __str__(self) -> str:
         return describe(self)
@@ -90,6 +92,14 @@ class Census:
 
     def times_after(self, replicate: Replicate, steps: int) -> np.ndarray:
         """The times of the next `steps` censuses of a replicate."""
+        if 1 < self.cycle <= len(replicate.times):  # each comes a round after an earlier one
+            rounds = replace(self, step=round(self.step * self.cycle, 6), cycle=1)
+            ends = range(len(replicate.times) - self.cycle + 1, len(replicate.times) + 1)
+            later = [
+                rounds.times_after(replace(replicate, times=replicate.times[end - 1 : end]), steps)
+                for end in ends
+            ]
+            return np.column_stack(later).ravel()[:steps]
         last, ahead = replicate.times[-1], self.step * np.arange(1, steps + 1)
         if replicate.times.dtype.kind != "M":
             whole = replicate.times.dtype.kind == "i" and float(self.step).is_integer()

@@ -9,9 +9,11 @@ from typing import Any
 from boombust.census.census import Census
 from boombust.census.reading.assemble import assemble
 from boombust.census.reading.conditions import parse_conditions
+from boombust.census.reading.cures import Question
 from boombust.census.reading.each import split_series
 from boombust.census.reading.options import check_options, json_safe
 from boombust.census.reading.source import load_sheets, load_table, source_name
+from boombust.census.reading.table.table import Table
 from boombust.census.reading.table.where import keep_where
 from boombust.errors import BoombustWarning, InputError
 
@@ -43,8 +45,10 @@ def read_census(
     header: int | None = None,
     separator: str | None = None,
     encoding: str | None = None,
+    effort: str | int | None = None,
+    absent: str | None = None,
 ) -> Census:
-    """Read counts from text, a workbook, an R file, "-" (standard input), a frame or a sequence.
+    """Read counts from text, a workbook, an R or Parquet file, "-" (stdin), a frame or a sequence.
 
     Returns a `Census` on an even time axis, with NaN in its gaps. Its `notes` say what was guessed,
     and `left_out` why each unused row was. What is ambiguous raises an `InputError` that names the
@@ -58,7 +62,10 @@ def read_census(
         replicate: the column that tells populations apart; "site+plot" for two; or "none".
         where: {column: value, or list of values}, to read only the rows that match; or conditions
             such as ["site!=North", "year>=2005", "month(date)=5"].
-        sheet: a workbook's sheet or an R file's object, by name or by number from 1.
+        sheet: a workbook's sheet or an R file's object, by name or by number from 1; "*" joins all.
+        effort: a column, such as trap nights. Counts are scaled to its median; no effort is a gap.
+        absent: "zero" or "gap", for a survey that has rows but none for this species, and for a
+            catch that is marked NA.
         added, removed: the column of animals added or removed after each count. With several
             counts, one for each, or {count column: column}.
         counted_after: the counts were made after those actions, as spawners are after a harvest.
@@ -70,7 +77,7 @@ def read_census(
         missing: further codes that mean no count.
         decimal: "point" or "comma".
         dates: "dmy", "mdy" or "ymd".
-        step: put uneven times on a step such as 2, "year" or "2 weeks".
+        step: a step such as 2, "year" or "2 weeks", in place of the one that the visits keep to.
         repeats: combine counts that share a step by their "sum", "mean" or "max".
         header: the number of the row of column names, from 1; 0 if there is none.
         separator: the character between columns, or "tab" or "space".
@@ -78,10 +85,23 @@ def read_census(
     """
     given = only_given({name: value for name, value in locals().items() if name != "source"})
     options = check_options(given)
-    census, doubt = assemble(keep_where(load_table(source, options), options), options)
+    census, doubt = _assembled(keep_where(load_table(source, options), options), given)
     if doubt:
         warnings.warn(doubt, BoombustWarning, stacklevel=2)
     return replace(census, source=source_name(source), options=_of_the_file(given))
+
+
+def _assembled(table: Table, given: dict[str, Any]) -> tuple[Census, str]:
+    def read(cure: dict[str, Any]) -> Census:
+        extra = only_given(cure)
+        where = {"where": given.get("where", {}) | extra.get("where", {})}
+        rows = keep_where(table.take(list(range(len(table)))), check_options(extra))
+        return assemble(rows, check_options(given | extra | where))[0]
+
+    try:
+        return assemble(replace(table, notes=list(table.notes)), check_options(given))
+    except Question as question:
+        raise question.tried(read) from None
 
 
 def _of_the_file(keywords: dict[str, Any]) -> dict[str, Any]:
@@ -125,7 +145,7 @@ def read_each(source: Source, *, each: str, **keywords: Any) -> dict[str, Census
     doubts: dict[str, None] = {}
     for name, part, own in split_series(table, options, given):
         try:
-            census, doubt = assemble(part, check_options(own))
+            census, doubt = _assembled(part, own)
         except InputError as error:
             found[name] = error
         else:

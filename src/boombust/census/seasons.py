@@ -31,9 +31,13 @@ class Calendar(msgspec.Struct, frozen=True):
     length: float = 1.0
     start: float = 0.0
     noun: str = "season"  # what a season is called, where it is not a month by name
+    stops: tuple[float, ...] = ()  # where the seasons are unequal: the month of each one's census
 
     def season_of(self, time: Any) -> int:
         """The season, from 0, of a time as the census gives it: a number or a date."""
+        if self.stops:
+            apart = [abs((self.position(time) - stop + 6) % 12 - 6) for stop in self.stops]
+            return apart.index(min(apart))
         passed = math.floor((self.position(time) - self.start) / self.length + 1e-9)
         if self.clock == "days":  # the odd days at the year's end join its last season
             return min(passed, self.seasons - 1)
@@ -42,6 +46,8 @@ class Calendar(msgspec.Struct, frozen=True):
     def name(self, season: int) -> str:
         """Such as "March", "week 12" or "season 3"."""
         season %= self.seasons
+        if self.stops:
+            return _MONTHS[math.floor(self.stops[season] + _ROUNDING) % 12]
         if self.clock in ("months", "years"):
             middle = self.start + (season + 0.5) * self.length
             if self.length >= 1:

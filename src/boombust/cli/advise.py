@@ -128,6 +128,8 @@ def advise(
     dates: flag.Dates = None,
     step: flag.Step = None,
     repeats: flag.Repeats = None,
+    effort: flag.Effort = None,
+    absent: flag.Absent = None,
     header: flag.Header = None,
     separator: flag.Separator = None,
     encoding: flag.Encoding = None,

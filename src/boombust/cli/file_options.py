@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
     *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
-    *("counted_after", "covariate", "patch", "seasons", "detection"),
+    *("counted_after", "covariate", "patch", "seasons", "detection", "effort", "absent"),
 )
 
 
@@ -30,7 +30,7 @@ File = Annotated[
     str | None,
     typer.Argument(
         metavar="FILE",
-        help="The census: CSV, TSV, text, xlsx, xls, ods, rds or rda; - for standard input.",
+        help="The census: CSV, text, xlsx, xls, ods, rds, rda or Parquet; - for standard input.",
         show_default=False,
     ),
 ]
@@ -81,10 +81,16 @@ Decimal = Annotated[str | None, _flag("decimal", "point|comma", "The decimal mar
 Dates = Annotated[str | None, _flag("dates", "dmy|mdy|ymd", "The order of day, month and year.")]
 Step = Annotated[
     str | None,
-    _flag("step", "LENGTH", "Put uneven times on this step: 2, year, month, 2weeks."),
+    _flag("step", "LENGTH", "Use this step between censuses: 2, year, month, 2weeks."),
 ]
 Repeats = Annotated[
     str | None, _flag("repeats", "sum|mean|max", "How to combine counts made at one time.")
+]
+Effort = Annotated[
+    str | None, _flag("effort", "COLUMN", "Such as trap nights. Counts are scaled to the usual.")
+]
+Absent = Annotated[
+    str | None, _flag("absent", "zero|gap", "For a survey with no row for this species.")
 ]
 Header = Annotated[int | None, _flag("header", "ROW", "The row of column names; 0 for none.")]
 Separator = Annotated[

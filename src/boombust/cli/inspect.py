@@ -40,6 +40,8 @@ def inspect(
     dates: flag.Dates = None,
     step: flag.Step = None,
     repeats: flag.Repeats = None,
+    effort: flag.Effort = None,
+    absent: flag.Absent = None,
     header: flag.Header = None,
     separator: flag.Separator = None,
     encoding: flag.Encoding = None,

@@ -75,6 +75,8 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     covariates: tuple[str, ...] = ()
     calendar: Calendar | None = None
     counted_after: bool = False  # so each count here is the file's, with the action undone
+    cycle: int = 1  # the censuses in each week or year, where their steps are unequal
+    effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
 
     def range_of(self, covariate: str) -> tuple[float, float]:
         """Its least and greatest value."""

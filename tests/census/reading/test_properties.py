@@ -8,7 +8,7 @@ import warnings
 from datetime import date, timedelta
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from boombust import BoombustWarning, InputError, read_census
@@ -91,6 +91,11 @@ def test_any_dialect_reads_back_the_same(drawn, dialect):
     names = ["Forêt", "B", "Plot 3"]
     sites = {name: [*each[:3], *each[3], each[4]] for name, each in zip(names, drawn, strict=False)}
     census = read(written(sites, dialect))
+    counted = [
+        np.resize(np.nan_to_num(np.array([*x, *[0] * 40], float)), 40) for x in sites.values()
+    ]
+    # By chance, one site can be the total of the others, and is then rightly left out.
+    assume(len(sites) < 3 or not any(np.allclose(2 * x, sum(counted)) for x in counted))
     assert len(census.replicates) == len(sites)
     for replicate, counts in zip(census.replicates, sites.values(), strict=True):
         np.testing.assert_allclose(replicate.counts[:, 0], np.array(counts, float), rtol=1e-9)

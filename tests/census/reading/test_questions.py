@@ -13,7 +13,6 @@ from boombust.errors import Ambiguous
         ("date,n\n01/02/2001,5\n01/03/2001,9\n", "dates", ("dmy", "mdy")),
         ("year,n\n2001,5\n2002,9999\n2003,7\n", "missing", ("9999", "none")),
         ("year,n\n2001,5\n2001,6\n2002,7\n", "repeats", ("sum", "mean", "max")),
-        ("day,n\n0,5\n10,9\n14,7\n35,2\n", "step", ("10",)),
         ("year,taxon,n\n2001,a,5\n2002,b,6\n", "where", ("taxon=a", "taxon=b", "taxon=*")),
     ],
 )
@@ -22,5 +21,4 @@ def test_a_question_carries_the_answers_that_settle_it(read, text, option, choic
         read(text)
     copy = pickle.loads(pickle.dumps(caught.value))
     assert (str(copy), copy.option, copy.choices) == (str(caught.value), option, choices)
-    if option != "step":  # two of these counts share a step, which is a second question
-        assert all(read(text, **{option: choice}).counts.size for choice in choices)
+    assert all(read(text, **{option: choice}).counts.size for choice in choices)

@@ -53,7 +53,11 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
             f"The chance that the population has no level to return to is {percent(wandering)}."
             " The rule would still work, but its long-run cost could be very different."
         )
-    if not census.whole_numbers:
+    if census.effort:
+        found.append(
+            f"The rule is about the catch in {census.effort}. Scale each new count to that effort."
+        )
+    elif not census.whole_numbers:
         found.append(
             "The counts are not whole numbers. If they are an index, the actions are in its units."
         )

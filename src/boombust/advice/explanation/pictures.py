@@ -41,6 +41,8 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         patch=census.patch,
         covariates=census.covariates,
         calendar=census.calendar,
+        cycle=census.cycle,
+        effort=census.effort,
         counted_after=bool(census.options.get("counted_after")),
     )
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.census.census import Census, Replicate
-from boombust.census.phrases import listed, plural, quoted, with_value
+from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading import limits
 from boombust.census.reading.columns.actions import read_changes
-from boombust.census.reading.columns.count_column import TALLY_CURE
 from boombust.census.reading.columns.covariates import (
     check_covariates,
     place_covariates,
@@ -19,23 +18,29 @@ from boombust.census.reading.columns.mixing import check_combining, check_specie
 from boombust.census.reading.columns.numbers import read_counts
 from boombust.census.reading.columns.patches import check_counted_together, check_patch_names
 from boombust.census.reading.columns.roles import Roles, assign_roles
+from boombust.census.reading.columns.sampling import read_effort, with_absences
 from boombust.census.reading.columns.totals import drop_summary_rows
 from boombust.census.reading.options import Options
-from boombust.census.reading.table.cells import Kind, label_key
+from boombust.census.reading.table.cells import label_key
 from boombust.census.reading.table.rows import (
     drop_timeless,
     drop_totals,
     drop_unfilled,
     fill_down,
     group_rows,
-    repeated_share,
 )
 from boombust.census.reading.table.table import EMPTY, Table
-from boombust.census.reading.time.axis import Rows, fill_times, lay_out
+from boombust.census.reading.time.axis import fill_times, lay_out
+from boombust.census.reading.time.schedule import Rows
+from boombust.census.reading.time.sharing import (
+    check_for_sites,
+    combined,
+    how_to_combine,
+    note_combined,
+)
 from boombust.census.reading.time.times import Times, read_times
 from boombust.census.reading.time.year import find_calendar
-from boombust.census.reading.vocabulary import TIME_ROLES, role_of
-from boombust.errors import Ambiguous, InputError
+from boombust.errors import InputError
 
 _CYCLES = {"month": 12, "week": 53, "day": 366}
 
@@ -49,6 +54,7 @@ class _Values:
     changes: Floats
     parts: Ints  # each row's stage or patch, or 0
     covariates: Floats
+    effort: Floats | None
 
 
 def assemble(table: Table, options: Options) -> tuple[Census, str]:
@@ -59,7 +65,8 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     roles = assign_roles(table, options)
     if roles.tally:
         options = _tallying(table, options)
-    table = _without_summaries(_census_rows(table, roles, options), roles, options)
+    table = _census_rows(with_absences(table, roles, options), roles, options)
+    table = _without_summaries(table, roles, options)
     check_species(table, roles, options)
     if options.repeats:
         check_combining(table, roles, options)
@@ -68,6 +75,9 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     times = (
         read_times(table, roles.time, options) if roles.time else _in_order(table, groups, values)
     )
+    if times.yearless:
+        times = _with_years(times, groups, values.parts)
+    check_for_sites(table, roles, times, options)
     groups = _in_time(table, times, groups, values.parts, roles)
 
     def describe(at: int) -> str:
@@ -78,15 +88,17 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         days = np.floor(times.values) if times.unit == "date" else times.values
         for name, rows in groups.items():
             check_counted_together(values.names, values.parts[rows], days[rows], name)
-    axis = lay_out(times, groups, options, describe)
+    axis = lay_out(times, groups, values.parts, options, describe)
     limits.check_cells(sum(int(slots[-1]) + 1 for slots in axis.slots), len(values.names))
-    if axis.note:
-        table.note(axis.note)
-    replicates = []
-    for (name, rows), slots in zip(groups.items(), axis.slots, strict=True):
+    table.notes += axis.notes
+    series, placed, replicates = list(zip(groups.items(), axis.slots, strict=True)), [], []
+    for (name, rows), slots in series:
         if roles.patch:
             check_counted_together(values.names, values.parts[rows], slots.astype(float), name)
-        counts, changes = _on_steps(table, roles, values, rows, slots, options)
+        placed.append(_on_steps(table, roles, values, times, rows, slots, options))
+    effort = _at_usual_effort(table, roles.effort, placed) if roles.effort else ""
+    for ((name, rows), slots), (counts, changes, _) in zip(series, placed, strict=True):
+        _check_combined(counts / options.detection, changes)
         covariates = place_covariates(table, roles.covariates, values.covariates[rows], slots)
         when = fill_times(times, axis, rows, slots)
         replicates.append(Replicate(name, when, counts, changes, covariates))
@@ -107,9 +119,11 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         left_out=tuple(sorted(item for item in table.left_out.items() if item[0] not in used)),
         covariates=roles.covariates,
         patch=roles.patch or options.patch or "",
+        cycle=len(axis.stops) or 1,
+        effort=effort,
     )
     check_covariates(census)
-    calendar = find_calendar(census, options.seasons, timed=bool(roles.time))
+    calendar = find_calendar(census, options.seasons, bool(roles.time), axis.stops)
     return replace(census, calendar=calendar), roles.doubt
 
 
@@ -137,22 +151,49 @@ def _without_summaries(table: Table, roles: Roles, options: Options) -> Table:
 
 
 def _on_steps(
-    table: Table, roles: Roles, values: _Values, rows: Rows, slots: Rows, options: Options
-) -> tuple[Floats, Floats]:
-    """One replicate's counts and changes, as [step, column]."""
-    placed = np.full((slots[-1] + 1, len(values.names)), np.nan)
-    moved = np.zeros_like(placed)
+    table: Table,
+    roles: Roles,
+    values: _Values,
+    times: Times,
+    rows: Rows,
+    slots: Rows,
+    options: Options,
+) -> Floats:
+    """One replicate's [(counts, changes, effort), step, column]."""
+    placed = np.full((3, slots[-1] + 1, len(values.names)), np.nan)
+    counts, moved, effort = placed
+    moved[:] = 0
     long = values.counts.shape[1] < len(values.names)
     for column in range(len(values.names)):
         own = values.parts[rows] == (column if long else 0)
-        cells = rows[own], 0 if long else column
-        _check_repeats(table, roles, rows[own], slots[own], options)
-        _place(placed[:, column], slots[own], values.counts[cells], options.repeats)
-        if not roles.tally:
-            _note_combined(table, slots[own], options.repeats)
-        np.add.at(moved[:, column], slots[own], values.changes[cells])
-    _check_combined(placed / options.detection, moved)
-    return placed, moved
+        if not own.any():
+            continue
+        cells, steps = (rows[own], 0 if long else column), slots[own]
+        how, found = (
+            how_to_combine(table, roles, times, rows[own], steps, options),
+            values.counts[cells],
+        )
+        if values.effort is not None:  # the whole catch, over the effort that it took
+            spent = values.effort[rows[own]] * ~np.isnan(found)
+            effort[: steps[-1] + 1, column] = combined(steps, spent, "sum")
+            how, found = "sum", np.nan_to_num(found)
+        elif not roles.tally:
+            note_combined(table, steps, how)
+        counts[: steps[-1] + 1, column] = combined(steps, found, how)
+        np.add.at(moved[:, column], steps, values.changes[cells])
+    return placed
+
+
+def _at_usual_effort(table: Table, name: str, placed: list[Floats]) -> str:
+    """Scales the counts, and says to what."""
+    spent = np.concatenate([effort[effort > 0] for _, _, effort in placed])
+    if not spent.size:
+        raise InputError(f"No count has any effort in {quoted(name)}. Check --effort.")
+    for counts, _, effort in placed:
+        counts *= np.median(spent) / np.where(effort > 0, effort, np.nan)
+    usual = f"{np.median(spent):,.6g} {name}"
+    table.note(f"Each count was scaled to the usual effort, {usual}.")
+    return usual
 
 
 def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
@@ -196,7 +237,18 @@ def _values(table: Table, roles: Roles, options: Options) -> _Values:
         names = options.count
         stages = [label_key(name) for name in names]
         parts[:] = [stages.index(label_key(cell)) for cell in table.columns[roles.stage]]
-    return _Values(names, counts, changes, parts, read_covariates(table, roles.covariates, options))
+    covariates = read_covariates(table, roles.covariates, options)
+    effort = read_effort(table, roles, counts, options)
+    return _Values(names, counts, changes, parts, covariates, effort)
+
+
+def _with_years(times: Times, groups: dict[str, Rows], parts: Ints) -> Times:
+    """Within each series, a month that is well before the last is in the next year."""
+    months = times.values.copy()
+    for rows in groups.values():
+        for own in (rows[parts[rows] == part] for part in np.unique(parts[rows])):
+            months[own[1:]] += 12 * np.cumsum(np.diff(months[own]) < -6)
+    return Times(months, "month")
 
 
 def _in_order(table: Table, groups: dict[str, Rows], values: _Values) -> Times:
@@ -241,82 +293,13 @@ def _in_time(
     return ordered
 
 
-def _check_repeats(table: Table, roles: Roles, rows: Rows, slots: Rows, options: Options) -> None:
-    same = np.flatnonzero(np.diff(slots) == 0)
-    if options.repeats or not same.size:
-        return
-    first, second = rows[same[0]], rows[same[0] + 1]
-    written = [" ".join(table.columns[name][at] for name in roles.time) for at in (first, second)]
-    when = f"time, {quoted(written[0])}" if len(set(written)) == 1 else f"step: {listed(written)}"
-    keys = roles.keys
-    others = [
-        name
-        for name, cells in table.columns.items()
-        if name not in roles.used(table) and cells[first] != cells[second] and cells[first]
-        if role_of(name) in (*TIME_ROLES, "group", "replicate") or _is_label(table, name)
-    ][:50]
-    name = min(others, key=lambda name: repeated_share(table, (*keys, name)), default=None)
-    option, choices = "repeats", ["sum", "mean", "max"]
-    if name is None:
-        cure = "Correct a wrong time; or, for different populations, give --replicate or --where"
-    elif role_of(name) in TIME_ROLES:
-        option, choices = (
-            "time",
-            ["+".join((*roles.time, name)) if role_of(name) in _CYCLES else name],
-        )
-        cure = f"They differ in {quoted(name)}: give {with_value('--time', choices[0])}"
-    else:
-        option, choices = "replicate", ["+".join((*roles.replicate, name))]
-        cure = (
-            f"They differ in {quoted(name)}: give "
-            f"{with_value('--where', f'{name}={table.columns[name][first]}')} for one population, "
-            f"or {with_value('--replicate', choices[0])} for replicates of it"
-        )
-    tally = "" if options.count or role_of(roles.counts[0]) == "count" else f" {TALLY_CURE}"
-    raise Ambiguous(
-        f"Rows {table.rows[first]} and {table.rows[second]} are for the same {when}. {cure}; or "
-        f"combine repeated counts with --repeats sum, mean or max.{tally}",
-        option,
-        choices,
-    )
-
-
-def _is_label(table: Table, name: str) -> bool:
-    few = len(set(table.columns[name])) <= len(table) / 10
-    return few or table.share(name, Kind.TEXT) > 0.5
-
-
-def _place(placed: Floats, slots: Rows, counts: Floats, repeats: str | None) -> None:
-    steps, starts = np.unique(slots, return_index=True)
-    if len(steps) == len(slots):
-        placed[slots] = counts
-        return
-    with np.errstate(all="ignore"):
-        if repeats == "sum":  # a total with a part missing is no total
-            placed[steps] = np.add.reduceat(counts, starts)
-        elif repeats == "max":
-            placed[steps] = np.fmax.reduceat(counts, starts)
-        else:
-            known = np.add.reduceat((~np.isnan(counts)).astype(float), starts)
-            placed[steps] = np.add.reduceat(np.nan_to_num(counts), starts) / known
-
-
-def _note_combined(table: Table, slots: Rows, repeats: str | None) -> None:
-    sizes = np.unique(slots, return_counts=True)[1]
-    if len(sizes) == len(slots):
-        return
-    table.note(f"Counts that share a step were combined as their {repeats}.")
-    if repeats == "sum" and sizes.min() < sizes.max():
-        table.note("Some sums are of more rows than others, so they may not be comparable.")
-
-
 def _check_combined(counts: Floats, changes: Floats) -> None:
     if np.isinf(counts).any() or np.isinf(changes).any():
         raise InputError("The counts are too large to combine. Divide them by a common factor.")
     if np.any(counts + changes < -1e-9 * counts):
         raise InputError(
-            "Once repeated counts are combined, more were removed than counted. Give --repeats "
-            "sum, or keep one row for each census."
+            "Once the counts are combined or scaled, more were removed than counted. Keep one "
+            "row for each census, and check any column of effort."
         )
 
 

@@ -9,6 +9,7 @@ from boombust.census.reading.columns.totals import drop_summary_rows
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.rows import drop_totals, fill_down, labels
 from boombust.census.reading.table.table import Table
+from boombust.census.reading.table.where import tells_species
 from boombust.census.reading.vocabulary import fold, is_only_summary, role_of
 
 Series = tuple[str, Table, dict[str, Any]]  # its name, its rows, and the keywords that read it
@@ -34,7 +35,8 @@ def _by_value(table: Table, name: str, options: Options, given: dict[str, Any]) 
     for at, label in enumerate(labels(table, name)):
         rows.setdefault(label, []).append(at)
     left_out = table.left_out if len(table.left_out) * len(rows) < 10**6 else {}
-    bare = replace(table, left_out=left_out)  # every series gets a copy
+    surveys = table if tells_species(table, name, options) else None
+    bare = replace(table, left_out=left_out, surveys=surveys)  # every series gets a copy
     others = {key: v for key, v in given.get("where", {}).items() if table.match(key) != name}
     for label, kept in rows.items():
         yield label or "(no name)", bare.take(kept), given | {"where": others | {name: label}}

@@ -37,6 +37,8 @@ class Options:
     header: int | None = None
     separator: str | None = None
     encoding: str | None = None
+    effort: str | None = None
+    absent: str | None = None
     each: str | None = None
 
     @property
@@ -65,7 +67,7 @@ def check_options(given: Mapping[str, Any]) -> Options:
     known["where"] = tuple(
         Condition(*split_key(as_cell(key)), _cells(values)) for key, values in where.items()
     )
-    for name in ("sheet", "step", "encoding", "each", "patch"):
+    for name in ("sheet", "step", "encoding", "each", "patch", "effort"):
         if name in known:
             known[name] = as_cell(known[name])
     if "decimal" in known:
@@ -76,6 +78,8 @@ def check_options(given: Mapping[str, Any]) -> Options:
         check_choice("--dates", known["dates"], ("dmy", "mdy", "ymd"))
     if "repeats" in known:
         check_choice("--repeats", known["repeats"], ("sum", "mean", "max"))
+    if "absent" in known:
+        check_choice("--absent", known["absent"], ("zero", "gap"))
     if "header" in known:
         check_whole("--header", known["header"])
     check_number("--detection (a share: 0.8 is 80%)", known.get("detection", 1), 0, 1, above=True)

@@ -3,10 +3,12 @@
 import os
 import re
 import sys
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading import limits
+from boombust.census.reading.conditions import ALL
 from boombust.census.reading.formats.decoding import decode
 from boombust.census.reading.formats.delimited import split_text
 from boombust.census.reading.formats.packed import unpacked
@@ -21,6 +23,7 @@ from boombust.errors import Ambiguous, InputError
 from boombust.files import user_path
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
 _R_DATA = re.compile(
     rb"RD[XAB][23]\r?\n|X\n\0\0\0|B\n[\2\3]\0|A\r?\n[23]\r?\n\d{6}\r?\n1\d{5}\r?\n"
 )
@@ -47,15 +50,14 @@ def load_table(source: Any, options: Options) -> Table:
         merits = {name: _merit(sheet, options) for name, sheet in sheets.items()}
         best = [name for name in merits if merits[name] == max(merits.values())]
         plausible = any(merits[best[0]])
+    yearly = len(best) > 1 and all(_YEAR.search(name) for name in best)
+    if options.sheet == ALL or (yearly and len({tuple(_names(sheets[n])) for n in best}) == 1):
+        return _joined({name: _table(name, sheets[name]) for name in best})
     if len(best) > 1 and plausible:
         raise Ambiguous(
             f"Several sheets hold tables: {listed(best)}. Choose one with --sheet.", "sheet", best
         )
-    table, error, _ = sheets[best[0]]
-    if table is None:
-        assert error is not None
-        error.args = (f"Sheet {quoted(best[0])}: {error}",)
-        raise error
+    table = _table(best[0], sheets[best[0]])
     if others := [name for name in sheets if name != best[0]]:
         table.notes.insert(
             0, f"Read the sheet {quoted(best[0])}, not {listed(others)}: see --sheet."
@@ -65,11 +67,57 @@ def load_table(source: Any, options: Options) -> Table:
     return table
 
 
+def _table(name: str, sheet: Sheet) -> Table:
+    if sheet.table is None:
+        assert sheet.error is not None
+        sheet.error.args = (f"Sheet {quoted(name)}: {sheet.error}",)
+        raise sheet.error
+    return sheet.table
+
+
+def _names(sheet: Sheet) -> list[str]:
+    return sorted(map(str.casefold, sheet.table.names)) if sheet.table else []
+
+
+def _joined(tables: dict[str, Table]) -> Table:
+    """One under another, with a column that says which year, or which sheet, each row is from."""
+    years = [_YEAR.findall(name) for name in tables]
+    yearly = all(map(len, years)) and len({found[0] for found in years}) == len(tables)
+    first = next(iter(tables.values()))
+    names = {name.casefold(): name for table in tables.values() for name in table.names}
+    label = "year" if yearly and "year" not in map(role_of, names) else "sheet"
+    whole = replace(
+        first, columns={name: [] for name in (label, *names.values())}, rows=[], notes=[],
+        left_out={}, headings=[] if all(t.headings for t in tables.values()) else None,
+    )  # fmt: skip
+    starts, before = [], 0
+    for (sheet, table), found in zip(tables.items(), years, strict=True):
+        own = {name.casefold(): cells for name, cells in table.columns.items()}
+        own.setdefault(label, [found[0] if label == "year" else sheet] * len(table))
+        for name, cells in whole.columns.items():
+            cells += own.get(name.casefold(), [""] * len(table))
+        whole.rows += [before + row for row in table.rows]
+        whole.left_out |= {before + row: why for row, why in table.left_out.items()}
+        whole.notes += [note for note in table.notes if note not in whole.notes]
+        if whole.headings is not None:
+            whole.headings += table.headings or []
+        starts.append(f"{quoted(sheet)} from {before + 1:,}")
+        before += max([*table.rows, *table.left_out], default=0)
+    whole.note(f"Joined the sheets, and numbered their rows straight on: {', '.join(starts)}.")
+    return whole
+
+
 def load_sheets(source: Any, options: Options) -> dict[str, Sheet]:
     """The sheet that was asked for, or else all. Text or a frame is one sheet, with no name."""
     if not isinstance(source, str | os.PathLike) and not hasattr(type(source), "read"):
         return {"": _from_frame(source, options)}
     data = unpacked(_read_bytes(source))
+    if options.sheet == ALL:
+        options = replace(options, sheet=None)
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        from boombust.census.reading.formats.frames import parquet_frame
+
+        return {"": _from_frame(parquet_frame(data), options)}
     if data.startswith(_WORKBOOKS):
         from boombust.census.reading.formats.workbook import read_sheets
 

@@ -41,7 +41,7 @@ _TIME_WORDS = {
         "week weeks wk semaine woche kw semana settimana uke uge vecka viikko tydzien неделя 周 週"
     ),
     "day": _words(
-        "day days doy yday julian jour jours tag tage dia dias giorno dag paiva dzien день 日 일"
+        "day days doy yday jday jour jours tag tage dia dias giorno dag paiva dzien день 日 일"
     ),
     "hour": _words("hour hours hr hrs heure stunde hora"),
     "generation": _words("generation generations gen generacion generazione"),
@@ -62,6 +62,7 @@ _OTHER_WORDS = {
         "rainfall precip precipitation prcp ppt snow snowdepth snowfall ice wind windspeed nao "
         "enso soi pdo amo ndvi climate weather humidity rh salinity ph pressure sunshine cloud "
         "depth discharge elevation altitude lat latitude lon long longitude easting northing "
+        "hunters anglers trappers licences licenses permits trapnights trapdays "
         "effort area ha km mm cm traps nights observers duration distance weight mass length "
         "price cost rate ratio percent pct proportion survival se sd sem cv ci ic lcl ucl lci uci "
         "stderr variance error lag log ln sqrt pluie neige niederschlag regen schnee lluvia nieve "
@@ -146,6 +147,11 @@ _EVERYDAY = _words("snow rain ice wind cloud long key ring area log day winter h
 _TRANSFORMS = _words("log ln logged logarithm sqrt transformed standardized standardised anomaly")
 _PRESENT = _words("bp ybp calbp bc bce ago before")
 _MILLENNIA = _words("ka kyr kya kyrs")
+_LATIN = r"[a-z]*(?:us|a|um|is|es|ae|i|ys|x|o|er|on|ns|ps|or)"
+_BINOMIAL = re.compile(rf"[A-Z](?:\.|{_LATIN})[ _](?:{_LATIN}|spp?\.?)")
+_ORDINALS = _words("julian ordinal")
+_SAMPLING = _words("effort nights traps trapnights trapdays hauls sweeps")
+_CATCHES = _words("catch catches caught trapped captures captured captura fang prises")
 _NUMBERING = _words("no nr num number numero id code name")
 
 
@@ -187,7 +193,7 @@ def _role(words: list[str]) -> str | None:
     for role in ("added", "removed", "covariate", "id", "count"):
         if role in found:
             return role
-    if "day" in found and "year" in found and "month" not in found:
+    if not _ORDINALS.isdisjoint(words) or ({"day", "year"} <= {*found} and "month" not in found):
         return "day"  # day of year
     if "week" in found and "year" in found:
         return "week"
@@ -226,8 +232,24 @@ def may_be_a_name(name: str) -> bool:
 
 def names_species(name: str) -> bool:
     words = set(_split(name))
-    called = "name" in words and bool(words & _KINDS_OF_NAME)
-    return called or bool(words & _SPECIES) or words == {"art"}
+    called = "name" in words and words & _KINDS_OF_NAME and not words & _ROLES["replicate"]
+    return bool(called or words & _SPECIES) or words == {"art"}
+
+
+def holds_latin(cells: list[str]) -> bool:
+    return sum(bool(_BINOMIAL.fullmatch(cell)) for cell in set(cells)) > 0.6 * len(set(cells))
+
+
+def names_effort(name: str) -> bool:
+    return "per" not in _split(name) and not _SAMPLING.isdisjoint(_split(name))
+
+
+def names_a_catch(name: str) -> bool:
+    return "per" not in _split(name) and not _CATCHES.isdisjoint(_split(name))
+
+
+def names_logarithms(name: str) -> bool:
+    return _is_derived(name) and any(word.startswith(("log", "ln")) for word in _split(name))
 
 
 def only_says_count(name: str) -> bool:

@@ -24,7 +24,7 @@ YEARS, SHEEP, OTHER = range(2001, 2006), [120, 45, 310, 88, 60], [800, 950, 720,
 def test_climate_and_identities_are_never_the_count(read, refusal, other):
     census = read(table(f"year,{other},sheep", YEARS, OTHER, SHEEP))
     assert census.columns == ("sheep",)
-    assert "Took 'sheep' for the counts" in census.notes[-1]
+    assert "Took 'sheep' for the counts" in " ".join(census.notes)
     alone = table(f"year,{other}", YEARS, OTHER)
     assert "--count" in refusal(alone)
     assert "its name suggests not" in read(alone, count=other).notes[0]

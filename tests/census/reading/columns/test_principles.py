@@ -138,7 +138,9 @@ def test_a_step_does_not_excuse_a_wrong_year(refusal):
     ["count (log10)", "N [ln]", "abundance (sqrt)", "density (anomaly)", "logcount", "N (SE)"],
 )
 def test_transformed_counts_are_not_guessed(refusal, name):
-    assert "No column looks like counts" in refusal(wide(**{name: np.log10(A).round(3)}))
+    message = refusal(wide(**{name: np.log10(A).round(3)}))
+    assert message.startswith("No column")
+    assert ("logarithms" in message) == ("log" in name or "ln" in name)
 
 
 def test_a_guess_by_elimination_asks_if_the_name_may_be_an_animal(refusal):

@@ -1,8 +1,10 @@
 import io
 import re
+import sys
 import zipfile
 from datetime import date
 
+import pandas as pd
 import pytest
 
 from boombust.census.read import list_columns
@@ -201,3 +203,17 @@ def test_sheets_and_columns_are_listed():
     book = xlsx({"Empty": [], "Counts": [["Sheep"], [], *ROWS]})
     assert list_columns(io.BytesIO(book)) == {"Empty": [], "Counts": ["year", "count"]}
     assert list_columns(io.StringIO(TEXT)) == {"": ["année", "site", "effectif"]}
+
+
+def test_parquet(counts, refusal, monkeypatch):
+    with monkeypatch.context() as without:
+        without.setitem(sys.modules, "pyarrow.parquet", None)
+        assert "pip install pyarrow" in refusal(b"PAR1....PAR1")
+    pytest.importorskip("pyarrow")
+    assert counts(pd.DataFrame({"year": [2001, 2003, 2004], "n": 5}).to_parquet()) == [
+        5,
+        None,
+        5,
+        5,
+    ]
+    assert "damaged" in refusal(b"PAR1....PAR1")

@@ -9,6 +9,7 @@ import rdata
 from boombust.census.reading import limits
 
 FRAME = pd.DataFrame({"year": [2001.0, 2002, 2003], "site": "Forêt", "n": [120, None, 310.0]})
+FRAME = FRAME.astype({"site": object})  # the library cannot write pyarrow's strings
 
 
 def vector(values, kind=None, **attributes):
@@ -77,3 +78,35 @@ def test_files_that_hold_no_census(refusal, monkeypatch):
     assert "damaged" in refusal(gzip.compress(rds(vector([5, 9, 4])))[:-12])
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     assert "limit" in refusal(gzip.compress(b"1\n" * 1000))
+
+
+def frame(**columns):
+    rows = {"row.names": vector([1, 2, 3], 13), "class": vector(["data.frame"])}
+    return rds(vector(list(columns.values()), 19, names=vector(list(columns)), **rows))
+
+
+@pytest.mark.parametrize("offset", [1, -5, 0, 5.5, 13])
+def test_midnights_in_the_writers_own_zone(read, offset):
+    firsts = pd.date_range("2020-01-01", periods=3, freq="MS")
+    seconds = [day.timestamp() - 3600 * offset for day in firsts]
+    local = {"class": vector(["POSIXct", "POSIXt"]), "tzone": vector([""])}
+    census = read(frame(date=vector(seconds, **local), n=vector([1, 2, 3])))
+    assert (census.times == firsts.to_numpy()).all()
+
+
+def test_integers_of_64_bits(counts):
+    big = vector([120 * 5e-324, "-0.0", 7 * 5e-324], 14, **{"class": vector(["integer64"])})
+    assert counts(frame(year=vector([2001, 2002, 2003]), n=big)) == [120, None, 7]
+
+
+def test_a_zoo_series_keeps_its_times(read):
+    index = vector([18262, 18269, 18283], **{"class": vector(["Date"])})
+    census = read(rds(vector([5, 9, 4], index=index, **{"class": vector(["zoo"])})))
+    assert (str(census.times[0]), census.interval, len(census.times)) == ("2020-01-01", "week", 4)
+
+
+def test_an_unknown_class_is_refused_by_name(counts, refusal):
+    odd = vector([5, 9, 4], **{"class": vector(["roman"])})
+    assert "roman" in refusal(rds(odd))
+    assert "roman" in refusal(frame(year=vector([2001, 2002, 2003]), n=odd))
+    assert counts(frame(year=vector([2001, 2002, 2003]), n=vector([1, 2, 3]), x=odd)) == [1, 2, 3]

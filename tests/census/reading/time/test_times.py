@@ -101,26 +101,16 @@ def test_time_among_several_columns(read, text, interval):
     np.testing.assert_array_equal(census.counts[:, 0], [1, 2, 3, np.nan, 4])
 
 
-def test_slight_irregularity_is_tolerated_and_reported(read):
-    census = read(table([0, 7, 15, 21, 35, 41], "day"))
-    assert (census.interval, len(census.counts)) == ("7 days", 7)
-    assert "not quite evenly spaced" in census.notes[0]
-
-
-@pytest.mark.parametrize(
-    "days",
-    [[0, 3, 11, 12, 30, 31, 47], [0, 7, 14, 15, 21, 28], [0, 2, 4, 7, 9, 11], [0, 10, 14, 35]],
-)
-def test_real_irregularity_is_refused_with_the_ways_out(counts, refusal, days):
-    message = refusal(table(days, "day"))
-    assert "not evenly spaced" in message and "--step" in message and "(row " in message
-    assert len(counts(table(days, "day"), time="row", count="count")) == len(days)
-
-
 def test_a_step_can_be_imposed(read, counts):
     assert counts(table([0, 10, 14, 35], "day"), step="week") == [10, 11, 12, None, None, 13]
     dates = table(["2001-01-03", "2001-01-29", "2001-02-27", "2001-04-02"], "date")
-    assert counts(dates, step="month", repeats="mean") == [10.5, 12, None, 13]
+    assert counts(dates, step="month", repeats="mean") == [
+        10,
+        11,
+        12,
+        13,
+    ]  # February's slot is free
+    assert counts(dates, step="year", repeats="mean") == [11.5]
     assert read("count\n3\n4\n5\n", step="2 weeks").interval == "2 weeks"
 
 

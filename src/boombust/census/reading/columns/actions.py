@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boombust.arrays import Floats
-from boombust.census.phrases import listed, quoted
+from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind
@@ -13,6 +13,7 @@ from boombust.census.reading.table.table import Table
 from boombust.census.reading.vocabulary import UNCALCULATED, fold, is_spreadsheet_error, role_of
 from boombust.errors import Ambiguous, InputError
 
+_FAR_FROM_NONE = 0.3  # of the median
 _DASHES = ("-", "\u2013", "\u2014", ".")
 
 
@@ -96,14 +97,33 @@ def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) 
 
 
 def _read_moved(table: Table, name: str, counts: Floats, options: Options) -> Floats:
-    """An empty cell is none. So is NA, in a column that never says 0. What is unknown is not."""
+    """An empty cell is none. So is NA, in a column that never says 0. What is unknown is not.
+
+    Under --absent gap, the `counts` beside an NA are made gaps.
+    """
     cells = table.columns[name]
     numbers = ["" if kind(cell) is Kind.MISSING else cell for cell in cells]
     values = read_counts(replace(table, columns=table.columns | {name: numbers}), name, options)
     none = {"", *_DASHES}
-    if not np.any(values == 0):
+    if not np.any(values == 0) or options.absent:
         none.add("NA")
     absent = np.flatnonzero(np.isnan(values)).tolist()
+    doubtful = [at for at in absent if cells[at].upper() == "NA" and not np.isnan(counts[at])]
+    known = values[~np.isnan(values)]
+    usual = len(known) > len(absent) and known.min() > _FAR_FROM_NONE * np.median(known)
+    if doubtful and usual and not options.absent:
+        raise Ambiguous(
+            f"{table.place(doubtful[0], name)}: NA may mean none, or an unknown number. It is in "
+            f"{plural(len(doubtful), 'row')}, and every other value is at least {known.min():.12g}"
+            ". If none were moved, give --absent zero. If the number is unknown, give --absent "
+            "gap, which leaves those censuses out.",
+            "absent",
+            ("zero", "gap"),
+        )
+    if doubtful and options.absent == "gap":
+        table.note(f"Censuses with NA in {quoted(name)} were read as gaps.")
+        counts[doubtful] = np.nan
+        absent = sorted(set(absent) - set(doubtful))
     unknown = [
         at
         for at in absent
@@ -142,10 +162,12 @@ def read_changes(
             )
         return counts - seen, changes
     for at in np.flatnonzero(removed > counts / options.detection + added)[:1].tolist():
+        missed = "" if options.detection < 1 else " if they miss some animals, give --detection;"
+        zero = "" if counts[at] else " A count of 0 cannot be scaled up for missed animals."
         raise InputError(
             f"{table.place(at, actions.removed[name])}: {removed[at]:.12g} were removed, but only "
-            f"{counts[at]:.12g} were counted. If the counts were made after the removals, give "
-            "--counted-after; if they miss some animals, give --detection; otherwise correct the "
-            "row, or give --removed none."
+            f"{counts[at]:.12g} were counted.{zero} If the counts were made after the removals, "
+            f"give --counted-after;{missed * (not zero)} otherwise correct the row, or give "
+            "--removed none."
         )
     return counts, changes

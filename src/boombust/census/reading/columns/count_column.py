@@ -16,10 +16,11 @@ from boombust.census.reading.vocabulary import (
     fold,
     hints_at_summary,
     may_be_a_name,
+    names_logarithms,
     only_says_count,
     role_of,
 )
-from boombust.errors import Ambiguous
+from boombust.errors import Ambiguous, InputError
 
 ROWS = "rows"  # as the --count
 TALLY_CURE = f"If each row is one animal, give --count {ROWS} to tally them."
@@ -51,6 +52,8 @@ def guess_counts(
     rivals = [name for name in likely if name not in called]
     # Beside a column of means, `n` is the size of the sample; in an experiment, a treatment.
     averaged = any(fold(name).startswith(("mean", "average", "estimate")) for name in rivals)
+    spread = any(fold(name) in ("se", "sd", "sem", "stderr") for name in numeric)
+    averaged |= spread and [fold(name) for name in called] == ["n"]
     fixed = any(_is_fixed(table, name, labels) for name in called if name in numeric)
     if rivals and (averaged or fixed or not all(map(only_says_count, called))):
         called += rivals
@@ -59,6 +62,7 @@ def guess_counts(
         choice = [n for n in usable if n in likely or (may_be_a_name(n) and not _signed(table, n))]
     if len(choice) != 1:
         repeated = bool(time) and repeated_share(table, time + labels) > 0
+        repeated &= options.repeats in (None, "sum")
         raise _no_clear_count(table, choice, numeric, repeated)
     no_rivals = {*table.unnamed, *(name for name in numeric if fold(name) in ("added", "removed"))}
     others = [name for name in numeric if name != choice[0] and name not in no_rivals]
@@ -149,7 +153,12 @@ def _is_serial(table: Table, name: str) -> bool:
 
 def _no_clear_count(
     table: Table, several: list[str], numeric: list[str], repeated: bool
-) -> Ambiguous:
+) -> InputError:
+    if logs := [name for name in numeric if names_logarithms(name) and not several]:
+        return InputError(
+            f"No column holds counts: {listed(logs)} seems to hold logarithms. Add a column of "
+            "the counts themselves, such as =EXP(B2) for natural logarithms or =10^B2 for log10."
+        )
     if several:
         message = (
             f"Several columns could be the counts: {listed(several)}. Name one with --count, or "

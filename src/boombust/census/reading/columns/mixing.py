@@ -1,7 +1,5 @@
 """Rows of different species are never added or pooled unasked, whatever the other flags say."""
 
-import re
-
 from boombust.census.phrases import listed, quoted, with_value
 from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.conditions import ALL
@@ -9,11 +7,15 @@ from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, has_digit, kind, label_key
 from boombust.census.reading.table.rows import repeated_share
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.vocabulary import LABEL_ROLES, fold, is_remark, names_species, role_of
+from boombust.census.reading.vocabulary import (
+    LABEL_ROLES,
+    fold,
+    holds_latin,
+    is_remark,
+    names_species,
+    role_of,
+)
 from boombust.errors import Ambiguous
-
-_LATIN = r"[a-z]*(?:us|a|um|is|es|ae|i|ys|x|o|er|on|ns|ps|or)"
-_BINOMIAL = re.compile(rf"[A-Z](?:\.|{_LATIN})[ _](?:{_LATIN}|spp?\.?)")
 
 
 def label_columns(table: Table, roles: Roles) -> list[str]:
@@ -91,9 +93,7 @@ def _holds_species(table: Table, name: str, roles: Roles) -> bool:
         return few and (shared or _tells_replicates_apart(table, name, roles))
     if names_species(name):
         return True
-    values = set(table.sample(name))
-    latin = sum(bool(_BINOMIAL.fullmatch(value)) for value in values) > 0.6 * len(values)
-    return latin and role_of(name) != "replicate" and not is_remark(name)
+    return holds_latin(table.sample(name)) and role_of(name) != "replicate" and not is_remark(name)
 
 
 def _question(name: str, values: list[str], what: str) -> Ambiguous:

@@ -9,6 +9,7 @@ import numpy as np
 
 from boombust.arrays import Floats
 from boombust.census.phrases import listed, plural, quoted, with_value
+from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, is_value, kind
 from boombust.census.reading.table.numerals import (
@@ -35,6 +36,7 @@ def read_numbers(table: Table, name: str, options: Options) -> Floats:
     code_numbers = {rough_number(code) for code in options.missing} - {None}
     both: dict[int, tuple[float | None, float | None]] = {}
     absent: Counter[str] = Counter()
+    words: dict[str, int] = {}  # with the row where each first comes
     for at, cell in enumerate(cells):
         pair = readings(cell)
         if codes and (cell.casefold() in codes or rough_number(cell) in code_numbers):
@@ -44,13 +46,9 @@ def read_numbers(table: Table, name: str, options: Options) -> Floats:
         elif kind(cell) is Kind.MISSING:
             absent[cell] += 1
         else:
-            raise Ambiguous(
-                f"{table.place(at, name)}: {quoted(cell)} is not a number. Write the number alone; "
-                "if there was no count, leave the cell empty or give "
-                f"{with_value('--missing', cell[:60])}.",
-                "missing",
-                [cell],
-            )
+            words.setdefault(cell, at)
+    if words:
+        raise _not_numbers(table, name, words, len(both))
     mark = _decimal_mark(table, name, both, options)
     values = np.full(len(cells), np.nan)
     values[list(both)] = [pair[mark] for pair in both.values()]
@@ -67,6 +65,17 @@ def read_numbers(table: Table, name: str, options: Options) -> Floats:
     if any(PLUS_OR_MINUS.search(cells[at]) for at in both):
         table.note(f"In {quoted(name)}, what follows ± was passed over: see --count-error.")
     return values + 0.0
+
+
+def _not_numbers(table: Table, name: str, words: dict[str, int], numbers: int) -> InputError:
+    (cell, at), *others = words.items()
+    cause = f"{table.place(at, name)}: {quoted(cell)} is not a number"
+    cause += f", nor {'are' if others[1:] else 'is'} {listed(dict(others), 5)}" * bool(others)
+    if not numbers:
+        return InputError(f"{cause}. Write the numbers alone, or choose another column.")
+    flag = "each to --missing" if others else with_value("--missing", cell[:60])
+    cure = f"Write the number alone; if there was no count, leave the cell empty or give {flag}."
+    return Ambiguous(f"{cause}. {cure}", "missing", words)
 
 
 def _decimal_mark(
@@ -174,8 +183,17 @@ def read_counts(table: Table, name: str, options: Options) -> Floats:
         return np.sum([read_counts(table, term, options) for term in table.terms(name)], axis=0)
     values = read_numbers(table, name, options)
     cells = table.columns[name]
-    for at in np.flatnonzero(values < 0).tolist():
-        if not NEGATIVE_CODE.fullmatch(f"{values[at]:.12g}"):
+    negative = np.flatnonzero(values < 0).tolist()
+    odd = [at for at in negative if not NEGATIVE_CODE.fullmatch(f"{values[at]:.12g}")]
+    if len(set(values[odd])) > 1:
+        raise Question(
+            f"{table.place(odd[0], name)}: {quoted(cells[odd[0]])} is negative, and a count cannot "
+            f"be. There are {len(odd):,} such values, down to {values[odd].min():.12g}.",
+            [Cure("To leave their rows out, as gaps", "where", f"{name}>=0")],
+            "If they mean that none were found, write 0.",
+        )
+    for at in negative:
+        if at in odd[:1]:
             raise Ambiguous(
                 f"{table.place(at, name)}: {quoted(cells[at])} is negative, and a count cannot be. "
                 "Correct it; if it stands for no count, give "

@@ -4,8 +4,11 @@ import numpy as np
 
 from boombust.arrays import Floats, Ints
 from boombust.census.phrases import listed, quoted
+from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.table.cells import label_key
 from boombust.errors import InputError
+
+_ROUNDS = ("week", "month", "year")
 
 
 def check_patch_names(patch: str, names: tuple[str, ...]) -> None:
@@ -38,9 +41,9 @@ def check_counted_together(
         first, last = max(counted[0], usual[0]), min(counted[-1], usual[-1])
         possible = min(np.sum((each >= first) & (each <= last)) for each in (counted, usual))
         if len(np.intersect1d(counted, usual)) < max(1, possible / 2):
-            raise InputError(
+            raise Question(
                 f"Patches {quoted(names[fullest])} and {quoted(name)} were counted at different "
-                "times, and linked patches must be counted together. If the visits belong to one "
-                "round, give its length with --step, such as --step month; if the sites are not "
-                "linked, give --replicate for --patch."
+                "times, and linked patches must be counted together.",
+                [Cure(f"If each {x}'s visits are one round", "step", x) for x in _ROUNDS],
+                "If the sites are not linked, read them as replicates.",
             )

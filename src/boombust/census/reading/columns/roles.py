@@ -1,6 +1,6 @@
 """Which columns hold the time, the replicate and the counts. Every guess becomes a note."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from boombust.census.phrases import listed, quoted
@@ -17,6 +17,7 @@ from boombust.census.reading.time.time_column import REPEATING, guess_time
 from boombust.census.reading.vocabulary import (
     TIME_ROLES,
     fold,
+    names_logarithms,
     names_species,
     role_of,
 )
@@ -35,6 +36,7 @@ class Roles:
     patch: str | None = None  # the column that names each row's patch
     tally: bool = False  # each row is one animal
     doubt: str = ""  # a guess at the counts that was not the only possibility
+    effort: str | None = None
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -43,7 +45,8 @@ class Roles:
 
     def used(self, table: Table) -> tuple[str, ...]:
         moved = (*self.actions.added.values(), *self.actions.removed.values())
-        return (*self.keys, *self.covariates, *table.terms(*self.counts, *moved))
+        measured = (*self.covariates, *filter(None, [self.effort]))
+        return (*self.keys, *measured, *table.terms(*self.counts, *moved))
 
 
 def assign_roles(table: Table, options: Options) -> Roles:
@@ -59,10 +62,11 @@ def assign_roles(table: Table, options: Options) -> Roles:
     time = () if by_row else _named(table, options.time, "--time")
     covariates = tuple(table.find(name, "--covariate") for name in options.covariate)
     patch = _patch_column(table, options)
-    _check_distinct(time, replicate, counts, covariates, (patch,) if patch else ())
+    effort = table.find(options.effort, "--effort") if options.effort else None
+    _check_distinct(time, replicate, counts, covariates, tuple(filter(None, (patch, effort))))
     moved = [name.rpartition("=")[2] for name in options.added + options.removed]
     actions = {table.match(part.strip()) for name in moved for part in (name, *name.split("+"))}
-    taken = {*table.terms(*counts), *replicate, *time, *covariates, stage, patch, *actions}
+    taken = {*table.terms(*counts), *replicate, *time, *covariates, stage, patch, effort, *actions}
     if table.headings:
         taken.add(ROW)
     free = [
@@ -96,7 +100,9 @@ def assign_roles(table: Table, options: Options) -> Roles:
         )
     found = find_actions(table, counts, {*time, *replicate, *counts, *covariates}, options)
     wide = wide and not patch
-    return Roles(time, replicate, counts, found, covariates, wide, stage, patch, tally, doubt)
+    return Roles(
+        time, replicate, counts, found, covariates, wide, stage, patch, tally, doubt, effort
+    )
 
 
 def _is_one_value(table: Table, name: str) -> bool:
@@ -131,7 +137,7 @@ def _check_distinct(*roles: tuple[str, ...]) -> None:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(
             f"Column {quoted(twice)} is named twice. Give each column once, to only one of --time, "
-            "--count, --replicate, --patch and --covariate."
+            "--count, --replicate, --patch, --effort and --covariate."
         )
 
 
@@ -173,10 +179,15 @@ def _guess_replicate(
             sites += [n for n in free if n not in sites and role_of(n) in (None, "id", "replicate")]
         choices = [(name,) for name in sites[:8]] + [tuple(sites[:2]), tuple(sites[:3])]
         shares = {names: _repeats_within(table, keys, names) for names in choices if names}
+        named = {names: share for names, share in shares.items() if _all_named(table, names)}
+        shares = named if min(named.values(), default=1) < REPEATING else shares
         best = min(shares, key=shares.__getitem__, default=())
         grouped = any(role_of(name) == "group" for name in free)
         if best and (shares[best] < REPEATING or grouped) and shares[best] < repeats:
-            chosen = best if not options.repeats or shares[best] > 0 else ()
+            # Where every site has a row at every time, --repeats can only be meant to join them.
+            series = len(set(zip(*map(table.columns.__getitem__, best), strict=True)))
+            together = not shares[best] and repeats > 0.9 * (1 - 1 / series)
+            chosen = () if options.repeats and together and not options.step else best
         if _needs_row_numbers(table, free, keys + chosen, options):
             chosen = (ROW,)
     elif len(free) > 1 - bool(options.count) and sites and role_of(sites[0]) == "replicate":
@@ -216,6 +227,10 @@ def _repeats_within(table: Table, keys: tuple[str, ...], names: tuple[str, ...])
     return repeated_share(trial, keys + names)
 
 
+def _all_named(table: Table, names: tuple[str, ...]) -> bool:
+    return all(all(fill_down(replace(table, notes=[]), name).columns[name]) for name in names)
+
+
 def _in_blocks(table: Table, name: str) -> tuple[str, ...]:
     """Sites counted in different years are replicates still; a scatter of places is a remark."""
     cells = [cell for cell in table.columns[name] if cell]
@@ -228,7 +243,12 @@ def _in_blocks(table: Table, name: str) -> tuple[str, ...]:
 
 def _question_counts(table: Table, counts: tuple[str, ...]) -> None:
     for name in counts:
-        if role_of(name) in ("covariate", "id", *TIME_ROLES):
+        if names_logarithms(name):
+            table.note(
+                f"{quoted(name)} seems to hold logarithms, and was read as it stands. Advice needs "
+                "the counts themselves, so undo the logarithm first."
+            )
+        elif role_of(name) in ("covariate", "id", *TIME_ROLES):
             table.note(
                 f"{quoted(name)} was read as counts, as asked, though its name suggests not."
             )

@@ -1,6 +1,8 @@
 """Frames, series and sequences to a table. Rows are numbered from 1, by position."""
 
+import io
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -29,6 +31,26 @@ def frame_table(source: Any) -> Table:
     if sole is not None and isinstance(source, pd.Series):
         table.count = table.names[-1]
     return table
+
+
+def parquet_frame(data: bytes) -> pd.DataFrame:
+    try:
+        parquet = import_module("pyarrow.parquet")
+    except ImportError:
+        raise InputError(
+            "This is a Parquet file, which needs pyarrow. Install it (pip install pyarrow), or "
+            "save the census as CSV."
+        ) from None
+    try:
+        file = parquet.ParquetFile(io.BytesIO(data))
+        limits.check_cells(file.metadata.num_rows, file.metadata.num_columns)
+        return pd.DataFrame(file.read().to_pandas())
+    except InputError:
+        raise
+    except Exception as error:  # its errors share no base but this
+        raise InputError(
+            "The Parquet file is damaged. Write it again, or save it as CSV."
+        ) from error
 
 
 def _as_frame(source: Any) -> pd.DataFrame:

@@ -7,13 +7,37 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from dateutil.tz import tzlocal
 from rdata.conversion import DEFAULT_CLASS_MAP, convert
 from rdata.parser import DEFAULT_ALTREP_MAP, RObject, parse_data
 
+from boombust.census.phrases import listed
 from boombust.census.reading import limits
 from boombust.errors import InputError
 
 _CURE = "In R, save the census alone, as a data frame, with saveRDS or write.csv."
+# Their numbers mean just what they say.
+_PLAIN = (
+    *("AsIs", "numeric", "double", "integer", "character", "matrix", "array", "list", "table"),
+    *("labelled", "units", "difftime", "yearmon", "yearqtr"),
+)
+
+
+class _Classes(dict[Any, Any]):
+    """What is made of each R class. The numbers of an unknown one could mean anything."""
+
+    unknown: tuple[str, ...] = ()
+
+    def get(self, name: Any, _: Any = None) -> Any:
+        return super().get(name, self._refused)
+
+    def _refused(self, values: Any, attributes: Mapping[str, Any]) -> Any:
+        names = list(map(str, attributes["class"]))
+        if any(name in self for name in names):
+            return NotImplemented  # so it is read as its parent
+        self.unknown += (names[0],)
+        size = len(next(iter(values.values()), ())) if isinstance(values, dict) else np.size(values)
+        return np.full(size, f"(R class {names[0]}, which boombust cannot read)", dtype=object)
 
 
 def read_objects(data: bytes) -> dict[str, pd.DataFrame]:
@@ -22,7 +46,9 @@ def read_objects(data: bytes) -> dict[str, pd.DataFrame]:
         name: partial(_sequence, DEFAULT_ALTREP_MAP[name])
         for name in (b"compact_intseq", b"compact_realseq")
     }
-    classes = {**DEFAULT_CLASS_MAP, "ts": _time_series, "Date": _dates, "POSIXct": _instants}
+    classes = _Classes(DEFAULT_CLASS_MAP)
+    classes.update(ts=_time_series, Date=_dates, POSIXct=_instants, zoo=_zoo, integer64=_integers)
+    classes.update(dict.fromkeys(_PLAIN, lambda values, _: values))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of classes, such as tibble, read as their parents
@@ -36,7 +62,11 @@ def read_objects(data: bytes) -> dict[str, pd.DataFrame]:
             f"The R file is damaged, or holds something that cannot be read. {_CURE}"
         ) from error
     if not frames:
-        raise InputError(f"The R file holds no table or series of numbers. {_CURE}")
+        unknown = f" boombust does not know the class {listed(classes.unknown)}."
+        raise InputError(
+            f"The R file holds no table or series of numbers.{unknown * bool(classes.unknown)} "
+            f"{_CURE}"
+        )
     return frames
 
 
@@ -87,6 +117,26 @@ def _dates(days: Any, _: Mapping[str, Any]) -> Any:
 
 
 def _instants(seconds: Any, attributes: Mapping[str, Any]) -> Any:
-    zone = str(next(iter(attributes.get("tzone", ())), "")) or "UTC"
+    zone = str(next(iter(attributes.get("tzone", ())), ""))
     instants = pd.to_datetime(_array_frame(seconds)["count"].to_numpy(), unit="s", utc=True)
-    return instants.tz_convert(zone).tz_localize(None)
+    local = instants.tz_convert(zone or tzlocal()).tz_localize(None)
+    # No zone is the writer's own. If each is at about one hour, they were midnights there.
+    shifted = instants.tz_localize(None) + pd.Timedelta(hours=13, minutes=45)
+    hours = ((shifted - shifted.normalize()) / pd.Timedelta(hours=1)).dropna()
+    elsewhere = len(hours) and np.ptp(hours) <= 1 and not np.any(hours % 0.25)
+    return shifted.normalize() if elsewhere and not zone and np.any(local.hour > 0) else local
+
+
+def _integers(values: Any, _: Mapping[str, Any]) -> Any:
+    """bit64 keeps each integer in the bytes of a double."""
+    whole = np.ascontiguousarray(np.ma.getdata(values), dtype=np.float64).view(np.int64)
+    return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
+
+
+def _zoo(values: Any, attributes: Mapping[str, Any]) -> Any:
+    frame, times = _array_frame(values).reset_index(drop=True), attributes["index"]
+    if "xts" in attributes["class"]:
+        times = _instants(times, attributes)
+    yearly = not isinstance(times, pd.DatetimeIndex) and np.asarray(times).dtype.kind in "iuf"
+    frame.insert(0, "year" if yearly and np.min(times) >= 1000 else "time", times)
+    return frame

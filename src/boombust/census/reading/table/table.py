@@ -25,6 +25,7 @@ class Table:
     turned: bool = False  # the file's columns are this table's rows
     positions: dict[str, str] = field(default_factory=dict)  # "2" gives the second column's name
     sums: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the terms of each `a+b` found
+    surveys: "Table | None" = None  # once one species is chosen: the same rows for every species
     notes: list[str] = field(default_factory=list)
     left_out: dict[int, str] = field(default_factory=dict)
 

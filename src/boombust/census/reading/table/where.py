@@ -3,6 +3,8 @@
 import operator
 import re
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +24,9 @@ from boombust.census.reading.vocabulary import (
     MONTHS,
     TIME_ROLES,
     fold,
+    holds_latin,
     is_summary,
+    names_species,
     role_of,
 )
 from boombust.errors import Ambiguous, InputError
@@ -40,6 +44,27 @@ _ISO_START = re.compile(r"\d{4}(-\d\d){0,2}")
 
 
 def keep_where(table: Table, options: Options) -> Table:
+    kept = _meeting(table, options)
+    chosen = [c for c in options.where if c.sign == "=" and c.values != (ALL,)]
+    species = [c for c in chosen if tells_species(table, table.match(c.column), options)]
+    if species and not table.headings:
+        rest = tuple(condition for condition in options.where if condition not in species)
+        with suppress(InputError):  # another species' rows need not be readable
+            kept.surveys = _meeting(replace(table, notes=[]), replace(options, where=rest))
+    return kept
+
+
+def tells_species(table: Table, name: str | None, options: Options) -> bool:
+    """Under --absent, so does any column of words that is not known for something else."""
+    if name is None:
+        return False
+    unknown = role_of(name) in (None, "group") and table.share(name, Kind.TEXT) > 0.5
+    return (
+        names_species(name) or holds_latin(table.sample(name)) or bool(options.absent and unknown)
+    )
+
+
+def _meeting(table: Table, options: Options) -> Table:
     if not options.where:
         return table
     asked = {table.match(name) for name in options.labels}

@@ -39,7 +39,7 @@ def read_dates(table: Table, name: str, options: Options) -> Floats:
             f"{table.place(at, name)}: {quoted(cells[at])} is not a day in the calendar, read in "
             "the same order as the other dates. Correct it, or give --dates dmy, mdy or ymd."
         )
-    days = _settle(table, name, written, valid)
+    days = _unswapped(table, name, written, _settle(table, name, written, valid))
     if any(parts.form == "short year" for parts in written):
         _check_short_years(table, name, days)
     return days + np.array([parts.seconds for parts in written]) / 86400
@@ -68,6 +68,30 @@ def _settle(table: Table, name: str, written: list[Written], valid: dict[str, Fl
     if (first := next((at for at, w in enumerate(written) if not w.order), None)) is not None:
         table.note(f"The date {quoted(table.columns[name][first])} is {_spelt(days[first])}.")
     return days
+
+
+def _unswapped(table: Table, name: str, written: list[Written], days: Floats) -> Floats:
+    """A spreadsheet that expects month/day makes a date of 10/01, and leaves 14/02 as text."""
+    cells = [each.parts for each in written if each.order]
+    texts = [each.parts for each in written if not each.order]
+    typical = all(day <= 12 for _, _, day in cells) and all(max(t[:2]) > 12 for t in texts)
+    if not (cells and texts and typical and _disorder(days)):
+        return days
+    turned = [day_number(w.parts[0], w.parts[2], w.parts[1]) if w.order else 0 for w in written]
+    swapped = np.where([bool(each.order) for each in written], turned, days)
+    mixed = f"{quoted(name)} mixes date cells with dates written as text"
+    if _disorder(swapped) > _disorder(days):
+        return days
+    if _disorder(swapped) == _disorder(days):
+        table.note(f"{mixed}. Check that a spreadsheet has not swapped their days and months.")
+        return days
+    at = int(np.argmax(swapped != days))
+    table.note(
+        f"{mixed}, and a spreadsheet seems to have swapped the day and month of the cells. They "
+        f"were swapped back, which puts the rows in order: row {table.rows[at]} is "
+        f"{_spelt(swapped[at])}, not {_spelt(days[at])}."
+    )
+    return swapped
 
 
 def _disorder(days: Floats) -> int:

@@ -35,6 +35,14 @@ def season_start(cell: str) -> int | None:
     return None
 
 
+def day_and_month(cell: str) -> tuple[int, int] | None:
+    """The month and the day of `7-Jul` or `July 7th`."""
+    words = [word for word in fold(cell[:30]).split() if word not in DATE_FILLERS]
+    day, month = sorted(words) if len(words) == 2 else ("", "")
+    known = month in MONTHS and day.isdecimal() and len(day) <= 2 and 1 <= int(day) <= 31
+    return (MONTHS[month], int(day)) if known else None
+
+
 @lru_cache(maxsize=1 << 14)
 def split_date(cell: str) -> Written | None:
     if len(cell) > 64:

@@ -9,12 +9,11 @@ from boombust.census.reading.table.cells import Kind
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import fill_down, repeated_share
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.time.times import is_time, read_times
+from boombust.census.reading.time.times import WITH_YEAR, is_time, part_of_year, read_times
 from boombust.census.reading.vocabulary import TIME_ROLES, fold, role_of
 from boombust.errors import Ambiguous, InputError
 
 REPEATING = 0.3  # with more repeats than this, a column is too coarse to be the time
-_WITH_YEAR = (("month",), ("month", "day"), ("week",), ("quarter",), ("season",), ("day",))
 
 
 def guess_time(
@@ -52,11 +51,18 @@ def _by_name(table: Table, free: list[str]) -> list[tuple[str, ...]]:
     dates = [name for name in free if table.share(name, Kind.DATE) > 0.5]
     # "Snow days" and "visits per year" are no times: a name of one word comes first.
     timely.sort(key=lambda name: len(name.split()))
-    first = {role_of(name): name for name in reversed(timely) if name not in dates}
+    parts = {name: part_of_year(table, name) for name in reversed(timely)}
+    first = {role: name for name, role in parts.items() if name not in dates or role == "date"}
+    if (
+        "year" in first
+        and len(set(table.sample(first["year"]))) == 1
+        and first.get("date") in dates
+    ):
+        del first["date"]  # they are whole dates, of the one year
     choices: list[tuple[str, ...]] = [(name,) for name in timely if role_of(name) == "year"]
     if "year" in first:
-        parts = (roles for roles in _WITH_YEAR if set(roles) <= set(first))
-        choices += [(first["year"], *map(first.__getitem__, roles)) for roles in parts]
+        found = (roles for roles in WITH_YEAR if set(roles) <= set(first))
+        choices += [(first["year"], *map(first.__getitem__, roles)) for roles in found]
     choices += [(name,) for name in dates if name in named]
     choices += [(name,) for name in free if name not in named and _holds_years(table, name)]
     choices += [(name,) for name in dates + timely]

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -19,11 +18,15 @@ from boombust.census.reading.time.date_column import (
     full_years,
     read_dates,
 )
-from boombust.census.reading.time.dates import season_start, split_date
+from boombust.census.reading.time.dates import day_and_month, season_start, split_date
 from boombust.census.reading.vocabulary import MONTHS, SEASONS, counts_backwards, fold, role_of
 from boombust.errors import InputError
 
 UNITS = ("year", "quarter", "month", "week", "day", "hour", "generation")
+WITH_YEAR = (
+    ("month",), ("month", "day"), ("week",), ("quarter",), ("season",), ("day",), ("date",)
+)  # fmt: skip
+_YEAR_WEEK = re.compile(r"(\d{4})[-/_. ](\d\d?)")
 _LABELLED = re.compile(
     r"([^\W\d_]*)[ _.#]{0,2}(\d[\d.]{0,14})(?: ?(?:\(.*\)|\?|([^\W\d_]{1,12})))?"
 )
@@ -34,6 +37,7 @@ class Times:
     values: Floats
     unit: str  # one of UNITS, "step" if unknown, "date" for days since 1970, "row" for no times
     backward: bool = False  # the file counts back from the present, so these are its negatives
+    yearless: bool = False  # months by name, which start again each year
 
 
 def is_time(cell: str) -> bool:
@@ -41,7 +45,7 @@ def is_time(cell: str) -> bool:
     if is_value(cell):
         return True
     word = fold(cell[:40])
-    return word in MONTHS or word in SEASONS or _labelled(cell) is not None
+    return word in MONTHS or word in SEASONS or bool(_labelled(cell) or day_and_month(cell))
 
 
 def _labelled(cell: str) -> tuple[str, str] | None:
@@ -58,6 +62,11 @@ def read_times(table: Table, names: tuple[str, ...], options: Options) -> Times:
         return _from_parts(table, names, options)
     (name,) = names
     cells = table.columns[name]
+    weeks = [_YEAR_WEEK.fullmatch(cell) for cell in cells] if role_of(name) == "week" else [None]
+    if all(weeks):
+        years, numbers = np.array([week.groups() for week in weeks if week], dtype=float).T
+        if not np.isnan(days := _from_weeks(years, numbers, iso=True)).any():
+            return Times(days, "date")
     seasons = [_season(cell) for cell in cells]
     dated = sum(kind(cell) is Kind.DATE for cell in cells)
     # 2001-02 is February among months, and a season among seasons.
@@ -68,9 +77,7 @@ def read_times(table: Table, names: tuple[str, ...], options: Options) -> Times:
     if dated > len(cells) / 2 or (dotted and role_of(name) in ("month", "date")):
         return Times(read_dates(table, name, options), "date")
     if all(fold(cell[:40]) in MONTHS for cell in cells):
-        months = [MONTHS[fold(cell)] for cell in cells]
-        years = np.cumsum([0, *(b < a - 6 for a, b in pairwise(months))])
-        return Times(np.array(months) + 12.0 * years, "month")
+        return Times(np.array([MONTHS[fold(c)] for c in cells], float), "month", yearless=True)
     return _from_numbers(table, name, options)
 
 
@@ -156,43 +163,75 @@ def _coded_dates(values: Floats, cells: list[str], role: str | None) -> Floats |
         return None
     if codes.max() < 220_100:
         if role == "week" and codes.min() > 150_000:
-            return _mondays(codes // 100, codes % 100)
+            days = _from_weeks(codes // 100, codes % 100, iso=True)
+            return None if np.isnan(days).any() else days
         codes = codes * 100 + 1
     days = np.array([day_number(c // 10_000, c // 100 % 100, c % 100) for c in map(int, codes)])
     return None if np.isnan(days).any() or codes.min() < 15_000_000 else days
 
 
-def _mondays(years: Floats, weeks: Floats) -> Floats | None:
-    written = [split_date(f"{y:.0f}-W{w:.0f}") for y, w in zip(years, weeks, strict=True)]
-    days = [day_number(*parts.parts) for parts in written if parts]
-    return np.array(days, dtype=float) if len(days) == len(written) else None
+def _from_weeks(years: Floats, weeks: Floats, iso: bool) -> Floats:
+    """The first day of each. A week 53 shows how they were numbered, by the years that have one."""
+    new_year, next_year = (np.array([day_number(int(y) + k, 1, 1) for y in years]) for k in (0, 1))
+    offsets = np.where((weeks >= 1) & (weeks <= 53), 7 * (weeks - 1), np.nan)
+    # Week 1 holds 4 January, and begins on a Monday (ISO) or a Sunday. 1970 began on a Thursday.
+    for weekday in (4, 3) if iso or (weeks == 53).any() else ():
+        first, following = (x + 3 - (x + 3 - weekday) % 7 for x in (new_year, next_year))
+        if not (first + offsets >= following).any():
+            return np.asarray(first + offsets)
+    return np.asarray(new_year + offsets)
+
+
+def part_of_year(table: Table, name: str) -> str | None:
+    """As `role_of`, for a column beside the year. "date" is a day and a month, as in 7-Jul."""
+    cells, role = table.sample(name), role_of(name)
+    written = [split_date(cell) for cell in cells]
+    # A spreadsheet gives every 7-Jul the year in which it was typed.
+    years = {each.parts[0] if each and each.order else None for each in written}
+    if cells and (all(map(day_and_month, cells)) or (len(years) == 1 and None not in years)):
+        return "date"
+    numbers = [rough_number(cell) or 0 for cell in cells]
+    if role == "date":
+        return "day" if numbers and 1 <= min(numbers) <= max(numbers) <= 366 else None
+    return role
 
 
 def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times:
-    """A year with a month (and a day), a week, a quarter, a season or a day of the year."""
-    parts = {role_of(name): name for name in names}
-    shapes = ({"month"}, {"month", "day"}, {"week"}, {"day"}, {"quarter"}, {"season"})
-    if "year" not in parts or len(parts) < len(names) or set(parts) - {"year"} not in shapes:
+    """A year with a month (and a day), a week, a quarter, a season, or a day of the year."""
+    parts = {part_of_year(table, name): name for name in names}
+    shapes = [{"year", *roles} for roles in WITH_YEAR]
+    if len(parts) < len(names) or set(parts) not in shapes:
         raise InputError(
             f"The time cannot be made from {'+'.join(names)}. Give one column, or columns named "
             "as in year+month, year+month+day, year+week, year+quarter or year+day."
         )
-    years = _from_numbers(table, parts["year"], options).values
+    written = _from_numbers(table, parts["year"], options).values
+    years = full_years([int(min(max(year, 0), 1e4)) for year in written])
     numbers = {role: [_part(c) for c in table.columns[name]] for role, name in parts.items()}
-    days = []
-    for at, year in enumerate(full_years([int(min(max(y, 0), 1e4)) for y in years])):
-        days.append(_day_from(year, {role: found[at] for role, found in numbers.items()}))
-        if np.isnan(days[-1]):
-            written = " ".join(table.columns[name][at] for name in names)
-            raise InputError(
-                f"Row {table.rows[at]}: {quoted(written)} in {'+'.join(names)} is not in the "
-                "calendar. Correct it, or name one column with --time."
-            )
+    if "date" in parts:
+        months, of_month = zip(*map(_month_and_day, table.columns[parts["date"]]), strict=True)
+        numbers = {"month": list(months), "day": list(of_month)}
+    if "week" in parts:
+        days = _from_weeks(np.array(years), np.array(numbers["week"]), iso=False)
+    else:
+        rows = ({role: found[at] for role, found in numbers.items()} for at in range(len(years)))
+        days = np.array(list(map(_day_from, years, rows)), dtype=float)
+    for at in np.flatnonzero(np.isnan(days))[:1]:
+        given = " ".join(table.columns[name][at] for name in names)
+        raise InputError(
+            f"Row {table.rows[at]}: {quoted(given)} in {'+'.join(names)} is not in the "
+            "calendar. Correct it, or name one column with --time."
+        )
     if "season" in parts:
-        cells = [f"{c} {y:.0f}" for c, y in zip(table.columns[parts["season"]], years, strict=True)]
+        cells = [f"{c} {y}" for c, y in zip(table.columns[parts["season"]], years, strict=True)]
         named = replace(table, columns={parts["season"]: cells})
         return Times(read_dates(named, parts["season"], options), "date")
-    return Times(np.array(days, dtype=float), "date")
+    return Times(days, "date")
+
+
+def _month_and_day(cell: str) -> tuple[int, int]:
+    written = split_date(cell)
+    return day_and_month(cell) or (written.parts[1:] if written and written.order else (0, 0))
 
 
 def _part(cell: str) -> int:
@@ -211,7 +250,4 @@ def _day_from(year: int, part: dict[str | None, int]) -> float:
         return day_number(year, 3 * part["quarter"] - 2, 1)
     if "season" in part:
         return day_number(year, part["season"], 1)
-    if "day" in part:
-        return day_number(year, 1, 1) + part["day"] - 1 if 1 <= part["day"] <= 366 else np.nan
-    # Weeks are counted from 1 January, which suits years of 52 weeks and of 53.
-    return day_number(year, 1, 1) + 7 * (part["week"] - 1) if 1 <= part["week"] <= 53 else np.nan
+    return day_number(year, 1, 1) + part["day"] - 1 if 1 <= part["day"] <= 366 else np.nan

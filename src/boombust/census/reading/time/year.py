@@ -14,8 +14,10 @@ _IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": _DAYS / 7, "day": _D
 _NOUNS = {26: "fortnight", 52: "week", 365: "day"}
 
 
-def find_calendar(census: Census, seasons: int | None, timed: bool) -> Calendar | None:
-    """`timed` says that the times were written in the file, and are not just the rows' order."""
+def find_calendar(
+    census: Census, seasons: int | None, timed: bool, stops: tuple[float, ...]
+) -> Calendar | None:
+    """`timed` says that the times were written in the file. `stops` are those of its schedule."""
     if seasons == 1:
         return None
     dated = census.times.dtype.kind == "M"
@@ -31,6 +33,9 @@ def find_calendar(census: Census, seasons: int | None, timed: bool) -> Calendar 
     if told is None or not 2 <= told <= 366:
         return None
     noun = _NOUNS.get(told, "season")
+    if stops and told == len(stops):
+        months = tuple(round(stop * (1 if dated else 12), 3) for stop in stops)
+        return Calendar(told, "months" if dated else "years", 12 / told, stops=months)
     if not dated:
         return _in_step(Calendar(told, "years", 12 / told, noun=noun), census)
     if told == 24 or (census.unit == "month" and told * census.step == 12):
@@ -40,7 +45,7 @@ def find_calendar(census: Census, seasons: int | None, timed: bool) -> Calendar 
 
 
 def _censuses_a_year(census: Census, dated: bool) -> int | None:
-    if dated and census.unit not in ("month", "year"):
+    if dated and census.unit not in ("week", "month", "year") and census.cycle == 1:
         intervals = np.concatenate([np.diff(each.times) for each in census.replicates])
         days = intervals / np.timedelta64(1, "D")
         return round(_DAYS / days.mean()) if days.size else None
