@@ -238,7 +238,7 @@ def _part(cell: str) -> int:
     """A month, week, day or quarter as a number; 0 if it is none."""
     word = fold(cell[:40])
     labelled = _labelled(cell)
-    number = rough_number(labelled[1]) if labelled else None
+    number = rough_number(labelled[1] if labelled else cell)
     whole = int(number) if number and number.is_integer() and number < 1e4 else 0
     return MONTHS.get(word) or SEASONS.get(word) or whole
 
