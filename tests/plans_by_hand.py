@@ -10,14 +10,14 @@ from msgspec.structs import replace
 import boombust as bb
 from boombust import rules
 from boombust.census.seasons import Calendar
-from boombust.covariates import SEASON
-from boombust.estimate import Estimate
 from boombust.plan.contents import Refusal
 from boombust.plan.evidence import Band, Comparison, Effect, Fan, Future, Learnt, Record, Year
 from boombust.plan.forecast import NearTerm, Stress
 from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.stored_rules import store
 from boombust.rules import Limiter, Together, When
+from boombust.values.covariates import SEASON
+from boombust.values.estimate import Estimate
 
 VERSION_1 = Path(__file__).parent / "plan" / "plans-v1"
 WHOLE = {"whole_numbers": True}

@@ -27,3 +27,7 @@ def test_no_folder_imports_a_later_one(folder):
 @pytest.mark.parametrize("folder", ["plan", "report", "storage", "app", "cli"])
 def test_a_rule_is_asked_only_through_its_declared_interface(folder):
     assert re.findall(r"\b(?:rule|member)\._[a-z]\w*", text_of(folder)) == []
+
+
+def test_the_app_does_not_import_the_command_line():
+    assert "boombust.cli" not in text_of("app")

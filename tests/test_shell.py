@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from boombust.shell import join_command
+from boombust.presentation.shell import join_command
 
 SHARED = [
     *("voles.csv", "my voles.csv", "site!=North", "year>=2005", "L'Anse & Bay", "Forêt", "a,b", ""),

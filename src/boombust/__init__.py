@@ -60,7 +60,6 @@ if TYPE_CHECKING:
     from boombust.engine.sweep import sweep as sweep
     from boombust.errors import BoombustWarning as BoombustWarning
     from boombust.errors import InputError as InputError
-    from boombust.estimate import Estimate as Estimate
     from boombust.examples import example as example
     from boombust.inference.family import Family as Family
     from boombust.inference.fit import Fit as Fit
@@ -68,6 +67,7 @@ if TYPE_CHECKING:
     from boombust.inference.least_squares import least_squares as least_squares
     from boombust.storage.file import load_plan as load_plan
     from boombust.storage.plan import Plan as Plan
+    from boombust.values.estimate import Estimate as Estimate
 
 __version__ = "0.2.0"
 
@@ -75,7 +75,7 @@ _HOMES = {
     "BoombustWarning": "errors",
     "InputError": "errors",
     "Census": "census.census",
-    "Estimate": "estimate",
+    "Estimate": "values.estimate",
     "Run": "engine.simulate",
     "simulate": "engine.simulate",
     "compare": "engine.compare",

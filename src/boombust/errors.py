@@ -25,6 +25,10 @@ class Ambiguous(InputError):
         return type(self), (str(self), self.option, self.choices)
 
 
+class SeveralCounts(Ambiguous):
+    """Any one of the `choices` could be the counts, or all of them could."""
+
+
 class WorkersStopped(InputError):
     """Other processes could not finish the work. The message says what was kept."""
 

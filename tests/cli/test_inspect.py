@@ -10,8 +10,8 @@ from populations import ricker, table
 from boombust import read_census
 from boombust.census.command import command_words
 from boombust.cli.fan import fan_as_text
-from boombust.files import write_csv
 from boombust.plot.forecast import Continued
+from boombust.system.files import write_csv
 
 CENSUS = "Sheep\nyear,N,rain\n2001,120,800\n2002,0,950\n2004,310,720\n2005,88,660\nTotal,518,\n"
 

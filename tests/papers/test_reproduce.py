@@ -7,11 +7,12 @@ import pytest
 from typer.testing import CliRunner
 
 import boombust as bb
-from boombust import papers, style
+from boombust import papers
 from boombust.cli import reproduce
 from boombust.cli.main import app
 from boombust.papers.findings import Findings, Paper
 from boombust.papers.page import tally
+from boombust.presentation import style
 
 MANUAL = Path(__file__).parents[2] / "docs" / "reproducing.md"
 NEED_A_REASON = ("differs", "consistent")

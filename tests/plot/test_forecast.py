@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import boombust as bb
-from boombust import style
+from boombust.presentation import style
 
 COUNTS = {"year": [2001, 2002, 2003], "east": [5, 9, 4], "west": [1, 2, 3]}
 AHEAD = pd.DataFrame(

@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot
 
 import boombust as bb
-from boombust import style
+from boombust.presentation import style
 
 RICKER, LPA = bb.models.Ricker(), bb.models.LPA()
 

@@ -1,8 +1,8 @@
 import pytest
 from msgspec.structs import replace
 
-from boombust.estimate import Estimate
 from boombust.plan import answer
+from boombust.values.estimate import Estimate
 
 
 @pytest.mark.parametrize(

@@ -7,22 +7,22 @@ from typing import Any
 from msgspec.structs import replace
 
 from boombust.advice.assembly import make_plan
-from boombust.blas import one_blas_thread
 from boombust.census.census import Census
-from boombust.covariates import SEASON, STEP
 from boombust.engine.cases import AnyRule
 from boombust.errors import InputError, check_whole
 from boombust.inference.choosing import choose_families
 from boombust.inference.family import Family
 from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
-from boombust.knowledge import Knowledge
 from boombust.plan.goal import STEADY, Names, Threshold, make_goal
 from boombust.plan.stored_rules import can_store, store
 from boombust.rules import Rule
 from boombust.rules.limits import GivenLimit
 from boombust.rules.together import checked_rule
 from boombust.storage.plan import Plan
+from boombust.system.blas import one_blas_thread
+from boombust.values.covariates import SEASON, STEP
+from boombust.values.knowledge import Knowledge
 
 
 @one_blas_thread()

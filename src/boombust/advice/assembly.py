@@ -45,15 +45,17 @@ def make_plan(
     own: Mapping[str, Rule],
     seed: int,
 ) -> Plan:
-    """`fit` is a way to make one, if none was given, since many refusals need none."""
+    """`fit` is a way to make one, if none was given."""
     examine = partial(diagnose_watched, census, goal.watch, seed)
     key = "diagnosis", goal.watch, seed
     diagnosis = fit.remember(key, examine) if isinstance(fit, Fit) else examine()
     today = Today(pictures.summarise_census(census, goal), goal, diagnosis.verdict == "chaotic")
     plan = _bare_plan(today, diagnosis, odd_counts(census), seed)
-    if refusal := refusals.before_fitting(census, observed, goal, diagnosis):
-        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, census.columns))
     fitted = fit if isinstance(fit, Fit) else fit()
+    if refusal := refusals.before_fitting(census, observed, goal, diagnosis):
+        outlook = pictures.outlook(fitted, goal, CENSUSES)
+        compared = compare_own(own, None, census.columns)
+        return replace(plan, refusal=refusal, outlook=outlook, comparisons=compared)
     return _with_advice(_with_fit(plan, fitted), fitted, today, own)
 
 
@@ -113,11 +115,11 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
 
     decision = decide(fit, goal, 1.0 if goal.aim else rate, seed + 1)
     plan, decision = _with_answer(plan, decision, today, seed + 5)
-    warnings += weak_points.narrowed_actions(goal)
     if plan.rule or plan.pilot:
         if not (fit.drivers.drifts or fit.observations.collapsed.any()):
             warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
         warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
+    warnings += weak_points.narrowed_actions(goal)  # last, since the first screen shows the first
     comparisons = compare_own(own, decision, columns) + compare_kinds(decision)
     if usual := fit.remember("practice", lambda: practice(fit)):
         option, comparison = compare_practice(usual, decision)

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.engine.cases import Case, Settings
 from boombust.engine.runner import Run, run_each
 from boombust.engine.summary import indices
@@ -17,6 +16,7 @@ from boombust.inference.fitted_family import Member
 from boombust.inference.futures import from_today, long_run
 from boombust.plan.goal import HARVEST, STEADY, Goal
 from boombust.rules import Limiter, Rule, Together
+from boombust.values.arrays import Bools, Floats, Ints
 
 HORIZON = 100  # censuses in one simulated future
 EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon

@@ -18,8 +18,8 @@ import numpy as np
 import pandas as pd
 from scipy import linalg, stats
 
-from boombust.arrays import Floats
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number
+from boombust.values.arrays import Floats
 
 _RESIDUAL = "residual"
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from boombust.analysis import flows
 from boombust.analysis.series import Series
-from boombust.arrays import Floats
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -25,6 +24,7 @@ from boombust.engine.runner import run_cases
 from boombust.engine.variation import START, Axis, read_axes, values_of, vary_model, vary_rule
 from boombust.errors import InputError, check_choice, check_whole
 from boombust.models import Flow
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.census import Census, Replicate
 from boombust.errors import InputError, check_choice, check_number
+from boombust.values.arrays import Floats, Ints
 
 _NOISES = 6.0  # a swing must be this many standard deviations of the counting noise
 _LEAST_SWING = 1e-3  # of the range of the log counts, where they are exact

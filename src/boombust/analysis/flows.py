@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import STEP
 from boombust.engine.cases import Case
 from boombust.engine.variation import read_axes, vary_rule
 from boombust.errors import BoombustWarning, InputError
 from boombust.models import Flow, Ricker
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
+from boombust.values.covariates import STEP
 
 _NUDGE = 1e-6  # far above the integrator's error, and far below the size of the attractor
 _SAMPLE = 20  # minima, from which the length of a cycle is judged

@@ -13,12 +13,12 @@ import numpy as np
 from boombust.analysis import flows
 from boombust.analysis.bifurcations import cases_along, one_parameter
 from boombust.analysis.skeleton import Skeleton
-from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, Case, as_model, as_rule, members, place_names
 from boombust.engine.resources import check_memory
 from boombust.engine.variation import read_axes
 from boombust.errors import BoombustWarning, InputError, check_whole
 from boombust.models import Flow
+from boombust.values.arrays import Floats
 
 
 class Attractor(NamedTuple):

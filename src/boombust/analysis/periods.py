@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from boombust.analysis.series import as_series
-from boombust.arrays import Ints
 from boombust.errors import InputError, check_number, check_whole
+from boombust.values.arrays import Ints
 
 
 def period(data: Any, *, longest: int = 64, tolerance: float = 1e-6) -> int | Ints:

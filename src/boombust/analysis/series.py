@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice, check_thresholds
 from boombust.rules.base import position
+from boombust.values.arrays import Floats
 
 
 class Series(NamedTuple):

@@ -9,8 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import STEP
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -27,6 +25,8 @@ from boombust.engine.series import by_name
 from boombust.errors import InputError, check_choice
 from boombust.models import Custom, Metapopulation
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
+from boombust.values.covariates import STEP
 
 _NUDGE = 1e-6
 

@@ -19,8 +19,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from boombust.analysis.series import Series, as_series, event_limits
-from boombust.arrays import Floats, ratio
 from boombust.errors import BoombustWarning, InputError, check_number
+from boombust.values.arrays import Floats, ratio
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.errors import InputError, check_number, check_whole
 from boombust.models.flow import Flow
 from boombust.models.return_map import ReturnMap
+from boombust.values.arrays import Bools, Floats, Ints
 
 _BATCH = 8  # minima found at a time, so that few are wasted on a collapse
 

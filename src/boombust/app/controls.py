@@ -3,19 +3,23 @@
 Each is named for its keyword. Where a message names a flag, the page shows the control's label.
 """
 
+import json
 import math
 import re
 from collections.abc import Mapping
 from typing import Any
 
+import msgspec
 from msgspec.structs import asdict
 from werkzeug.datastructures import MultiDict
 
-from boombust.cli.file_options import FLAGS, census_keywords
+from boombust.census.command import FLAGS, census_keywords
 from boombust.errors import InputError
-from boombust.knowledge import CLAIMS
 from boombust.plan.goal import HARVEST, STEADY
+from boombust.plan.stored_rules import restore
+from boombust.rules import Rule
 from boombust.storage.plan import Plan
+from boombust.values.knowledge import CLAIMS
 
 Answers = MultiDict[str, str]
 
@@ -107,7 +111,7 @@ CHOICES = {
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Space"},
 }
 
-READING = (*FLAGS, "sum")  # the answers that belong to one file
+READING = (*FLAGS, "sum", "families", "rules")  # the answers that belong to one file
 THRESHOLDS = ("crash_below", "outbreak_above")
 _SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
 _AMOUNTS = ("max_move", "add_cost", "remove_cost")
@@ -164,7 +168,7 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
     for name in ("allow", "stages"):
         if not answers.getlist(name):
             raise InputError(f"Nothing is ticked under --{name}. Tick at least one.")
-    allow = answers.getlist("allow")
+    allow = ["remove"] if aim == HARVEST else answers.getlist("allow")
     keywords |= {f"max_{way}": answers.get(f"max_{way}") or None for way in allow}
     return keywords | {
         "watch": answers.get("watch") or None,
@@ -173,8 +177,19 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
         "known_later": answers.getlist("known_later"),
         **{name: bool(answers.get(name)) for name in ("keep_chaos", "beyond_census", *CLAIMS)},
         "aim": aim,
+        "families": answers.getlist("families") or None,
+        "rules": _own_rules(answers.get("rules") or "{}"),
         "seed": _whole("seed", answers.get("seed") or "0"),
     }
+
+
+def _own_rules(text: str) -> dict[str, Rule]:
+    """They come only from a plan that was opened, since the page has no control for them."""
+    try:
+        stored = msgspec.json.decode(text, type=dict[str, dict[str, Any]])
+        return {name: restore(rule) for name, rule in stored.items()}
+    except msgspec.DecodeError as error:
+        raise InputError(f"The plan's own rules cannot be read: {error}. Open it again.") from None
 
 
 def answers_for(keywords: Mapping[str, Any]) -> Answers:
@@ -191,7 +206,8 @@ def answers_for(keywords: Mapping[str, Any]) -> Answers:
 
 
 def goal_of(plan: Plan) -> dict[str, Any]:
-    return asdict(plan.goal) | {"seed": plan.seed}
+    rules = json.dumps({name: rule for name, rule in plan.rules.items() if rule})
+    return asdict(plan.goal) | {"seed": plan.seed, "families": plan.families, "rules": rules}
 
 
 def as_typed(value: Any) -> str:

@@ -5,7 +5,7 @@ from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 from boombust.app.controls import Answers
-from boombust.app.season import new_entries
+from boombust.app.season import new_entries, with_log
 from boombust.plan import answer
 from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet, record_sheet
 from boombust.report.page import render_card, render_report
@@ -34,7 +34,7 @@ def source_of(plan: Plan) -> str:
 
 
 KINDS: dict[str, Callable[[Plan, Answers], File]] = {
-    "plan": lambda plan, _: File("plan.json", plan_text(plan)),
+    "plan": lambda plan, answers: File("plan.json", plan_text(with_log(plan, answers))),
     "report": lambda plan, _: File("report.html", render_report(plan)),
     "card": lambda plan, _: File("card.html", render_card(plan)),
     "command": lambda plan, _: File("command.txt", answer.command(plan) + "\n"),

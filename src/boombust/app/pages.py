@@ -1,6 +1,6 @@
 """The page and its parts as HTML, from the report's own charts, card and style."""
 
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,13 @@ from boombust.app import controls
 from boombust.app.controls import Answers
 from boombust.app.downloads import source_of
 from boombust.app.reading import Outline
-from boombust.app.season import rows_of
+from boombust.app.season import rows_of, typed_for
 from boombust.app.threshold_chart import fitting_answers, threshold_chart, watchable
 from boombust.census.census import Census
 from boombust.census.reading.limits import FILE_BYTES
 from boombust.census.summary import sections
-from boombust.errors import InputError
+from boombust.errors import InputError, SeveralCounts
+from boombust.inference.observations import checked_observations
 from boombust.report.drivers import effect_figure
 from boombust.report.page import template_environment, view_of
 from boombust.report.trade_off import trade_off
@@ -39,18 +40,21 @@ def questions(
     name: str, answers: Answers, read: Census | InputError, outline: Outline | None = None
 ) -> str:
     """What was read, or why nothing was, and the controls. An example has no `outline`."""
+    page = partial(_render, "questions.html", name=name, outline=outline)
     if isinstance(read, InputError):
-        return _render(
-            "questions.html", name=name, answers=answers, outline=outline, census=None, error=read
+        return page(
+            answers=answers, census=None, error=read, several=isinstance(read, SeveralCounts)
         )
+    try:
+        checked_observations(read)
+    except InputError as error:  # said now, before any goal is asked for
+        return page(answers=answers, census=read, account=sections(read), too_little=error)
     answers = fitting_answers(read, answers)
-    return _render(
-        "questions.html",
-        name=name,
+    return page(
         answers=answers,
-        outline=outline,
         census=read,
         account=sections(read),
+        too_little=None,
         watchable=watchable(read),
         drawn=threshold_chart(read, answers["watch"]),
     )
@@ -68,9 +72,7 @@ def answer(plan: Plan, reopened: bool) -> str:
 
 
 def season(plan: Plan, given: Answers) -> str:
-    census, answers = plan.census, given.copy()
-    if answers.get("digest") != census.digest:
-        answers.clear()  # they follow another census
+    census, answers = plan.census, typed_for(plan, given)
     latest = census.records.index(census.last.record) if census.last else 0
     population = answers.get("population", latest, type=int)
     if population not in range(len(census.records)):

@@ -19,6 +19,11 @@ class Upload(NamedTuple):
     name: str
     data: bytes
 
+    def opened(self) -> BytesIO:
+        stream = BytesIO(self.data)
+        stream.name = self.name
+        return stream
+
 
 @dataclass(frozen=True)
 class Outline:
@@ -33,7 +38,7 @@ class Outline:
 
 def read_upload(upload: Upload, keywords: dict[str, Any]) -> Census:
     """Named as the command line would name it, if it were run in the file's folder."""
-    return replace(read_census(BytesIO(upload.data), **keywords), source=upload.name)
+    return replace(read_census(upload.opened(), **keywords), source=upload.name)
 
 
 def outline_of(upload: Upload, keywords: dict[str, Any]) -> Outline:

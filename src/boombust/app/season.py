@@ -1,23 +1,25 @@
 """Following a plan: the censuses since it was made, what it says at each, and what was done."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
 import numpy as np
+from werkzeug.datastructures import MultiDict
 
 from boombust.app.controls import Answers, as_typed, typed_number
 from boombust.census.census import Census, Replicate
 from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
-from boombust.plan.evidence import CensusSummary, Record
+from boombust.plan.evidence import CensusSummary, Record, Visit
 from boombust.plan.phrases import instruction, moves, when
 from boombust.plan.record_sheet import Entry
+from boombust.presentation.wording import listing
 from boombust.storage.plan import Plan
-from boombust.wording import listing
 
 Time = float | str
+_CALLED = "called for "
 _MISSED = 1.5  # a wait of this many steps means that a census was missed
 
 
@@ -33,11 +35,62 @@ class Row:
     words: str = ""
     cautions: list[str] = field(default_factory=list)
     error: str = ""
+    history_key: str = ""  # under which the page keeps `words`, for after the plan is replaced
+    called_for: str = ""  # by the plan that was in force at the time
 
     @property
     def unconfirmed(self) -> bool:
         """The plan called for an action, and we have not been told what was done."""
         return any(self.change.values()) and not (self.entry and self.entry.changes)
+
+
+def _history_key(replicate: str, census: Entry | Visit) -> str:
+    return f"{_CALLED}{replicate} {_place(census.time)} {[*census.counts.values()]}"
+
+
+def typed_for(plan: Plan, given: Answers) -> Answers:
+    """What has been typed under this plan: on the page, or else before it was downloaded."""
+    census = plan.census
+    if given.get("digest") == census.digest:
+        return given.copy()
+    answers: Answers = MultiDict({k: v for k, v in given.items() if k.startswith(_CALLED)})
+    for population, record in enumerate(census.records):
+        own = [visit for visit in plan.log if visit.replicate == record.name]
+        for row, visit in enumerate(own, int(bool(own) and own[0].time != record.times[-1])):
+            key = f"{population}.{row}"
+            answers[f"{key}.time"] = as_typed(visit.time)
+            answers[_history_key(record.name, visit)] = visit.called_for
+            moved = {name: max(-x, 0.0) for name, x in visit.changes.items()}
+            boxes: list[tuple[str, tuple[str, ...], Mapping[str, float | None]]] = [
+                ("count", census.columns, visit.counts),
+                ("covariate", census.covariates, visit.covariates),
+                ("added", census.columns, {k: x for k, x in visit.changes.items() if x > 0}),
+                (
+                    "removed",
+                    census.columns,
+                    {k: x for k, x in moved.items() if visit.changes[k] <= 0},
+                ),
+            ]
+            for kind, names, values in boxes:
+                typed = {at: values.get(name) for at, name in enumerate(names)}
+                answers.update(
+                    {f"{key}.{kind}.{at}": as_typed(x) for at, x in typed.items() if x is not None}
+                )
+    return answers
+
+
+def with_log(plan: Plan, given: Answers) -> Plan:
+    """The plan, with every census that has been typed under it."""
+    answers, log = typed_for(plan, given), []
+    for population, record in enumerate(plan.census.records):
+        recorded = _recorded(plan.census, record, -1)
+        for row in rows_of(plan, answers, population):
+            if row.error:
+                raise InputError(f"{when(plan.census, row.time)}: {row.error}")
+            if (entry := row.entry) and (entry != recorded or row.called_for):
+                numbers = dict(entry.counts), dict(entry.changes), dict(entry.covariates)
+                log.append(Visit(record.name, entry.time, *numbers, row.called_for))
+    return msgspec.structs.replace(plan, log=log)
 
 
 def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
@@ -57,6 +110,8 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
             _read_done(row, census, answers)
             if row.entry:
                 _advise(row, rows[-1] if rows else None, plan, record)
+                row.history_key = _history_key(record.name, row.entry)
+                row.called_for = answers.get(row.history_key, "") if row.recorded else row.words
             if rows and _missed_between(census, rows[-1].time, row.time):
                 row.cautions.append(
                     f"There is no count between {when(census, rows[-1].time)} and this one. If any "
@@ -136,7 +191,7 @@ def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
     if None in row.entry.counts.values() or (plan.pilot and row.recorded):
         return
     if guide.rule is None:
-        row.words = "The plan advises no action. Record the count."
+        row.words = "Move no animals. Just record the count."
         return
     if plan.pilot and _place(row.time) > sum(map(_place, plan.pilot.times[-2:])) / 2:
         row.words = "The pilot is over. Do nothing now, and advise again."

@@ -23,8 +23,8 @@ import msgspec
 
 from boombust.engine.local_pool import WorkerProcess
 from boombust.errors import BoombustWarning, InputError
-from boombust.knowledge import Knowledge
-from boombust.progress import on_progress, reached
+from boombust.system.progress import on_progress, reached
+from boombust.values.knowledge import Knowledge
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
@@ -173,9 +173,14 @@ def _plan(census: "Census", options: dict[str, Any], fits: Fits) -> str:
 
     reached("start")
     known, seed = Knowledge.among(options), options.get("seed", 0)
-    key = _fingerprint(census), known, seed
+    families = options.pop("families", None)
+    key = f"{_fingerprint(census)} {families}", known, seed
     # Put back last, so that the fit longest unused is the first to go.
-    fits[key] = fits.pop(key) if key in fits else fit(census, seed=seed, **known._asdict())
+    fits[key] = (
+        fits.pop(key)
+        if key in fits
+        else fit(census, families=families, seed=seed, **known._asdict())
+    )
     if len(fits) > _FITS_KEPT:
         del fits[next(iter(fits))]
     reached("check")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.phrases import listed, plural
 from boombust.census.seasons import Calendar
 from boombust.census.summary import describe, sections
-from boombust.display import as_html
+from boombust.presentation.display import as_html
+from boombust.values.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,9 +1,31 @@
-"""From what `read_census` was given back to the command line that would give it the same."""
+"""Between the keywords of `read_census` and the flags of a command or the controls of a page."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from boombust.census.reading.conditions import split_key
+from boombust.census.reading.conditions import parse_conditions, split_key
+
+FLAGS = (
+    *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
+    *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
+    *("counted_after", "covariate", "patch", "seasons", "detection", "effort", "absent"),
+)
+
+
+def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords for `read_census`, from a command's flags. Other entries are passed over."""
+    keywords: dict[str, Any] = {}
+    for name in FLAGS:
+        value = flags.get(name)
+        value = list(value) if isinstance(value, tuple) else value
+        if value is not None and value is not False and value != []:
+            keywords[name] = value
+    if "where" in keywords:
+        keywords["where"] = parse_conditions(keywords["where"])
+    for name in ("count", "added", "removed", "covariate"):
+        if len(keywords.get(name, ())) == 1:
+            keywords[name] = keywords[name][0]
+    return keywords
 
 
 def command_words(source: str, options: Mapping[str, Any]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from boombust.shell import join_command
+from boombust.presentation.shell import join_command
 
 
 def quoted(cell: str) -> str:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from boombust.census.command import census_keywords
 from boombust.cli import file_options as flag
 from boombust.cli.terminal import progress_bar, show, show_json, tell, tell_of_compiling
 from boombust.errors import InputError
-from boombust.files import keep_earlier, replacing, user_path, write_atomically
-from boombust.shell import join_command
+from boombust.presentation.shell import join_command
+from boombust.system.files import keep_earlier, replacing, user_path, write_atomically
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
@@ -133,6 +134,9 @@ def advise(
     header: flag.Header = None,
     separator: flag.Separator = None,
     encoding: flag.Encoding = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print the whole answer, not only its first screen.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Find a small, simple rule that meets a goal, or say why there is none."""
@@ -185,22 +189,27 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
     paths = _save(plan, out)
     for note in plan.census.notes:
         tell(f"Note: {note}")
-    again = _advise_again(plan, paths["sheet"], given) if plan.pilot else None
+    again = _advise_again(plan, paths["sheet"]) if plan.pilot else None
     if as_json:
         show_json(_as_json(plan, again) | {name: str(path) for name, path in paths.items()})
         return
-    show(f"{plan}\nPlan:    {paths['plan']}\nReport:  {paths['report']}")
+    from boombust.cli.strip import strip
+
+    show("\n\n".join(filter(None, [str(plan), strip(plan), given["details"] and plan.details()])))
+    more = f"{len(plan.warnings) - 1} more warning{'s' * (len(plan.warnings) > 2)}, " * (
+        len(plan.warnings) > 1
+    )
+    rest = "" if given["details"] else f", with {more}the options and the evidence"
+    show(f"\nPlan:    {paths['plan']}\nReport:  {paths['report']}{rest}")
     if again:
         show(f"Sheet:   {paths['sheet']}, to fill in during the pilot. Then run:\n{again}")
 
 
-def _advise_again(plan: "Plan", sheet: Path, given: dict[str, Any]) -> str:
-    """With the user's own rules, as they were written."""
+def _advise_again(plan: "Plan", sheet: Path) -> str:
     from boombust.plan.record_sheet import command_for, pilot_sheet
 
-    words = [word for text in given["rules"] or () for word in ("--rules", text)]
-    words += ["--out", str(sheet.parent)]
-    return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {join_command(words)}"
+    out = join_command(["--out", str(sheet.parent)])
+    return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {out}"
 
 
 def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
@@ -277,7 +286,7 @@ def _advise_each(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json
     from boombust.census.read import read_each
     from boombust.engine.executors import open_executor
 
-    censuses = read_each(given["file"], each=given["each"], **flag.census_keywords(given))
+    censuses = read_each(given["file"], each=given["each"], **census_keywords(given))
     if read := [census for census in censuses.values() if not isinstance(census, InputError)]:
         _match_names(goal, read[0])
     with open_executor(given["scheduler"]) as executor, progress_bar("Populations") as progress:

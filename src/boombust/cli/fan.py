@@ -3,7 +3,7 @@
 import numpy as np
 
 from boombust.plot.forecast import Continued
-from boombust.wording import number
+from boombust.presentation.wording import number
 
 _PAST, _WIDTH = 5, 36
 

@@ -1,6 +1,6 @@
 """The flags that say how to read a census file, for every command that reads one.
 
-A command declares each flag under the name that it has in `FLAGS`, with None as its default (False
+A command declares each flag under the name of its keyword, with None as its default (False
 for a switch), and then calls `named_census(context.params)`.
 """
 
@@ -9,17 +9,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from boombust.census.reading.conditions import parse_conditions
+from boombust.census.command import census_keywords
 from boombust.errors import InputError
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
-
-FLAGS = (
-    *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
-    *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
-    *("counted_after", "covariate", "patch", "seasons", "detection", "effort", "absent"),
-)
 
 
 def _flag(name: str, metavar: str, text: str) -> Any:
@@ -97,22 +91,6 @@ Separator = Annotated[
     str | None, _flag("separator", "MARK", "What parts the columns: a character, tab or space.")
 ]
 Encoding = Annotated[str | None, _flag("encoding", "NAME", "The text's encoding, such as cp1250.")]
-
-
-def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
-    """The keywords for `read_census`, from a command's flags. Other entries are passed over."""
-    keywords: dict[str, Any] = {}
-    for name in FLAGS:
-        value = flags.get(name)
-        value = list(value) if isinstance(value, tuple) else value
-        if value is not None and value is not False and value != []:
-            keywords[name] = value
-    if "where" in keywords:
-        keywords["where"] = parse_conditions(keywords["where"])
-    for name in ("count", "added", "removed", "covariate"):
-        if len(keywords.get(name, ())) == 1:
-            keywords[name] = keywords[name][0]
-    return keywords
 
 
 def named_census(flags: Mapping[str, Any]) -> "Census":

@@ -61,7 +61,7 @@ def inspect(
 
     check_number("--outlook", outlook, 0, _MOST_AHEAD)
     if plot is not None:
-        from boombust.style import figure_format
+        from boombust.presentation.style import figure_format
 
         figure_format(plot)  # a wrong ending is better told before the work than after it
     with warnings.catch_warnings():
@@ -125,7 +125,8 @@ def _as_rows(fitted: "Fit", steps: int) -> Any:
 def _draw(
     census: "Census", fitted: "Fit | None", steps: int, watch: str | None, path: Path
 ) -> None:
-    from boombust import plot, style
+    from boombust import plot
+    from boombust.presentation import style
 
     with style.styled():
         figure = style.new_figure(8, 3.5)

@@ -7,7 +7,7 @@ import typer
 
 from boombust.cli.terminal import show, show_json, warn
 from boombust.errors import InputError
-from boombust.shell import join_command
+from boombust.presentation.shell import join_command
 
 if TYPE_CHECKING:
     from boombust.storage.plan import Plan

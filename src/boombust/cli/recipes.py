@@ -2,6 +2,7 @@
 
 import ast
 import dataclasses
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -12,6 +13,7 @@ import boombust as bb
 from boombust.cli.run_options import MODELS, NOISES, RULES
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError, check_choice, check_whole
+from boombust.plan.stored_rules import restore
 
 _OUTER_COMMA = re.compile(r",(?![^\[]*\])")
 _SET_BY_FLAGS = ("noise", "extinction", "correlation", "zones", "box", "intervals")
@@ -57,6 +59,11 @@ def build_rule(given: Mapping[str, Any], model: Any, swept: Mapping[str, Any]) -
 
 def written_rule(text: str) -> Any:
     """A rule whose every number is given, so that it needs no model to be learnt on."""
+    if text.lstrip().startswith("{"):  # as a plan keeps it
+        try:
+            return restore(json.loads(text))
+        except ValueError as error:
+            raise InputError(f"--rules cannot be read: {error}. Copy it from the plan.") from None
     kind, options = _recipe(text, RULES, bb.rules, "The rule")
     if kind not in (bb.rules.AlertZones, bb.rules.HotRegion, bb.rules.PartialControl):
         return _make(kind, options)

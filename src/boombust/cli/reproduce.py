@@ -10,7 +10,7 @@ from boombust.cli.terminal import progress_bar, show, show_json, tell
 from boombust.errors import check_choice
 from boombust.papers import PAPERS, load
 from boombust.papers.findings import FAILED
-from boombust.style import FORMATS
+from boombust.presentation.style import FORMATS
 
 
 def reproduce(

@@ -35,10 +35,10 @@ def simulate(
         raise InputError("A run needs two or more steps. Raise --steps, or lower --discard.")
 
     import boombust as bb
-    from boombust import style
     from boombust.cli import recipes
     from boombust.engine.resources import check_memory
-    from boombust.files import write_csv
+    from boombust.presentation import style
+    from boombust.system.files import write_csv
 
     population = recipes.build_model(context.params, {})
     control = recipes.build_rule(context.params, population, {})

@@ -55,9 +55,9 @@ def sweep(
         raise InputError("--bifurcation runs here and draws sizes. Drop --scheduler and --index.")
 
     import boombust as bb
-    from boombust import style
     from boombust.cli import recipes
-    from boombust.files import write_csv
+    from boombust.presentation import style
+    from boombust.system.files import write_csv
 
     values = recipes.read_over(over)
     population = recipes.build_model(context.params, values)
@@ -109,7 +109,7 @@ def _indices(
 
 
 def _keep(finished: Any, out: Path) -> None:
-    from boombust.files import write_csv
+    from boombust.system.files import write_csv
 
     if len(finished):
         path = write_csv(out / "sweep-unfinished.csv", finished)

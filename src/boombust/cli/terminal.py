@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from boombust.display import printable
+from boombust.presentation.display import printable
 
 
 def show(text: str) -> None:

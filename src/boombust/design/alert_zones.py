@@ -14,12 +14,12 @@ from typing import Any
 import numpy as np
 
 from boombust.analysis.series import Series, as_series, event_limits
-from boombust.arrays import Bools, Floats
 from boombust.design.clusters import separate
 from boombust.errors import BoombustWarning, InputError, check_choice, check_whole
+from boombust.presentation.wording import number
 from boombust.rules import AlertZones, Zone
 from boombust.rules.base import position
-from boombust.wording import number
+from boombust.values.arrays import Bools, Floats
 
 _DELAYED = ("exponential", "density-dependent")
 _MARGIN = 1.25  # the paper's rule of thumb: move slightly more than the critical size

@@ -4,8 +4,8 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_number, check_whole
+from boombust.values.arrays import Floats
 
 _MOST_POINTS = {1: 20_000_000, 2: 3001}  # on each axis; about 2 GB
 

@@ -11,14 +11,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.census.census import Census
 from boombust.design.safe_set import SafeSet, safe_set
 from boombust.design.sampled_map import checked_region
 from boombust.errors import BoombustWarning, InputError, check_number
 from boombust.inference.fit import Fit, fit
 from boombust.inference.observations import FEWEST_PAIRS, checked_observations
-from boombust.wording import number, percent
+from boombust.presentation.wording import number, percent
+from boombust.values.arrays import Floats
 
 
 def safe_set_from_census(

@@ -7,7 +7,7 @@ the gaps around it, or a third of them all. Only ranks matter, so units and skew
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 _NEIGHBOURS = 4  # gaps on each side that say what is usual
 _UNUSUAL = 15  # a gap this many times the usual is rare where marks fall at random

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from boombust.analysis.lyapunov import local_exponents
-from boombust.arrays import Bools, Floats
 from boombust.engine.cases import AnyModel
 from boombust.errors import InputError, check_number
 from boombust.models import Metapopulation
+from boombust.presentation.wording import number
 from boombust.rules import Box
-from boombust.wording import number
+from boombust.values.arrays import Bools, Floats
 
 _COLD_COST = 0.5  # a needless nudge costs less than a missed one
 

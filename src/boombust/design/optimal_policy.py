@@ -17,11 +17,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.kernels import rule_kernel
 from boombust.rules import Line, Rule
 from boombust.rules.base import Instruction, Names
 from boombust.rules.limits import Limit
+from boombust.values.arrays import Floats, Ints
 
 _CELLS_ALONE, _CELLS_IN_CONTEXT, _CONTEXT_CELLS = 160, 48, 9
 _DISCOUNT, _SWEEPS = 0.93, 45

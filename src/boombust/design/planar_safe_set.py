@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.design.bounds import checked_control, disturbed, slack
 from boombust.design.safety import build_envelope
 from boombust.design.sampled_map import Map, images_of
-from boombust.display import as_html
 from boombust.errors import InputError, check_number
 from boombust.kernels import Kernel
+from boombust.presentation.display import as_html
 from boombust.rules.planar_control import PlanarControl
+from boombust.values.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Bools, Floats
 from boombust.design.bounds import (
     checked_control,
     checked_points,
@@ -24,9 +23,10 @@ from boombust.design.bounds import (
 from boombust.design.safety import safety_function
 from boombust.design.sampled_map import Map, Windows, checked_region, sample_map
 from boombust.design.sculpting import covering_piece, runs, sculpt
-from boombust.display import as_html
 from boombust.errors import check_number
+from boombust.presentation.display import as_html
 from boombust.rules.partial_control import PartialControl, checked_allow
+from boombust.values.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)

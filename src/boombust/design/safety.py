@@ -16,10 +16,10 @@ from functools import partial
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.design.sampled_map import Windows
 from boombust.kernels import Kernel
 from boombust.kernels.compiler import inlined_raw
+from boombust.values.arrays import Bools, Floats, Ints
 
 _SETTLED = 1e-14  # as a share of the states' size
 

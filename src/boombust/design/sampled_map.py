@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 Map = Callable[..., Any]
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.design.sampled_map import Windows
+from boombust.values.arrays import Bools, Floats, Ints
 
 
 def sculpt(windows: Windows, bound: float, allow: tuple[str, ...]) -> Iterator[Bools]:

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.design.bounds import checked_points, disturbed, slack
 from boombust.design.safety import largest_change
 from boombust.design.sampled_map import Map, Windows, checked_region, images_of, sample_map
 from boombust.design.sculpting import runs
 from boombust.errors import InputError, check_number, check_whole
 from boombust.rules.partial_control import PartialControl
+from boombust.values.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

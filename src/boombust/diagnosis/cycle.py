@@ -8,9 +8,9 @@ gaps and put through the same steps, seldom has one as high at any period.
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.diagnosis.embedding import Scale
 from boombust.diagnosis.trend import red_noise
+from boombust.values.arrays import Floats
 
 FEWEST_COUNTS = 12
 FEWEST_CYCLES = 2.5

@@ -8,15 +8,15 @@ import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from boombust.arrays import Floats
-from boombust.blas import one_blas_thread
 from boombust.diagnosis.cycle import best_repeat, measure_period
 from boombust.diagnosis.divergence import FEWEST_ROWS, measure_divergence
 from boombust.diagnosis.embedding import Series
 from boombust.diagnosis.trend import measure_trend
-from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_choice, check_whole
-from boombust.estimate import Estimate
+from boombust.presentation.display import as_html, as_text
+from boombust.system.blas import one_blas_thread
+from boombust.values.arrays import Floats
+from boombust.values.estimate import Estimate
 
 if TYPE_CHECKING:
     from boombust.census.census import Census

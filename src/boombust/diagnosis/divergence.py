@@ -9,11 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.diagnosis.embedding import Embedding, Scale, Series
 from boombust.diagnosis.jacobians import Jacobians
 from boombust.diagnosis.smooth_map import SmoothMap
-from boombust.estimate import Estimate, summarise
+from boombust.values.arrays import Floats, Ints
+from boombust.values.estimate import Estimate, summarise
 
 POWERS = (1.0, 0.5, 0.0)
 LAGS = (2, 3, 4, 5, 6, 7, 8, 10, 12)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
+from boombust.values.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

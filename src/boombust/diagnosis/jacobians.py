@@ -13,9 +13,9 @@ correcting draws from the prior.
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.diagnosis.embedding import Embedding, Series
 from boombust.diagnosis.smooth_map import LEAST_NOISE, SmoothMap
+from boombust.values.arrays import Floats, Ints
 
 ROUNDS = 6
 DAMPING = 0.7  # the share of each round's correction to the sizes that is taken

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 # The prior mean and standard deviation of log w, log s and log v.
 ROUGHNESS, SIGNAL, NOISE = (-1.5, 2.0), (0.5, 1.5), (-2.5, 2.5)

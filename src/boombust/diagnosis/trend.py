@@ -8,9 +8,9 @@ m, since a slow wander makes a trend far less certain than independent errors wo
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.diagnosis.embedding import small_count
-from boombust.estimate import Estimate, summarise
+from boombust.values.arrays import Floats, Ints
+from boombust.values.estimate import Estimate, summarise
 
 FEWEST_COUNTS = 5
 MEMORIES = np.sin(np.linspace(-1.2, 1.55, 40))  # values of m, closer together towards 1

@@ -1,11 +1,11 @@
 """The action's part of a step: what was decided may go wrong, and then moves the population."""
 
-from boombust.arrays import Floats
 from boombust.engine import layout as at
 from boombust.engine.layout import Blocks, Draws, Switches
 from boombust.engine.rows import fill
 from boombust.kernels import choose
 from boombust.kernels.compiler import inlined, inlined_raw
+from boombust.values.arrays import Floats
 
 
 @inlined_raw

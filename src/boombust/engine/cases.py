@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from boombust import models
-from boombust.arrays import Floats
 from boombust.engine.series import Forcing, by_name
 from boombust.errors import BoombustWarning, InputError, check_number, check_thresholds, check_whole
 from boombust.models import Metapopulation, Model
 from boombust.rules import Rule
 from boombust.rules.together import checked_rule
+from boombust.values.arrays import Floats
 
 Population = Model | Metapopulation
 AnyModel = Population | Callable[..., Any]

@@ -9,7 +9,7 @@ import cloudpickle
 import dask
 
 from boombust.errors import InputError, WorkersStopped
-from boombust.wording import listing
+from boombust.presentation.wording import listing
 
 _CHECK_EVERY = 1.0  # seconds
 _NAMED_AT_MOST = 5

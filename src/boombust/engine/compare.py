@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from boombust import __version__
-from boombust.arrays import Floats
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -22,6 +21,7 @@ from boombust.engine.paradox import paradoxes, warn_of, with_baselines
 from boombust.engine.runner import run_cases
 from boombust.engine.summary import indices
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 
 def compare(

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from boombust import __version__
-from boombust.arrays import Bools, Floats, Ints
-from boombust.covariates import STEP
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.models.flow import Flow
 from boombust.models.return_map import ReturnMap
+from boombust.presentation.wording import number
 from boombust.rules import PartialControl, Rule
-from boombust.wording import number
+from boombust.values.arrays import Bools, Floats, Ints
+from boombust.values.covariates import STEP
 
 _THREATS = np.linspace(-1.0, 1.0, 401)  # the disturbances that an adversary weighs, per unit bound
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.engine import layout, weather
 from boombust.engine.cases import Settings
 from boombust.engine.layout import Blocks, Draws, Members, Switches, aligned, filled
@@ -15,7 +14,8 @@ from boombust.engine.packing import PackedModel, PackedRule, checked_rows, watch
 from boombust.engine.rows import example
 from boombust.engine.series import Series
 from boombust.engine.weather import Stream, Weather
-from boombust.threads import giving_way
+from boombust.system.threads import giving_way
+from boombust.values.arrays import Floats, Ints
 
 LANES = 256  # enough to hide the cost of a call, few enough for a block to stay in the cache
 _WORTH_A_TURN = 15_000  # population-steps; fewer are done before another thread has woken

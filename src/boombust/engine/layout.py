@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
+from boombust.values.arrays import Floats, Ints
 
 # Rows of `Blocks.options`.
 START_STEP, COUNT_ERROR, ACTION_ERROR, MAX_MOVE, DETECTION, RELEASE_SURVIVAL = range(6)

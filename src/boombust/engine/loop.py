@@ -9,7 +9,6 @@ or turn into a select.
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.engine import layout as at
 from boombust.engine.acting import act
 from boombust.engine.layout import Blocks, Draws, Members, Switches
@@ -18,6 +17,7 @@ from boombust.engine.rows import add, copy, fill, signature
 from boombust.kernels import Kernel
 from boombust.kernels.compiler import caller, inlined, inlined_raw
 from boombust.kernels.kernel import GROWTH, NOISE
+from boombust.values.arrays import Floats, Ints
 
 _call_growth, _call_noise = caller(GROWTH), caller(NOISE)
 

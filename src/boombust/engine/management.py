@@ -4,7 +4,6 @@ A plain rule decides the short way, which is compiled into the loop. Conditions,
 of rules, detection and limits on one way take the full way, which is compiled only if it is needed.
 """
 
-from boombust.arrays import Floats
 from boombust.engine import layout as at
 from boombust.engine.layout import Blocks, Draws, Members, Switches
 from boombust.engine.rows import copy, fill, signature
@@ -19,6 +18,7 @@ from boombust.rules.limits import (
     within_limits,
 )
 from boombust.rules.when import within
+from boombust.values.arrays import Floats
 
 for _shared in (
     animals_moved,

@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import STEP, Varying
 from boombust.engine import weather
 from boombust.engine.cases import Population, Settings, members, place_names
 from boombust.engine.layout import REMEMBERS
@@ -20,6 +18,8 @@ from boombust.models import Custom, Metapopulation, Model
 from boombust.noise import Uniform
 from boombust.rules import Rule
 from boombust.rules.base import position
+from boombust.values.arrays import Floats
+from boombust.values.covariates import STEP, Varying
 
 Places = tuple[tuple[int, int], ...]
 Feeds = tuple[tuple[int, int, Series], ...]  # patch, row of the parameters, values

@@ -10,11 +10,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.errors import BoombustWarning
+from boombust.presentation.wording import number
 from boombust.rules import Limiter, Rule
-from boombust.wording import number
+from boombust.values.arrays import Floats
 
 _FALSE_ALARMS = 0.001  # the chance of one in a call, however many limiters it holds
 _ENOUGH_REPLICATES = 10

@@ -5,9 +5,9 @@ from typing import Any
 import numba
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.engine.layout import Blocks, Draws, Members, Switches
 from boombust.kernels.compiler import inlined
+from boombust.values.arrays import Floats, Ints
 
 _DIMENSIONS = {
     Blocks: (4, 4, 4, 4, 4, 4, 3, 3, 3, 3, 1, 2, 2, 2, 2, 3, 3, 1),

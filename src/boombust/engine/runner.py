@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.engine import layout
 from boombust.engine.cases import Case, Settings, members
 from boombust.engine.group import LANES, Group
@@ -17,7 +16,8 @@ from boombust.engine.resources import check_memory, thread_count
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
 from boombust.models import Custom
-from boombust.threads import giving_way, side_by_side
+from boombust.system.threads import giving_way, side_by_side
+from boombust.values.arrays import Floats
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
 _MOST_BLOCKS_A_TASK = 128

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import STEP, Varying, missing
 from boombust.engine.layout import aligned
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
+from boombust.values.covariates import STEP, Varying, missing
 
 
 class Series(NamedTuple):

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from boombust import __version__
-from boombust.arrays import Floats
-from boombust.display import as_html, as_text
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -23,8 +21,10 @@ from boombust.engine.cases import (
 )
 from boombust.engine.runner import run_cases
 from boombust.models import Metapopulation
+from boombust.presentation.display import as_html, as_text
+from boombust.presentation.wording import number
 from boombust.rules import Rule
-from boombust.wording import number
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

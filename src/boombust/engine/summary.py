@@ -1,8 +1,8 @@
 """From the engine's sums to named indices."""
 
-from boombust.arrays import Floats, ratio
 from boombust.engine import layout as at
 from boombust.engine.cases import Settings
+from boombust.values.arrays import Floats, ratio
 
 
 def indices(tally: Floats, settings: Settings) -> dict[str, Floats]:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from boombust.arrays import Ints
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -26,6 +25,7 @@ from boombust.engine.paradox import warn_of
 from boombust.engine.resources import check_memory
 from boombust.engine.variation import START, Axis, read_axes, values_of, vary_model, vary_rule
 from boombust.errors import WorkersStopped
+from boombust.values.arrays import Ints
 
 _BYTES_A_CASE = 1500  # its model and rule, and its row of the table
 _MOST_LANES = 1 << 18  # in one task, which bounds its memory

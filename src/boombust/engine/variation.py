@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boombust import rules
-from boombust.covariates import Varying
 from boombust.engine.cases import Case, Population, members
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError
 from boombust.models import Metapopulation, Model
+from boombust.presentation.wording import listing
 from boombust.rules import Rule
-from boombust.wording import listing
+from boombust.values.covariates import Varying
 
 START = "start"  # varied like a parameter, to show the basins of attraction
 _NOT_VALUES = ("linked", "function", "values", "correlation", "on", "rules")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.engine.layout import aligned
-from boombust.threads import giving_way
+from boombust.system.threads import giving_way
+from boombust.values.arrays import Floats
 
 WEATHER, COUNTING, ACTING, LUCK, RULE, SKIPPING = range(6)
 _WORTH_A_TURN = 30_000  # draws

@@ -9,11 +9,11 @@ in real animals, over the posterior of every family, rivals included.
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.estimate import Estimate, summarise
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
 from boombust.models.composite.base import stacked
+from boombust.values.arrays import Floats
+from boombust.values.estimate import Estimate, summarise
 
 _DRAWS, _MOST_ROWS = 400, 60
 _SAME = 0.05  # shares that are closer tell a manager the same thing

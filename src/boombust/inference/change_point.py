@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats
 from boombust.inference.families import curves
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import FittedFamily
 from boombust.inference.observations import Observations
+from boombust.values.arrays import Bools, Floats
 
 _FEWEST_STEPS = 4  # in a part
 _MOST_TIMES = 200  # tried as the change point

@@ -19,9 +19,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import boxcox, inv_boxcox
 
-from boombust.arrays import Floats, Ints
 from boombust.census.census import Census
-from boombust.covariates import SEASON
+from boombust.values.arrays import Bools, Floats, Ints
+from boombust.values.covariates import SEASON
 
 LAGS = {-1: "at the next census", 0: "at this census", 1: "at the census before"}
 REPLICATE, DRIFT = "replicate level", "drift"
@@ -118,6 +118,15 @@ class Drivers:
             return np.zeros(len(times), dtype=np.int64)
         distinct, where = np.unique(times, return_inverse=True)
         return np.array([calendar.season_of(time) for time in distinct])[where]
+
+    @cached_property
+    def visited(self) -> Bools:
+        """Of each season: false in a break, such as winter, that has had no count in two years."""
+        counted = self.seasons[~np.isnan(self.census.counts).all(axis=1)]
+        seen = np.bincount(counted, minlength=self.period) > 0
+        years = max(len(each.times) for each in self.census.replicates) / self.period
+        near = seen | (np.roll(seen, 1) & np.roll(seen, -1))
+        return np.asarray(near | (years < 1.2))
 
     @cached_property
     def values(self) -> Floats:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, NamedTuple
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
 from boombust.inference.priors import Normal, Positive, Prior, Share
 from boombust.kernels.arguments import plain_function
 from boombust.models import Custom, Model
 from boombust.models.composite.reordered import in_order
+from boombust.values.arrays import Floats
 
 
 class Scales(NamedTuple):

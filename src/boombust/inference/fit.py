@@ -10,16 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats, Ints
-from boombust.blas import one_blas_thread
 from boombust.census.census import Census
 from boombust.census.latest import still_counted
-from boombust.covariates import SEASON
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import thread_count
 from boombust.engine.simulate import Run
 from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
-from boombust.estimate import summarise
 from boombust.inference.choosing import choose_families
 from boombust.inference.criticism import MISFIT, contradictions, model_free_is_better
 from boombust.inference.drivers import Drivers
@@ -33,12 +29,16 @@ from boombust.inference.sampler import PARTICLES
 from boombust.inference.screening import screen, with_drift
 from boombust.inference.shortening import shortened
 from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
-from boombust.knowledge import Knowledge
 from boombust.models import Model
 from boombust.models.composite.base import stacked
-from boombust.progress import reached
-from boombust.threads import side_by_side
-from boombust.wording import listing, percent
+from boombust.presentation.wording import listing, percent
+from boombust.system.blas import one_blas_thread
+from boombust.system.progress import reached
+from boombust.system.threads import side_by_side
+from boombust.values.arrays import Floats, Ints
+from boombust.values.covariates import SEASON
+from boombust.values.estimate import summarise
+from boombust.values.knowledge import Knowledge
 
 if TYPE_CHECKING:
     import pandas as pd  # slow to import, and advice does not need it

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.inference import kalman
 from boombust.inference.drivers import Driver
 from boombust.inference.family import Family
@@ -16,6 +15,7 @@ from boombust.inference.observations import Observations
 from boombust.inference.sampler import PARTICLES, Posterior, Start
 from boombust.inference.specification import DETECTION, RELEASE_SURVIVAL, Specification
 from boombust.models import Model
+from boombust.values.arrays import Floats, Ints
 
 DRAWS = 2 * PARTICLES
 _UNTOUCHED = np.random.default_rng(0).standard_normal((2, DRAWS))  # for priors that met no data

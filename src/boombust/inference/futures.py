@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.engine.cases import Settings
 from boombust.inference import kalman
 from boombust.inference.drivers import Drivers
 from boombust.inference.fitted_family import Member
 from boombust.inference.present import present
 from boombust.inference.process_noise import LEAST_SHOCK
+from boombust.values.arrays import Floats
 
 
 def long_run(

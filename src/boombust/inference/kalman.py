@@ -27,12 +27,12 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.inference.process_noise import LEAST_SHOCK
 from boombust.kernels import Kernel, exp, log
 from boombust.kernels.compiler import caller, inlined_raw
 from boombust.kernels.kernel import GROWTH
 from boombust.kernels.pipelines import RolledCompiler
+from boombust.values.arrays import Floats, Ints
 
 _call_growth = caller(GROWTH)
 _NUDGE = 1e-5  # standard deviations

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import optimize
 
-from boombust.arrays import Floats
 from boombust.census.census import Census
 from boombust.engine.cases import AnyModel, as_model
 from boombust.errors import InputError, check_choice
 from boombust.inference.observations import checked_observations
 from boombust.models import Custom, Model
+from boombust.values.arrays import Floats
 
 
 def least_squares(model: AnyModel, census: Census, *, scale: str = "root") -> Model:

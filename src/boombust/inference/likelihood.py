@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.engine.layout import aligned
 from boombust.inference import kalman
 from boombust.inference.kalman import Lanes, Series, Structure, Work
@@ -13,7 +12,8 @@ from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
 from boombust.inference.specification import Specification
 from boombust.models import Model
-from boombust.threads import giving_way
+from boombust.system.threads import giving_way
+from boombust.values.arrays import Floats, Ints
 
 
 class Filtered(NamedTuple):

@@ -10,8 +10,8 @@ density to the t's.
 
 import math
 
-from boombust.arrays import Floats
 from boombust.kernels import Kernel, choose, log
+from boombust.values.arrays import Floats
 
 FREEDOM = 6.0
 # Rows of the luck: the share s as a multiple of the usual, G, and the gain that is needed.

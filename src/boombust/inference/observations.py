@@ -6,12 +6,12 @@ from typing import Self
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats, Ints
 from boombust.census.census import Census
 from boombust.errors import InputError
 from boombust.inference.family import Scales
-from boombust.knowledge import Knowledge
 from boombust.rules.limits import as_counted
+from boombust.values.arrays import Bools, Floats, Ints
+from boombust.values.knowledge import Knowledge
 
 FEWEST_PAIRS = 8
 MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
 from boombust.inference.futures import as_counted, from_today
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

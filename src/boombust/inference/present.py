@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.inference import kalman
 from boombust.inference.fitted_family import Member
 from boombust.inference.likelihood import series_of
 from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
+from boombust.values.arrays import Floats, Ints
 
 _REMEMBERED = 30  # censuses; the filter has forgotten anything earlier
 

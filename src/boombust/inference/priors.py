@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from scipy.special import logit, ndtr
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 _Z90 = 1.6448536
 

@@ -22,10 +22,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from boombust.arrays import Floats
 from boombust.inference.priors import Positive, Prior, Share
 from boombust.kernels import choose, exp, noise_kernel
 from boombust.noise import Level, Mixed
+from boombust.values.arrays import Floats
 
 # The order of the rows, for the kernel and for the filter.
 LEVELS = (

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.engine.cases import Case, Settings
 from boombust.engine.runner import run_cases
 from boombust.inference import kalman
@@ -22,6 +21,7 @@ from boombust.kernels import rule_kernel
 from boombust.models import Model
 from boombust.models.composite.site import YEAR, InGivenYears
 from boombust.rules import Rule
+from boombust.values.arrays import Floats, Ints
 
 _LONGEST = 450  # counts; more would only find differences too small to matter
 _FACTOR = 1.5  # a draw that is off by this much counts for half

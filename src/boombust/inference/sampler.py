@@ -21,9 +21,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from boombust.arrays import Floats
 from boombust.inference import metropolis
 from boombust.inference.metropolis import FREEDOM
+from boombust.values.arrays import Floats
 
 PARTICLES = 256
 MOST_ROUNDS = 150

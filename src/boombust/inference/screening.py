@@ -16,11 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.census import Census
 from boombust.inference.drivers import DRIFT, LAGS, REPLICATE, Driver, Drivers
 from boombust.inference.observations import Observations
-from boombust.wording import percent
+from boombust.presentation.wording import percent
+from boombust.values.arrays import Floats, Ints
 
 _MOST_HARMONICS, _MOST_COVARIATE_TERMS = 4, 6
 _PRICE = 1.5  # with one covariate; pure noise then passes about one time in fifteen

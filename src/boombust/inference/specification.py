@@ -14,7 +14,6 @@ from functools import cached_property
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.inference import kalman
 from boombust.inference.drivers import REPLICATE, Driver
 from boombust.inference.families import curves
@@ -38,6 +37,7 @@ from boombust.models.composite.forced import Forced, KillingCrowds
 from boombust.models.composite.linked import Linked
 from boombust.models.composite.site import AtSite
 from boombust.models.composite.survivors import WithSurvivors
+from boombust.values.arrays import Floats, Ints
 
 # No census proves that a population is free of noise, however well a curve fits it.
 NOISE = Positive(0.032, 1.44, least=0.004, most=20)

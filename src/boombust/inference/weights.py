@@ -12,13 +12,13 @@ from functools import partial
 import numpy as np
 from scipy.special import logsumexp
 
-from boombust.arrays import Floats
 from boombust.engine.resources import thread_count
 from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily
 from boombust.inference.observations import Observations
 from boombust.inference.replay import plausibility
-from boombust.threads import side_by_side
+from boombust.system.threads import side_by_side
+from boombust.values.arrays import Floats
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from types import FunctionType
 from typing import Any
 
-from boombust.covariates import Varying
 from boombust.errors import InputError, check_numbers
+from boombust.values.covariates import Varying
 
 
 def plain_function(function: Any) -> Callable[..., Any]:

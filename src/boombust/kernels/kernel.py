@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 _ROW, _ROWS = "float64[::1]", "float64[:, ::1]"
 GROWTH = f"void({_ROWS}, {_ROWS})"  # state, parameters

@@ -1,6 +1,5 @@
 """Growth models. Each file holds one family."""
 
-from boombust.covariates import Varying
 from boombust.models.base import Extinction, Model
 from boombust.models.custom import Custom
 from boombust.models.flow import Flow
@@ -10,6 +9,7 @@ from boombust.models.logistic import Logistic
 from boombust.models.lpa import LPA
 from boombust.models.metapopulation import Metapopulation
 from boombust.models.ricker import LaggedRicker, Ricker, ScaledRicker
+from boombust.values.covariates import Varying
 
 __all__ = [
     "LPA",

@@ -8,12 +8,12 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
-from boombust.covariates import Varying, for_each_case, varying_among
 from boombust.errors import InputError, check_flag, check_number, check_numbers
 from boombust.kernels import Kernel, lanes
 from boombust.noise import Noise
-from boombust.wording import as_call, listing
+from boombust.presentation.wording import as_call, listing
+from boombust.values.arrays import Floats
+from boombust.values.covariates import Varying, for_each_case, varying_among
 
 # A number, or a NumPy array with one for each replicate. A `Varying` may stand in for it.
 Parameter = float | Floats

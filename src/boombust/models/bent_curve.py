@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel, lanes
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 _SPANS = 64
 _ROOTS = np.linspace(0, 1, _SPANS + 1).clip(0.002)  # growth is not defined at zero

@@ -5,9 +5,9 @@ In each, K is the equilibrium and r sets the growth of a small population.
 
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel, log
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 
 @growth_kernel

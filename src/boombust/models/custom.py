@@ -7,13 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from boombust.covariates import STEP, Varying, fed_by_name
 from boombust.errors import BoombustWarning, InputError, check_flag
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
 from boombust.kernels.kernel import GROWTH
 from boombust.models.base import Model, Parameter
-from boombust.wording import listing
+from boombust.presentation.wording import listing
+from boombust.values.covariates import STEP, Varying, fed_by_name
 
 
 @dataclass(frozen=True)

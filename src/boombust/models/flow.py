@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Bools, Floats
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
+from boombust.values.arrays import Bools, Floats
 
 if TYPE_CHECKING:
     from boombust.models.return_map import ReturnMap

@@ -12,10 +12,10 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.errors import check_number
 from boombust.kernels import Kernel
 from boombust.models.flow import RATES, Flow
+from boombust.values.arrays import Floats
 
 
 @partial(Kernel, signature=RATES)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 
 @growth_kernel

@@ -15,10 +15,10 @@ import numpy as np
 from numba import float64, int64, void
 from numba.extending import register_jitable
 
-from boombust.arrays import Floats, Ints
 from boombust.kernels import Kernel
 from boombust.kernels.compiler import inlined, pointer_to
 from boombust.models.flow import RATES
+from boombust.values.arrays import Floats, Ints
 
 FOUND, EXTINCT, STALLED, DIVERGED = range(4)  # how a search for minima can end
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel
 from boombust.models.base import Model, Parameter
 from boombust.noise import Demographic
+from boombust.values.arrays import Floats
 
 
 @growth_kernel

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_number, check_whole
 from boombust.models.base import Model
-from boombust.wording import as_call
+from boombust.presentation.wording import as_call
+from boombust.values.arrays import Floats
 
 _MOST_PATCHES = 100_000
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 
 @growth_kernel

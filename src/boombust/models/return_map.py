@@ -13,9 +13,9 @@ from numpy.polynomial import polynomial
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
-from boombust.arrays import Floats
 from boombust.errors import BoombustWarning, InputError, check_number
 from boombust.models.flow import Flow, Minima
+from boombust.values.arrays import Floats
 
 _ORBITS, _MINIMA = 300, 24
 _SETTLING = 2  # minima that pass before an orbit is on the curve

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel, log
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 CURVE_TERMS = 6
 SURFACE_TERMS = 7

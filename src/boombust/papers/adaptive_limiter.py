@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import citations, style
 from boombust.papers import fly_experiments as flies
 from boombust.papers.findings import Findings, Paper
+from boombust.presentation import citations, style
 
 RICKER = bb.models.Ricker(r=3.1, K=60)
 STEADY: dict[str, Any] = {"start": 20, "steps": 1000, "discard": 900}

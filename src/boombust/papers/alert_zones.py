@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import citations, style
-from boombust.arrays import Floats
 from boombust.papers.findings import Findings, Paper
+from boombust.presentation import citations, style
+from boombust.values.arrays import Floats
 
 RICKER = bb.models.Ricker(r=3, K=1)
 BEETLES = bb.models.LPA(noise=bb.models.LPA.LABORATORY_NOISE)

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple, SupportsFloat
 
-from boombust.style import new_figure
+from boombust.presentation.style import new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

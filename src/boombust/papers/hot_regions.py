@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import style
 from boombust.papers.findings import Findings, Paper
+from boombust.presentation import style
 
 BOX = bb.rules.Box(low=(None, None, None), high=(150, None, 3))
 CULTURE = (250, 5, 100)

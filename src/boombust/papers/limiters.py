@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import citations, style
 from boombust.papers.findings import Findings, Paper
+from boombust.presentation import citations, style
 
 LOGISTIC, RICKER = bb.models.Logistic(r=4), bb.models.ScaledRicker(r=3.5)
 WINDOW: dict[str, Any] = {"steps": 228, "discard": 100}  # the paper drops 100 steps and keeps 128

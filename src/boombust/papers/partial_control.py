@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 import boombust as bb
-from boombust import citations
 from boombust.papers.findings import Findings, Paper
 from boombust.papers.partial_control_dynamics import (
     collapse,
@@ -14,7 +13,8 @@ from boombust.papers.partial_control_dynamics import (
     reconstructed,
     return_map,
 )
-from boombust.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
+from boombust.presentation import citations
+from boombust.presentation.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
 
 DISTURBANCE, CONTROL = 0.0114, 0.0076
 _KINDS = ("uniform", "extreme", "adversarial")

@@ -6,7 +6,7 @@ import numpy as np
 
 import boombust as bb
 from boombust.papers.findings import Findings
-from boombust.style import BLUE, GREEN, GREY, INK, VERMILION
+from boombust.presentation.style import BLUE, GREEN, GREY, INK, VERMILION
 
 _FEW_PREDATORS = (0.55, 0.35, 0.3)
 

@@ -7,14 +7,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.seasons import Calendar
-from boombust.covariates import SEASON
 from boombust.errors import InputError, check_number
 from boombust.plan.evidence import CensusSummary, LastCount
 from boombust.plan.goal import Goal
+from boombust.presentation.wording import listing, number
 from boombust.rules import Rule
-from boombust.wording import listing, number
+from boombust.values.arrays import Floats
+from boombust.values.covariates import SEASON
 
 Counts = float | Mapping[str, float]
 Covariates = Mapping[str, float] | None

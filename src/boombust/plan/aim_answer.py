@@ -8,7 +8,7 @@ from boombust.plan.forecast import Forecast
 from boombust.plan.goal import HARVEST, STEADY
 from boombust.plan.phrases import amount, at_last_site, how_often, likely_range, steps, when
 from boombust.plan.stored_rules import restore
-from boombust.wording import number, percent
+from boombust.presentation.wording import number, percent
 
 if TYPE_CHECKING:
     from boombust.plan.contents import PlanContents
@@ -27,10 +27,10 @@ def figures(plan: "PlanContents") -> list[Figure]:
     if plan.goal.aim == HARVEST:
         return [*(_catch(plan) if plan.rule else ()), _risk(plan)]
     alone, managed = plan.unmanaged.fluctuation, plan.forecast.fluctuation
-    seen = f"In the census it was {number(_seen_fluctuation(plan), 2)}."
+    seen = f"In the census it was {number(seen_fluctuation(plan), 2)}."
     meaning = "It is the usual change from one count to the next, as a share of the mean count."
     if alone is None:
-        return [Figure("Fluctuation index", number(_seen_fluctuation(plan), 2), meaning)]
+        return [Figure("Fluctuation index", number(seen_fluctuation(plan), 2), meaning)]
     found = [
         Figure("Fluctuation index, left alone", f"about {alone.estimate:.2f}", f"{meaning} {seen}")
     ]
@@ -77,7 +77,7 @@ def _risk(plan: "PlanContents") -> Figure:
     return Figure("Risk", f"a count {goal.thresholds} {often}", " ".join(notes))
 
 
-def _seen_fluctuation(plan: "PlanContents") -> float:
+def seen_fluctuation(plan: "PlanContents") -> float:
     columns = plan.census.columns
     runs = [plan.goal.size(np.array(r.counts, dtype=float).T, columns) for r in plan.census.records]
     changes = np.concatenate([np.abs(np.diff(run)) for run in runs])

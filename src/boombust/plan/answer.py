@@ -1,10 +1,7 @@
 """A plan in plain words, for the terminal, a notebook, the app and the report alike."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from boombust.estimate import Estimate
-from boombust.knowledge import CLAIMS
 from boombust.plan import aim_answer
 from boombust.plan.goal import HARVEST, STEADY, usual_cut
 from boombust.plan.phrases import (
@@ -12,7 +9,6 @@ from boombust.plan.phrases import (
     at_last_site,
     how_often,
     likely_range,
-    moves,
     of_the_usual,
     sentence,
     steps,
@@ -21,8 +17,11 @@ from boombust.plan.phrases import (
     with_range,
 )
 from boombust.plan.pilot_answer import pilot
-from boombust.shell import join_command
-from boombust.wording import about, listing, number, percent
+from boombust.plan.stored_rules import as_recipe
+from boombust.presentation.shell import join_command
+from boombust.presentation.wording import about, number, percent
+from boombust.values.estimate import Estimate
+from boombust.values.knowledge import CLAIMS
 
 if TYPE_CHECKING:
     from boombust.plan.contents import Option, PlanContents
@@ -30,23 +29,18 @@ if TYPE_CHECKING:
 
 __all__ = ["how_often", "likely_range", "pilot"]
 NOT_NEEDED = "no rule needed"
-FAR_LARGER = 3  # times the usual action
 _FAR_MORE = 1.75  # times the events in the census
 
 
-def parts(plan: "PlanContents") -> list[tuple[str, str]]:
-    """The whole answer, as headings and sentences."""
+def details(plan: "PlanContents") -> list[tuple[str, str]]:
+    """All that the first screen leaves out, as headings and sentences."""
     if plan.refusal:
         risk = "Risk" if plan.forecast.simulated else "So far"
         risk = "Swings" if plan.goal.aim == STEADY else risk
-        found = [("Answer", rule(plan)), *pilot(plan), (risk, benefit(plan))]
-        found += [("Outlook", outlook(plan)), ("Next", trust(plan))]
+        found = [*pilot(plan), (risk, benefit(plan))]
+        found += [("Outlook", outlook(plan)), ("Next", trust(plan))] * bool(plan.pilot)
     else:
-        found = [
-            ("Rule", headline(plan)),
-            ("Why", followed(plan).why),
-            ("Now", " ".join(now(plan))),
-        ]
+        found = [("Why", followed(plan).why)]
         if plan.goal.aim == HARVEST:
             found += [("Soon", aim_answer.next_catch(plan))]
             found += [(x.label, f"{sentence(x.value)}. {x.note}") for x in aim_answer.figures(plan)]
@@ -89,79 +83,6 @@ def headline(plan: "PlanContents") -> str:
     return f"{rule(plan)} {dangers(plan) if plan.rule else ''}".strip()
 
 
-def now(plan: "PlanContents") -> tuple[str, str]:
-    """The first action, and the rest of what is said of it. One in doubt is all in the rest."""
-    census, last, change = plan.census, plan.census.last, plan.first_action
-    if plan.rule is None or last is None:
-        return "", ""
-    if len(census.latest) > 1:
-        return _at_each_site(plan)
-    place = f" at {last.record.name}" if len(census.records) > 1 else ""
-    time = when(census, last.time)
-    if change is None:
-        return "", f"The last census ({time}) lacks a covariate that the rule needs. Fill it in."
-    digits = 15 if census.whole_numbers else 4
-    counted = f"The last count, {number(last.counts[0], digits)}{place} ({time}), calls"
-    if len(last.counts) > 1:
-        counted = f"The last counts{place} ({time}) call"
-    action = moves(census.columns, change, last.counts, plan.rule.detection)
-    if last.acted:
-        recorded = [column[last.step] for column in last.record.changes]
-        done = moves(census.columns, dict(zip(census.columns, recorded, strict=True)))
-        return "", (
-            f"Do nothing more until the next count. {counted} for this: {action}. "
-            f"But an action is already recorded for that census: {done}."
-        )
-    if last.missed_since:
-        later = "A later census was missed or is incomplete, so count again first."
-        return "", f"{sentence(action)}. {counted} for that. {later}"
-    return (
-        f"{sentence(action)}.",
-        f"{counted} for that. {_large_first_action(plan, change)}".strip(),
-    )
-
-
-def _at_each_site(plan: "PlanContents") -> tuple[str, str]:
-    census, changes = plan.census, plan.first_actions
-    sites: dict[str, list[str]] = {}
-    for last in census.latest:
-        change = changes[last.record.name]
-        if change is None:
-            action = "fill in the missing covariate first"
-        elif last.acted:
-            action = "do nothing more, since an action is already recorded"
-        elif last.missed_since:
-            action = "count again first"
-        else:
-            action = moves(census.columns, change, last.counts, plan.goal.detection or 1)
-        sites.setdefault(action, []).append(last.record.name)
-    quiet = sites.pop("do nothing", [])
-    lines = [
-        f"At site{'s' * (len(names) > 1)} {listing(names)}: {action}."
-        for action, names in sites.items()
-    ]
-    if quiet:
-        lines.append(f"At the other {len(quiet):,}: do nothing." if lines else "Do nothing.")
-    time = when(census, census.latest[-1].time)
-    return " ".join(lines), (
-        f"That follows from the last counts ({time}) at the {len(changes):,} sites that are still "
-        "counted."
-    )
-
-
-def _large_first_action(plan: "PlanContents", change: float | Mapping[str, float]) -> str:
-    moved = sum(map(abs, change.values())) if isinstance(change, Mapping) else abs(change)
-    usual = _usual_action(plan)
-    if plan.options[plan.chosen].gradual or not moved > FAR_LARGER * usual > 0:
-        return ""
-    words = f"It is {number(moved / usual, 2)} times the usual action of {number(usual, 2)}."
-    for position, option in enumerate(plan.options):
-        if option.gradual and option.rule:
-            most = number(option.rule["max_move"])
-            return f"{words} Option {position} is a gradual way in: at most {most} at a census."
-    return f"{words} To spread it out, give --max-move."
-
-
 def _usual_action(plan: "PlanContents") -> float:
     return plan.forecast.effort.estimate / (plan.forecast.action_rate or 1)
 
@@ -171,10 +92,10 @@ def near_term(plan: "PlanContents") -> str:
     if not plan.rule or managed is None or alone is None or plan.goal.aim:
         return ""
     return (
-        f"In the next {managed.censuses} {steps(plan.census)[1]}{at_last_site(plan.census)}, "
-        f"expect {plan.goal.events} at "
-        f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. It moves "
-        f"{amount(managed.moved)} in all, with the first action. The count averages "
+        f"In the next {managed.censuses} {steps(plan.census)[1]}{at_last_site(plan.census)}, the "
+        f"number of {plan.goal.events} is "
+        f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. The rule moves "
+        f"{amount(managed.moved)} in all, including the first move. The count averages "
         f"{number(managed.size.estimate, 2)} with it, and {number(alone.size.estimate, 2)} without."
     )
 
@@ -246,13 +167,21 @@ def benefit(plan: "PlanContents") -> str:
     return f"{fall} {as_seen(plan)}"
 
 
+def expects_far_more(plan: "PlanContents") -> bool:
+    """Of the events with no action, than a census that had none either."""
+    census = plan.census
+    acted = any(record.changes for record in census.records)
+    seen = _FAR_MORE * census.events / census.counted
+    return not acted and 0 < seen < plan.unmanaged.event_rate.estimate
+
+
 def as_seen(plan: "PlanContents") -> str:
     """What the census itself shows, to be read beside what the models expect with no action."""
-    census, expected = plan.census, plan.unmanaged.event_rate.estimate
+    census = plan.census
     seen, found = census.events / census.counted, f"{census.events:,} of {census.counted:,} counts"
     if any(record.changes for record in census.records):
         return f"The census, with its actions, had them at {found}."
-    if census.events and expected > _FAR_MORE * seen and (plan.rule or plan.pilot):
+    if expects_far_more(plan) and (plan.rule or plan.pilot):
         return (
             f"But the census had them at only {found}, so count on the smaller gain: from "
             f"{how_often(seen, census)}."
@@ -332,6 +261,7 @@ def command(plan: "PlanContents", *, later: bool = False) -> str:
         ("release-survival", goal.release_survival, None),
         *(("known-later", name, None) for name in goal.known_later),
         *(("families", name, None) for name in plan.families),
+        *(("rules", as_recipe(name, rule), None) for name, rule in plan.rules.items()),
         ("seed", plan.seed, 0),
         ("option", plan.chosen, plan.recommended),
     ]

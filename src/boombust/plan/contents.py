@@ -7,7 +7,6 @@ from typing import Any, Self, overload
 import msgspec
 
 from boombust.diagnosis.diagnose import Diagnosis
-from boombust.display import as_html, as_text
 from boombust.errors import InputError, check_whole
 from boombust.plan import answer
 from boombust.plan.acting import Counts, Covariates, act, doubts, last_census
@@ -20,12 +19,15 @@ from boombust.plan.evidence import (
     Fan,
     Future,
     Learnt,
+    Visit,
     Year,
 )
+from boombust.plan.first_screen import first_screen
 from boombust.plan.forecast import Forecast, NearTerm, Stress
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
 from boombust.plan.stored_rules import restore
+from boombust.presentation.display import as_html, as_text
 from boombust.rules import Rule
 
 
@@ -87,6 +89,7 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     families: tuple[str, ...] = ()  # those that the user asked for
     rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
     practice: Option | None = None  # what the recorded actions amount to; it is never followed
+    log: list[Visit] = []  # censuses that were typed in since
 
     @cached_property
     def rule(self) -> Rule | None:
@@ -163,7 +166,12 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
         return doubts(self.rule, self.census, count, previous, covariates)
 
     def __repr__(self) -> str:
-        return as_text(answer.parts(self))
+        return as_text([(line.heading, line.words) for line in first_screen(self)])
+
+    def details(self) -> str:
+        """The rest of the answer: the near term, the ranges, the side effects and every warning."""
+        return as_text(answer.details(self))
 
     def _repr_html_(self) -> str:
-        return as_html(answer.parts(self))
+        first = as_html([(line.heading, line.words) for line in first_screen(self)])
+        return f"{first}<details><summary>More</summary>{as_html(answer.details(self))}</details>"

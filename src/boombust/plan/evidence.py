@@ -7,7 +7,7 @@ import numpy as np
 
 from boombust.census.latest import still_counted
 from boombust.census.seasons import Calendar
-from boombust.estimate import Estimate
+from boombust.values.estimate import Estimate
 
 
 class Check(msgspec.Struct, frozen=True):
@@ -28,6 +28,17 @@ class Record(msgspec.Struct, frozen=True):
     counts: list[list[float | None]]  # [column][step]
     changes: list[list[float]]  # likewise; empty if nothing was ever moved
     covariates: list[list[float | None]] = []  # [covariate][step]
+
+
+class Visit(msgspec.Struct, frozen=True):
+    """A census that was typed in: its counts, what the plan then said, and what was done."""
+
+    replicate: str
+    time: float | str
+    counts: dict[str, float | None]
+    changes: dict[str, float]
+    covariates: dict[str, float | None]
+    called_for: str
 
 
 class LastCount(NamedTuple):

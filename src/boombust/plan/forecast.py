@@ -5,9 +5,9 @@ import math
 import msgspec
 import numpy as np
 
-from boombust.arrays import Bools, Floats
-from boombust.estimate import Estimate, summarise
 from boombust.plan.evidence import Fan
+from boombust.values.arrays import Bools, Floats
+from boombust.values.estimate import Estimate, summarise
 
 NOTHING = Estimate(0.0, 0.0, 0.0)
 

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 import numpy as np
 
-from boombust.arrays import Bools, Floats
 from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole
-from boombust.knowledge import Knowledge
+from boombust.presentation.wording import listing, number
 from boombust.rules.limits import GivenLimit, Limit, as_counted
 from boombust.rules.partial_control import checked_allow
-from boombust.wording import listing, number
+from boombust.values.arrays import Bools, Floats
+from boombust.values.knowledge import Knowledge
 
 if TYPE_CHECKING:
     from boombust.census.census import Census

@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from boombust.estimate import Estimate
 from boombust.plan.evidence import CensusSummary
 from boombust.plan.goal import STEADY
+from boombust.presentation.wording import listing, number, percent
 from boombust.rules.base import Names, Rule
 from boombust.rules.limits import count_per_animal
-from boombust.wording import listing, number, percent
+from boombust.values.estimate import Estimate
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
@@ -29,6 +29,13 @@ def steps(census: "CensusSummary | Census") -> tuple[str, str]:
 def when(census: CensusSummary, time: float | str) -> str:
     """`year 2019`, or a date."""
     return time if isinstance(time, str) else f"{census.time_name} {time:.8g}"
+
+
+def at_time(census: CensusSummary, time: float | str) -> str:
+    """`in 2019`, `on 2019-05-01` or `at day 720`."""
+    if isinstance(time, str):
+        return f"on {time}"
+    return f"in {time:.8g}" if census.unit == "year" and time > 1000 else f"at {when(census, time)}"
 
 
 def at_last_site(census: CensusSummary) -> str:
@@ -130,17 +137,9 @@ def _one_in(rate: float) -> str:
 
 
 def likely_range(rate: Estimate) -> str:
-    """`it could be from 1 in 5 to 1 in 20`, or nothing if the two ends read the same."""
-    most, least = _odds(rate.high), _odds(rate.low)
-    return f"it could be from {most} to {least}" if most != least else ""
-
-
-def _odds(rate: float) -> str:
-    if rate < 1 / _RAREST:
-        return "almost never"
-    if rate > 0.95:
-        return "almost always"
-    return f"{round(10 * rate)} in 10" if rate > _COMMON else f"1 in {_one_in(rate)}"
+    """`likely from 5% to 20%`, or nothing if the two ends read the same."""
+    low, high = (percent(round(min(end, 0.999), 3)) for end in (rate.low, rate.high))
+    return f"likely from {low} to {high}" if low != high else ""
 
 
 def with_range(rate: Estimate, census: CensusSummary) -> str:

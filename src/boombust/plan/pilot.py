@@ -6,11 +6,11 @@ from typing import Any
 import msgspec
 
 from boombust.census.seasons import Calendar
-from boombust.estimate import Estimate
 from boombust.plan.acting import Counts, Covariates, act
 from boombust.plan.forecast import Forecast
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
+from boombust.values.estimate import Estimate
 
 
 class Stakes(msgspec.Struct, frozen=True, kw_only=True):

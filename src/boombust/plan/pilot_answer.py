@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from boombust.plan.phrases import amount, at_last_site, chance, of_the_usual, steps, tally, when
-from boombust.wording import about, number, percent
+from boombust.presentation.wording import about, number, percent
 
 if TYPE_CHECKING:
     from boombust.plan.contents import PlanContents
@@ -45,9 +45,8 @@ def _stakes(plan: "PlanContents", found: "Pilot", stakes: "Stakes") -> Lines:
         f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
         f"census: {of_the_usual(effort, plan)}."
     )
-    waste = f"Moving {amount(stakes.wasted)} in all will have done little or nothing."
-    why = stakes.why and f"If it works, this is how. {stakes.why}"
-    lines = [("Why", why), ("Chance", odds), ("If so", gain), ("If not", waste)]
+    waste = f"You will have moved {amount(stakes.wasted)} in all, for little or nothing."
+    lines = [("Why", stakes.why), ("Chance", odds), ("If so", gain), ("If not", waste)]
     return [*lines, ("Stop", stop(plan))]
 
 
@@ -80,8 +79,8 @@ def _chance_of_settling(plan: "PlanContents", found: "Pilot") -> Lines:
 
 def _soon(plan: "PlanContents", found: "Pilot") -> str:
     words = (
-        f"The pilot moves {amount(found.moved)} in all. Expect {plan.goal.events} at "
-        f"{tally(found.events)} of its counts, against {tally(found.events_alone)} with no action."
+        f"The pilot moves {amount(found.moved)} in all. The number of {plan.goal.events} in that "
+        f"time is {tally(found.events)} with it, and {tally(found.events_alone)} without."
     )
     if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:
         words += (

@@ -13,10 +13,10 @@ from boombust.census.reading.table.rows import TO_FILL_IN
 from boombust.census.reading.time.axis import STEP_IMPOSED
 from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError, check_choice, check_number
-from boombust.files import for_excel, inert
 from boombust.plan import answer
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary, Record
+from boombust.system.files import for_excel, inert
 
 PILOT_FILE = "pilot.csv"
 _YEARS = {"year": 1, "month": 1 / 12, "week": 7 / 365, "day": 1 / 365, "hour": 1 / 8760}

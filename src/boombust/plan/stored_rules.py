@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 
 from boombust import rules
-from boombust.covariates import varying_among
 from boombust.errors import InputError
 from boombust.rules import Rule, Together
+from boombust.values.covariates import varying_among
 
 
 def _type_name(kind: type) -> str:
@@ -38,6 +38,17 @@ def store(rule: Rule) -> dict[str, Any]:
         values["rules"] = [store(member) for member in rule.rules]
     plain = msgspec.json.decode(msgspec.json.encode(values, enc_hook=float))
     return {"type": _type_name(type(rule))} | plain
+
+
+def as_recipe(name: str, stored: dict[str, Any] | None) -> str:
+    """As --rules takes it. One that was typed so is its own name."""
+    if stored is None or re.fullmatch(r"[\w-]+:.*=.*", name):
+        return name
+    rule, text = restore(stored), msgspec.json.encode
+    changed = [f.name for f in fields(rule) if getattr(rule, f.name) != f.default]
+    if any(isinstance(stored[key], list | dict) for key in changed):
+        return text({"type": stored["type"]} | {key: stored[key] for key in changed}).decode()
+    return f"{stored['type']}:" + ",".join(f"{key}={stored[key]}" for key in changed)
 
 
 def restore(stored: dict[str, Any]) -> Rule:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from boombust.errors import InputError
-from boombust.style import styled
+from boombust.presentation.style import styled
 
 
 @contextmanager

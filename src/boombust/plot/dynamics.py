@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust import style
 from boombust.analysis.lyapunov import Attractor
 from boombust.analysis.series import Series, as_series
 from boombust.analysis.skeleton import Skeleton
-from boombust.arrays import Floats
 from boombust.engine.cases import AnyModel, AnyRule, as_rule
 from boombust.errors import InputError, check_number, check_whole
 from boombust.plot.canvas import drawing_on, label, legend, size_name
+from boombust.presentation import style
 from boombust.rules import Box
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from boombust import style
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice
 from boombust.plot.canvas import drawing_on, label, legend
+from boombust.presentation import style
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

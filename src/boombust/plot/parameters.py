@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust import style
 from boombust.analysis.bifurcations import Bifurcation
 from boombust.errors import InputError, check_choice
 from boombust.plot.canvas import drawing_on, label, legend, size_name
+from boombust.presentation import style
 
 if TYPE_CHECKING:
     import pandas as pd

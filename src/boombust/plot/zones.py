@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from boombust import style
 from boombust.design.alert_zones import LearntZones
 from boombust.errors import InputError
 from boombust.plot.canvas import drawing_on, label, legend
+from boombust.presentation import style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,15 +5,15 @@ from dataclasses import replace
 from string import ascii_uppercase
 from typing import NamedTuple
 
-from boombust.covariates import SEASON
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary
+from boombust.presentation.wording import number
 from boombust.report.examples import Table, worked_examples
 from boombust.report.inputs import Inputs
 from boombust.report.scales import short_season
 from boombust.rules import Rule, Together
 from boombust.rules.base import Instruction
-from boombust.wording import number
+from boombust.values.covariates import SEASON
 
 _ROOM = 15  # rows of lines and examples that fit on one page
 _MOST_ACROSS = 6  # blank columns that fit across a phone

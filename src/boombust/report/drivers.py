@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from boombust.covariates import SEASON
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Effect, Year
+from boombust.presentation.wording import number
 from boombust.report import marks
 from boombust.report.chart import Chart, Figure
 from boombust.report.past import Past, latest, watched_input
 from boombust.report.scales import Scale, for_counts, for_seasons, for_times, from_zero, spanning
 from boombust.rules.region import TOTAL, Input
-from boombust.wording import number
+from boombust.values.covariates import SEASON
 
 _ACTS = 0.05  # the share of years in which the rule must act, for a season to be shaded
 _FOLLOWS = {-1: "the count of the same census", 0: "the next count", 1: "the count two censuses on"}

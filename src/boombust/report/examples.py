@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.plan.phrases import leaves
+from boombust.presentation.wording import number, percent
 from boombust.report.inputs import TIME_OF_YEAR, Case, Inputs
 from boombust.report.scales import round_values
 from boombust.rules.region import TOTAL, Input
-from boombust.wording import number, percent
 
 _MOST_COLUMNS = 5  # that fit across a phone
 

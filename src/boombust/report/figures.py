@@ -7,6 +7,7 @@ import numpy as np
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Future
+from boombust.presentation.wording import listing, number
 from boombust.report import marks
 from boombust.report.chart import Chart, Figure
 from boombust.report.drivers import patches_figure, year_figure
@@ -14,9 +15,9 @@ from boombust.report.inputs import TIME_OF_YEAR, Inputs
 from boombust.report.past import MOST_STEPS, Past, latest, pasts_of, watched_input
 from boombust.report.scales import Scale, for_counts, for_times, from_zero, spanning
 from boombust.rules.region import Input
-from boombust.wording import listing, number
 
 _CELLS = 120  # along each side of a zone that has no thresholds to follow
+_FIRST_SCREEN = 70  # counts
 _RECENT = 12  # counts that lead into the near term
 
 
@@ -33,6 +34,31 @@ def figures_of(plan: PlanContents) -> list[Figure]:
         _zones(plan, pasts, inputs, scale) if inputs else None,
     ]
     return [figure for figure in found if figure]
+
+
+def first_figure(plan: PlanContents) -> Figure:
+    """For the first screen: the recent counts, and what is expected to follow them."""
+    pasts, watched, soon = pasts_of(plan), watched_input(plan), plan.options[plan.chosen].near_term
+    past, scale = latest(plan, pasts), _scale(plan, pasts, watched, [])
+    managed = soon.fan if plan.rule and soon else None
+    before = plan.options[0].near_term
+    alone = before.fan if managed and before else plan.outlook
+    fans = [fan for fan in (alone, managed) if fan]
+    if fans:
+        scale = _with_room(scale, max(max(fan.high) for fan in fans))
+    counts = past.of(watched)[-_FIRST_SCREEN:]
+    axis, times = for_times([*past.times[-_FIRST_SCREEN:], *(fans[0].times if fans else ())])
+    site = past.record.name if len(plan.census.records) > 1 else ""
+    chart = Chart(axis, scale, plan.census.time_name, phrases.watched(plan), site)
+    marks.shade_events(chart, plan.goal)
+    for fan, kind, label in ((alone, "alone", "Left alone"), (managed, "fan", "With the rule")):
+        if fan:
+            start = [] if np.isnan(counts[-1]) else [counts[-1]]
+            across = times[-len(fan.times) - len(start) :].tolist()
+            chart.band(across, start + fan.low, start + fan.high, kind, f"{label} (90% range)")
+            chart.line(across, start + fan.middle, "forecast" if kind == "fan" else "idle")
+    marks.draw_counts(chart, times[: len(counts)], counts)
+    return Figure("Your counts, and the next" if fans else "Your counts", "", [chart])
 
 
 def near_term_figure(plan: PlanContents) -> Figure | None:

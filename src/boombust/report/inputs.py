@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
-from boombust.covariates import SEASON
 from boombust.plan.evidence import CensusSummary
 from boombust.rules import Rule
 from boombust.rules.region import OPEN, TOTAL, Ends, Input, Region
+from boombust.values.arrays import Floats
+from boombust.values.covariates import SEASON
 
 TIME_OF_YEAR = Input(covariate=SEASON)
 Case = dict[Input, float]

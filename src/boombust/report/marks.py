@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.plan.evidence import Fan
 from boombust.plan.goal import Goal
 from boombust.report.chart import Chart
+from boombust.values.arrays import Floats
 
 WAYS = ((1, "add", "adds"), (-1, "remove", "removes"))
 

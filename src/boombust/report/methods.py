@@ -1,7 +1,7 @@
 """The diagnosis and the models in plain words, and the sources of the methods that a plan used."""
 
-from boombust import citations as sources
 from boombust.plan.contents import PlanContents
+from boombust.presentation import citations as sources
 
 _FINDINGS = {
     "Verdict": "Chaotic means that the swings follow a pattern, yet tiny differences grow until "

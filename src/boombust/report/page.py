@@ -7,17 +7,19 @@ from typing import NamedTuple
 
 import jinja2
 
-from boombust import style
+from boombust.errors import InputError
 from boombust.plan import aim_answer, answer, phrases
 from boombust.plan.contents import PlanContents
+from boombust.plan.first_screen import first_screen
 from boombust.plan.pilot_answer import stop
+from boombust.presentation import style
+from boombust.presentation.wording import listing, number, percent
 from boombust.report import methods
 from boombust.report.card import Card, field_card, log
 from boombust.report.chart import Figure
 from boombust.report.drivers import effect_figure
-from boombust.report.figures import figures_of, near_term_figure
+from boombust.report.figures import figures_of, first_figure, near_term_figure
 from boombust.report.trade_off import own_letters, trade_off
-from boombust.wording import listing, number, percent
 
 
 class View(NamedTuple):
@@ -25,6 +27,7 @@ class View(NamedTuple):
 
     plan: PlanContents
     card: Card | None
+    first: Figure
     near_term: Figure | None
     figures: list[Figure]
 
@@ -36,7 +39,9 @@ class PilotSheet(NamedTuple):
 
 
 def view_of(plan: PlanContents) -> View:
-    return View(plan, field_card(plan), near_term_figure(plan), figures_of(plan))
+    return View(
+        plan, field_card(plan), first_figure(plan), near_term_figure(plan), figures_of(plan)
+    )
 
 
 def render_report(plan: PlanContents) -> str:
@@ -53,7 +58,9 @@ def render_report(plan: PlanContents) -> str:
 
 def render_card(plan: PlanContents) -> str:
     """The field card alone, as a page to print. For a plan with a pilot, it is the pilot's."""
-    view = View(plan, field_card(plan), None, [])
+    if (card := field_card(plan)) is None:
+        raise InputError("This plan moves no animals, so it has no field card. Keep counting.")
+    view = View(plan, card, first_figure(plan), None, [])
     return (
         template_environment().get_template("card_page.html").render(plan=plan, view=view, views=[])
     )
@@ -79,7 +86,7 @@ def template_environment() -> jinja2.Environment:
     environment.globals.update(
         answer=answer, aim_answer=aim_answer, phrases=phrases, methods=methods, style=style
     )
-    environment.globals.update(now=answer.now, stop=stop, log_of=log)
+    environment.globals.update(first_screen=first_screen, stop=stop, log_of=log)
     environment.filters.update(
         number=number, percent=percent, listing=listing, sentence=phrases.sentence
     )

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import SEASON
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Record
 from boombust.rules import Rule
 from boombust.rules.region import TOTAL, Input
+from boombust.values.arrays import Floats
+from boombust.values.covariates import SEASON
 
 MOST_SERIES, MOST_STEPS = 4, 500  # more would be a smear
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.census.seasons import Calendar
-from boombust.wording import number
+from boombust.presentation.wording import number
+from boombust.values.arrays import Floats
 
 Ticks = tuple[tuple[float, str], ...]
 

@@ -1,4 +1,4 @@
-"""The picture of effort against risk, with a number to click for each option."""
+"""The picture of benefit against cost, with a number to click for each option."""
 
 import math
 from itertools import cycle
@@ -6,25 +6,25 @@ from string import ascii_uppercase
 
 from boombust.plan.contents import PlanContents
 from boombust.plan.goal import HARVEST, STEADY
+from boombust.presentation.wording import listing, number
 from boombust.report.chart import Badge, Chart, Figure
 from boombust.report.scales import Scale, from_zero
-from boombust.wording import listing, number
 
 # A badge's width and height with a little air, in percent of the chart on a phone.
 _WIDE, _TALL = 11.5, 10.5
 _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
            ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
-_EFFORT, _RISK = "Effort: average number moved per census", "Risk: share of censuses with {}"
-_LESS_WORK = "In the long run. Lower is {}, and further left is less work."
+_COST = "Cost: animals moved at the average census"
+_LESS_WORK = "In the long run. Higher is a greater benefit, and further left is less work."
 # The title, the caption and the two axes, for each aim.
 _WORDS = {
-    None: ("Effort and risk", _LESS_WORK.format("safer"), _EFFORT, _RISK),
-    STEADY: ("Effort and swings", _LESS_WORK.format("steadier"), _EFFORT, "Fluctuation index"),
+    None: ("Benefit against cost", _LESS_WORK, _COST, "Benefit: share of {} prevented"),
+    STEADY: ("Benefit against cost", _LESS_WORK, _COST, "Benefit: share of the swings prevented"),
     HARVEST: (
         "Catch, risk and steadiness",
         "In the long run. Further right is a larger catch, and lower is safer or steadier.",
         "Average catch per census",
-        _RISK,
+        "Risk: share of censuses with {}",
     ),
 }
 
@@ -40,20 +40,27 @@ def trade_off(plan: PlanContents) -> Figure | None:
     frontiers = [each.frontier for each in plan.comparisons if each.frontier and not each.own]
     own = [each for each in plan.comparisons if each.kind in own_letters(plan) and each.own]
     own_efforts = [each.effort or 0.0 for each in own]
-    own_rates = [each.fluctuation or each.event_rate or 0.0 for each in own]
+    harvest, alone = plan.goal.aim == HARVEST, plan.unmanaged.downside.estimate
+
+    def height(downside: float) -> float:
+        """A rule that backfires prevents nothing."""
+        return downside if harvest else max(1 - downside / alone, 0.0) if alone else 0.0
+
+    own_rates = [height(each.fluctuation or each.event_rate or 0.0) for each in own]
     title, caption, across, up = _WORDS[plan.goal.aim]
     choice = len(forecasts) > 1
     if not (frontiers or choice):
         return None
     efforts = [forecast.effort.estimate for forecast in forecasts]
-    rates = [forecast.downside.estimate for forecast in forecasts]
-    tried = [point for frontier in frontiers for point in frontier]
+    rates = [height(forecast.downside.estimate) for forecast in forecasts]
+    ranges = [forecast.downside if harvest else forecast.cut for forecast in forecasts]
+    tried = [(effort, height(rate)) for frontier in frontiers for effort, rate in frontier]
     widest = 1.25 * max(efforts + own_efforts) or max((effort for effort, _ in tried), default=0)
     chart = Chart(
         from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15),
         from_zero(
-            1.1 * max([forecast.downside.high for forecast in forecasts] + own_rates),
-            label=number if plan.goal.aim == STEADY else _as_percent,
+            1.1 * max([each.high for each in ranges] + own_rates) if harvest else 1.0,
+            label=_as_percent,
         ),
         across,
         up.format(plan.goal.events),
@@ -63,9 +70,8 @@ def trade_off(plan: PlanContents) -> Figure | None:
         chart.dots(xs, ys, "tried", "A rule that was tried")
     if plan.goal.aim != HARVEST:  # its options are of several kinds, and lie on no one curve
         chart.line(efforts, rates, "faint")
-    for effort, forecast in zip(efforts, forecasts, strict=True):
-        rate = forecast.downside
-        chart.line([effort, effort], [rate.low, rate.high], "range", "Likely range (90%)")
+    for effort, ends in zip(efforts, ranges, strict=True):
+        chart.line([effort, effort], [max(ends.low, 0), ends.high], "range", "Likely range (90%)")
     chart.symbols(efforts, rates, "option", "An option" if choice else "No action")
     names = [f"{letter}: {name}" for name, letter in own_letters(plan).items()]
     chart.symbols(own_efforts, own_rates, "own", listing(names) if names else "")
@@ -82,7 +88,7 @@ def trade_off(plan: PlanContents) -> Figure | None:
             " A dot that looks better than an option was passed over for other reasons, such as "
             "being more complicated, less sure, or too large a move."
         )
-    caption += " Choose a number, here or in the list, and the whole report follows it."
+    caption += " Choose a number, and the answer and the card follow it."
     return Figure(title, caption, charts, layout="tall")
 
 

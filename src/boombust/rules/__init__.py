@@ -1,6 +1,5 @@
 """Interventions. Each file holds one rule, or a few that differ only in a detail."""
 
-from boombust.covariates import Varying
 from boombust.rules.adaptive import AdaptiveHarvest, AdaptiveLimiter
 from boombust.rules.alert_zones import AlertZones, Zone
 from boombust.rules.base import Rule
@@ -13,6 +12,7 @@ from boombust.rules.partial_control import PartialControl
 from boombust.rules.policy import Line, Policy
 from boombust.rules.together import Together
 from boombust.rules.when import When
+from boombust.values.covariates import Varying
 
 __all__ = [
     "AdaptiveHarvest",

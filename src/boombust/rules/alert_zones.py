@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import check_unless_varying
 from boombust.errors import InputError, check_choice, check_number
 from boombust.kernels import choose, exp, rule_kernel
+from boombust.presentation.wording import number
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
 from boombust.rules.region import Region
-from boombust.wording import number
+from boombust.values.arrays import Floats
+from boombust.values.covariates import check_unless_varying
 
 RESPONSES = ("constant", "proportional", "edge", "exponential", "density-dependent")
 _CONSTANT, _PROPORTIONAL, _EDGE, _EXPONENTIAL, _DENSITY_DEPENDENT = range(len(RESPONSES))

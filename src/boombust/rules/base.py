@@ -7,15 +7,15 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from boombust.arrays import Floats
-from boombust.covariates import STEP, Varying, for_each_case, varying_among
-from boombust.display import as_html
 from boombust.errors import InputError, check_flag, check_number, check_whole
 from boombust.kernels import Kernel
+from boombust.presentation.display import as_html
+from boombust.presentation.wording import as_call, number
 from boombust.rules.limits import GivenLimit, Limit, animals_moved, as_counted, within_limits
 from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
-from boombust.wording import as_call, number
+from boombust.values.arrays import Floats
+from boombust.values.covariates import STEP, Varying, for_each_case, varying_among
 
 
 class Instruction(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.errors import InputError, check_number
+from boombust.presentation.wording import between, listing
 from boombust.rules.region import Input, Region
-from boombust.wording import between, listing
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from inspect import signature
 from typing import Any, Self
 
-from boombust.covariates import Varying, check_unless_varying, fed_by_name, varying_among
 from boombust.errors import InputError
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
 from boombust.kernels.kernel import RULE
 from boombust.rules.base import Instruction, Names, Rule
+from boombust.values.covariates import Varying, check_unless_varying, fed_by_name, varying_among
 
 
 @dataclass(frozen=True)

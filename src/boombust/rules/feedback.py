@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
-from boombust.covariates import check_unless_varying
 from boombust.kernels import rule_kernel
+from boombust.presentation.wording import number
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.region import Input, Region
-from boombust.wording import number
+from boombust.values.arrays import Floats
+from boombust.values.covariates import check_unless_varying
 
 
 @rule_kernel

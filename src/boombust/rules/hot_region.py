@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
-from boombust.covariates import check_unless_varying
 from boombust.errors import InputError
 from boombust.kernels import choose, rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.box import Box
 from boombust.rules.region import Region
+from boombust.values.arrays import Floats
+from boombust.values.covariates import check_unless_varying
 
 
 @rule_kernel

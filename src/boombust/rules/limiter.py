@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
-from boombust.covariates import Varying, check_unless_varying
 from boombust.errors import InputError, check_number
 from boombust.kernels import rule_kernel
+from boombust.presentation.wording import number, percent
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.region import Input, Region
-from boombust.wording import number, percent
+from boombust.values.arrays import Floats
+from boombust.values.covariates import Varying, check_unless_varying
 
 _NO_CAP = 1e300  # finite, so that a noisy threshold stays a number
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boombust.errors import InputError, check_number
-from boombust.wording import number
+from boombust.presentation.wording import number
 
 GivenLimit = float | str | None  # real animals, or a share of the count such as "20%"
 

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_choice
 from boombust.kernels import choose, rule_kernel
+from boombust.presentation.wording import listing, number
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.region import Input, Region
-from boombust.wording import listing, number
+from boombust.values.arrays import Floats
 
 
 def checked_allow(allow: Any) -> tuple[str, ...]:

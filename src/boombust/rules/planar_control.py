@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from boombust.arrays import Floats
 from boombust.errors import InputError
 from boombust.kernels import rule_kernel
 from boombust.rules.base import Instruction, Names, Rule
+from boombust.values.arrays import Floats
 
 
 @rule_kernel

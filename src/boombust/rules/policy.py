@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
 from boombust.kernels import choose, rule_kernel
+from boombust.presentation.wording import between, listing, number
 from boombust.rules.base import Instruction, Names, Rule, position
 from boombust.rules.region import TOTAL, Input, Region
-from boombust.wording import between, listing, number
+from boombust.values.arrays import Floats
 
 _ROWS = 5  # of the kernel's parameters for each line
 _PREVIOUS, _TOTAL = -1, TOTAL  # contexts that are not a stage

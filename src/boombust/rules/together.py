@@ -8,12 +8,12 @@ from typing import Any, Self
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError
+from boombust.presentation.wording import as_call, number
 from boombust.rules.base import Instruction, Rule, for_each_count
 from boombust.rules.custom import Custom
 from boombust.rules.limits import feasible_as_counted
-from boombust.wording import as_call, number
+from boombust.values.arrays import Floats
 
 # These describe the one census and the one action that the members share. With their defaults:
 _SHARED = {

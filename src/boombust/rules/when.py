@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats
-from boombust.covariates import STEP
 from boombust.errors import InputError, check_number
-from boombust.wording import as_call, number
+from boombust.presentation.wording import as_call, number
+from boombust.values.arrays import Bools, Floats
+from boombust.values.covariates import STEP
 
 
 def within(value: float, low: float, high: float) -> bool:

@@ -8,10 +8,10 @@ from typing import Any
 import msgspec
 
 from boombust.errors import InputError
-from boombust.files import PathLike, user_path
 from boombust.plan.stored_rules import restore, store
 from boombust.storage.migration import migrated
 from boombust.storage.plan import Plan
+from boombust.system.files import PathLike, user_path
 
 FORMAT, VERSION = "boombust plan", 3
 _CURE = "Restore it from a copy, or make it again with boombust advise."

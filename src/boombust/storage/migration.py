@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from boombust import citations
+from boombust.presentation import citations
 
 # Version 1 left these words to the report. Later plans carry their own.
 _KINDS = {

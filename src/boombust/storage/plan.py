@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from boombust.files import PathLike, write_atomically
 from boombust.plan.contents import PlanContents
+from boombust.system.files import PathLike, write_atomically
 
 
 class Plan(PlanContents, frozen=True, kw_only=True):

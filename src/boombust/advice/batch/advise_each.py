@@ -17,11 +17,11 @@ from boombust.census.census import Census
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.local_pool import local_pool
 from boombust.errors import InputError, WorkersStopped
-from boombust.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
 from boombust.kernels.fingerprint import described
 from boombust.plan.goal import check_goal_options
 from boombust.storage.file import load_plan
 from boombust.storage.plan import Plan
+from boombust.system.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
 
 
 def advise_each(

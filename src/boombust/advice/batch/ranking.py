@@ -6,8 +6,8 @@ import pandas as pd
 
 from boombust.plan import answer
 from boombust.plan.goal import HARVEST
+from boombust.presentation.wording import number, percent
 from boombust.storage.plan import Plan
-from boombust.wording import number, percent
 
 OUTCOMES = ("meets the goal", "falls short", "pilot", answer.NOT_NEEDED, "no rule", "failed")
 _COLUMNS = (
@@ -45,7 +45,7 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
         effort = pilot.moved.estimate / pilot.censuses
         return row | {
             "outcome": "pilot",
-            "answer": " ".join(words for _, words in answer.parts(plan)[:2]),
+            "answer": f"{answer.rule(plan)} {answer.pilot(plan)[0][1]}",
             "pilot_chance_of_rule": pilot.chance_of_rule,
             "pilot_chance": stakes and stakes.chance,
             "effort": effort,

@@ -4,9 +4,10 @@ from itertools import product
 
 import numpy as np
 
-from boombust import citations, rules
+from boombust import rules
 from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.presentation import citations
 from boombust.rules import Rule
 
 

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from boombust import citations
 from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.limiters import SOFT_SHARES
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.census.seasons import Calendar
-from boombust.covariates import SEASON
 from boombust.plan.goal import HARVEST, STEADY
+from boombust.presentation import citations
 from boombust.rules import Limiter, Rule, Together, When
+from boombust.values.covariates import SEASON
 
 _MOST_STARTS = 12
 _LENGTHS = (1 / 12, 1 / 6, 1 / 4, 5 / 12)  # of the year

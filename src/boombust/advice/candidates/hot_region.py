@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from boombust import citations, rules
+from boombust import rules
 from boombust.advice.candidates.base import Build, Candidate, Kind, each
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.presentation import citations
 from boombust.rules import Rule
 
 

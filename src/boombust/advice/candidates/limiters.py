@@ -2,10 +2,11 @@
 
 from itertools import combinations, product
 
-from boombust import citations, rules
+from boombust import rules
 from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace
 from boombust.plan.goal import HARVEST
+from boombust.presentation import citations
 from boombust.rules import Rule
 
 SOFT_SHARES = (0.6, 0.8)

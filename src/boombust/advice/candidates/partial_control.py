@@ -4,11 +4,12 @@ from itertools import product
 
 import numpy as np
 
-from boombust import citations, rules
+from boombust import rules
 from boombust.advice.candidates.base import MOST_LINES, Candidate, Kind, each
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.design.bounds import NoSafeSet
 from boombust.design.safe_set import safe_set
+from boombust.presentation import citations
 from boombust.rules import Rule
 
 _NARROWEST = 0.02  # of the whole range; a smaller gap is not worth writing down

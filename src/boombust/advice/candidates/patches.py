@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from boombust import citations
 from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.plan.goal import HARVEST, STEADY
+from boombust.presentation import citations
 from boombust.rules import AdaptiveLimiter, Limiter, Rule, Together
 
 

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
 from boombust.design.hot_region import NoHotRegion, hot_region
 from boombust.design.optimal_policy import Experience, Exploration, Limits, Transitions
 from boombust.inference.actions import usual_release_survival
@@ -17,6 +16,7 @@ from boombust.inference.observations import Observations
 from boombust.plan.goal import HARVEST, TOTAL, Goal
 from boombust.rules import Box
 from boombust.rules.limits import Limit
+from boombust.values.arrays import Floats
 
 MOST_TAKEN = 0.5  # of a population that is to be kept from crashing, at any one census
 REBUILDING = 1.5  # one plan may raise a harvested stock to this many times the most ever left

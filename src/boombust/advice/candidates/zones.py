@@ -4,10 +4,11 @@ from itertools import product
 
 import numpy as np
 
-from boombust import citations, rules
+from boombust import rules
 from boombust.advice.candidates.base import MOST_LINES, Build, Candidate, Kind, each
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.design.alert_zones import NoEvents, alert_zones
+from boombust.presentation import citations
 from boombust.rules import Rule, Zone
 
 

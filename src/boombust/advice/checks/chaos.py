@@ -8,12 +8,12 @@ import numpy as np
 
 from boombust.analysis.lyapunov import growth_rate
 from boombust.analysis.skeleton import Skeleton
-from boombust.arrays import Floats
 from boombust.diagnosis.diagnose import LEAST_EXPONENT
 from boombust.errors import BoombustWarning, InputError
 from boombust.inference.fit import Fit
 from boombust.plan.goal import STEADY, Goal
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
 
 _DRAWS, _STEPS, _DISCARD = 32, 150, 50
 _KEPT, _UNLUCKY = 1 / 3, 0.1  # of the exponent and the swings, in all but this share of draws

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from boombust.arrays import Bools
 from boombust.census.census import Census
-from boombust.wording import listing, number
+from boombust.presentation.wording import listing, number
+from boombust.values.arrays import Bools
 
 _OUTLIER = 3  # times the next highest count
 _FEW_ZEROS = 2

@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
 from boombust.inference.fit import Fit
 from boombust.inference.replay import Replayed, replay
 from boombust.plan.evidence import Check
 from boombust.plan.goal import Goal
+from boombust.values.arrays import Floats
 
 _DRAWS = 400
 _SURPRISE = 0.005  # in either tail

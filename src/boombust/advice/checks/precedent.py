@@ -19,14 +19,14 @@ from scipy.spatial.distance import cdist
 from scipy.special import betainc, betaincinv
 
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
-from boombust.covariates import SEASON
-from boombust.estimate import Estimate
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
+from boombust.presentation.wording import number
 from boombust.rules import Rule
-from boombust.wording import number
+from boombust.values.arrays import Floats
+from boombust.values.covariates import SEASON
+from boombust.values.estimate import Estimate
 
 _SURPRISE = 0.01
 _NEAR = 0.3  # standard deviations

@@ -17,7 +17,7 @@ from boombust.plan.answer import NOT_NEEDED
 from boombust.plan.contents import Refusal
 from boombust.plan.goal import HARVEST, STEADY, Goal
 from boombust.plan.pilot import Pilot
-from boombust.wording import listing, number, percent
+from boombust.presentation.wording import listing, number, percent
 
 # With this much weight on the rivals no rule is tried, once any action has been, and before.
 SURELY_RIVALS, _HOPELESS = 0.95, 0.975
@@ -35,7 +35,7 @@ _MISSING = (
     "or enemies, in further columns, could supply it."
 )
 _CAUSES = {
-    nulls.NO_MEMORY: "chance from one census to the next",
+    nulls.NO_MEMORY: "pure chance",
     nulls.LINGERING: "runs of good and bad conditions",
     nulls.CYCLING: "a cycle in outside conditions",
     nulls.DRIFTING: "slow changes in outside conditions",

@@ -6,7 +6,7 @@ from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import CensusSummary
 from boombust.plan.goal import HARVEST, Goal
-from boombust.wording import percent
+from boombust.presentation.wording import percent
 
 
 def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> list[str]:
@@ -14,6 +14,11 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
     if census.counted < 30:
         found.append(
             f"The census is short ({census.counted} counts). Advise again as new counts come in."
+        )
+    if not fit.drivers.visited.all():
+        found.append(
+            "Nobody counts for part of the year, so the models guess at that time. The long-run "
+            "figures assume that you count and act all year."
         )
     if census.events < 3 and not goal.aim:
         few = ("no count", "only one count", "only two counts")[census.events]

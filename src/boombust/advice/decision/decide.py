@@ -12,7 +12,7 @@ from boombust.advice.decision.tuning import Tuner
 from boombust.advice.trial import Trial
 from boombust.inference.fit import Fit
 from boombust.plan.goal import HARVEST, Goal
-from boombust.progress import reached
+from boombust.system.progress import reached
 
 _TUNING_DRAWS, _JUDGING_DRAWS = 128, 200
 _MOST_FUTURES = 10  # of each draw in the judging; where events are common, half as many will do

@@ -18,7 +18,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 # The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
 ALLOWANCE, OVERHEAD = 0.05, 0.001

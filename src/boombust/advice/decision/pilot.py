@@ -9,8 +9,8 @@ from boombust.advice.decision.loss import NOTHING, best_at, regret_until_sure
 from boombust.advice.decision.rehearsal import rehearse, rivals_after
 from boombust.advice.decision.scoring import Finalist
 from boombust.advice.trial import HORIZON
-from boombust.arrays import Floats
-from boombust.progress import tracked
+from boombust.system.progress import tracked
+from boombust.values.arrays import Floats
 
 _ROUND = 6  # censuses between advice; twice as many where there are at least twelve a year
 _PUSH = 3  # a harder push is the best rule of the same kind at this multiple of the price

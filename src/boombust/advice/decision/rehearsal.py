@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
 from boombust.inference.fit import Fit
@@ -24,6 +23,7 @@ from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
 from boombust.inference.weights import NEGLIGIBLE
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
 
 _DRAWS = 96  # of each family
 _HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag

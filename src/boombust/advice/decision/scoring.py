@@ -11,10 +11,10 @@ from boombust.advice.checks.precedent import Precedents, Refutation
 from boombust.advice.decision.limits import Strain, strains
 from boombust.advice.decision.loss import HIGHEST_PRICE, OVERHEAD, Action, Sides, best_at, cheapest
 from boombust.advice.trial import EXTINCTION_TRACE, Scores, Trial
-from boombust.arrays import Bools, Floats
 from boombust.plan.forecast import Forecast, cuts, forecast_from
 from boombust.plan.goal import HARVEST
 from boombust.rules import Rule
+from boombust.values.arrays import Bools, Floats
 
 CONFIDENCE = 0.7  # a rule meets the goal if it does so in this share of the draws
 _AIM = 0.9  # the price is raised towards this share, as a margin against the models being wrong

@@ -10,8 +10,8 @@ from boombust.advice.decision.loss import HIGHEST_PRICE, best_at, choose, expect
 from boombust.advice.decision.scoring import SUPPORT, Entry, Scored, score, trade_offs
 from boombust.advice.trial import Trial
 from boombust.plan.goal import STEADY
-from boombust.progress import tracked
 from boombust.rules import Rule
+from boombust.system.progress import tracked
 
 _GENERATIONS, _FOR_EVERY_KIND = 20, 2
 _PATIENCE, _GAIN = 3, 0.01  # a kind is done after so many generations without this gain

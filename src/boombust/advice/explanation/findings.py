@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from boombust.estimate import summarise
 from boombust.inference.actions import lasting_effect, learnt_release_survival
 from boombust.inference.drivers import REPLICATE
 from boombust.inference.fit import Fit
 from boombust.inference.screening import seem_linked
 from boombust.plan.evidence import Effect, Learnt
-from boombust.wording import number, percent
+from boombust.presentation.wording import number, percent
+from boombust.values.estimate import summarise
 
 _WHEN = {
     -1: "goes with {} count at the same census",

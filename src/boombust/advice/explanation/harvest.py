@@ -7,10 +7,10 @@ import numpy as np
 
 from boombust.advice.decision.scoring import Finalist
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import HARVEST
-from boombust.wording import number, percent
+from boombust.presentation.wording import number, percent
+from boombust.values.arrays import Floats
 
 _CLOSE = 1.15
 
@@ -46,8 +46,8 @@ def why(forecast: Forecast, trial: Trial) -> str:
     if surplus.max() <= 0 or not sizes[0] < best < sizes[-1]:
         return ""
     words = (
-        "What can be caught for good is the surplus of each count over the number left before it. "
-        f"On the fitted curve, that is greatest when about {number(best, 2)} are left."
+        f"The population grows most, and so can spare the most, when about {number(best, 2)} are "
+        "left. That is the peak of the fitted curve."
     )
     if left > _CLOSE * best:
         words += " The rule leaves more, which keeps a margin for error and for any limits."

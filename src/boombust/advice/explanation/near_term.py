@@ -8,10 +8,8 @@ import numpy as np
 
 from boombust.advice.explanation.pictures import fan_of
 from boombust.advice.trial import catchable
-from boombust.arrays import Floats
 from boombust.engine.cases import Case
 from boombust.engine.runner import run_cases
-from boombust.estimate import Estimate, summarise
 from boombust.inference.fit import Fit
 from boombust.inference.futures import from_today
 from boombust.plan.acting import act, last_census
@@ -19,6 +17,8 @@ from boombust.plan.evidence import CensusSummary
 from boombust.plan.forecast import NearTerm
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
+from boombust.values.estimate import Estimate, summarise
 
 CENSUSES = 10
 _RUNS = 800

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words
 from boombust.census.summary import left_out_lines
-from boombust.covariates import SEASON
 from boombust.inference.fit import Fit
 from boombust.inference.outlook import outlook_counts
 from boombust.plan.evidence import Band, CensusSummary, Effect, Fan, Future, Record, Year
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
+from boombust.values.covariates import SEASON
 
 _FUTURES, _FUTURE_STEPS = 3, 60
 

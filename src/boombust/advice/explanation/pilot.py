@@ -24,13 +24,22 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
     likely = decision.if_responsive[1] or tried
     members = [member for member, _ in trial.runs]
-    alone, managed = rehearse(fit, members, [None, tried.rule], design.censuses, seed)
+    # It waits for the visits to start again, after a winter's break.
+    period = fit.drivers.period
+    ahead = fit.drivers.seasons[fit.observations.rows[fit.last_row()]] + np.arange(
+        1, 14 * period + 1
+    )
+    steps = np.flatnonzero(fit.drivers.visited[ahead % period])[: design.censuses + 1]
+    alone, managed = rehearse(fit, members, [None, tried.rule], int(steps[-1]), seed)
+    times = coming_times(fit, int(steps[-1]) + 1)
     # A run for each draw, as often as its weight says.
     runs = trial.sample * trial.repeats + np.arange(len(trial.sample)) % trial.repeats
-    sizes = goal.size(np.stack([alone.sizes, managed.sizes])[:, runs, 1:], census.columns)
+    sizes = goal.size(
+        np.stack([alone.sizes, managed.sizes])[:, runs][:, :, steps[1:]], census.columns
+    )
     events = goal.is_event(sizes).sum(axis=2)
     zeros = (sizes <= Landmarks.of(fit, goal).vanished).any(axis=2).mean(axis=1).tolist()
-    moved = np.abs(managed.changes[runs]).sum(axis=(1, 2))
+    moved = np.abs(managed.changes[runs][:, steps[:-1]]).sum(axis=(1, 2))
 
     works = tried.works[trial.sample]
     works, fails = (found if found.any() else ~found for found in (works, ~works))
@@ -42,7 +51,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     return Pilot(
         design=store(tried.rule),
         censuses=design.censuses,
-        times=coming_times(fit, design.censuses + 1),
+        times=[times[step] for step in steps],
         chance=float(odds @ (cleared | condemned).mean(axis=1)),
         chance_of_rule=float(odds @ cleared.mean(axis=1) * likely.works[~trial.is_rival].mean()),
         doubt=fit.rivals_weight,

@@ -10,10 +10,10 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.candidates.base import tidy_share
-from boombust.arrays import Floats
 from boombust.inference.fit import Fit
 from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together
 from boombust.rules.limits import as_counted
+from boombust.values.arrays import Floats
 
 PRACTICE = "today's practice"
 _LATEST = 12  # censuses; or two years, if that is more

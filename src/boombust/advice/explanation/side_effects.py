@@ -10,8 +10,8 @@ from boombust.advice.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, 
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
 from boombust.plan.goal import HARVEST, Goal
+from boombust.presentation.wording import listing, number, percent
 from boombust.rules import Rule
-from boombust.wording import listing, number, percent
 
 _WIDER = 1.05  # swings of the total that are worth telling
 

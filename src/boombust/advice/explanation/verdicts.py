@@ -13,8 +13,8 @@ from boombust.plan.contents import Option
 from boombust.plan.evidence import Comparison
 from boombust.plan.goal import HARVEST, Goal
 from boombust.plan.stored_rules import store
+from boombust.presentation.wording import about, listing, number, percent
 from boombust.rules import Rule
-from boombust.wording import about, listing, number, percent
 
 _SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
 

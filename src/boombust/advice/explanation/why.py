@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.trial import Trial
-from boombust.arrays import Floats
 from boombust.plan import phrases
+from boombust.presentation.wording import number, percent
 from boombust.rules import Rule
-from boombust.wording import number, percent
+from boombust.values.arrays import Floats
 
 _RUNS, _AHEAD = 1500, 12
 _FEWEST = 5  # prevented events to speak from
@@ -25,7 +25,7 @@ def why(rule: Rule, trial: Trial) -> str:
     steps = _AHEAD + 2 * next(iter(fit.families.values())).lag
     brief = Trial(fit, goal, trial.seed, draws=_RUNS, steps=steps, held_out=True)
     before, _, change = brief.record([None, replace(rule, start_step=brief.settling)])
-    sizes, first = goal.size(before[:, :, 1:], columns), change[1, :, 0]
+    sizes, first = goal.size(before[:, :, 1:steps], columns), change[1, :, 0]
     if goal.aim:
         return _steadier(sizes[:, first.any(axis=1)], phrases.steps(fit.census)[0])
     alone, managed = goal.is_event(sizes)
@@ -53,10 +53,9 @@ def why(rule: Rule, trial: Trial) -> str:
     still = float(managed[acted, lag].mean())
     usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
     return (
-        f"{cause}: left alone, {percent(trouble.mean())} of the counts at which the rule "
-        f"{'adds' if sign > 0 else 'removes'} lead to {event} "
-        f"{later} later (a count of about {usual}), against {percent(still)} with the rule (when "
-        f"that count is about {better})."
+        f"{cause}. Take the counts at which the rule {'adds' if sign > 0 else 'removes'}. Left "
+        f"alone, {percent(trouble.mean())} of them lead to {event} {later} later, with a count of "
+        f"about {usual}. With the rule, {percent(still)} do, and that count is about {better}."
     )
 
 
@@ -66,8 +65,8 @@ def _steadier(sizes: Floats, step: str) -> str:
         return ""
     alone, managed = (number(float(x), 2) for x in np.abs(np.diff(sizes)).mean(axis=(1, 2)))
     return (
-        f"A count that is far from the usual level sets off the next swing, and the rule acts "
-        f"first. After such a count, the change from one {step} to the next averages {alone} if "
+        f"A count far from the usual level sets off the next swing, and the rule acts before it "
+        f"can. After such a count, the change from one {step} to the next averages {alone} if "
         f"it is left alone, and {managed} with the rule."
     )
 
@@ -82,5 +81,5 @@ def _cause(moved: str, watch: str, sign: int, way: int, watched: bool, patches: 
         moved = "animals" if patches else moved
         return f"Crowding holds back the next generation, so {now} {moved} now means {later} later"
     if sign > 0:
-        return "The animals that are added survive or breed"
-    return "The animals that are removed can neither stay nor breed"
+        return "Added animals survive or breed, so a low count does not sink further"
+    return "Removed animals cannot breed, so a high count does not grow into an outbreak"

@@ -23,6 +23,7 @@ let plan = null; // {plan: File}, with any option chosen, and whether it was reo
 let askedFor = ""; // the answers that the plan was made from
 let reading = Promise.resolve();
 let job = null;
+let unsaved = false; // an answer or a count that is nowhere but on this page
 const latest = {}; // for each part of the page, the request whose reply it awaits
 
 // A later request for the same part calls off an earlier one.
@@ -34,7 +35,12 @@ async function fetchPart(path, fields, extras) {
 
 // The counts
 
+function mayDiscard() {
+  return !unsaved || confirm("The answer and counts on this page are not saved. Leave them?");
+}
+
 async function openFile(file) {
+  if (!mayDiscard()) return;
   await attempt("start-error", async () => {
     // One byte over the limit is enough for the reader to refuse it.
     const bytes = await file.slice(0, settings.mostBytes + 1).arrayBuffer().catch(() => {
@@ -45,6 +51,7 @@ async function openFile(file) {
     await showPlan({ plan: copy, reopened: "yes" }, []);
     job?.abort();
     source = null;
+    unsaved = false;
     ask.hidden = true;
     byId("questions").replaceChildren();
     byId("advice").before(season);
@@ -58,6 +65,7 @@ async function openCensus(next) {
   await showQuestions(next, kept, { new: "yes" });
   job?.abort();
   plan = null;
+  unsaved = false;
   byId("result").hidden = true;
   byId("advice-error").textContent = "";
   ask.querySelector("h2").focus();
@@ -117,6 +125,7 @@ async function advise() {
     for await (const news of jsonLines(await post("advice", answers, source, job.signal))) {
       if (news.error) throw new Refused(news.error);
       if (news.plan) {
+        unsaved = true;
         askedFor = new URLSearchParams(answers).toString();
         return showPlan({ plan: new File([news.plan], "plan.json") }, new FormData(season));
       }
@@ -182,6 +191,7 @@ function download(button) {
   attempt(season.contains(button) ? "season-error" : "files-error", async () => {
     const response = await post(`download/${button.dataset.download}`, new FormData(season), plan);
     save(await response.json());
+    if (button.dataset.download === "plan") unsaved = false;
   });
 }
 
@@ -206,7 +216,8 @@ function loadLongerCensus() {
 
 const CLICKS = {
   "[data-pick]": (button) => byId(button.dataset.pick).click(),
-  "[data-example]": ({ dataset }) => attempt("start-error", () => openCensus({ example: dataset.example })),
+  "[data-example]": ({ dataset }) =>
+    mayDiscard() && attempt("start-error", () => openCensus({ example: dataset.example })),
   "[data-set]": (button) => setControl(button.dataset.set, button.value),
   "[data-show]": (button) => showControl(button.dataset.show),
   "[data-download]": download,
@@ -241,6 +252,8 @@ document.addEventListener("change", ({ target }) => {
   }
 });
 
+addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+
 ask.addEventListener("input", markStale);
 ask.addEventListener("input", ({ target }) => {
   // 0.8 is a percentage too, but seldom the one that was meant.
@@ -265,6 +278,7 @@ season.addEventListener("input", ({ target }) => {
   // An action must not stand beside a count that it was not worked out from.
   const row = target.closest(".census");
   if (!row) return;
+  unsaved = true;
   const later = `[data-key="${row.dataset.key}"] ~ .census :is(.action, .cautions)`;
   const own = target.closest(".done") ? [] : row.querySelectorAll(".action, .cautions");
   for (const outdated of [...own, ...season.querySelectorAll(later)]) outdated.remove();

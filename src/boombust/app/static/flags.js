@@ -33,7 +33,8 @@ function pieces(text) {
     button.textContent = settings.labels[name] + (words ? `: ${words}` : "");
     button.dataset[words ? "set" : "show"] = name;
     button.value = value;
-    found.push(text.slice(from, match.index), button);
+    // A flag is given, but a control is set.
+    found.push(text.slice(from, match.index).replace(/\b([Gg])ive $/, (_, g) => (g === "G" ? "Set " : "set ")), button);
     from = FLAG.lastIndex;
   }
   return [...found, text.slice(from)];

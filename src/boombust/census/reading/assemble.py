@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.census import Census, Replicate
 from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading import limits
@@ -41,6 +40,7 @@ from boombust.census.reading.time.sharing import (
 from boombust.census.reading.time.times import Times, read_times
 from boombust.census.reading.time.year import find_calendar
 from boombust.errors import InputError
+from boombust.values.arrays import Floats, Ints
 
 _CYCLES = {"month": 12, "week": 53, "day": 366}
 

@@ -8,6 +8,10 @@ CELLS = 5_000_000  # rows times columns, empty cells included
 ROWS = 1_000_000
 COLUMNS = 5_000
 STEPS = 2_000_000  # in all replicates, gaps included
+DAMAGED_WORKBOOK = (
+    "The file is damaged, or is not an xlsx, xls or ods workbook. Open it in a spreadsheet, and "
+    "save the census as xlsx or CSV."
+)
 TOO_LARGE = (
     f"The file holds over {FILE_BYTES // 10**6} MB, which is the limit. Save only the rows and "
     "columns of the census."

@@ -20,7 +20,7 @@ from boombust.census.reading.table.table import Table
 from boombust.census.reading.table.wide import lengthen
 from boombust.census.reading.vocabulary import TIME_ROLES, role_of
 from boombust.errors import Ambiguous, InputError
-from boombust.files import user_path
+from boombust.system.files import user_path
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _YEAR = re.compile(r"(?<!\d)(?:18|19|20)\d\d(?!\d)")
@@ -60,7 +60,7 @@ def load_table(source: Any, options: Options) -> Table:
     table = _table(best[0], sheets[best[0]])
     if others := [name for name in sheets if name != best[0]]:
         table.notes.insert(
-            0, f"Read the sheet {quoted(best[0])}, not {listed(others)}: see --sheet."
+            0, f"Read the sheet {quoted(best[0])}, not {listed(others)}. For another, give --sheet."
         )
     if options.sheet is not None and not best[0]:
         table.note("--sheet was not used, for this is not a workbook.")
@@ -131,7 +131,13 @@ def load_sheets(source: Any, options: Options) -> dict[str, Sheet]:
         names = frames if options.sheet is None else [find_sheet(list(frames), options.sheet)]
         return {name: _from_frame(frames[name], options) for name in names}
     notes: list[str] = []
-    table = _from_text(decode(data, options, notes), options)
+    try:
+        table = _from_text(decode(data, options, notes), options)
+    except InputError as error:
+        name = source_name(source) or str(getattr(source, "name", ""))
+        if name.lower().endswith((".xlsx", ".xls", ".ods")) and not isinstance(error, Ambiguous):
+            raise InputError(limits.DAMAGED_WORKBOOK) from None
+        raise
     table.notes[:0] = notes
     return {"": Sheet(lengthen(table, options))}
 

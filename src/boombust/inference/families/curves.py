@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
 from boombust.inference.priors import Normal, Positive, Prior, Share
@@ -18,6 +17,7 @@ from boombust.models.bent_curve import BentCurve
 from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
 from boombust.models.recruitment import Recruitment
 from boombust.models.statistical import CURVE_TERMS, FlexibleCurve, LogLinear
+from boombust.values.arrays import Floats
 
 RATE = Positive(0.2, 5.7, most=30)
 FAST_RATE = Positive(0.49, 8, most=30)

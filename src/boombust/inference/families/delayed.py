@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.inference.families import curves
 from boombust.inference.families.curves import CAPACITY, FAST_RATE, GOMPERTZ, RATE, SURVIVAL
 from boombust.inference.family import Family, Recipe, Scales
@@ -16,6 +15,7 @@ from boombust.models.hidden_enemy import HiddenEnemy
 from boombust.models.hidden_food import HiddenFood
 from boombust.models.hidden_young import HiddenYoung
 from boombust.models.statistical import FlexibleSurface
+from boombust.values.arrays import Floats
 
 SLOW_RATE = Positive(0.18, 4.4, most=30)
 ANY_SHARE = Share(0.06, 0.94)

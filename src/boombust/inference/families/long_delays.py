@@ -4,12 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import check_number
 from boombust.inference.families import curves, delayed
 from boombust.inference.family import Family, Recipe
 from boombust.inference.observations import Observations
 from boombust.inference.priors import Positive, Share
+from boombust.values.arrays import Floats
 
 _LONGEST = 40
 RECRUITMENT = {

@@ -7,13 +7,13 @@ count. Under no regulation x' = factor x, so a move lasts, but there is no level
 from dataclasses import replace
 from functools import partial
 
-from boombust.arrays import Floats
 from boombust.inference.families.stages import gompertz
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
 from boombust.inference.priors import Positive
 from boombust.models import Model
 from boombust.models.statistical import Unregulated
+from boombust.values.arrays import Floats
 
 NO_MEMORY, LINGERING, NO_REGULATION = "no memory", "lingering weather only", "no regulation"
 CYCLING, DRIFTING, SHARED_DRIVER = "outside cycle", "outside drift", "shared outside driver"

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.inference.families.curves import STANDARD
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
@@ -14,6 +13,7 @@ from boombust.models import LPA, Model
 from boombust.models.base import Parameter
 from boombust.models.composite.reordered import in_order
 from boombust.models.statistical import LogLinear, StageStructured
+from boombust.values.arrays import Floats
 
 # Most links between stages are absent and a few are strong, so their priors are wide.
 SURVIVAL, SUPPLY, HARM = Share(0.0015, 0.92), OftenAbsent(6e-5, 10), Sparse(-1.5, 4.9)

@@ -11,11 +11,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import lanes
 from boombust.kernels.compiler import caller
 from boombust.kernels.kernel import GROWTH
 from boombust.models.base import Model, Parameter
+from boombust.values.arrays import Floats
 
 call_growth = caller(GROWTH)
 

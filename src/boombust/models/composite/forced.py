@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel, log
 from boombust.models.composite.base import Composite, call_growth, stacked
+from boombust.values.arrays import Floats
 
 _ROUNDING = 0.25  # of the corner in a bend, as a variance
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.kernels import growth_kernel
 from boombust.kernels.compiler import inlined
 from boombust.models.composite.base import Composite, call_growth, stacked
+from boombust.values.arrays import Floats
 
 
 @inlined

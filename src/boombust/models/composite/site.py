@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
 from boombust.kernels import exp, growth_kernel, lanes
 from boombust.models.composite.base import Composite, call_growth, stacked
+from boombust.values.arrays import Floats
 
 YEAR = "shared year"
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from boombust.arrays import Floats
 from boombust.kernels import growth_kernel
 from boombust.models.composite.base import Composite, call_growth
+from boombust.values.arrays import Floats
 
 
 @growth_kernel

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
 from boombust.census.reading.options import Options
@@ -12,6 +11,7 @@ from boombust.census.reading.table.cells import Kind, kind
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.vocabulary import UNCALCULATED, fold, is_spreadsheet_error, role_of
 from boombust.errors import Ambiguous, InputError
+from boombust.values.arrays import Floats
 
 _FAR_FROM_NONE = 0.3  # of the median
 _DASHES = ("-", "\u2013", "\u2014", ".")
@@ -86,7 +86,7 @@ def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) 
     if pairs:
         table.note(
             f"Took {listed(pairs.values())} for animals {action} after each count. "
-            f"--{action} none ignores it."
+            f"To ignore it, give --{action} none."
         )
     if unused := [name for name in suspects if name not in pairs.values()]:
         table.note(

@@ -20,7 +20,7 @@ from boombust.census.reading.vocabulary import (
     only_says_count,
     role_of,
 )
-from boombust.errors import Ambiguous, InputError
+from boombust.errors import Ambiguous, InputError, SeveralCounts
 
 ROWS = "rows"  # as the --count
 TALLY_CURE = f"If each row is one animal, give --count {ROWS} to tally them."
@@ -67,7 +67,7 @@ def guess_counts(
     no_rivals = {*table.unnamed, *(name for name in numeric if fold(name) in ("added", "removed"))}
     others = [name for name in numeric if name != choice[0] and name not in no_rivals]
     note = f"Took {quoted(choice[0])} for the counts"
-    note += f", not {listed(others, 5)}. --count names another column." if others else "."
+    note += f", not {listed(others, 5)}. For another column, give --count." if others else "."
     if others or not called:
         table.note(note)
     return (choice[0],), False, note if others else ""
@@ -84,7 +84,7 @@ def _site_columns(
         sites = [n for n in numeric if not _is_no_site(table, n, counted and n not in whole)]
         others = [name for name in names if name not in sites and name not in table.unnamed]
         if others:
-            table.note(f"Did not take {listed(others)} for sites. --count names the sites.")
+            table.note(f"Did not take {listed(others)} for sites. To name them, give --count.")
         sites = drop_summary_columns(table, sites) if sites else sites
         doubtful = [
             name for name in sites if role_of(name) in NOT_COUNTS and not may_be_a_name(name)
@@ -176,4 +176,4 @@ def _no_clear_count(
         choices.append(ROWS)
     elif table.unnamed.issuperset(table.names):
         message += f" {RUNNING_CURE}"
-    return Ambiguous(message, "count", choices)
+    return (SeveralCounts if several else Ambiguous)(message, "count", choices)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.census import Census
 from boombust.census.phrases import quoted
 from boombust.census.reading.columns.numbers import NEGATIVE_CODE, check_nines, read_numbers
@@ -13,6 +12,7 @@ from boombust.census.reading.table.cells import Kind
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.table import Table
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 
 def read_covariates(table: Table, names: tuple[str, ...], options: Options) -> Floats:

@@ -53,7 +53,7 @@ def check_combining(table: Table, roles: Roles, options: Options) -> None:
             continue
         if options.repeats == "sum" and not roles.tally:
             _ask_about_words(table, name)
-        table.note(f"Rows that differ in {quoted(name)} were combined: see --where.")
+        table.note(f"Rows that differ in {quoted(name)} were combined. To choose, give --where.")
 
 
 def _ask_about_words(table: Table, name: str) -> None:

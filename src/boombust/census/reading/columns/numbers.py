@@ -7,7 +7,6 @@ from statistics import median
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import listed, plural, quoted, with_value
 from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
@@ -22,6 +21,7 @@ from boombust.census.reading.table.numerals import (
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.vocabulary import UNCALCULATED
 from boombust.errors import Ambiguous, InputError
+from boombust.values.arrays import Floats
 
 POINT, COMMA = 0, 1  # as `readings` orders them
 _MARKS = ("point", "comma")
@@ -63,7 +63,7 @@ def read_numbers(table: Table, name: str, options: Options) -> Floats:
     if any(cells[at][-1] in FOOTNOTES for at in both):
         table.note(f"In {quoted(name)}, footnote marks after numbers were passed over.")
     if any(PLUS_OR_MINUS.search(cells[at]) for at in both):
-        table.note(f"In {quoted(name)}, what follows ± was passed over: see --count-error.")
+        table.note(f"In {quoted(name)}, what follows ± was ignored. To use it, give --count-error.")
     return values + 0.0
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.table.cells import label_key
 from boombust.errors import InputError
+from boombust.values.arrays import Floats, Ints
 
 _ROUNDS = ("week", "month", "year")
 

@@ -195,8 +195,8 @@ def _guess_replicate(
         chosen = () if numeric else _in_blocks(table, sites[0])
     if chosen:
         table.note(
-            f"Took each value of {listed(chosen)} for a replicate. Advice pools replicates; "
-            "--each makes a plan for each, and --replicate names another column, or none."
+            f"Took each value of {listed(chosen)} for a replicate. Advice pools them; "
+            "for a plan for each one, give --each. For another column, give --replicate."
         )
     for name in free if not repeats else ():
         counted = len(fold(name).split()) > 1 and holds_counts(table, name)  # such as `age 0`
@@ -205,7 +205,9 @@ def _guess_replicate(
             and not counted
             and 1 < len(set(table.sample(name))) <= len(table) / 2
         ):
-            table.note(f"Rows that differ in {quoted(name)} were read as one series: see --where.")
+            table.note(
+                f"Rows that differ in {quoted(name)} are one series. To choose, give --where."
+            )
     return chosen
 
 
@@ -237,7 +239,9 @@ def _in_blocks(table: Table, name: str) -> tuple[str, ...]:
     moves = sum(a != b for a, b in pairwise(cells))
     if moves < len(set(cells)) or len(cells) == len(table) >= 3 * len(set(cells)):
         return (name,)
-    table.note(f"Rows that differ in {quoted(name)} were read as one series: see --replicate.")
+    table.note(
+        f"Rows that differ in {quoted(name)} were read as one series. For sites, give --replicate."
+    )
     return ()
 
 

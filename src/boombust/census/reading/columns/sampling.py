@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import plural, quoted, with_value
 from boombust.census.reading.columns.count_column import ROWS
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
@@ -17,6 +16,7 @@ from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import is_time, read_times
 from boombust.census.reading.vocabulary import names_effort, names_species
 from boombust.errors import Ambiguous, InputError
+from boombust.values.arrays import Floats
 
 _MATTERS = 0.1  # of the surveys
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from boombust.arrays import Bools, Floats
 from boombust.census.phrases import listed, quoted, with_value
 from boombust.census.reading.conditions import ALL
 from boombust.census.reading.options import Options
@@ -15,6 +14,7 @@ from boombust.census.reading.table.rows import SUMMARY
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.vocabulary import hints_at_summary, hints_at_total, is_only_summary
 from boombust.errors import Ambiguous
+from boombust.values.arrays import Bools, Floats
 
 _MOST_SEARCHED = 100  # among more series, only the largest and the hinted are tried
 _MOST_TIMES = 200

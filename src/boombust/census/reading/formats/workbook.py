@@ -77,7 +77,4 @@ def _reading() -> Iterator[None]:
     except PasswordError as error:
         raise InputError("The workbook has a password. Save a copy without one.") from error
     except BaseException as error:  # a panic in the Rust reader is not an Exception
-        raise InputError(
-            "The file is damaged, or is not an xlsx, xls or ods workbook. Open it in a "
-            "spreadsheet, and save the census as xlsx or CSV."
-        ) from error
+        raise InputError(limits.DAMAGED_WORKBOOK) from error

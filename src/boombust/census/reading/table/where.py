@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading.columns.numbers import read_numbers
 from boombust.census.reading.conditions import ALL, Condition
@@ -30,6 +29,7 @@ from boombust.census.reading.vocabulary import (
     role_of,
 )
 from boombust.errors import Ambiguous, InputError
+from boombust.values.arrays import Floats
 
 _COMPARE: dict[str, Callable[[Floats, float], np.ndarray]] = {
     "=": operator.eq,

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.arrays import Floats, Ints
 from boombust.census.phrases import plural, quoted
 from boombust.census.reading import limits
 from boombust.census.reading.cures import Cure, Question
@@ -21,6 +20,7 @@ from boombust.census.reading.time.schedule import (
 from boombust.census.reading.time.times import UNITS, Times
 from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError
+from boombust.values.arrays import Floats, Ints
 
 STEP_IMPOSED = "Each count was put on a step of"
 MOST_SHARED = 0.15  # of the visits, that may share a slot with no question asked

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import quoted
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.dates import Written, split_date
 from boombust.errors import Ambiguous, InputError
+from boombust.values.arrays import Floats
 
 EPOCH = date(1970, 1, 1)
 _SPREADSHEET_EPOCH = date(1899, 12, 30)

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from boombust.arrays import Floats
+from boombust.values.arrays import Floats
 
 Rows = NDArray[np.intp]
 _JITTER, _SLIP = 0.25, 0.1  # in steps

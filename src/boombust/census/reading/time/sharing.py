@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import listed, quoted
 from boombust.census.reading.columns.count_column import ROWS
 from boombust.census.reading.columns.mixing import label_columns
@@ -20,6 +19,7 @@ from boombust.census.reading.time.schedule import Rows
 from boombust.census.reading.time.times import Times, read_times
 from boombust.census.reading.vocabulary import LABEL_ROLES, TIME_ROLES, names_a_catch, role_of
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 _WAYS = {"sum": "add up", "mean": "average", "max": "keep the highest of"}
 

@@ -24,7 +24,7 @@ def guess_time(
     if not choices:
         chosen = _by_content(table, [name for name in free if name not in splits], needed)
         if chosen:
-            table.note(f"Took {quoted(chosen[0])} for the time. --time names another column.")
+            table.note(f"Took {quoted(chosen[0])} for the time. For another, give --time.")
         elif age := next((n for n in free if fold(n) == "age" and is_ordered(table, n)), None):
             raise Ambiguous(
                 f"{quoted(age)} may count onwards, as a cohort's age does, or back from the "
@@ -34,13 +34,15 @@ def guess_time(
                 [age],
             )
         elif len(table.names) > 1:
-            table.note("No column of times was found, so each row is one step. --time names one.")
+            table.note(
+                "No column of times was found, so each row is one step. To name one, give --time."
+            )
         return chosen
     if twin := next((name for name in table.twins if role_of(name) in TIME_ROLES), None):
         table.find(twin, "--time")  # tables side by side: which time goes with the counts?
     chosen = choices[0] if len(choices) == 1 else _finest_needed(table, choices, splits, options)
     if len(choices) > 1:
-        table.note(f"Took {quoted('+'.join(chosen))} for the time. --time names another column.")
+        table.note(f"Took {quoted('+'.join(chosen))} for the time. For another, give --time.")
     return chosen
 
 

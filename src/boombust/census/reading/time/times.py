@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.census.phrases import quoted
 from boombust.census.reading.columns.numbers import read_numbers
 from boombust.census.reading.options import Options
@@ -21,6 +20,7 @@ from boombust.census.reading.time.date_column import (
 from boombust.census.reading.time.dates import day_and_month, season_start, split_date
 from boombust.census.reading.vocabulary import MONTHS, SEASONS, counts_backwards, fold, role_of
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 UNITS = ("year", "quarter", "month", "week", "day", "hour", "generation")
 WITH_YEAR = (

@@ -3,11 +3,11 @@
 import numpy as np
 from msgspec.structs import replace
 
-from boombust.arrays import Floats
 from boombust.census.census import Census
 from boombust.census.phrases import plural
 from boombust.census.seasons import Calendar
 from boombust.errors import InputError
+from boombust.values.arrays import Floats
 
 _DAYS = 365.25
 _IN_A_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": _DAYS / 7, "day": _DAYS}

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from boombust.threads import giving_way, side_by_side
+from boombust.system.threads import giving_way, side_by_side
 
 
 @pytest.mark.parametrize("threads", [1, 2, 5])

@@ -1,6 +1,6 @@
 import pytest
 
-from boombust.progress import on_progress, reached, tracked
+from boombust.system.progress import on_progress, reached, tracked
 
 
 def test_a_part_is_reported_once_it_is_dealt_with_and_only_inside_the_block():

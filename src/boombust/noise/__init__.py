@@ -8,10 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_numbers
 from boombust.kernels import Kernel, exp, lanes, noise_kernel
-from boombust.wording import as_call
+from boombust.presentation.wording import as_call
+from boombust.values.arrays import Floats
 
 __all__ = ["Demographic", "Extreme", "Lognormal", "Mixed", "Noise", "Uniform"]
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from boombust.arrays import Floats
 from boombust.errors import InputError, check_number
-from boombust.wording import as_call, listing
+from boombust.presentation.wording import as_call, listing
+from boombust.values.arrays import Floats
 
 STEP = "step"  # read like a covariate, but the engine supplies it
 SEASON = "time of year"  # from 0, as a plan's rule reads it

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from boombust import InputError
-from boombust.files import keep_earlier, replacing, write_atomically, write_csv
+from boombust.system.files import keep_earlier, replacing, write_atomically, write_csv
 
 posix = pytest.mark.skipif(os.name != "posix", reason="links and modes are POSIX's")
 

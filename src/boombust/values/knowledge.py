@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boombust.errors import InputError, check_flag, check_number
-from boombust.wording import percent
+from boombust.presentation.wording import percent
 
 CLAIMS = ("closed", "constant_environment")  # each rules some explanations out
 _SLACK = 0.8  # for counting error and a poor year

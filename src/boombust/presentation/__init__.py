@@ -1,0 +1,1 @@
+"""How numbers, lists, commands, sources and figures are shown."""

@@ -1,0 +1,1 @@
+"""The machine: its threads, its files, and news of progress."""
