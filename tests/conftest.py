@@ -2,7 +2,9 @@ import os
 import shutil
 import subprocess
 import sys
+from datetime import date
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -106,3 +108,14 @@ def fitted(counted):
 @pytest.fixture(scope="session")
 def plan(counted, fitted):
     return bb.advise(counted, crash_below=60, fit=fitted)
+
+
+@pytest.fixture
+def in_year(monkeypatch):
+    """Set the day on which an answer is read, since it says how old its last count is."""
+
+    def set_year(year):
+        clock = SimpleNamespace(today=lambda: date(year, 6, 1))
+        monkeypatch.setattr("boombust.plan.first_screen.date", clock)
+
+    return set_year

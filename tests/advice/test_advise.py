@@ -2,6 +2,7 @@
 
 import msgspec
 import numpy as np
+import pandas as pd
 import pytest
 from populations import census, ricker, run_world, table
 
@@ -123,7 +124,7 @@ def test_replanning_from_a_managed_census():
     managed = bb.read_census(table(counts[:-1], culled=culled), count="count", removed="culled")
     plan = bb.advise(managed, crash_below=60, families="Ricker")
     assert [check.passed for check in plan.checks] == [True] * 4
-    assert "overcompensated" in str(plan)
+    assert "overcompensated" in plan.details()
     alone, under_plan = on_the_truth(plan, crash_below=60)
     assert plan.unmanaged.event_rate.estimate == pytest.approx(alone.event_rate, rel=0.25)
     assert under_plan.event_rate < 0.2 * alone.event_rate
@@ -186,14 +187,14 @@ def test_a_bad_count_is_refused(plan, count):
 def test_the_plan_leads_with_the_action_for_the_last_count(plan, counted):
     before, last = counted.counts[-2:, 0]
     assert plan.first_action == plan.action(last, before)
-    assert str(plan).startswith("Rule:")
+    assert str(plan).startswith("Now:")
     soon, alone = plan.options[plan.chosen].near_term, plan.options[0].near_term
     assert soon.fan.times == list(range(2000, 2010))
     assert soon.events.estimate < alone.events.estimate
     assert alone.moved.high == 0
 
 
-def test_a_large_first_action_is_told_and_can_be_phased_in():
+def test_a_large_first_action_is_told_and_can_be_phased_in(in_year):
     def step(x, t, rng):
         return x * np.exp(0.5 * (1 - x / 1000) + rng.normal(0, 0.12)) if t < 61 else 1.45 * x
 
@@ -202,9 +203,10 @@ def test_a_large_first_action_is_told_and_can_be_phased_in():
     plan = bb.advise(counted, outbreak_above=1200, allow="remove", families="Ricker", **known)
     (gradual,) = [n for n, option in enumerate(plan.options) if option.gradual]
     assert plan.first_action < 2 * plan.with_option(gradual).first_action < 0
+    in_year(1989)
     words = " ".join(str(plan).split())
     assert f"Remove {-plan.first_action:,}" in words
-    assert f"Option {gradual} is a gradual way in" in words
+    assert f"Option {gradual} spreads it out" in words
 
 
 def test_your_own_rules_are_shown_beside_the_others(counted, fitted, tmp_path):
@@ -240,3 +242,14 @@ def test_the_lynx_get_a_tuned_alert_zone_rule_to_compare():
     zones = next(each for each in plan.comparisons if each.kind == "alert zones")
     assert zones.rule.startswith("If the count is")
     assert zones.cut > 0
+
+
+def test_a_pilot_waits_for_the_visits_to_start_again(monkeypatch):
+    monkeypatch.setattr("boombust.advice.decision.scoring.SUPPORT", 2)  # so it is only a pilot
+    months = pd.date_range("2001-01-01", "2008-09-01", freq="MS")
+    counts = pd.DataFrame({"date": months, "n": ricker(len(months))})[
+        months.month.isin(range(4, 10))
+    ]
+    pilot = bb.advise(bb.read_census(counts), crash_below=60, families="Ricker").pilot
+    assert pilot.times[0] == "2009-04-01"
+    assert {int(time[5:7]) for time in pilot.times} == set(range(4, 10))

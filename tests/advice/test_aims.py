@@ -49,12 +49,12 @@ def test_a_harvest_is_set_beside_todays_practice(harvest):
     assert today.removed == pytest.approx(left * 0.3 / 0.7, rel=0.25)
     assert today.removed < harvest.forecast.removed
     assert [each.kind for each in harvest.comparisons if each.own] == ["today's practice"]
-    assert "Today" in dict(answer.parts(harvest))
+    assert "Today" in dict(answer.details(harvest))
 
 
 def test_a_catch_is_not_called_a_cost(harvest, tmp_path):
-    assert {"Catch", "Escapement", "Risk"} <= dict(answer.parts(harvest)).keys()
-    assert "Cost" not in dict(answer.parts(harvest))
+    assert {"Catch", "Escapement", "Risk"} <= dict(answer.details(harvest)).keys()
+    assert "Cost" not in f"{harvest} {harvest.details()}"
     harvest.save(tmp_path / "plan.json")
     again = bb.load_plan(tmp_path / "plan.json")
     assert (again.goal, again.practice) == (harvest.goal, harvest.practice)

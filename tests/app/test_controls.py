@@ -21,7 +21,14 @@ def test_every_flag_of_advise_has_a_control_on_the_page(send):
         for option in typer.main.get_command(app).commands["advise"].params
         if option.opts[0].startswith("--")
     }
-    flags -= {"out", "json", "scheduler", "example", "option"}  # buttons, or for terminals only
+    flags -= {
+        "out",
+        "json",
+        "details",
+        "scheduler",
+        "example",
+        "option",
+    }  # buttons, or for terminals only
     flags -= {"families", "rules"}  # written in the researchers' notation
     answers = {"count": ["young", "old"], "covariate": "rain", "sheet": "1"}
     page = send("/questions", answers, census=TWO_STAGES).text

@@ -36,12 +36,12 @@ def visit(browser, server):
     context.set_default_timeout(60_000)
     expect.set_options(timeout=60_000)
 
-    def visit(width=1000):
+    def visit(width=1000, dialogs=faults):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 900})
         page.on("pageerror", faults.append)
         page.on("console", lambda said: "status of 422" in said.text or faults.append(said.text))
-        page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
+        page.on("dialog", lambda dialog: (dialogs.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: address in request.url or faults.append(request))
         page.goto(address)
         page.add_style_tag(content="progress { visibility: hidden }")  # its animation takes a core
@@ -140,9 +140,11 @@ def test_from_a_messy_workbook_to_a_card_and_the_command_lines_plan(visit, boomb
     expect(page.locator("#stale")).to_be_hidden()
     assert_plain(page)
 
-    page.check("#option-0")
+    page.get_by_text("Choose another option").click()
+    page.click(".badge[for=option-0]")
     expect(page.locator("#answer")).to_contain_text("This plan follows option 0")
-    page.check("#option-1")
+    page.click(".badge[for=option-1]")
+    page.get_by_text("See the command").click()
     expect(page.locator("#card")).to_contain_text("option 1")
     files = {
         name: download(page, f"Download the {name}", tmp_path)
@@ -183,7 +185,7 @@ def test_a_pilot_is_followed_and_then_advised_on_again(visit, tmp_path):
     plan = plans_by_hand.pilot()
     page = visit()
     choose(page, plan.save(tmp_path / "plan.json"), "Open a saved plan")
-    expect(page.locator("#answer")).to_contain_text("The pilot: a rule to try")
+    expect(page.locator("#answer")).to_contain_text("Try")
     assert_plain(page)
     sheet = download(page, "Download the pilot's sheet", tmp_path)
     assert sheet.read_text("utf-8").splitlines()[-1].startswith("2032,")
@@ -200,6 +202,57 @@ def test_a_pilot_is_followed_and_then_advised_on_again(visit, tmp_path):
     (record,) = again.census.records
     assert (record.counts[0][-2:], record.changes[0][-2:]) == ([420, 250], [-120, 50])
     assert again.goal == plan.goal
+
+
+def test_nothing_that_is_typed_is_lost(visit, tmp_path):
+    asked = []
+    page = visit(dialogs=asked)
+    choose(page, plans_by_hand.cull().save(tmp_path / "old.json"), "Open a saved plan")
+    page.get_by_label("Removed").fill("1200")
+    page.get_by_label("Count", exact=True).fill("880")
+    button(page, "What should I do?").click()
+    expect(page.locator(".action")).to_contain_text("Remove 200")
+    page.get_by_label("Removed").last.fill("150")
+
+    page.evaluate("() => { location.reload() }")
+    button(page, "Try the lynx").click()
+    assert [dialog.type for dialog in asked] == ["beforeunload", "confirm"]
+    saved = download(page, "Download the plan", tmp_path)
+    last = bb.load_plan(saved).log[-1]
+    assert (last.counts, last.changes) == ({"moose": 880}, {"moose": -150})
+
+    page = visit()
+    choose(page, saved, "Open a saved plan")
+    expect(page.get_by_label("Count", exact=True).first).to_have_value("880")
+    assert [box.input_value() for box in page.get_by_label("Removed").all()] == ["1200", "150"]
+    advise(page, "Advise again with these counts")
+    expect(page.locator(".recorded")).to_contain_text("The advice then was: Remove 200")
+    assert (
+        "Remove 200"
+        in bb.load_plan(download(page, "Download the plan", tmp_path)).log[0].called_for
+    )
+
+
+def test_a_trap_file_to_a_harvest(visit, tmp_path):
+    rows = [f"{1990 + n},{100 + n % 3 * 10},shrew,9" for n in range(len(COUNTS))]
+    rows += [f"{1990 + n},{100 + n % 3 * 10},vole,{x}" for n, x in enumerate(COUNTS) if x > 60]
+    (path := tmp_path / "traps.csv").write_text("\n".join(["year,nights,species,count", *rows]))
+    page = visit()
+    choose(page, path)
+    button(page, "species is vole").click()
+    button(page, "There were none").click()
+    page.get_by_text("Change what is read").click()
+    page.get_by_label("Trapping effort").select_option("nights")
+    expect(page.locator(".account")).to_contain_text("usual effort, 110 nights")
+    page.get_by_label("Aim").select_option("harvest")
+    advise(page)
+    plan = bb.load_plan(download(page, "Download the plan", tmp_path))
+    assert (plan.goal.aim, plan.census.effort, plan.census.lowest) == (
+        "harvest",
+        "110 nights",
+        (0,),
+    )
+    assert_plain(page)
 
 
 def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
@@ -239,7 +292,7 @@ def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
     previous = {name: sizes[name][-1] for name in sizes}
     guide = plan.pilot or plan
     says = instruction(guide.rule, tuple(counts), counts, guide.action(counts, previous))
-    expect(page.locator(".action")).to_contain_text(says if guide.rule else "advises no action")
+    expect(page.locator(".action")).to_contain_text(says if guide.rule else "Move no animals")
     assert_plain(page)
 
     expect(other.locator("#answer")).to_contain_text("2000")

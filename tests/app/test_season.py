@@ -2,13 +2,16 @@ from io import StringIO
 
 import plans_by_hand
 import pytest
+from msgspec.structs import replace
 from plans_by_hand import VERSION_1, WHOLE, by_hand, swings
 from werkzeug.datastructures import MultiDict
 
 import boombust as bb
+from boombust.app import controls
 from boombust.app.downloads import longer_census
 from boombust.app.season import rows_of
 from boombust.errors import InputError
+from boombust.plan.stored_rules import store
 from boombust.rules import AdaptiveLimiter, Limiter
 
 
@@ -96,15 +99,27 @@ def test_a_plan_of_the_first_format_opens_and_can_be_advised_on_again(send, name
     assert 'id="goal"' in send("/questions", answers, census=again["text"]).text
 
 
-def test_the_options_of_a_reopened_plan_do_not_call_an_old_action_now(send):
+def test_no_card_is_offered_where_nothing_is_to_be_moved(send):
     plan = plans_by_hand.cull()
-    assert "Now:" in send("/answer", plan=plan).text
-    assert "Now:" not in send("/answer", {"reopened": "yes"}, plan=plan).text
+    assert 'data-download="card"' in send("/answer", plan=plan).text
+    assert 'data-download="card"' not in send("/answer", {"option": "0"}, plan=plan).text
+    assert send("/download/card", {"option": "0"}, plan=plan).status_code == 422
 
 
-def test_the_chosen_options_card_is_offered_below_the_options(send):
-    page = send("/answer", {"option": "0"}, plan=plans_by_hand.cull()).text
-    assert 'data-download="card">Download the card for option 0' in page.split('id="options"')[1]
+def test_advising_again_keeps_the_plans_own_rules_and_families(send):
+    own = {"cap": store(bb.rules.Limiter(high=900))}
+    plan = replace(plans_by_hand.cull(), families=("Ricker",), rules=own)
+    again = send("/again", plan=plan).json
+    page = send("/questions", MultiDict(again["answers"]).to_dict(flat=False), census=again["text"])
+    assert 'name="families" value="Ricker"' in page.text
+    goal = controls.goal_keywords(MultiDict(again["answers"]), linked=False)
+    assert (goal["families"], goal["rules"]) == (["Ricker"], {"cap": bb.rules.Limiter(high=900)})
+
+
+def test_a_file_with_two_counts_is_told_so_before_any_goal(send):
+    page = send("/questions", census="year,count\n2001,5\n2002,9\n").text
+    assert "too short" in page
+    assert 'id="goal"' not in page
 
 
 def test_a_plan_for_patches_says_what_its_total_is(send):

@@ -31,8 +31,9 @@ def test_from_a_file_to_the_next_action_and_back(boombust, tmp_path):
 
 def test_the_lynx_example_answers_in_words_and_gives_credit(boombust):
     done = boombust("advise", "--example", "lynx", "--out", "lynx")
-    headings = [line.split(":")[0] for line in done.stdout.splitlines() if line[0] != " "]
-    assert headings[0] in ("Now", "Answer")
+    screen, picture, *_ = done.stdout.split("\n\n")
+    assert screen.startswith("Now:") and len(screen.split()) < 140
+    assert "* counted" in picture
     assert "report.html" in done.stdout
     assert "Elton & Nicholson" in done.stderr
     assert "index of abundance" in done.stderr

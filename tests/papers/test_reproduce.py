@@ -48,7 +48,7 @@ def test_papers_use_only_the_public_interface(name):
         if isinstance(node, ast.Attribute):
             assert not node.attr.startswith("_")
         if isinstance(node, ast.ImportFrom) and node.module.startswith("boombust."):
-            assert node.module.split(".")[1] in ("papers", "arrays")
+            assert node.module.split(".")[1] in ("papers", "values", "presentation")
 
 
 @pytest.mark.parametrize(("ours", "code"), [(1.05, 0), (1.2, 1), (math.nan, 1)])

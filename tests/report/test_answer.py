@@ -1,7 +1,16 @@
+import shlex
+from datetime import date
+
+import plans_by_hand as made
 import pytest
 from msgspec.structs import replace
 
+import boombust as bb
+from boombust.cli.recipes import written_rule
 from boombust.plan import answer
+from boombust.plan.first_action import age
+from boombust.plan.first_screen import first_screen
+from boombust.plan.stored_rules import store
 from boombust.values.estimate import Estimate
 
 
@@ -20,7 +29,7 @@ def test_how_often(refusal, rate, interval, words):
 
 
 def test_a_range_is_given_unless_its_ends_read_the_same():
-    assert answer.likely_range(Estimate(0.1, 0, 0.2)) == "it could be from 1 in 5 to almost never"
+    assert answer.likely_range(Estimate(0.1, 0, 0.2)) == "likely from 0% to 20%"
     assert answer.likely_range(Estimate(0.1, 0.099, 0.101)) == ""
 
 
@@ -34,8 +43,39 @@ def test_a_rule_that_misses_the_goal_says_so(saved):
 def test_a_plan_wraps_to_the_terminal(saved, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     assert max(map(len, repr(saved).splitlines())) <= 60
-    assert answer.trust(saved) in " ".join(repr(saved).split())
+    assert answer.trust(saved) in " ".join(saved.details().split())
 
 
 def test_a_name_cannot_drive_the_terminal(saved):
-    assert r"Warning: red\x1b[31m" in repr(replace(saved, warnings=["red\x1b[31m"]))
+    assert r"red\x1b[31m" in repr(replace(saved, warnings=["red\x1b[31m"]))
+
+
+@pytest.mark.parametrize(
+    ("time", "unit", "step", "expected"),
+    [
+        (2019, "year", 1, ("7 years old", True)),
+        (2025, "year", 1, ("from last year", False)),
+        (2026, "year", 1, ("", False)),
+        (2024, "year", 2, ("2 years old", False)),
+        ("2026-05-28", "week", 1, ("4 days old", False)),
+        ("2026-04-20", "week", 1, ("6 weeks old", True)),
+        (720, "day", 2, ("", False)),
+    ],
+)
+def test_the_age_of_the_last_count(saved, time, unit, step, expected):
+    assert age(replace(saved.census, unit=unit, step=step), time, date(2026, 6, 1)) == expected
+
+
+def test_an_old_count_calls_for_a_new_one_and_not_for_an_action(in_year):
+    for year, start in ((2019, "Remove 1,380"), (2026, "Count again first")):
+        in_year(year)
+        assert first_screen(made.cull())[0].lead.startswith(start)
+
+
+def test_the_command_of_a_plan_has_its_own_rules(saved):
+    floor, cap = bb.rules.Limiter(low=5, stage="young"), bb.rules.Limiter(high=900)
+    own = {"floor": floor, "both": bb.rules.Together((floor, cap))}
+    plan = replace(saved, rules={name: store(rule) for name, rule in own.items()})
+    words = shlex.split(answer.command(plan))
+    written = [written_rule(words[at + 1]) for at, word in enumerate(words) if word == "--rules"]
+    assert written == list(own.values())

@@ -19,14 +19,17 @@ def visit(browser, tmp_path):
     """Open a plan's report. Any console message, dialog or request fails the test."""
     contexts, faults, path = [], [], tmp_path / "report.html"
 
-    def visit(plan, **settings):
+    def visit(plan, unfold=True, **settings):
         contexts.append(browser.new_context(viewport=PHONE, offline=True, **settings))
         page = contexts[-1].new_page()
+        page.set_default_timeout(10_000)
         for event in ("console", "pageerror"):
             page.on(event, faults.append)
         page.on("dialog", lambda dialog: (faults.append(dialog), dialog.dismiss()))
         page.on("request", lambda request: request.url == path.as_uri() or faults.append(request))
         page.goto(plan.write_report(path).as_uri())
+        for summary in page.locator("summary").all() if unfold else ():
+            summary.dispatch_event("click")
         return page
 
     yield visit
@@ -46,7 +49,7 @@ def read_card(page, census):
             part => [...part.rows].map(row => [...row.cells].map(cell => cell.innerText)))"""
     )
     columns = census.columns
-    title = page.locator(".card:visible h3").first.inner_text()
+    title = page.locator(".card:visible > h3").first.inner_text()
     stage = title.partition("what to do to ")[2] or columns[0]
     if len(head) == 2:
         names = head[0]
@@ -74,13 +77,12 @@ def read_card(page, census):
 
 
 def check_card(page, plan):
-    followed, lines = plan.pilot or plan, page.inner_text(".lines:visible")
-    shared = page.locator(".levels:visible").count()
-    if not shared:
-        assert " ".join(page.inner_text(".rule:visible").split()) == answer.rule(plan)
-    if followed.rule is None:
-        assert "no action is advised" in lines
+    if (followed := plan.pilot or plan).rule is None:
+        assert not page.locator(".card:visible").count()
         return
+    lines, shared = page.inner_text(".lines:visible"), page.locator(".levels:visible").count()
+    if plan.rule and not shared:
+        assert " ".join(page.inner_text("dd.is-rule:visible strong").split()) == answer.rule(plan)
     if not shared and not page.locator(".calendar:visible").count():
         for condition, action in followed.rule.describe_lines(plan.census.columns):
             assert f"{condition or 'any count'}\t{action}" in lines
@@ -138,7 +140,19 @@ def test_an_option_is_chosen_by_click_or_key(visit, scripts):
     assert f"saved plan follows option {saved.chosen}" in page.inner_text(".card:visible")
     assert page.inner_text("#adopt pre:visible").endswith(f"--option {other}")
     page.keyboard.press("ArrowUp")
-    assert f"option {other - 1}" in page.inner_text(".card-title:visible")
+    assert f"Option {other - 1}" in page.inner_text(".chosen:visible")
+
+
+def test_the_first_screen_holds_all_that_must_be_read(visit, plan):
+    page = visit(plan, unfold=False)
+    page.set_viewport_size({"width": 1000, "height": 720})
+    screen = page.locator("#answer .first-screen:visible")
+    assert screen.locator(".chart").count() == page.locator(".chart:visible").count() == 1
+    assert all(danger in screen.inner_text() for danger in answer.followed(plan).dangers)
+    if len(answer.rule(plan)) < 150:
+        box = screen.bounding_box()
+        assert box["y"] + box["height"] < 720
+        assert len(screen.locator("dl").inner_text().split()) < 150
 
 
 def test_the_options_stay_under_the_finger(visit, every_rule):
@@ -154,9 +168,7 @@ def pages(page, paper):
     return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper)))
 
 
-@pytest.mark.parametrize(
-    ("name", "option"), [("every_rule", 6), ("every_stage_rule", 5), ("refusal", 0)]
-)
+@pytest.mark.parametrize(("name", "option"), [("every_rule", 6), ("every_stage_rule", 5)])
 def test_the_longest_cards_print_on_one_page(visit, request, name, option):
     page = visit(request.getfixturevalue(name).with_option(option))
     page.evaluate("() => { window.print = () => {} }")

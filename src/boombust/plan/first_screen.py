@@ -50,7 +50,9 @@ def first_screen(plan: "PlanContents", today: date | None = None) -> list[Line]:
             _rule(plan),
             Line("Why", "", re.sub(r"[.:] .*", ".", followed.why)),
             Line("Benefit", "", _benefit(plan, followed.forecast)),
-            Line("Cost", "", _cost(plan, followed.forecast)),
+            Line(
+                "Risk" if plan.goal.aim == HARVEST else "Cost", "", _cost(plan, followed.forecast)
+            ),
             Line("Doubt", *_doubt(plan)),
         ]
     return [line for line in lines if line.words]

@@ -15,7 +15,7 @@ from boombust.rules import Rule, Together
 from boombust.rules.base import Instruction
 from boombust.values.covariates import SEASON
 
-_ROOM = 15  # rows of lines and examples that fit on one page
+_ROOM = 11  # rows of lines and examples that fit on one page
 _MOST_ACROSS = 6  # blank columns that fit across a phone
 _NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?)")
 
@@ -74,7 +74,7 @@ def field_card(plan: PlanContents) -> Card | None:
         levels=levels,
         first_fits=len(rule.members()) == len(inputs.managed) == 1,
         clauses=clauses,
-        table=worked_examples(inputs, 6 if plan.pilot else max(_ROOM - taken - 2, 6)),
+        table=worked_examples(inputs, 4 if plan.pilot else max(_ROOM - taken - 2, 5)),
         example_of=census.columns[inputs.stage] if len(census.columns) > 1 else "",
         ranges=_ranges(inputs),
         remembers=bool(rule.remembers()),

@@ -60,8 +60,8 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
     assert not of_cap[0].backfires
     found = side_effects.dangers(trial.score([None, floor]), plan.goal, fitted, of_floor, [])
     option = replace(plan.options[plan.chosen], dangers=found)
-    headline = str(replace(plan, options=[plan.options[0], option], chosen=1)).split("Soon:")[0]
-    assert "it can backfire" in " ".join(headline.split()).partition("But ")[2]
+    headline = str(replace(plan, options=[plan.options[0], option], chosen=1))
+    assert "it can backfire" in " ".join(headline.split()).partition("Take care:")[2]
 
 
 @pytest.mark.parametrize(

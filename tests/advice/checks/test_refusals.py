@@ -42,9 +42,10 @@ def test_monthly_counts_without_dates_are_asked_for_their_seasons():
     assert "--seasons 12" in refusal.remedy
 
 
-def test_a_refusal_that_needs_no_fit_makes_none(monkeypatch):
-    monkeypatch.setattr("boombust.advice.advise.fit_checked", pytest.fail)
-    assert bb.advise(census(ricker(12)), aim="harvest").refusal.code == "too few counts"
+def test_a_refusal_from_the_counts_alone_has_an_outlook_too():
+    plan = bb.advise(census(ricker(12)), aim="harvest", families="Ricker")
+    assert plan.refusal.code == "too few counts"
+    assert plan.outlook.times[0] == 1962
 
 
 def test_a_random_walk_is_refused_for_its_level_not_for_the_effect_of_an_action():

@@ -117,7 +117,8 @@ def test_another_seed_or_one_more_count_gives_much_the_same_advice(allow):
     assert np.ptp(actions, axis=0).max() < 0.2 * np.abs(actions).max()
 
 
-def test_now_gives_an_action_for_each_site_that_is_still_counted():
+def test_now_gives_an_action_for_each_site_that_is_still_counted(in_year):
+    in_year(1974)
     parts = [table(ricker(25, seed=n).round(), site=f"plot {n}") for n in range(4)]
     for part, last in zip(parts, (1300, 500, 1250), strict=False):
         part.loc[24, "count"] = last
@@ -128,9 +129,7 @@ def test_now_gives_an_action_for_each_site_that_is_still_counted():
     assert list(actions) == ["plot 0", "plot 1", "plot 2"]
     assert actions["plot 0"] < actions["plot 2"] == plan.first_action < 0
     words = " ".join(str(plan).split())
-    assert all(
-        f"At site {site}: remove {-actions[site]:,}" in words for site in ("plot 0", "plot 2")
-    )
+    assert all(f"site {site}, remove {-actions[site]:,}" in words for site in ("plot 0", "plot 2"))
 
 
 def test_now_and_the_outlook_start_from_one_site_in_a_shortened_census(monkeypatch):

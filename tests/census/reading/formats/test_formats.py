@@ -7,6 +7,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from boombust import InputError, read_census
 from boombust.census.read import list_columns
 from boombust.census.reading import limits
 
@@ -217,3 +218,9 @@ def test_parquet(counts, refusal, monkeypatch):
         5,
     ]
     assert "damaged" in refusal(b"PAR1....PAR1")
+
+
+def test_a_corrupt_workbook_is_not_told_to_set_a_separator(tmp_path):
+    (path := tmp_path / "counts.xlsx").write_text("This download has expired, sorry")
+    with pytest.raises(InputError, match="damaged"):
+        read_census(path)
