@@ -54,9 +54,11 @@ def test_the_first_action_leads_then_the_near_term_then_the_long_run():
     text = words(render_report(made.cull()))
     text = text[text.index("Now Remove 1,380 (67% of the count).") :]
     order = ["bring it down to 680", made.DANGER, "The next 10 years"]
-    order += ["Outbreaks about 3 (from 1 to 6) about 0.4 (from 0 to 2)", "In the long run Outbreaks with"]
-    places = [text.index(each) for each in order]
-    assert places == sorted(places)
+    order += [
+        "Outbreaks about 3 (from 1 to 6) about 0.4 (from 0 to 2)",
+        "In the long run Outbreaks with",
+    ]
+    assert re.search(".*".join(map(re.escape, order)), text)
 
 
 def test_options_show_their_stress_test_and_the_gradual_one_is_marked():

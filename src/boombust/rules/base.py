@@ -184,17 +184,23 @@ class Rule:
         counts: Floats,
         previous: Floats,
         covariates: Mapping[str, Any] | None = None,
+        *,
+        compiled: bool = False,
     ) -> Floats:
-        """The animals to move at each of `counts` [stage, case], by the engine's code, uncompiled.
+        """The animals to move at each of `counts` [stage, case], by the engine's own code.
 
         covariates: a number, or one for each case, for each of `needs()`. Without a "step", it
             is the first at which every member acts.
+        compiled: slower to start, and quicker where thousands of rules are asked.
         """
         cases = counts.shape[1]
         known = {name: for_each_case(name, covariates, cases, "The rule") for name in self.needs()}
         first = {STEP: max(rule.start_step for rule in self.members())}
         known[STEP] = for_each_case(STEP, {**first, **(covariates or {})}, cases, "The rule")
-        return self._in_animals(self._wanted(stages, counts, previous, known), counts)
+        draws = np.zeros((len(self.members()), cases)) if compiled else None
+        if compiled:
+            counts, previous = (np.array(x, dtype=float, order="C") for x in (counts, previous))
+        return self._in_animals(self._wanted(stages, counts, previous, known, draws), counts)
 
     def regions(self, stage: int, stages: tuple[str, ...]) -> list[Region]:
         """For the report: the ranges of its inputs in which it acts on `stage`, one for each line.

@@ -106,7 +106,7 @@ def _deepest_cull(rule: Rule, trial: Trial) -> float:
 
     def deepest() -> float:
         counts, previous, covariates = trial.fit.remember(("probes", goal.watch), probes)
-        changes = rule.changes(observed.names, counts.T, previous, covariates).T
+        changes = rule.changes(observed.names, counts.T, previous, covariates, compiled=True).T
         taken = -goal.size(changes.clip(None, 0), observed.names) * rule.detection
         return float(np.max(taken / goal.size(counts, observed.names).clip(1e-300)))
 
