@@ -48,7 +48,7 @@ SHOCK_CHANCE = Share(1e-5, 0.03, most=0.2)
 SHOCK_SIZE = Positive(0.25, 3)
 COUNT_ERROR = Share(0.01, 0.4)
 DETECTION = UsuallyWhole(0.35, 1, chance=0.7)
-RELEASE_SURVIVAL = UsuallyWhole(0.35, 1, chance=0.4)  # more often than not, some releases are lost
+RELEASE_SURVIVAL = UsuallyWhole(0.35, 1, chance=0.7)
 OVERCROWDED = Positive(1.2, 12)
 MIGRATION = Share(0.01, 0.6, most=0.9)
 MIGRATION_FIRST = Share(0.002, 0.998)

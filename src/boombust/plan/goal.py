@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Threshold = float | str | None
 Names = str | Sequence[str] | None
 TOTAL = "total"
+_RECENT = 6  # censuses
 HARVEST, STEADY = "harvest", "steady"
 
 
@@ -181,10 +182,15 @@ def make_goal(
 
 
 def usual_actions(census: "Census") -> tuple[str, ...]:
-    """The kinds of action that the census records; both if it records none."""
+    """The kinds of action that the census records; both if it records none.
+
+    One or two recent moves may only be what a rule of both kinds has called for so far.
+    """
     changes = np.concatenate([replicate.changes for replicate in census.replicates])
     recorded = [way for way, sign in (("add", 1), ("remove", -1)) if (sign * changes > 0).any()]
-    return tuple(recorded) or ("add", "remove")
+    earlier = any(replicate.changes[:-_RECENT].any() for replicate in census.replicates)
+    habit = earlier or changes.any(axis=1).sum() > 2
+    return tuple(recorded) if habit else ("add", "remove")
 
 
 def _watched_counts(census: "Census", watch: str) -> Floats:

@@ -9,6 +9,7 @@ import boombust as bb
 from boombust.advice.decision.scoring import score
 from boombust.advice.trial import Trial
 from boombust.plan.answer import command
+from boombust.plan.goal import usual_actions
 from boombust.plan.record_sheet import Entry, record_sheet
 
 
@@ -139,3 +140,15 @@ def test_now_and_the_outlook_start_from_one_site_in_a_shortened_census(monkeypat
     plan = bb.advise(sites, crash_below=60, families="Ricker")
     assert plan.census.last.record.name == "plot 3"
     assert plan.outlook.times[0] == plan.census.last.time + 1
+
+
+@pytest.mark.parametrize(
+    ("culled_at", "allowed"),
+    [([3], ("remove",)), ([16, 17, 18], ("remove",)), ([17, 18], ("add", "remove"))],
+)
+def test_the_first_moves_under_a_rule_do_not_narrow_the_next_advice(culled_at, allowed):
+    culls = np.isin(np.arange(20), culled_at).astype(int)
+    assert (
+        usual_actions(bb.read_census(table(100 + np.arange(20) % 7, removed=culls), count="count"))
+        == allowed
+    )
