@@ -85,7 +85,7 @@ def advise(
     rules: your own, such as today's practice, to be shown beside the others. A dict names them.
 
     Counts and thresholds are as counted, and actions are real animals. Every kind of rule is tuned
-    on one sample of fitted models and judged on another. See docs/advice.md.
+    on one sample of fitted models and judged on another. See docs/method.md.
     """
     check_whole("seed", seed)
     shares = count_error, survival, detection, release_survival
