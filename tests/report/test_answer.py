@@ -79,3 +79,10 @@ def test_the_command_of_a_plan_has_its_own_rules(saved):
     words = shlex.split(answer.command(plan))
     written = [written_rule(words[at + 1]) for at, word in enumerate(words) if word == "--rules"]
     assert written == list(own.values())
+
+
+def test_a_token_cull_does_not_cancel_the_advice(in_year):
+    in_year(2019)
+    plan = made.cull()
+    record = replace(plan.census.records[0], changes=[[0.0] * 29 + [-5.0]])
+    assert "remove 1,375" in str(replace(plan, census=replace(plan.census, records=[record])))

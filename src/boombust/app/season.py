@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import msgspec
@@ -13,6 +14,7 @@ from boombust.census.census import Census, Replicate
 from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
 from boombust.plan.evidence import CensusSummary, Record, Visit
+from boombust.plan.first_action import age
 from boombust.plan.phrases import instruction, moves, when
 from boombust.plan.record_sheet import Entry
 from boombust.presentation.wording import listing
@@ -112,6 +114,11 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
                 _advise(row, rows[-1] if rows else None, plan, record)
                 row.history_key = _history_key(record.name, row.entry)
                 row.called_for = answers.get(row.history_key, "") if row.recorded else row.words
+            if rows and not row.entry and age(census, rows[-1].time, date.today())[1]:
+                row.cautions.append(
+                    "The time above is that of the next census after your last, which is some "
+                    "while ago. If this count is newer, change it."
+                )
             if rows and _missed_between(census, rows[-1].time, row.time):
                 row.cautions.append(
                     f"There is no count between {when(census, rows[-1].time)} and this one. If any "
@@ -222,8 +229,8 @@ def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
 def _check_confirmed(row: Row, census: CensusSummary, place: str = "") -> None:
     if row.unconfirmed:
         raise InputError(
-            f"Say what was done after the count of {when(census, row.time)}{place}, when the plan "
-            f"was to {moves(census.columns, row.change)}. Type 0 if nothing was."
+            f"Say what was done after the count of {when(census, row.time)}{place}, for which the "
+            f"rule is to {moves(census.columns, row.change)}. Type 0 if nothing was."
         )
 
 

@@ -33,4 +33,7 @@ def strip(plan: PlanContents) -> str:
         "* counted",
         *[f"o expected, {'with the rule' if plan.rule else 'left alone'}"] * bool(fan),
     ]
+    times = [*census.last.record.times[-_PAST:], *(fan.times if fan else ())]
+    first, last = (x if isinstance(x, str) else f"{x:.8g}" for x in (times[0], times[-1]))
+    lines.append(" " * 13 + f"{first} ".ljust(len(points) - len(last)) + last)
     return "\n".join([*lines, " " * 13 + "   ".join(key + ["-- threshold"] * bool(levels))])

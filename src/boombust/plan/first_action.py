@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from boombust.plan.contents import PlanContents
 
 FAR_LARGER = 3  # times the usual action
+_NEAR_ENOUGH = 0.1  # of a move, left undone
 _DAYS = {"year": 365.25, "month": 30.44, "week": 7.0, "day": 1.0, "hour": 1 / 24}
 
 
@@ -47,10 +48,10 @@ def now(plan: "PlanContents", today: date) -> tuple[str, str]:
     )
     counted += f", and {'are' if several else 'is'} {old}." if old else "."
     if plan.pilot:
-        first = at_time(census, plan.pilot.times[0])
-        overdue &= not (isinstance(last.time, str) and str(plan.pilot.times[0]) >= str(today))
-        start = "Count again, and start a pilot." if overdue else f"Start a pilot {first}."
-        return start, counted
+        coming = [t for t in plan.pilot.times[:-1] if isinstance(t, str) and t >= str(today)]
+        if overdue and len(coming) < plan.pilot.censuses / 2:
+            return "Count again, and start a pilot.", counted
+        return f"Start a pilot {at_time(census, (coming or plan.pilot.times)[0])}.", counted
     if plan.rule is None:
         return "Keep counting.", counted
     action, is_move = _action(plan, last)
@@ -70,7 +71,7 @@ def _action(plan: "PlanContents", last: LastCount) -> tuple[str, bool]:
         if change is None:
             action = "fill in the covariate that the last census lacks"
         elif each.acted:
-            action = "do nothing more, since an action is already recorded"
+            action = _still_to_do(census, each, change)
         elif each.missed_since and len(changes) > 1:
             action = "count again first"
         else:
@@ -88,6 +89,19 @@ def _action(plan: "PlanContents", last: LastCount) -> tuple[str, bool]:
     return "; ".join(lines + rest), True
 
 
+def _still_to_do(census: CensusSummary, last: LastCount, change: float | dict[str, float]) -> str:
+    """What the rule calls for, beyond the action that is already recorded."""
+    wanted = change.values() if isinstance(change, dict) else [change]
+    done = [column[last.step] for column in last.record.changes]
+    rest = {
+        name: want - had if want * (want - had) > _NEAR_ENOUGH * want**2 else 0.0
+        for name, want, had in zip(census.columns, wanted, done, strict=True)
+    }
+    if census.counted_after or not any(rest.values()):  # then the chance to act has passed
+        return "do nothing more, since an action is already recorded"
+    return f"if there is still time, {moves(census.columns, rest)} beyond what you have recorded"
+
+
 def _large_first_action(plan: "PlanContents", last: LastCount) -> str:
     change, forecast = plan.first_action, plan.forecast
     if change is None or last.acted or len(plan.census.latest) > 1:
@@ -99,5 +113,6 @@ def _large_first_action(plan: "PlanContents", last: LastCount) -> str:
     words = f"That move is {number(moved / usual, 2)} times the usual one."
     for position, option in enumerate(plan.options):
         if option.gradual:
-            return f"{words} Option {position} spreads it out."
+            less = ", but is less sure of your goal" * (not option.meets_goal)
+            return f"{words} Option {position} spreads it out{less}."
     return f"{words} To spread it out, give --max-move."

@@ -88,7 +88,7 @@ def _benefit(plan: "PlanContents", forecast: Forecast) -> str:
         catch = forecast.effort
         low, high = (number(end, 2) for end in (catch.low, catch.high))
         words = f"The catch averages about {number(catch.estimate, 2)} {_each(plan)}"
-        words += f" (from {low} to {high})" * (low != high)
+        words += f" (that average could be {low} to {high})" * (low != high)
         today = plan.practice and plan.practice.forecast.removed
         return words + (f", against {number(today, 2)} if you go on as now." if today else ".")
     if goal.aim == STEADY and forecast.fluctuation:
@@ -125,7 +125,9 @@ def _cost(plan: "PlanContents", forecast: Forecast) -> str:
         f"On average you {verb} {number(effort, 2)} {_each(plan)}: {of_the_usual(effort, plan)}."
     )
     shift = forecast.mean / plan.unmanaged.mean - 1 if plan.unmanaged.mean else 0.0
-    return words + f" The mean count falls by {percent(-shift)}." * (shift < -_SHIFT)
+    return words + f" Counts average {percent(-shift)} less than with no action." * (
+        shift < -_SHIFT
+    )
 
 
 def _doubt(plan: "PlanContents") -> tuple[str, str]:
@@ -137,11 +139,16 @@ def _doubt(plan: "PlanContents") -> tuple[str, str]:
         reason = re.sub(r" \(a chance of .*?\)", "", plan.refusal.reason)
         return " ".join(stops).strip(), f"{sentence(reason)}."
     met = f"{percent(forecast.confidence)} of simulations"
+    less = "smaller swings" if goal.aim else f"fewer {goal.events}"
+    asked = f"the goal of {percent(goal.target_cut)} {less}"
     if not plan.options[plan.chosen].meets_goal:
-        stops.insert(0, f"It cannot be relied on: it met your goal in only {met}.")
+        stops.insert(0, f"It cannot be relied on: it met {asked} in only {met}.")
         sure = "It is not field-tested."
     elif goal.aim == HARVEST:
-        sure = f"This is simulated from {plan.census.counted:,} counts, and is not field-tested."
+        sure = (
+            f"One season's catch usually strays {percent(forecast.catch_variation or 0)} from that "
+            f"average. All this is simulated from {plan.census.counted:,} counts, not field-tested."
+        )
     else:
-        sure = f"It met your goal in {met}, but is not field-tested."
+        sure = f"It met {asked} in {met}, but is not field-tested."
     return " ".join(stops).strip(), " ".join([sure, *plan.warnings[:1]])

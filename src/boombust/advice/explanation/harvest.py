@@ -45,9 +45,10 @@ def why(forecast: Forecast, trial: Trial) -> str:
     best = float(sizes[surplus.argmax()])
     if surplus.max() <= 0 or not sizes[0] < best < sizes[-1]:
         return ""
+    many = "that many" if 1 / _CLOSE <= left / best <= _CLOSE else number(best, 2)
     words = (
-        f"The population grows most, and so can spare the most, when about {number(best, 2)} are "
-        "left. That is the peak of the fitted curve."
+        f"The population grows most, and so can spare the most, when about {many} are left. The "
+        f"fitted curve peaks at {number(best, 2)}."
     )
     if left > _CLOSE * best:
         words += " The rule leaves more, which keeps a margin for error and for any limits."

@@ -16,6 +16,7 @@ from boombust.plan.forecast import forecast_from
 from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.stored_rules import store
 
+_LONGEST = 53  # censuses
 _FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
 
 
@@ -26,10 +27,13 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     members = [member for member, _ in trial.runs]
     # It waits for the visits to start again, after a winter's break.
     period = fit.drivers.period
+    # And it lasts through the year, since the rule may act in only a part of it.
+    year = min(int(fit.drivers.visited.sum()), _LONGEST) * fit.drivers.seasonal
+    censuses = max(design.censuses, year)
     ahead = fit.drivers.seasons[fit.observations.rows[fit.last_row()]] + np.arange(
         1, 14 * period + 1
     )
-    steps = np.flatnonzero(fit.drivers.visited[ahead % period])[: design.censuses + 1]
+    steps = np.flatnonzero(fit.drivers.visited[ahead % period])[: censuses + 1]
     alone, managed = rehearse(fit, members, [None, tried.rule], int(steps[-1]), seed)
     times = coming_times(fit, int(steps[-1]) + 1)
     # A run for each draw, as often as its weight says.
@@ -50,7 +54,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     dangers, side_effects = cautions(tried, trial, chaotic)
     return Pilot(
         design=store(tried.rule),
-        censuses=design.censuses,
+        censuses=censuses,
         times=[times[step] for step in steps],
         chance=float(odds @ (cleared | condemned).mean(axis=1)),
         chance_of_rule=float(odds @ cleared.mean(axis=1) * likely.works[~trial.is_rival].mean()),

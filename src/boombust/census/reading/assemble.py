@@ -42,6 +42,7 @@ from boombust.census.reading.time.year import find_calendar
 from boombust.errors import InputError
 from boombust.values.arrays import Floats, Ints
 
+_SITE = "the site"
 _CYCLES = {"month": 12, "week": 53, "day": 366}
 
 
@@ -67,6 +68,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         options = _tallying(table, options)
     table = _census_rows(with_absences(table, roles, options), roles, options)
     table = _without_summaries(table, roles, options)
+    table, roles = _staggered(table, roles, options)
     check_species(table, roles, options)
     if options.repeats:
         check_combining(table, roles, options)
@@ -98,7 +100,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         placed.append(_on_steps(table, roles, values, times, rows, slots, options))
     effort = _at_usual_effort(table, roles.effort, placed) if roles.effort else ""
     for ((name, rows), slots), (counts, changes, _) in zip(series, placed, strict=True):
-        _check_combined(counts / options.detection, changes)
+        _check_combined(counts / options.detection, changes, effort)
         covariates = place_covariates(table, roles.covariates, values.covariates[rows], slots)
         when = fill_times(times, axis, rows, slots)
         replicates.append(Replicate(name, when, counts, changes, covariates))
@@ -125,6 +127,22 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     check_covariates(census)
     calendar = find_calendar(census, options.seasons, bool(roles.time), axis.stops)
     return replace(census, calendar=calendar), roles.doubt
+
+
+def _staggered(table: Table, roles: Roles, options: Options) -> tuple[Table, Roles]:
+    """Sites side by side that are never counted on one row each keep their own times."""
+    if not roles.wide or options.patch or not roles.time or any(vars(roles.actions).values()):
+        return table, roles
+    if set(table.terms(*roles.counts)) != set(roles.counts):
+        return table, roles
+    filled = np.array([[bool(cell) for cell in table.columns[name]] for name in roles.counts])
+    if len(filled) < 2 or (filled.sum(axis=0) != 1).any():
+        return table, roles
+    sites = [roles.counts[at] for at in filled.argmax(axis=0)]
+    counts = [table.columns[site][row] for row, site in enumerate(sites)]
+    others = {name: cells for name, cells in table.columns.items() if name not in roles.counts}
+    long = replace(table, columns=others | {_SITE: sites, "count": counts}, headings=sites)
+    return long, replace(roles, wide=False, counts=("count",), replicate=(*roles.replicate, _SITE))
 
 
 def _tallying(table: Table, options: Options) -> Options:
@@ -293,13 +311,20 @@ def _in_time(
     return ordered
 
 
-def _check_combined(counts: Floats, changes: Floats) -> None:
+def _check_combined(counts: Floats, changes: Floats, effort: str) -> None:
     if np.isinf(counts).any() or np.isinf(changes).any():
         raise InputError("The counts are too large to combine. Divide them by a common factor.")
-    if np.any(counts + changes < -1e-9 * counts):
+    for step, column in np.argwhere(counts + changes < -1e-9 * counts)[:1]:
+        removed, left = -changes[step, column], counts[step, column]
+        if effort:
+            raise InputError(
+                f"At one census {removed:.12g} were removed, but the catch in {effort} stands for "
+                f"only {left:.3g} animals. Say what share of the population that effort catches, "
+                "with --detection."
+            )
         raise InputError(
-            "Once the counts are combined or scaled, more were removed than counted. Keep one "
-            "row for each census, and check any column of effort."
+            f"Once the counts are combined, {removed:.12g} were removed from a count of "
+            f"{left:.12g}. Keep one row for each census."
         )
 
 

@@ -111,6 +111,8 @@ def test_any_visits_keep_their_order_and_their_total(intervals):
          "2018-05-20", 53),
         ("year,day,n\n2018,9-Jul,1\n2018,10-Jul,2\n2019,9-Jul,3\n2019,10-Jul,4\n",
          "2018-07-09", 367),
+        ("year,Date,n\n2018,4 May,1\n2018,11 May,2\n2018,18 May,3\n2019,10 May,4\n",
+         "2018-05-04", 54),
         ("year,date,n\n2018,2024-07-01,1\n2018,2024-07-08,2\n2018,2024-07-15,3\n"
          "2019,2024-07-07,4\n", "2018-07-01", 54),
         ("date,n\n2019-10-01,1\n14/02/2019,2\n2019-11-03,3\n15/04/2019,4\n", "2019-01-10", 4),
@@ -131,3 +133,27 @@ def test_a_sheet_for_each_year_and_months_that_start_again_at_each_site(tmp_path
             table.to_excel(book, sheet_name=f"Counts {year}")
     assert (bb.read_census(path, patch="site").counts == counts.T).all()
     assert (bb.read_census(path, sheet=1, patch="site").counts == counts.T[:12]).all()
+
+
+@pytest.mark.parametrize("years", [("2021", "2022"), ("2021/22", "2022/23")])
+def test_a_winter_that_bears_the_year_in_which_it_began(counts, years):
+    weeks = enumerate((year, week) for year in years for week in (50, 51, 52, 1, 2))
+    rows = [f"{year},{week},{n + 10}" for n, (year, week) in weeks]
+    header = "year,week,count" if years[0].isdecimal() else "season,week,count"
+    assert list(filter(None, counts("\n".join([header, *rows])))) == list(range(10, 20))
+
+
+def test_trapping_sessions_are_asked_about():
+    days = (365 * np.arange(4)[:, None] + [130, 131, 132, 250, 251, 252]).ravel()
+    with pytest.raises(bb.InputError, match=r"--step 6months --repeats sum \(8 counts\)"):
+        bb.read_census(visits(days))
+
+
+def test_sites_side_by_side_keep_their_own_days(read):
+    rows = [f"{MONDAY + 7 * n},{n + 5},\n{MONDAY + 7 * n + 3},,{n * n}" for n in range(8)]
+    census = read("\n".join(["date,North,South", *rows]), wide=True)
+    assert (census.interval, [each.name for each in census.replicates]) == (
+        "week",
+        ["North", "South"],
+    )
+    assert census.counts[:, 0].tolist() == [*range(5, 13), *np.arange(8) ** 2]

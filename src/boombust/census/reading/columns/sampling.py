@@ -110,7 +110,7 @@ def _ask(table: Table, zeros: Table, surveys: Table, roles: Roles, options: Opti
     if not (among := int(((other >= own.min()) & (other <= own.max())).sum())):
         return
     cells = (cell for name in table.terms(*roles.counts) for cell in surveys.columns.get(name, ()))
-    words = f"The file has {plural(among, 'survey')} with rows, but none for this species"
+    words = f"The file has {plural(len(zeros), 'survey')} with rows, but none for this species"
     few = among < max(2, _MATTERS * len(set(own)))
     if few or 0 in map(rough_number, cells) or (roles.stage and not names_species(roles.stage)):
         table.note(f"{words}. Each is a gap. If none were found, give --absent zero.")

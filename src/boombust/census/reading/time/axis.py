@@ -27,6 +27,7 @@ MOST_SHARED = 0.15  # of the visits, that may share a slot with no question aske
 _MOST_OFF = 0.2  # of the intervals, that may be over half a step from what they are taken for
 _IN_MONTHS = {"year": 12.0, "quarter": 3.0, "month": 1.0}
 _IN_DAYS = {"week": 7.0, "day": 1.0, "hour": 1 / 24}
+_LONGEST_SESSION, _SESSIONS_APART = 5, 20  # days
 _A_YEAR = {"day": 366}
 Describe = Callable[[int], str]  # names a row's time
 
@@ -151,11 +152,33 @@ def _spelt(step: float, unit: str) -> str:
     return f"{step:.3g}" if unit != "month" else f"{max(round(step), 1)}months"
 
 
+def _check_sessions(schedule: Schedule, real: Floats) -> None:
+    """A few nights of trapping, now and then, are one census and not a daily one."""
+    breaks = np.flatnonzero(real > _SESSIONS_APART)
+    if (schedule.unit, schedule.step) != ("day", 1) or len(breaks) < 3:
+        return
+    if (nights := float(np.median(np.diff(breaks)))) > _LONGEST_SESSION:
+        return
+    apart = float(real[breaks].mean()) + nights - 1
+    months = min((1, 2, 3, 4, 6, 12), key=lambda each: abs(np.log(30.4 * each / apart)))
+    step = "month" if months == 1 else f"{months}months"
+    raise Question(
+        f"The visits come in sessions of about {nights:g} days, with long breaks between.",
+        [
+            Cure("To add up each session's counts", "step", step, {"repeats": "sum"}),
+            Cure("To average them", "step", step, {"repeats": "mean"}),
+            Cure("To keep each day apart", "step", "day"),
+        ],
+        "",
+    )
+
+
 def _check_fit(
     schedule: Schedule, groups: list[Rows], slots: list[Floats], describe: Describe
 ) -> None:
     """Ask, where to put the visits on any schedule would distort the counts."""
     real, steps = schedule.intervals(groups, slots)
+    _check_sessions(schedule, real)
     off = np.abs(real - steps)
     if not off.size or off.max() < 1e-3:
         return

@@ -54,7 +54,9 @@ def _by_name(table: Table, free: list[str]) -> list[tuple[str, ...]]:
     # "Snow days" and "visits per year" are no times: a name of one word comes first.
     timely.sort(key=lambda name: len(name.split()))
     parts = {name: part_of_year(table, name) for name in reversed(timely)}
-    first = {role: name for name, role in parts.items() if name not in dates or role == "date"}
+    first = {
+        role: name for name, role in parts.items() if name not in dates or role in ("date", "year")
+    }
     if (
         "year" in first
         and len(set(table.sample(first["year"]))) == 1
@@ -68,6 +70,8 @@ def _by_name(table: Table, free: list[str]) -> list[tuple[str, ...]]:
     choices += [(name,) for name in dates if name in named]
     choices += [(name,) for name in free if name not in named and _holds_years(table, name)]
     choices += [(name,) for name in dates + timely]
+    if "year" in first and "date" in first:  # a day and a month are no time by themselves
+        choices = [choice for choice in choices if choice != (first["date"],)]
     spoilt: list[tuple[str, ...]] = [(name,) for name in named if role_of(name) in ("year", "date")]
     return list(dict.fromkeys(choices)) if timely or dates else spoilt[:1]
 

@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -185,6 +187,8 @@ def _from_weeks(years: Floats, weeks: Floats, iso: bool) -> Floats:
 def part_of_year(table: Table, name: str) -> str | None:
     """As `role_of`, for a column beside the year. "date" is a day and a month, as in 7-Jul."""
     cells, role = table.sample(name), role_of(name)
+    if cells and role != "week" and all(season_start(cell) is not None for cell in cells):
+        return "year"
     written = [split_date(cell) for cell in cells]
     # A spreadsheet gives every 7-Jul the year in which it was typed.
     years = {each.parts[0] if each and each.order else None for each in written}
@@ -205,12 +209,14 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
             f"The time cannot be made from {'+'.join(names)}. Give one column, or columns named "
             "as in year+month, year+month+day, year+week, year+quarter or year+day."
         )
-    written = _from_numbers(table, parts["year"], options).values
+    written = read_times(table, (parts["year"],), options).values
     years = full_years([int(min(max(year, 0), 1e4)) for year in written])
     numbers = {role: [_part(c) for c in table.columns[name]] for role, name in parts.items()}
     if "date" in parts:
         months, of_month = zip(*map(_month_and_day, table.columns[parts["date"]]), strict=True)
         numbers = {"month": list(months), "day": list(of_month)}
+    if part := next((role for role in ("week", "month") if role in numbers), None):
+        years = _into_the_next_year(table, years, numbers[part], 26 if part == "week" else 6)
     if "week" in parts:
         days = _from_weeks(np.array(years), np.array(numbers["week"]), iso=False)
     else:
@@ -227,6 +233,23 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
         named = replace(table, columns={parts["season"]: cells})
         return Times(read_dates(named, parts["season"], options), "date")
     return Times(days, "date")
+
+
+def _into_the_next_year(table: Table, years: list[int], parts: list[int], half: int) -> list[int]:
+    """Where weeks 44 to 52 and then 1 to 9 all bear one year, it is that in which they began."""
+    rolled, winters = [], 0
+    for year, rows in groupby(zip(years, parts, strict=True), key=itemgetter(0)):
+        own = np.array([part for _, part in rows])
+        falls = np.flatnonzero(np.diff(own) < 0)
+        later = np.zeros(len(own), dtype=int)
+        if len(falls) == 1 and own[falls[0]] - own[falls[0] + 1] > half and own[-1] < own[0]:
+            later[falls[0] + 1 :], winters = 1, winters + 1
+        elif len(falls):
+            return years
+        rolled += (year + later).tolist()
+    if winters:
+        table.note("Each year's rows run on past New Year, so the later ones are of the next year.")
+    return rolled
 
 
 def _month_and_day(cell: str) -> tuple[int, int]:
