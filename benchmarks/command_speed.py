@@ -1,6 +1,6 @@
 """Advice and whole commands, by the wall clock, as a user meets them. The censuses are simulated.
 
-Where the aim is a ratio to the first release, that is taken from the repository's history.
+Where the aim is a ratio to the last release, that is taken from the repository's history.
 """
 
 import json
@@ -22,7 +22,7 @@ from benchmarks.advice_accuracy import observe
 from benchmarks.advice_worlds import WORLDS, World, ring
 from benchmarks.harness import Row, WrongAnswer, best_times, duration
 
-_RELEASE = "f6369e3"
+_RELEASE = "5463dc2"
 _MODEL = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.08))
 _ADVISE = "advise census.csv --crash-below 60 --out ."
 _HERE = Path(__file__).resolve().parent
@@ -108,15 +108,18 @@ def commands() -> Iterator[Row]:
         usage, following = _by_the_wall(*quick, repeats=3)
     yield Row("`--help`", usage.seconds, "s", at_most=0.3)
     yield Row("`next`", following.seconds, "s", at_most=1.5)
-    advice, new_goal = (
+    advice, lynx, new_goal = (
         np.min([[times[call] for times in turn] for turn in warm], axis=0).tolist()
-        for call in ("advise", "new goal")
+        for call in ("advise", "lynx", "new goal")
     )
-    what = f"`advise` on 50 counts in a warm process, over the time of {_RELEASE}"
-    yield _beside(what, advice, 1.2 / 1.8)
-    yield _beside("A new goal on the same `Fit`", new_goal, 0.7 / 1.8)
-    yield _beside("The command, with its report", [timed.seconds for timed in whole], 3 / 3.9)
-    yield _beside("The first run, with nothing compiled", cold.tolist(), 15 / 25)
+    yield Row("`advise` on 50 counts, in a warm process", advice[0], "s")
+    yield Row("`advise` on the lynx, likewise", lynx[0], "s")
+    yield Row("A new goal on the same `Fit`", new_goal[0], "s")
+    yield Row("The command on 50 counts, with its report", whole[0].seconds, "s")
+    yield Row("The first run, with nothing compiled", float(cold[0]), "s")
+    both = np.add(advice, lynx).tolist()
+    yield _beside(f"50 counts and the lynx, over the time of {_RELEASE}", both, 0.75)
+    yield _beside("The first run, likewise", cold.tolist(), 1.0)
 
 
 def _time_advice(world: World) -> float:

@@ -15,6 +15,7 @@ from boombust.census.reading.formats.packed import unpacked
 from boombust.census.reading.options import Options, storable
 from boombust.census.reading.table.cells import Kind, Row, is_value
 from boombust.census.reading.table.layout import find_table
+from boombust.census.reading.table.rows import drop_totals
 from boombust.census.reading.table.running import EVERY_NUMBER, running_table
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.table.wide import lengthen
@@ -52,7 +53,7 @@ def load_table(source: Any, options: Options) -> Table:
         plausible = any(merits[best[0]])
     yearly = len(best) > 1 and all(_YEAR.search(name) for name in best)
     if options.sheet == ALL or (yearly and len({tuple(_names(sheets[n])) for n in best}) == 1):
-        return _joined({name: _table(name, sheets[name]) for name in best})
+        return _joined({name: drop_totals(_table(name, sheets[name])) for name in best})
     if len(best) > 1 and plausible:
         raise Ambiguous(
             f"Several sheets hold tables: {listed(best)}. Choose one with --sheet.", "sheet", best

@@ -186,7 +186,7 @@ def _from_weeks(years: Floats, weeks: Floats, iso: bool) -> Floats:
 
 def part_of_year(table: Table, name: str) -> str | None:
     """As `role_of`, for a column beside the year. "date" is a day and a month, as in 7-Jul."""
-    cells, role = table.sample(name), role_of(name)
+    cells, role = list(filter(is_time, table.sample(name))), role_of(name)
     if cells and role != "week" and all(season_start(cell) is not None for cell in cells):
         return "year"
     written = [split_date(cell) for cell in cells]
