@@ -81,7 +81,7 @@ def test_the_longer_census_has_each_populations_counts_and_actions():
     plan = by_hand({"voles": [*swings(29, 900), 800.0]}, [Limiter(high=700)], sites=("a", "b"))
     typed = {"0.1.time": "2020", "0.1.count.0": "710", "0.1.removed.0": "8", "0.0.removed.0": "90"}
     typed |= {"1.1.time": "2020", "1.1.count.0": "33"}
-    with pytest.raises(InputError, match="2019 at b, when the plan was to remove 100"):
+    with pytest.raises(InputError, match="2019 at b, for which the rule is to remove 100"):
         longer_census(plan, MultiDict(typed))
     file, keywords = longer_census(plan, MultiDict(typed | {"1.0.removed.0": "0"}))
     a, b = bb.read_census(StringIO(file.text), **keywords).replicates
