@@ -76,3 +76,15 @@ def test_advice_helps_where_it_can_and_abstains_where_it_cannot(world):
         assert np.median([result.cut for result in last]) > min(0.7, 0.8 * target)
     else:
         assert sum(result.ruled for result in last) <= 1
+
+
+def test_rates_are_of_the_visits_that_are_made_and_no_rule_waits_for_winter():
+    def step(x, t, rng):
+        return x * np.exp(0.4 + np.sin(np.pi * t / 6) - x / 900 + rng.normal(0, 0.1))
+
+    counts = run_world(step, 100.0, 144).round()
+    counts[np.arange(144) % 12 >= 7] = np.nan
+    census = bb.read_census(counts, seasons=12)
+    plan = bb.advise(census, outbreak_above="p70", allow="remove", families="Ricker")
+    assert plan.unmanaged.event_rate.estimate == pytest.approx(0.3, abs=0.06)
+    assert all(when.high < 7 for rule in plan.rule.members() for when in rule.when)

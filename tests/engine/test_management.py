@@ -255,3 +255,16 @@ def test_a_noise_may_ask_for_more_rows():
     run = bb.simulate(Metapopulation(Ricker(noise=TwoDraws()), 2), steps=6, replicates=4)
     draws = twin.draw("weather", "normal", 0, (6, 2, 2), 4)
     np.testing.assert_allclose(run.before[:, 2:], 20 + draws[:, 1:-1, :, 0] + draws[:, :-2, :, 1])
+
+
+def test_a_step_with_no_visit_has_no_action_and_no_event():
+    visited = np.random.default_rng(0).random((REPLICATES, STEPS)) < 0.6
+    settings = Settings(STEPS, 0.7, REPLICATES, 3, 2, 0.5, 1.5, record=True, visited=visited)
+    outcome = run_cases([Case(NOISY, Limiter(high=high)) for high in (0.8, 1.2)], settings)
+    (before, _, change), seen = outcome.record[..., 0, 0], visited[:, 2:]
+    np.testing.assert_array_equal(change[0] != 0, (before[0] > 0.8) & seen)
+    found = indices(outcome.tally, settings)
+    expected = {"crash_rate": before < 0.5, "outbreak_rate": before > 1.5, "removed": -change}
+    for name, values in expected.items():
+        assert values[:, seen].any()
+        np.testing.assert_allclose(found[name], (values * seen).sum(axis=2) / seen.sum(axis=1))

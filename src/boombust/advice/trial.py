@@ -190,6 +190,9 @@ class Trial:
                 settings = replace(settings, effect=(added, removed), **mishaps)
             asked.append(Run([Case(member.model, rule) for rule in rules], settings))
         outcomes, settings = run_each(asked), asked[0].settings
+        if settings.visited is not None:
+            visits: list[Any] = [run.settings.visited for run in asked]
+            settings = replace(settings, visited=np.concatenate(visits))
         tally = np.concatenate([outcome.tally for outcome in outcomes], axis=2)
         runs = self._indices(tally, settings)
         tally += np.concatenate([outcome.discarded for outcome in outcomes], axis=2)

@@ -21,6 +21,12 @@ def _skip(change: Floats, draw: Floats, chance: float) -> None:
 
 
 @inlined_raw
+def _if_visited(change: Floats, visits: Floats) -> None:
+    for i in range(change.size):
+        change[i] *= visits[i]
+
+
+@inlined_raw
 def _implementation_error(change: Floats, error: Floats, draw: Floats) -> None:
     for i in range(change.size):
         change[i] *= max(1.0 + error[i] * draw[i], 0.0)
@@ -88,6 +94,8 @@ def act(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) ->
             _delay(change, blocks.pending[block, patch, stage])
         if len(draws.skipping):
             _skip(change, draws.skipping[t, 0, 0], switches.skipped)
+        if len(draws.visits):
+            _if_visited(change, draws.visits[0, t])
         if len(draws.acting):
             _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
         if switches.exact:

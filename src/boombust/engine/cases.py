@@ -13,7 +13,7 @@ from boombust.errors import BoombustWarning, InputError, check_number, check_thr
 from boombust.models import Metapopulation, Model
 from boombust.rules import Rule
 from boombust.rules.together import checked_rule
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Bools, Floats
 
 Population = Model | Metapopulation
 AnyModel = Population | Callable[..., Any]
@@ -103,6 +103,8 @@ class Settings:
     effect: tuple[Floats, Floats] | None = None
     skipped: float = 0.0  # the chance that a census's whole action is not carried out
     catchable: float = 1.0  # with an `effect`: the most of those present that can be removed
+    # [replicate, step]. Where it is false there is no census, so no action and no event.
+    visited: Bools | None = None
     late: bool = False  # each action is carried out at the next census
     names: tuple[str, ...] = ()  # what rules call the stages, if not what the model does
     # To start from a known present. Each is [row, replicate or 1].

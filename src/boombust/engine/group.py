@@ -19,7 +19,7 @@ from boombust.values.arrays import Floats, Ints
 
 LANES = 256  # enough to hide the cost of a call, few enough for a block to stay in the cache
 _WORTH_A_TURN = 15_000  # population-steps; fewer are done before another thread has woken
-_NO_MEMBERS = example(Members)
+_NO_MEMBERS, _ALWAYS = example(Members), np.empty((0, 0, 0))
 
 
 class Group:
@@ -36,6 +36,7 @@ class Group:
         slots = np.arange(self._block_count * self._cases_a_block).reshape(self._block_count, -1)
         self._slots = np.minimum(slots, len(cases) - 1)  # the last case fills spare lanes
         self._forcing, self._series = settings.forcing, self._series_read()
+        self._visited = None if settings.visited is None else settings.visited.T.astype(float)
         self._blocks = self._lay_out(cases, settings)
         self._members = self._lay_out_members([rule for _, rule in cases])
         self._streams = self._choose_streams(settings)
@@ -53,7 +54,10 @@ class Group:
         noises = {name: draws.draws(stream) for name, stream in self._streams.items()}
         stretch = range(first_step, first_step + steps)
         fed = self._forcing.by_lane(self._series, stretch, self._replicates, self.lanes)
-        drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed)
+        visits = _ALWAYS
+        if self._visited is not None:
+            visits = self._by_lane(self._own_replicates(self._visited[None, stretch]), True)
+        drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed, visits=visits)
         kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
         run = advance.compiled
         with giving_way(steps * self._blocks.state.size >= _WORTH_A_TURN):

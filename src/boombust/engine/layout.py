@@ -92,6 +92,7 @@ class Draws(NamedTuple):
     rule: Floats  # a single step of zeros when unused
     skipping: Floats
     series: Floats  # [step, series, lane]: not random, but the covariates
+    visits: Floats  # [1, step, lane]: 0 where nobody comes to count or act. Empty if they always do
 
 
 class Switches(NamedTuple):

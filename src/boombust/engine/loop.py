@@ -46,6 +46,14 @@ def _tally_census(size: Floats, tally: Floats, switches: Switches) -> None:
 
 
 @inlined_raw
+def _discount_unseen(size: Floats, tally: Floats, visits: Floats, switches: Switches) -> None:
+    crashes, outbreaks = tally[at.CRASHES], tally[at.OUTBREAKS]
+    for i in range(size.size):
+        crashes[i] -= (1.0 - visits[i]) * (size[i] < switches.crash_below)
+        outbreaks[i] -= (1.0 - visits[i]) * (size[i] > switches.outbreak_above)
+
+
+@inlined_raw
 def _tally_swings(size: Floats, rows: Floats, first: bool) -> None:
     squares, swings, last = rows[0], rows[1], rows[2]
     for i in range(size.size):
@@ -177,6 +185,8 @@ def _advance(
                     fill(tally[row], 0.0)
             _sum_places(state, watched, size)
             _tally_census(size, tally, switches)
+            if len(draws.visits):
+                _discount_unseen(size, tally, draws.visits[0, t], switches)
             if switches.detailed:
                 _tally_swings(size, tally[at.SQUARES_BEFORE :], first)
             if not switches.watches_all:

@@ -12,7 +12,7 @@ from boombust.values.arrays import Floats, Ints
 _DIMENSIONS = {
     Blocks: (4, 4, 4, 4, 4, 4, 3, 3, 3, 3, 1, 2, 2, 2, 2, 3, 3, 1),
     Members: (2, 2, 2, 1, 4, 4, 3, 3, 2, 3),
-    Draws: (4, 4, 4, 4, 4, 4, 3),
+    Draws: (4, 4, 4, 4, 4, 4, 3, 3),
 }
 
 

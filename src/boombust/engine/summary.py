@@ -4,11 +4,16 @@ from boombust.engine import layout as at
 from boombust.engine.cases import Settings
 from boombust.values.arrays import Floats, ratio
 
+_BY_CENSUS = [at.CRASHES, at.OUTBREAKS, at.ADDED, at.REMOVED, at.ACTIONS]
+
 
 def indices(tally: Floats, settings: Settings) -> dict[str, Floats]:
     """Each index for every case and replicate. See `compare` for their meanings."""
     steps = settings.steps - settings.discard
     mean = tally / steps
+    if settings.visited is not None:
+        censuses = settings.visited[:, settings.discard :].sum(axis=1).clip(1)
+        mean[_BY_CENSUS] = tally[_BY_CENSUS] / censuses
     effort = mean[at.ADDED] + mean[at.REMOVED]
     found = {
         "event_rate": mean[at.CRASHES] + mean[at.OUTBREAKS],

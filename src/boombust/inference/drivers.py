@@ -128,6 +128,12 @@ class Drivers:
         near = seen | (np.roll(seen, 1) & np.roll(seen, -1))
         return np.asarray(near | (years < 1.2))
 
+    def visits(self, rows: Ints, steps: int) -> Bools | None:
+        """[run, step], onward from a census row a run. None if there is no break."""
+        if self.visited.all():
+            return None
+        return np.asarray(self.visited[(self.seasons[rows, None] + np.arange(steps)) % self.period])
+
     @cached_property
     def values(self) -> Floats:
         """[row of the census, covariate], as recorded."""

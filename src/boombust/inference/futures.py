@@ -22,6 +22,7 @@ def long_run(
     rows = observed.starts(len(member.draws), random)
     start = observed.filled[rows, None]
     start = np.where(start.any(axis=2, keepdims=True), start, observed.after[rows, None])
+    options["visited"] = drivers.visits(observed.rows[rows], steps)
     settings = _settings(member, steps, random, start=start, **options)
     return replace(settings, covariates=drivers.future(observed.rows[rows], steps, random))
 
@@ -43,6 +44,7 @@ def from_today(
     state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved, 0)
     future = drivers.future(observed.rows[rows], 1 + steps, random)
     options |= {"state": state, "memory": memory, "covariates": future}
+    options["visited"] = drivers.visits(observed.rows[rows], 1 + steps)
     return _settings(member, 1 + steps, random, start=None, **options)
 
 

@@ -63,8 +63,10 @@ def _windows(space: SearchSpace) -> list[tuple[When, np.ndarray]]:
     lengths = {max(round(share * calendar.seasons), 1) for share in _LENGTHS}
     for first, length in product(starts.tolist(), sorted(lengths)):
         inside = (seasons - first) % calendar.seasons < length
-        if inside.any():
-            found.append((_window(calendar, first, length), counts[inside]))
+        visits = np.flatnonzero(np.roll(drivers.visited, -first)[:length]).tolist()
+        if inside.any() and visits:  # it neither starts nor ends in a winter's break
+            ends = (first + visits[0]) % calendar.seasons, visits[-1] - visits[0] + 1
+            found.append((_window(calendar, *ends), counts[inside]))
     return found
 
 

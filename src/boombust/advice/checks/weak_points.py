@@ -17,8 +17,8 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
         )
     if not fit.drivers.visited.all():
         found.append(
-            "Nobody counts for part of the year, so the models guess at that time. The long-run "
-            "figures assume that you count and act all year."
+            "Nobody counts for part of the year, so the models guess at what happens then. The "
+            "figures are for the visits that you make now, with no action in the break."
         )
     if census.events < 3 and not goal.aim:
         few = ("no count", "only one count", "only two counts")[census.events]

@@ -38,12 +38,20 @@ class Rehearsed(NamedTuple):
     inputs: Floats  # [run, step, driver]
 
 
+def wait(fit: Fit) -> int:
+    """Steps between the last count and a pilot: those missed since, and then any winter's break."""
+    last, drivers = fit.last_row(), fit.drivers
+    missed = fit.uncounted(last)
+    season = drivers.seasons[fit.observations.rows[last]] + missed + 1
+    return missed + int(np.roll(drivers.visited, -season).argmax())
+
+
 def rehearse(
     fit: Fit, members: list[Member], rules: Sequence[Rule | None], censuses: int, seed: int
 ) -> list[Rehearsed]:
     """Each rule on the same populations, in the same weather."""
     last, random = fit.last_row(), np.random.default_rng(seed)
-    skipped = fit.uncounted(last)
+    skipped = wait(fit)
     cases = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
     parts: list[list[Rehearsed]] = [[] for _ in rules]
     for member in members:
@@ -86,7 +94,7 @@ def _as_series(fit: Fit, pilots: Rehearsed, lengths: list[int], history: int) ->
     last = fit.last_row()
     real = series_of(recent(fit.observations, last, history), bins=-1)
     runs, steps, columns = pilots.sizes.shape
-    gap = fit.uncounted(last)
+    gap = wait(fit)
 
     def joined(past: np.ndarray, missed: float, future: np.ndarray) -> np.ndarray:
         head = np.concatenate([past, np.full((gap, *past.shape[1:]), missed, past.dtype)])

@@ -5,7 +5,7 @@ import numpy as np
 from boombust.advice.checks.refusals import SURELY_RIVALS
 from boombust.advice.decision.decide import Decision
 from boombust.advice.decision.pilot import Design
-from boombust.advice.decision.rehearsal import rehearse
+from boombust.advice.decision.rehearsal import rehearse, wait
 from boombust.advice.decision.scoring import SUPPORT
 from boombust.advice.explanation.near_term import total
 from boombust.advice.explanation.options import cautions
@@ -25,17 +25,14 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
     likely = decision.if_responsive[1] or tried
     members = [member for member, _ in trial.runs]
-    # It waits for the visits to start again, after a winter's break.
-    period = fit.drivers.period
-    # And it lasts through the year, since the rule may act in only a part of it.
+    # It lasts through the year, since the rule may act in only a part of it.
     year = min(int(fit.drivers.visited.sum()), _LONGEST) * fit.drivers.seasonal
-    censuses = max(design.censuses, year)
-    ahead = fit.drivers.seasons[fit.observations.rows[fit.last_row()]] + np.arange(
-        1, 14 * period + 1
-    )
-    steps = np.flatnonzero(fit.drivers.visited[ahead % period])[: censuses + 1]
+    censuses, period, last = max(design.censuses, year), fit.drivers.period, fit.last_row()
+    first = fit.drivers.seasons[fit.observations.rows[last]] + wait(fit) + 1
+    steps = np.flatnonzero(fit.drivers.visited[(first + np.arange(14 * period)) % period])
+    steps, delay = steps[: censuses + 1], wait(fit) - fit.uncounted(last)
     alone, managed = rehearse(fit, members, [None, tried.rule], int(steps[-1]), seed)
-    times = coming_times(fit, int(steps[-1]) + 1)
+    times = coming_times(fit, delay + int(steps[-1]) + 1)[delay:]
     # A run for each draw, as often as its weight says.
     runs = trial.sample * trial.repeats + np.arange(len(trial.sample)) % trial.repeats
     sizes = goal.size(
