@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from populations import census, ricker, table
 from scipy.special import lambertw
@@ -50,6 +51,22 @@ def test_a_harvest_is_set_beside_todays_practice(harvest):
     assert today.removed < harvest.forecast.removed
     assert [each.kind for each in harvest.comparisons if each.own] == ["today's practice"]
     assert "Today" in dict(answer.details(harvest))
+
+
+def test_a_pulse_of_births_and_an_open_season_are_both_learnt():
+    rng, size, rows = np.random.default_rng(2), 600.0, []
+    for t in range(72):
+        rows.append((count := round(size), round(0.2 * count) * (t % 12 in (9, 10))))
+        left, growth = count - rows[-1][1], 0.55 if t % 12 in (4, 5, 6) else -0.04
+        size = left * np.exp(growth - left / 10_000 + rng.normal(0, 0.04))
+    counts, shot = np.transpose(rows)
+    months = [f"{2018 + t // 12}-{t % 12 + 1:02}" for t in range(72)]
+    read = bb.read_census(pd.DataFrame({"month": months, "count": counts, "removed": shot}))
+    fitted = bb.fit(read, families=["Ricker", "hidden young"])
+    assert fitted.weights["hidden young"] < 0.7  # a delay does not stand in for the pulse
+    today = practice(fitted)
+    assert (today.when[0].high - today.when[0].low) % 12 == 1
+    assert "20%" in today.describe()
 
 
 def test_a_catch_is_not_called_a_cost(harvest, tmp_path):

@@ -22,7 +22,7 @@ from boombust.inference.observations import Observations
 from boombust.presentation.wording import percent
 from boombust.values.arrays import Floats, Ints
 
-_MOST_HARMONICS, _MOST_COVARIATE_TERMS = 4, 6
+_MOST_HARMONICS, _MOST_COVARIATE_TERMS = 6, 6
 _PRICE = 1.5  # with one covariate; pure noise then passes about one time in fifteen
 _LEAST_KNOWN = 0.5  # share of steps at which a covariate must be recorded
 _LEAST_RATIO, _FEWEST_COUNTS = 1.25, 10  # of replicates that may differ

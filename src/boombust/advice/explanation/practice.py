@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.candidates.base import tidy_share
+from boombust.advice.candidates.conditional import part_of_year
 from boombust.inference.fit import Fit
-from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together
+from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together, When
 from boombust.rules.limits import as_counted
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Bools, Floats
 
 PRACTICE = "today's practice"
 _LATEST = 12  # censuses; or two years, if that is more
@@ -38,12 +39,26 @@ def practice(fit: Fit) -> Rule | None:
         changes = as_counted(observed.changes[rows, stage], *shares.values())
         for sign in (1, -1):
             if (moved := (sign * changes).clip(0)).any():
-                rule = _best_fitting(counts[rows], moved, sign)
-                members.append(replace(rule, stage=stage if len(observed.names) > 1 else None))
+                when, inside = _open_season(fit, rows, moved > 0)
+                rule = _best_fitting(counts[rows][inside], moved[inside], sign)
+                own = stage if len(observed.names) > 1 else None
+                members.append(replace(rule, stage=own, when=when))
     if not members:
         return None
     whole = members[0] if len(members) == 1 else Together(tuple(members))
     return replace(whole, whole_numbers=observed.whole_numbers, linked=observed.linked, **shares)  # type: ignore[arg-type]
+
+
+def _open_season(fit: Fit, rows: Bools, acted: Bools) -> tuple[tuple[When, ...], Bools]:
+    """The part of the year that holds every move, if it is at most half; and its rows."""
+    calendar, period = fit.drivers.census.calendar, fit.drivers.period
+    seasons = fit.drivers.seasons[fit.observations.rows[rows]]
+    length, first = min((int(((seasons[acted] - s) % period).max()) + 1, s) for s in seasons[acted])
+    inside = (seasons - first) % period < length
+    # A single year's moves may have fallen together by chance.
+    if calendar is None or 2 * length > period or np.ptp(np.flatnonzero(acted)) < length:
+        return (), np.ones_like(acted)
+    return (part_of_year(calendar, int(first), length),), inside
 
 
 def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:
