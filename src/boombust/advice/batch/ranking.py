@@ -113,5 +113,6 @@ def _gain(row: Any) -> str:
     if pd.notna(row.catch):
         return f"about {number(row.catch, 2)} at each census, leaving {number(row.escapement, 2)}"
     less = "smaller swings" if pd.notna(row.fluctuation) else "fewer events"
-    moving = f"moving {percent(row.scaled_effort)} of the mean count at each census"
+    share = "under 0.01%" if row.scaled_effort < 1e-4 else percent(row.scaled_effort)
+    moving = f"moving {share} of the mean count at each census"
     return f"{percent(row.cut)} {less}, {moving}"
