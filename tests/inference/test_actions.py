@@ -5,7 +5,11 @@ import pytest
 from populations import census, run_world, table
 
 import boombust as bb
-from boombust.inference.actions import lasting_effect, usual_release_survival
+from boombust.inference.actions import (
+    lasting_effect,
+    learnt_release_survival,
+    usual_release_survival,
+)
 
 
 def managed(grow, decide, settling=1.0, count_error=0.0, length=60):
@@ -35,7 +39,16 @@ def test_the_share_of_a_release_that_settles_is_learnt():
         return size * np.exp(2.8 * (1 - size / 500) + rng.normal(0, 0.05))
 
     stocked = managed(boom, lambda count, rng: rng.choice([0, 200]), settling=0.5)
-    assert usual_release_survival(bb.fit(stocked, families="Ricker")) == 0.5
+    fitted = bb.fit(stocked, families="Ricker")
+    assert np.median(learnt_release_survival(fitted)) == pytest.approx(0.5, abs=0.05)
+    assert usual_release_survival(fitted) in (0.5, 0.6)
+
+
+def test_a_doubtful_share_does_not_enlarge_releases():
+    stocked = managed(slow, lambda count, rng: rng.choice([0, 15]), settling=0.5)
+    fitted = bb.fit(stocked, families="Gompertz")
+    assert np.quantile(learnt_release_survival(fitted), 0.1) < 0.6
+    assert usual_release_survival(fitted) == 1
 
 
 def test_culls_that_were_chosen_from_a_noisy_count_do_not_seem_to_work():

@@ -33,8 +33,9 @@ def usual_release_survival(fit: Fit) -> float:
     if known := fit.observations.known.release_survival:
         return known
     draws = learnt_release_survival(fit) if fit.observations.changes.any() else None
-    # To the nearest tenth, since a rule's conversion is done by hand.
-    return 1.0 if draws is None else max(round(float(np.median(draws)), 1), 0.1)
+    # The upper quartile, since too low a share multiplies every release, and an overshoot can set
+    # off the next swing. To the nearest tenth, since a rule's conversion is done by hand.
+    return 1.0 if draws is None else max(round(float(np.quantile(draws, 0.75)), 1), 0.1)
 
 
 def lasting_effect(fit: Fit, sign: int) -> Estimate | None:
