@@ -193,12 +193,11 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
     if as_json:
         show_json(_as_json(plan, again) | {name: str(path) for name, path in paths.items()})
         return
+    from boombust.census.phrases import plural
     from boombust.cli.strip import strip
 
     show("\n\n".join(filter(None, [str(plan), strip(plan), given["details"] and plan.details()])))
-    more = f"{len(plan.warnings) - 1} more warning{'s' * (len(plan.warnings) > 2)}, " * (
-        len(plan.warnings) > 1
-    )
+    more = f"{plural(len(plan.warnings) - 1, 'more warning')}, " if plan.warnings[1:] else ""
     rest = "" if given["details"] else f", with {more}the options and the evidence"
     show(f"\nPlan:    {paths['plan']}\nReport:  {paths['report']}{rest}")
     if again:

@@ -36,7 +36,7 @@ class Group:
         slots = np.arange(self._block_count * self._cases_a_block).reshape(self._block_count, -1)
         self._slots = np.minimum(slots, len(cases) - 1)  # the last case fills spare lanes
         self._forcing, self._series = settings.forcing, self._series_read()
-        self._visited = None if settings.visited is None else settings.visited.T.astype(float)
+        self._visited = settings.visited
         self._blocks = self._lay_out(cases, settings)
         self._members = self._lay_out_members([rule for _, rule in cases])
         self._streams = self._choose_streams(settings)
@@ -56,7 +56,8 @@ class Group:
         fed = self._forcing.by_lane(self._series, stretch, self._replicates, self.lanes)
         visits = _ALWAYS
         if self._visited is not None:
-            visits = self._by_lane(self._own_replicates(self._visited[None, stretch]), True)
+            own = self._visited[self._replicates.start : self._replicates.stop, stretch]
+            visits = self._by_lane(own.T[None].astype(float), shared=True)
         drawn = Draws(**noises, rule=self._rule_draws(draws), series=fed, visits=visits)
         kept = aligned(self._block_count * record, steps, 3, *self._blocks.seen.shape)
         run = advance.compiled

@@ -65,9 +65,8 @@ def run_each(runs: Sequence[Run]) -> list[Outcome]:
     for run, outcome in zip(runs, outcomes, strict=True):
         _check_finite(outcome.tally, run.cases)
         clipped = (outcome.tally[layout.CLIPPED] + outcome.discarded[layout.CLIPPED]).any(axis=1)
-        if clipped.any() and isinstance(
-            own := members(run.cases[clipped.argmax()].model)[0], Custom
-        ):
+        own = members(run.cases[clipped.argmax()].model)[0]
+        if clipped.any() and isinstance(own, Custom):
             own._warn_of_clipping()
     return outcomes
 

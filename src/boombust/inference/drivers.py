@@ -121,18 +121,20 @@ class Drivers:
 
     @cached_property
     def visited(self) -> Bools:
-        """Of each season: false in a break, such as winter, that has had no count in two years."""
+        """Of each season: false in a break, such as winter, if the census spans over a year."""
         counted = self.seasons[~np.isnan(self.census.counts).all(axis=1)]
         seen = np.bincount(counted, minlength=self.period) > 0
         years = max(len(each.times) for each in self.census.replicates) / self.period
         near = seen | (np.roll(seen, 1) & np.roll(seen, -1))
         return np.asarray(near | (years < 1.2))
 
+    def seasons_from(self, rows: Any, steps: int) -> Ints:
+        """[run, step], onward from a census row a run; or [step], from one row."""
+        return np.asarray((self.seasons[rows, None] + np.arange(steps)) % self.period)
+
     def visits(self, rows: Ints, steps: int) -> Bools | None:
-        """[run, step], onward from a census row a run. None if there is no break."""
-        if self.visited.all():
-            return None
-        return np.asarray(self.visited[(self.seasons[rows, None] + np.arange(steps)) % self.period])
+        """[run, step], likewise. None if there is no break."""
+        return None if self.visited.all() else self.visited[self.seasons_from(rows, steps)]
 
     @cached_property
     def values(self) -> Floats:
@@ -208,7 +210,7 @@ class Drivers:
         """[run, step] of every term, covariate and the season, onward from a census row a run."""
         found, seasons = {}, np.zeros((1, 1), dtype=np.int64)
         if self.census.calendar:
-            seasons = (self.seasons[rows, None] + np.arange(steps)) % self.period
+            seasons = self.seasons_from(rows, steps)
             found[SEASON] = seasons.astype(float)
         paths = self._simulate(rows, steps, random)
         for column, name in enumerate(self.census.covariates):

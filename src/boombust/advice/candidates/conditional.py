@@ -46,7 +46,7 @@ def _combined(space: SearchSpace, *members: Rule) -> Rule:
     return Together(members, **space.options)
 
 
-def part_of_year(calendar: Calendar, first: int, length: int) -> When:
+def in_seasons(calendar: Calendar, first: int, length: int) -> When:
     last = (first + length - 1) % calendar.seasons
     names = dict.fromkeys(calendar.name(season) for season in (first, last))
     return When(SEASON, first, last, calendar.seasons, f"it is {' to '.join(names)}")
@@ -66,7 +66,7 @@ def _windows(space: SearchSpace) -> list[tuple[When, np.ndarray]]:
         visits = np.flatnonzero(np.roll(drivers.visited, -first)[:length]).tolist()
         if inside.any() and visits:  # it neither starts nor ends in a winter's break
             ends = (first + visits[0]) % calendar.seasons, visits[-1] - visits[0] + 1
-            found.append((part_of_year(calendar, *ends), counts[inside]))
+            found.append((in_seasons(calendar, *ends), counts[inside]))
     return found
 
 

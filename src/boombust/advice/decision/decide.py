@@ -50,9 +50,8 @@ def decide(fit: Fit, goal: Goal, event_rate: float, seed: int) -> Decision:
     # A promise must survive the census. One that does not is cut down, and the choice made again.
     precedents, checked = Precedents(fit, goal, seed + 3), set()
     while True:
-        price, chosen = choose(
-            small := [f for f in finalists if f.strain.is_small()], judging.doubt
-        )
+        small = [f for f in finalists if f.strain.is_small()]
+        price, chosen = choose(small, judging.doubt)
         if goal.aim == HARVEST:  # any safe catch is better than none
             chosen = next(iter(best_at(small, [price], judging.doubt)), None)
         if chosen is None or chosen.rule in checked:

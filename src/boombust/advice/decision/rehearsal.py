@@ -23,7 +23,7 @@ from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
 from boombust.inference.weights import NEGLIGIBLE
 from boombust.rules import Rule
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Floats, Ints
 
 _DRAWS = 96  # of each family
 _HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag
@@ -38,12 +38,12 @@ class Rehearsed(NamedTuple):
     inputs: Floats  # [run, step, driver]
 
 
-def wait(fit: Fit) -> int:
-    """Steps between the last count and a pilot: those missed since, and then any winter's break."""
+def coming_visits(fit: Fit, years: int = 1) -> Ints:
+    """For each, how many steps lie between it and the last count: those missed, and any break."""
     last, drivers = fit.last_row(), fit.drivers
-    missed = fit.uncounted(last)
-    season = drivers.seasons[fit.observations.rows[last]] + missed + 1
-    return missed + int(np.roll(drivers.visited, -season).argmax())
+    between = fit.uncounted(last) + np.arange(years * drivers.period)
+    seasons = drivers.seasons_from(fit.observations.rows[last], between[-1] + 2)
+    return np.asarray(between[drivers.visited[seasons[between + 1]]])
 
 
 def rehearse(
@@ -51,7 +51,7 @@ def rehearse(
 ) -> list[Rehearsed]:
     """Each rule on the same populations, in the same weather."""
     last, random = fit.last_row(), np.random.default_rng(seed)
-    skipped = wait(fit)
+    skipped = int(coming_visits(fit)[0])
     cases = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
     parts: list[list[Rehearsed]] = [[] for _ in rules]
     for member in members:
@@ -94,7 +94,7 @@ def _as_series(fit: Fit, pilots: Rehearsed, lengths: list[int], history: int) ->
     last = fit.last_row()
     real = series_of(recent(fit.observations, last, history), bins=-1)
     runs, steps, columns = pilots.sizes.shape
-    gap = wait(fit)
+    gap = int(coming_visits(fit)[0])
 
     def joined(past: np.ndarray, missed: float, future: np.ndarray) -> np.ndarray:
         head = np.concatenate([past, np.full((gap, *past.shape[1:]), missed, past.dtype)])

@@ -5,7 +5,7 @@ import numpy as np
 from boombust.advice.checks.refusals import SURELY_RIVALS
 from boombust.advice.decision.decide import Decision
 from boombust.advice.decision.pilot import Design
-from boombust.advice.decision.rehearsal import rehearse, wait
+from boombust.advice.decision.rehearsal import coming_visits, rehearse
 from boombust.advice.decision.scoring import SUPPORT
 from boombust.advice.explanation.near_term import total
 from boombust.advice.explanation.options import cautions
@@ -27,12 +27,12 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     members = [member for member, _ in trial.runs]
     # It lasts through the year, since the rule may act in only a part of it.
     year = min(int(fit.drivers.visited.sum()), _LONGEST) * fit.drivers.seasonal
-    censuses, period, last = max(design.censuses, year), fit.drivers.period, fit.last_row()
-    first = fit.drivers.seasons[fit.observations.rows[last]] + wait(fit) + 1
-    steps = np.flatnonzero(fit.drivers.visited[(first + np.arange(14 * period)) % period])
-    steps, delay = steps[: censuses + 1], wait(fit) - fit.uncounted(last)
+    censuses = max(design.censuses, year)
+    visits = coming_visits(fit, years=censuses + 1)[: censuses + 1]
+    steps = visits - visits[0]
     alone, managed = rehearse(fit, members, [None, tried.rule], int(steps[-1]), seed)
-    times = coming_times(fit, delay + int(steps[-1]) + 1)[delay:]
+    ahead = visits - fit.uncounted(fit.last_row())
+    times = coming_times(fit, int(ahead[-1]) + 1)
     # A run for each draw, as often as its weight says.
     runs = trial.sample * trial.repeats + np.arange(len(trial.sample)) % trial.repeats
     sizes = goal.size(
@@ -52,7 +52,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     return Pilot(
         design=store(tried.rule),
         censuses=censuses,
-        times=[times[step] for step in steps],
+        times=[times[step] for step in ahead],
         chance=float(odds @ (cleared | condemned).mean(axis=1)),
         chance_of_rule=float(odds @ cleared.mean(axis=1) * likely.works[~trial.is_rival].mean()),
         doubt=fit.rivals_weight,

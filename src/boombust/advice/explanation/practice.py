@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from boombust.advice.candidates.base import tidy_share
-from boombust.advice.candidates.conditional import part_of_year
+from boombust.advice.candidates.conditional import in_seasons
 from boombust.inference.fit import Fit
 from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together, When
 from boombust.rules.limits import as_counted
@@ -58,7 +58,7 @@ def _open_season(fit: Fit, rows: Bools, acted: Bools) -> tuple[tuple[When, ...],
     # A single year's moves may have fallen together by chance.
     if calendar is None or 2 * length > period or np.ptp(np.flatnonzero(acted)) < length:
         return (), np.ones_like(acted)
-    return (part_of_year(calendar, int(first), length),), inside
+    return (in_seasons(calendar, int(first), length),), inside
 
 
 def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:
