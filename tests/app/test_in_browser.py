@@ -240,6 +240,8 @@ def test_a_trap_file_to_a_harvest(visit, tmp_path):
     page = visit()
     choose(page, path)
     button(page, "species is vole").click()
+    button(page, "There were none").wait_for()
+    page.route("**/questions*", lambda _: None, times=1)  # so the next change overtakes this one
     button(page, "There were none").click()
     page.get_by_text("Change what is read").click()
     page.get_by_label("Trapping effort").select_option("nights")

@@ -22,6 +22,7 @@ let source = null; // {census: File} or {example: name}
 let plan = null; // {plan: File}, with any option chosen, and whether it was reopened
 let askedFor = ""; // the answers that the plan was made from
 let reading = Promise.resolve();
+let clicked = []; // answers that no control holds until the file has been read again
 let job = null;
 let unsaved = false; // an answer or a count that is nowhere but on this page
 const latest = {}; // for each part of the page, the request whose reply it awaits
@@ -82,16 +83,23 @@ async function showQuestions(next, answers, extras = {}) {
   markStale();
 }
 
-function reread(answers = new FormData(ask)) {
+function reread() {
+  const answers = new FormData(ask);
+  for (const [name, value] of clicked) {
+    answers[["where", "missing"].includes(name) ? "append" : "set"](name, value);
+  }
   ask.setAttribute("aria-busy", "true");
-  reading = attempt("start-error", () => showQuestions(source, answers));
-  reading.finally(() => ask.removeAttribute("aria-busy"));
+  const own = (reading = attempt("start-error", () => showQuestions(source, answers)));
+  own.finally(() => {
+    if (reading !== own) return;
+    clicked = [];
+    ask.removeAttribute("aria-busy");
+  });
 }
 
 function setControl(name, value) {
-  const answers = new FormData(ask);
-  answers[["where", "missing"].includes(name) ? "append" : "set"](name, value);
-  reread(answers);
+  clicked.push([name, value]);
+  reread();
 }
 
 async function showControl(name) {
