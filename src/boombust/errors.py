@@ -1,13 +1,21 @@
 """What boombust raises and warns, and the checks of arguments that many modules share."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the cure."""
+    """Bad input. The message names the cause and the cure.
+
+    `option` is the keyword of `advise` or `read_census` to change, where one is at fault.
+    """
+
+    def __init__(self, message: str = "", option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option
 
 
 class Ambiguous(InputError):
@@ -16,13 +24,9 @@ class Ambiguous(InputError):
     `choices` holds the values that it might be given, where they are known.
     """
 
-    def __init__(self, message: str, option: str, choices: Iterable[str] = ()) -> None:
-        super().__init__(message)
-        self.option = option
+    def __init__(self, message: str, option: str = "", choices: Iterable[str] = ()) -> None:
+        super().__init__(message, option)
         self.choices = tuple(map(str, choices))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (str(self), self.option, self.choices)
 
 
 class SeveralCounts(Ambiguous):
@@ -35,6 +39,16 @@ class WorkersStopped(InputError):
 
 class BoombustWarning(UserWarning):
     """A result that is valid, but may not be what was intended."""
+
+
+@contextmanager
+def naming(option: str) -> Iterator[None]:
+    """Bad input within is laid to this option, unless it names another."""
+    try:
+        yield
+    except InputError as error:
+        error.option = error.option or option
+        raise
 
 
 def check_number(

@@ -33,7 +33,8 @@ def test_every_flag_of_advise_has_a_control_on_the_page(send):
     answers = {"count": ["young", "old"], "covariate": "rain", "sheet": "1"}
     page = send("/questions", answers, census=TWO_STAGES).text
     shown = set(re.findall(r'data-control="(\w+)"', page))
-    assert {flag for flag in flags if controls.FLAG_CONTROLS.get(flag) not in shown} == set()
+    options = {controls.FLAG_OPTIONS[f"--{flag}"] for flag in flags}
+    assert {controls.CONTROLS[option] for option in options} <= shown
 
 
 def test_a_goal_goes_to_the_controls_and_back_unchanged():

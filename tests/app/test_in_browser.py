@@ -339,7 +339,7 @@ def test_rows_are_chosen_from_a_message_or_from_the_controls(visit, tmp_path):
     (tmp_path / "both.csv").write_text("\n".join(["year,species,count", *rows]))
     page = visit()
     choose(page, tmp_path / "both.csv")
-    button(page, "Rows to use: species=vole").click()
+    button(page, "Rows to use: species is vole").click()
     expect(page.locator(".account")).to_contain_text(f"32 counts from {min(COUNTS)} to")
     page.get_by_text("Change what is read").click()
     page.get_by_label("Comparison").select_option("is at least")
@@ -362,5 +362,50 @@ def test_a_message_leads_to_its_control_and_a_lost_worker_is_replaced(visit, ser
     psutil.wait_procs([worker], timeout=0.2)
     button(page, "Get advice").click()
     page.wait_for_selector("#advice-error:has-text('The counts contradict')", timeout=PATIENCE)
+    expect(page.locator(".at-fault")).to_have_attribute("data-control", "survival")
     button(page, "Survival").click()
     expect(page.locator("[name=survival]")).to_be_focused()
+
+
+def test_an_error_that_names_no_flag_still_leads_to_its_control(visit, tmp_path):
+    page = visit()
+    choose(page, write_counts(tmp_path / "counts.csv"))
+    page.get_by_role("spinbutton", name="Crash threshold").fill("")
+    button(page, "Get advice").click()
+    button(page.locator("#advice-error"), "Crash threshold").click()
+    expect(page.locator(".at-fault")).to_have_attribute("data-control", "crash_below")
+
+
+def test_an_aim_shows_only_the_controls_that_it_can_use_and_loses_no_answer(visit, tmp_path):
+    page = visit()
+    choose(page, write_counts(tmp_path / "counts.csv"))
+    page.get_by_role("checkbox", name="Outbreaks").check()
+    page.get_by_label("Most added").fill("30")
+    page.get_by_label("Aim").select_option("harvest")
+    for name in ("outbreak_above", "allow", "max_add"):
+        expect(page.locator(f"[data-control={name}]")).to_be_hidden()
+    expect(page.get_by_role("slider")).to_have_count(0)
+    page.get_by_label("Aim").select_option("")
+    expect(page.get_by_label("Most added")).to_have_value("30")
+    expect(page.get_by_role("checkbox", name="Outbreaks")).to_be_checked()
+
+
+def test_a_value_that_a_note_offers_is_set_by_one_press(visit, tmp_path):
+    page = visit()
+    choose(page, write_counts(tmp_path / "counts.csv"))
+    page.get_by_role("checkbox", name="Crashes").wait_for()
+    buttons = page.evaluate(
+        """async () => {
+            const { linkFlags } = await import("./static/flags.js");
+            const note = document.createElement("p");
+            note.textContent = "Give --decimal comma, --missing=-99 or --time first (--patches).";
+            linkFlags(note);
+            return [...note.children].map((each) => [{ ...each.dataset }, each.value]);
+        }"""
+    )
+    assert buttons == [
+        [{"set": "decimal"}, "comma"],
+        [{"set": "missing"}, "-99"],
+        [{"show": "time"}, ""],
+        [{"show": "stages"}, ""],
+    ]

@@ -7,14 +7,15 @@ from typing import Any
 from msgspec.structs import replace
 
 from boombust.advice.assembly import make_plan
+from boombust.advice.goal_setting import make_goal
 from boombust.census.census import Census
 from boombust.engine.cases import AnyRule
-from boombust.errors import InputError, check_whole
+from boombust.errors import InputError, naming
 from boombust.inference.choosing import choose_families
 from boombust.inference.family import Family
 from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
-from boombust.plan.goal import STEADY, Names, Threshold, make_goal
+from boombust.plan.goal import STEADY, Names, Threshold
 from boombust.plan.stored_rules import can_store, store
 from boombust.rules import Rule
 from boombust.rules.limits import GivenLimit
@@ -23,6 +24,7 @@ from boombust.storage.plan import Plan
 from boombust.system.blas import one_blas_thread
 from boombust.values.covariates import SEASON, STEP
 from boombust.values.knowledge import Knowledge
+from boombust.values.options import OPTIONS
 
 
 @one_blas_thread()
@@ -66,6 +68,7 @@ def advise(
     allow: "add", "remove" or both. By default, those that the census records; both if it has none.
     aim: in place of fewer events, "harvest" for the most removed in the long run, or "steady" for
         a lower fluctuation index. With a harvest, `crash_below` is a limit on its risk.
+    seed: the same one gives the same plan.
     keep_chaos: use only a rule under which the fitted populations stay chaotic.
     target_cut: the share of events to prevent (0.9), or of the fluctuation index (0.5). With a
         harvest, the share of counts that must stay above `crash_below` (0.9).
@@ -87,21 +90,15 @@ def advise(
     Counts and thresholds are as counted, and actions are real animals. Every kind of rule is tuned
     on one sample of fitted models and judged on another. See docs/method.md.
     """
-    check_whole("seed", seed)
-    shares = count_error, survival, detection, release_survival
-    known = Knowledge(*shares, closed, constant_environment).checked()
+    given = {name: value for name, value in locals().items() if name in OPTIONS}
+    known = Knowledge.among(given).checked()
     if fit is not None:
         known = _known_to(fit, census, known, families)
     observed = checked_observations(census, known)
     # Chosen now, since a refusal must not hide a mistake in them.
-    asked = () if families is None else choose_families(observed, families)[1]
-    goal = make_goal(
-        census, crash_below, outbreak_above, watch, allow,
-        stages=stages, patches=patches, known_later=known_later, known=known,
-        target_cut=target_cut, max_move=max_move, add_cost=add_cost, remove_cost=remove_cost,
-        max_add=max_add, max_remove=max_remove, beyond_census=beyond_census,
-        aim=aim, keep_chaos=keep_chaos,
-    )  # fmt: skip
+    with naming("families"):
+        asked = () if families is None else choose_families(observed, families)[1]
+    goal = make_goal(census, given | known._asdict())
     fitting = partial(fit_checked, census, observed, families, int(seed), aim == STEADY)
     fit = fit.drifting() if fit and aim == STEADY else fit
     own = _own(rules, census)
@@ -110,6 +107,7 @@ def advise(
     return replace(plan, families=fit._asked if fit else asked, rules=kept)
 
 
+@naming("fit")
 def _known_to(fit: Any, census: Census, known: Knowledge, families: Any) -> Knowledge:
     """What the fit was told, which advice on it cannot change."""
     if not isinstance(fit, Fit):
@@ -126,7 +124,8 @@ def _known_to(fit: Any, census: Census, known: Knowledge, families: Any) -> Know
             was = "without it" if fitted is Knowledge._field_defaults[name] else f"with {fitted}"
             raise InputError(
                 f"{name} is {given}, but fit was made {was}. Give it to the fit, as "
-                f"bb.fit(census, {name}={given})."
+                f"bb.fit(census, {name}={given}).",
+                name,
             )
     return fit.observations.known
 
@@ -136,6 +135,7 @@ def _same(one: Census, other: Census) -> bool:
     return layouts[0] == layouts[1]
 
 
+@naming("rules")
 def _own(rules: Any, census: Census) -> dict[str, Rule]:
     """By name. None, doing nothing, is always compared anyway."""
     if not isinstance(rules, Mapping):

@@ -13,13 +13,13 @@ import msgspec
 from msgspec.structs import asdict
 from werkzeug.datastructures import MultiDict
 
+from boombust.aims import AIMS, Aim, aim_named
 from boombust.census.command import FLAGS, census_keywords
-from boombust.errors import InputError
-from boombust.plan.goal import HARVEST, STEADY
+from boombust.errors import InputError, naming
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
 from boombust.storage.plan import Plan
-from boombust.values.knowledge import CLAIMS
+from boombust.values.options import OPTIONS, THRESHOLDS, Keyword, as_number, flag_for
 
 Answers = MultiDict[str, str]
 
@@ -46,33 +46,14 @@ LABELS = {
     "header": "Row of column names",
     "separator": "Column separator",
     "encoding": "Text encoding",
-    "watch": "Count that matters",
-    "aim": "Aim",
-    "keep_chaos": "Keep the chaos",
-    "crash_below": "Crash threshold",
-    "outbreak_above": "Outbreak threshold",
-    "allow": "Allowed actions",
-    "stages": "Where you can act",
-    "max_move": "Most at one census",
-    "max_add": "Most added",
-    "max_remove": "Most removed",
-    "survival": "Survival",
-    "detection": "Detection",
-    "release_survival": "Survival of releases",
-    "closed": "No animals come from outside",
-    "constant_environment": "Constant conditions",
-    "known_later": "Known only later",
-    "target_cut": "Share to prevent",
-    "add_cost": "Cost of adding one",
-    "remove_cost": "Cost of removing one",
-    "count_error": "Counting error",
-    "beyond_census": "Allow sizes never seen",
-    "seed": "Random seed",
     "previous": "The census before",
+    **{name: option.label for name, option in OPTIONS.items() if option.label},
 }
-# The page advises on one population at a time, which is chosen by its rows.
-_OTHER_FLAGS = {"stage": "stages", "patches": "stages", "each": "where"}
-FLAG_CONTROLS = {name.replace("_", "-"): name for name in LABELS} | _OTHER_FLAGS
+# The control of each option. The page advises on one population, which is chosen by its rows.
+CONTROLS = {name: name for name in LABELS} | {"patches": "stages", "each": "where"}
+FLAG_OPTIONS = {
+    OPTIONS[name].flag if name in OPTIONS else flag_for(name): name for name in CONTROLS
+}
 QUESTIONS = {
     "sheet": "Which sheet holds the counts?",
     "count": "Which column holds the counts?",
@@ -91,7 +72,6 @@ SIGNS = {"=": "is", "!=": "is not", ">=": "is at least", "<=": "is at most"}
 SIDE_BY_SIDE = "columns"  # a word for patches that have a column each
 # Choices that are not the file's own columns, in plain words.
 CHOICES = {
-    "aim": {HARVEST: "The largest lasting harvest", STEADY: "Steadier counts"},
     "time": {"row": "None: the rows are in order"},
     "count": {
         "rows": "Each row is one animal",
@@ -112,14 +92,27 @@ CHOICES = {
 }
 
 READING = (*FLAGS, "sum", "families", "rules")  # the answers that belong to one file
-THRESHOLDS = ("crash_below", "outbreak_above")
 _SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
-_AMOUNTS = ("max_move", "add_cost", "remove_cost")
-_PERCENTAGES = ("target_cut", "survival", "detection", "release_survival", "count_error")
 
 
-def names_a_control(message: str) -> bool:
-    return any(f"--{flag}" in message for flag in FLAG_CONTROLS)
+def options_in(section: str) -> list[Keyword]:
+    return [option for option in OPTIONS.values() if option.section == section]
+
+
+def aim_menu() -> dict[str, str]:
+    return {name or "": getattr(aim, "label", aim.summary) for name, aim in AIMS.items()}
+
+
+def aim_in(answers: Answers) -> type[Aim]:
+    return aim_named(answers.get("aim") or None)
+
+
+def unused_by(aim: type[Aim]) -> set[str]:
+    """The options that are neither shown nor read under this aim. What was entered is kept."""
+    unused = {f"max_{way}" for way in ("add", "remove") if way not in aim.ways}
+    if len(aim.ways) == 1:
+        unused.add("allow")
+    return unused | set(aim.conflicts)
 
 
 def choice_words(name: str, value: str) -> str:
@@ -138,7 +131,7 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
     # It is typed as a percentage, and a mistake in it is told when advice is asked for.
     typed = re.fullmatch(r"\s*(\d+\.?\d*)\s*", flags.pop("detection", ""))
     if typed and 0 < float(typed[1]) <= 100:
-        flags["detection"] = float(f"{float(typed[1]) / 100:.12g}")
+        flags["detection"] = _as_share(float(typed[1]))
     for name in flags.keys() & {"wide", "counted_after"}:
         flags[name] = True
     if flags.get("patch") == SIDE_BY_SIDE:
@@ -152,35 +145,48 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
 
 def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
     """For `advise`. `linked` says that the census's columns are patches."""
-    aim = answers.get("aim") or None
-    shown = {HARVEST: THRESHOLDS[:1], STEADY: ()}.get(aim or "", THRESHOLDS)
-    prevented = [name for name in shown if name in answers.getlist("prevent")]
-    if not (prevented or aim):
+    aim = aim_in(answers)
+    unused = unused_by(aim) | (set(THRESHOLDS) - set(answers.getlist("prevent")))
+    if aim.needs_threshold and unused >= set(THRESHOLDS):
         raise InputError("Tick what you want to prevent: crashes, outbreaks or both.")
-    keywords: dict[str, Any] = {
-        name: typed_number(LABELS[name], answers.get(name, "")) for name in prevented
-    }
-    for name in (*_AMOUNTS, *_PERCENTAGES):
-        if typed := answers.get(name):
-            value = typed_number(LABELS[name], typed)
-            # Through text, so that 7.1% is the very number that 0.071 is.
-            keywords[name] = float(f"{value / 100:.12g}") if name in _PERCENTAGES else value
     for name in ("allow", "stages"):
-        if not answers.getlist(name):
-            raise InputError(f"Nothing is ticked under --{name}. Tick at least one.")
-    allow = ["remove"] if aim == HARVEST else answers.getlist("allow")
-    keywords |= {f"max_{way}": answers.get(f"max_{way}") or None for way in allow}
-    return keywords | {
-        "watch": answers.get("watch") or None,
-        "allow": None if allow == answers.getlist("recorded_actions") else allow,
-        "patches" if linked else "stages": answers.getlist("stages"),
-        "known_later": answers.getlist("known_later"),
-        **{name: bool(answers.get(name)) for name in ("keep_chaos", "beyond_census", *CLAIMS)},
-        "aim": aim,
-        "families": answers.getlist("families") or None,
-        "rules": _own_rules(answers.get("rules") or "{}"),
-        "seed": _whole("seed", answers.get("seed") or "0"),
+        if name not in unused and not answers.getlist(name):
+            flag = OPTIONS[name].flag
+            raise InputError(f"Nothing is ticked under {flag}. Tick at least one.", name)
+    if "allow" not in unused:
+        unused |= {f"max_{way}" for way in aim.ways if way not in answers.getlist("allow")}
+    if answers.getlist("allow") == answers.getlist("recorded_actions"):
+        unused.add("allow")  # so that the plan knows them to be only the census's habit
+    keywords = {
+        name: _answer(option, answers)
+        for name, option in OPTIONS.items()
+        if name not in unused and (answers.get(name) or name in THRESHOLDS)
     }
+    if linked:
+        keywords["patches"] = keywords.pop("stages", None)
+    return keywords | {"rules": _own_rules(answers.get("rules") or "{}")}
+
+
+def _answer(option: Keyword, answers: Answers) -> Any:
+    typed = answers.get(option.name, "")
+    with naming(option.name):
+        match option.control:
+            case "switch":
+                return True
+            case "ticks":
+                return answers.getlist(option.name)
+            case "whole":
+                return _whole(option.name, typed)
+            case "number":
+                return typed_number(option.label, typed)
+            case "percentage":
+                return _as_share(typed_number(option.label, typed))
+    return typed
+
+
+def _as_share(percentage: float) -> float:
+    """Through text, so that 7.1% is the very number that 0.071 is."""
+    return float(f"{percentage / 100:.12g}")
 
 
 def _own_rules(text: str) -> dict[str, Rule]:
@@ -200,8 +206,9 @@ def answers_for(keywords: Mapping[str, Any]) -> Answers:
             continue
         if name in THRESHOLDS:
             answers.add("prevent", name)
+        is_share = name in OPTIONS and OPTIONS[name].control == "percentage"
         for value in given if isinstance(given, list | tuple) else [given]:
-            answers.add(name, as_typed(100 * value if name in _PERCENTAGES else value))
+            answers.add(name, as_typed(100 * value if is_share else value))
     return answers
 
 
@@ -215,11 +222,7 @@ def as_typed(value: Any) -> str:
 
 
 def typed_number(label: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+    if not math.isfinite(value := as_number(text)):
         raise InputError(
             f"{label} is {repr(text) if text else 'empty'}. Type a number, with no thousands "
             "separator, such as 1200 or 0.35."
@@ -230,5 +233,5 @@ def typed_number(label: str, text: str) -> float:
 def _whole(name: str, text: str) -> int:
     value = typed_number(LABELS[name], text)
     if not value.is_integer():
-        raise InputError(f"{LABELS[name]} is {text}. Type a whole number.")
+        raise InputError(f"{LABELS[name]} is {text}. Type a whole number.", name)
     return int(value)

@@ -25,7 +25,8 @@ from boombust.storage.plan import Plan
 
 def home() -> str:
     settings = {
-        "flags": controls.FLAG_CONTROLS,
+        "flags": controls.FLAG_OPTIONS,
+        "controls": controls.CONTROLS,
         "labels": controls.LABELS,
         "mostBytes": FILE_BYTES,
     }

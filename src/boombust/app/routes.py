@@ -25,7 +25,7 @@ def create_app(worker: Worker, port: int) -> Flask:
     app = Flask(__name__)
     app.config.update(MAX_CONTENT_LENGTH=2 * limits.FILE_BYTES, MAX_FORM_PARTS=100_000)
     guard(app, port)
-    app.register_error_handler(InputError, lambda error: _message(str(error), 422))
+    app.register_error_handler(InputError, _refuse)
     app.register_error_handler(RequestEntityTooLarge, lambda _: _message(limits.TOO_LARGE, 413))
     app.register_error_handler(InternalServerError, _apologise)
 
@@ -70,7 +70,7 @@ def _questions() -> str:
         outline = outline_of(upload, keywords)
         return pages.questions(upload.name, answers, read_upload(upload, keywords), outline)
     except InputError as error:
-        if is_new and not outline.columns and not controls.names_a_control(str(error)):
+        if is_new and not outline.columns and error.option not in controls.CONTROLS:
             # No control could mend it, so the page stays as it is, perhaps with another file.
             raise InputError(f"{upload.name} was not opened. {error}") from None
         return pages.questions(upload.name, answers, error, outline)
@@ -128,6 +128,12 @@ def _upload(field: str) -> Upload:
     if (file := request.files.get(field)) is None:
         raise InputError(f"No {field} was sent. Choose its file.")
     return Upload(PureWindowsPath(file.filename or "").name or field, file.read())  # either slash
+
+
+def _refuse(error: InputError) -> Response:
+    response = _message(str(error), 422)
+    response.headers["Boombust-Option"] = error.option or ""
+    return response
 
 
 def _apologise(error: InternalServerError) -> Response:

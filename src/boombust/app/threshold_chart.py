@@ -4,13 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.app.controls import THRESHOLDS, Answers, as_typed
+from boombust.advice.goal_setting import usual_actions
+from boombust.app.controls import Answers, as_typed
 from boombust.census.census import Census
-from boombust.plan.goal import TOTAL, usual_actions
+from boombust.plan.goal import TOTAL
 from boombust.presentation.wording import number
 from boombust.report.chart import Chart
 from boombust.report.scales import for_counts, for_times
 from boombust.values.arrays import Floats
+from boombust.values.options import THRESHOLDS
 
 _MOST_LINES, _MOST_STEPS, _MOST_DOTS = 12, 500, 150
 

@@ -153,7 +153,7 @@ def _outcome(census: "Census", options: dict[str, Any], fits: Fits) -> News:
     except _Superseded:
         return {"error": "Cancelled."}
     except InputError as error:
-        return {"error": str(error)}
+        return {"error": str(error), "option": error.option}
     except Exception as error:
         traceback.print_exc()
         return {"error": own_fault(error)}

@@ -5,178 +5,94 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from boombust.census.command import census_keywords
-from boombust.cli import file_options as flag
+from boombust.cli.flags import FILE_FLAGS, advice_flag, named_census, watched_column, with_flags
 from boombust.cli.terminal import progress_bar, show, show_json, tell, tell_of_compiling
 from boombust.errors import InputError
 from boombust.presentation.shell import join_command
 from boombust.system.files import keep_earlier, replacing, user_path, write_atomically
+from boombust.values.options import OPTIONS, THRESHOLDS
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
     from boombust.storage.plan import Plan
 
-_GOAL = (
-    *("crash_below", "outbreak_above", "watch", "allow", "stages", "target_cut", "max_move"),
-    *("add_cost", "remove_cost", "count_error", "beyond_census", "seed", "patches", "survival"),
-    *("detection", "release_survival", "known_later", "families", "rules"),
-    *("max_add", "max_remove", "closed", "constant_environment", "aim", "keep_chaos"),
-)
-_RELATIVE = "A count, or a percentile such as p10."
+
+class AdviseCommand(TyperCommand):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """List the aims only now, since importing them would slow the start of every command."""
+        from boombust.aims import AIMS
+
+        named = {name: aim.summary for name, aim in AIMS.items() if name}
+        flag: Any = next(each for each in self.params if each.name == "aim")
+        flag.metavar = "|".join(named)
+        flag.help = f"In place of {AIMS[None].summary}: {'; or '.join(named.values())}."
+        super().format_help(ctx, formatter)
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
 
 
+@with_flags([advice_flag(name) for name in OPTIONS], FILE_FLAGS)
 def advise(
-    context: typer.Context,
-    file: flag.File = None,
-    crash_below: Annotated[
-        str | None, _option("N", f"Prevent counts below this. {_RELATIVE}")
-    ] = None,
-    outbreak_above: Annotated[
-        str | None, _option("N", "Prevent counts above this, likewise.")
-    ] = None,
-    allow: Annotated[
-        list[str] | None,
-        _option(
-            "add|remove",
-            "Allow this action. Repeatable. By default, those that the file records, or else both.",
-        ),
-    ] = None,
+    *,
     out: Annotated[Path, _option("DIR", "Where to write plan.json and report.html.")] = Path(
         "boombust-plan"
     ),
-    example: flag.Example = None,
-    watch: flag.Watch = None,
-    stages: Annotated[
-        list[str] | None, _option("COLUMN", "Touch only this count column. Repeatable.", "--stage")
-    ] = None,
-    patches: Annotated[
-        list[str] | None, _option("NAME", "Touch only this patch. Repeatable.")
-    ] = None,
-    aim: Annotated[
-        str | None, _option("harvest|steady", "The largest lasting catch, or smaller swings.")
-    ] = None,
-    keep_chaos: Annotated[
-        bool, typer.Option("--keep-chaos", help="Use only a rule that leaves the chaos in place.")
-    ] = False,
-    target_cut: Annotated[
-        float | None, _option("SHARE", "Of the events to prevent (0.9), or of the swings (0.5).")
-    ] = None,
-    max_move: Annotated[
-        float | None, _option("N", "The most that can be moved at a census.")
-    ] = None,
-    max_add: Annotated[
-        str | None, _option("N|N%", "The most that can be added: animals, or a share of the count.")
-    ] = None,
-    max_remove: Annotated[
-        str | None, _option("N|N%", "The most that can be removed, likewise.")
-    ] = None,
-    add_cost: Annotated[float, _option("COST", "Of adding one animal.")] = 1.0,
-    remove_cost: Annotated[float, _option("COST", "Of removing one animal.")] = 1.0,
-    count_error: Annotated[
-        float | None, _option("SHARE", "The relative error of a count, if known: 0.1 is 10%.")
-    ] = None,
-    survival: Annotated[
-        float | None, _option("SHARE", "Of animals that usually stay, alive, to the next census.")
-    ] = None,
-    detection: flag.Detection = None,
-    release_survival: Annotated[
-        float | None, _option("SHARE", "Of added animals that settle.")
-    ] = None,
-    closed: Annotated[bool, typer.Option("--closed", help="No animals come from outside.")] = False,
-    constant_environment: Annotated[
-        bool, typer.Option("--constant-environment", help="A cage or incubator, with no weather.")
-    ] = False,
-    known_later: Annotated[
-        list[str] | None, _option("NAME", "A covariate not yet known at its count. Repeatable.")
-    ] = None,
-    families: Annotated[
-        list[str] | None, _option("NAME", "Fit only this model family and the nulls. Repeatable.")
-    ] = None,
-    rules: Annotated[
-        list[str] | None,
-        _option("RULE", "Your own, to be compared, such as limiter:high=400. Repeatable."),
-    ] = None,
-    beyond_census: Annotated[
-        bool, typer.Option("--beyond-census", help="Allow sizes never seen, and a much lower mean.")
-    ] = False,
     option: Annotated[int | None, _option("NUMBER", "Follow this option from the report.")] = None,
-    seed: Annotated[int, _option("N", "The same seed gives the same plan.")] = 0,
     each: Annotated[
         str | None, _option("COLUMN", "Make a plan for each value of a column.")
     ] = None,
     scheduler: Annotated[
         str | None, _option("ADDRESS", "With --each, use this Dask cluster.")
     ] = None,
-    time: flag.Time = None,
-    count: flag.Count = None,
-    replicate: flag.Replicate = None,
-    where: flag.Where = None,
-    sheet: flag.Sheet = None,
-    added: flag.Added = None,
-    removed: flag.Removed = None,
-    counted_after: flag.CountedAfter = False,
-    covariate: flag.Covariate = None,
-    patch: flag.Patch = None,
-    seasons: flag.Seasons = None,
-    wide: flag.Wide = False,
-    missing: flag.Missing = None,
-    decimal: flag.Decimal = None,
-    dates: flag.Dates = None,
-    step: flag.Step = None,
-    repeats: flag.Repeats = None,
-    effort: flag.Effort = None,
-    absent: flag.Absent = None,
-    header: flag.Header = None,
-    separator: flag.Separator = None,
-    encoding: flag.Encoding = None,
     details: Annotated[
         bool, typer.Option("--details", help="Print the whole answer, not only its first screen.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    **given: Any,
 ) -> None:
     """Find a small, simple rule that meets a goal, or say why there is none."""
-    given, out = context.params, user_path(out)
-    goal = {name: given[name] for name in _GOAL if given[name] not in (None, (), [])}
-    if rules:
+    given |= {"option": option, "details": details, "each": each, "scheduler": scheduler}
+    goal = {name: given[name] for name in OPTIONS if given[name] not in (None, (), [])}
+    if "rules" in goal:
         from boombust.cli.recipes import written_rule
 
-        goal["rules"] = {text: written_rule(text) for text in rules}
+        goal["rules"] = {text: written_rule(text) for text in goal["rules"]}
     if each is None:
         if scheduler is not None:
             raise InputError("--scheduler is for many populations. Add --each COLUMN, or drop it.")
-        _advise_one(given, goal, out, as_json)
-    elif file is None or example is not None or option is not None:
+        _advise_one(given, goal, user_path(out), as_json)
+    elif given["file"] is None or given["example"] is not None or option is not None:
         raise InputError("--each needs a FILE, and goes with neither --example nor --option.")
     else:
-        _advise_each(given, goal, out, as_json)
+        _advise_each(given, goal, user_path(out), as_json)
 
 
 def _match_names(goal: dict[str, Any], census: "Census") -> None:
     """In any case or spacing. Where there are none to choose from, `advise` says what is wrong."""
-    goal["watch"] = flag.watched_column(goal.get("watch"), census.columns)
-    for keyword, option, names in (
-        ("stages", "--stage", census.columns),
-        ("patches", "--patches", census.columns if census.patch else ()),
-        ("known_later", "--known-later", census.covariates),
+    goal["watch"] = watched_column(goal.get("watch"), census.columns)
+    for option, names in (
+        ("stages", census.columns),
+        ("patches", census.columns if census.patch else ()),
+        ("known_later", census.covariates),
     ):
-        if keyword in goal and names:
-            goal[keyword] = [flag.watched_column(name, names, option) for name in goal[keyword]]
+        if option in goal and names:
+            goal[option] = [watched_column(x, names, OPTIONS[option].flag) for x in goal[option]]
 
 
 def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
     from boombust.examples import default_goal
 
-    census = flag.named_census(given)
+    census = named_census(given)
     _match_names(goal, census)
     if given["example"]:
         default = default_goal(given["example"])
         goal["watch"] = goal["watch"] or default.get("watch")
-        if not goal.keys() & {"crash_below", "outbreak_above", "aim"}:
+        if not goal.keys() & {*THRESHOLDS, "aim"}:
             goal = default | goal
 
     from boombust.advice.advise import advise

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from boombust.cli import file_options as flag
+from boombust.cli.flags import FILE_FLAGS, advice_flag, named_census, watched_column, with_flags
 from boombust.cli.terminal import show, show_json, tell_of_compiling
 from boombust.errors import BoombustWarning, InputError, check_number
 
@@ -17,34 +17,9 @@ if TYPE_CHECKING:
 _MOST_AHEAD = 100
 
 
+@with_flags(FILE_FLAGS, [advice_flag("watch"), advice_flag("detection")])
 def inspect(
-    context: typer.Context,
-    file: flag.File = None,
-    example: flag.Example = None,
-    time: flag.Time = None,
-    count: flag.Count = None,
-    replicate: flag.Replicate = None,
-    where: flag.Where = None,
-    sheet: flag.Sheet = None,
-    watch: flag.Watch = None,
-    added: flag.Added = None,
-    removed: flag.Removed = None,
-    counted_after: flag.CountedAfter = False,
-    covariate: flag.Covariate = None,
-    patch: flag.Patch = None,
-    seasons: flag.Seasons = None,
-    detection: flag.Detection = None,
-    wide: flag.Wide = False,
-    missing: flag.Missing = None,
-    decimal: flag.Decimal = None,
-    dates: flag.Dates = None,
-    step: flag.Step = None,
-    repeats: flag.Repeats = None,
-    effort: flag.Effort = None,
-    absent: flag.Absent = None,
-    header: flag.Header = None,
-    separator: flag.Separator = None,
-    encoding: flag.Encoding = None,
+    *,
     outlook: Annotated[
         int, typer.Option(metavar="N", help="Forecast this many censuses. 0 skips the fitting.")
     ] = 5,
@@ -53,6 +28,7 @@ def inspect(
         typer.Option(metavar="FILE", help="Draw the counts and the outlook: .png, .svg or .pdf."),
     ] = None,
     as_json: bool = typer.Option(False, "--json", help="Print one JSON document."),
+    **given: Any,
 ) -> None:
     """Show what was read from a census file, diagnose its fluctuations, and forecast it."""
     import msgspec
@@ -66,8 +42,8 @@ def inspect(
         figure_format(plot)  # a wrong ending is better told before the work than after it
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BoombustWarning)  # the notes say the same
-        census = flag.named_census(context.params)
-    watch = flag.watched_column(watch, census.columns)
+        census = named_census(given)
+    watch = watched_column(given["watch"], census.columns)
     if not as_json:
         show(f"{census}\n")
 
@@ -78,7 +54,7 @@ def inspect(
         show(f"{diagnosis}\n")
     fitted, why_not = None, "It was skipped, with --outlook 0."
     if outlook:
-        fitted, why_not = _fit(census, detection)
+        fitted, why_not = _fit(census, given["detection"])
     if plot is not None:
         _draw(census, fitted, outlook, watch, plot)
     if as_json:

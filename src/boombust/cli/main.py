@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from boombust import __version__
-from boombust.cli.advise import advise
+from boombust.cli.advise import AdviseCommand, advise
 from boombust.cli.app import run_app
 from boombust.cli.inspect import inspect
 from boombust.cli.interrupt import end_promptly_on_interrupt
@@ -30,7 +30,7 @@ app = typer.Typer(
 )
 app.command("app")(run_app)
 app.command()(inspect)
-app.command()(advise)
+app.command(cls=AdviseCommand)(advise)
 # Unknown options pass, so that a negative count gets a message about counts.
 app.command("next", context_settings={"ignore_unknown_options": True})(next_action)
 app.command()(report)

@@ -8,6 +8,7 @@ import typer
 from boombust.cli.terminal import show, show_json, warn
 from boombust.errors import InputError
 from boombust.presentation.shell import join_command
+from boombust.values.options import as_number
 
 if TYPE_CHECKING:
     from boombust.storage.plan import Plan
@@ -83,7 +84,7 @@ def _identity(plan: "Plan") -> dict[str, str]:
     about = {
         "census": f"{goal.watch} in {source}",
         "last_count": when(census, max(record.times[-1] for record in census.records)),
-        "goal": goal.purpose if goal.aim else f"{goal.events} {goal.thresholds}",
+        "goal": goal.purpose.removeprefix("prevent "),
     }
     return about | {"made": plan.made} if plan.made else about
 
@@ -112,10 +113,7 @@ def _covariates(words: list[str], known: tuple[str, ...]) -> dict[str, float]:
             raise InputError(
                 f"--covariate is {word!r}. {cure if known else 'This plan has none, so drop it'}."
             )
-        try:
-            found[name] = float(text)
-        except ValueError:
-            found[name] = math.nan
+        found[name] = as_number(text)
         if not math.isfinite(found[name]):
             raise InputError(f"--covariate is {word!r}. Give a number, such as {name}=-0.5.")
     return found
@@ -139,11 +137,8 @@ def _counts(name: str, words: list[str], columns: tuple[str, ...]) -> Any:
 
 
 def _number(name: str, text: str) -> float:
-    try:
-        if 0 <= (value := float(text)) < float("inf"):
-            return value
-    except ValueError:
-        pass
+    if 0 <= (value := as_number(text)) < math.inf:
+        return value
     raise InputError(
         f"{name} is {text!r}. Give a number of zero or more, with no thousands separator, "
         "such as 1200 or 0.35."

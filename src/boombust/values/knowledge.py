@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from boombust.errors import InputError, check_flag, check_number
+from boombust.errors import InputError
 from boombust.presentation.wording import percent
+from boombust.values.options import OPTIONS
 
 CLAIMS = ("closed", "constant_environment")  # each rules some explanations out
 _SLACK = 0.8  # for counting error and a poor year
@@ -29,18 +30,11 @@ class Knowledge(NamedTuple):
         return cls(**{name: options[name] for name in options.keys() & cls._fields})
 
     def checked(self) -> "Knowledge":
-        found: dict[str, Any] = self._asdict()
-        for name, value in found.items():
-            if name in CLAIMS:
-                check_flag(name, value)
-                found[name] = bool(value)
-            elif value is not None:
-                label = f"--{name.replace('_', '-')} (a share: 0.8 is 80%)"
-                positive = name in ("detection", "release_survival")
-                check_number(label, value, 0, 1, above=positive)
-                found[name] = float(value)
+        found = {name: OPTIONS[name].checked(value) for name, value in self._asdict().items()}
         if self.survival == 1:
-            raise InputError("--survival is 1, so no animal would ever die. Give a share below 1.")
+            raise InputError(
+                "--survival is 1, so no animal would ever die. Give a share below 1.", "survival"
+            )
         return Knowledge(**found)
 
     def check_survival(self, sizes: np.ndarray, following: np.ndarray) -> None:
@@ -55,5 +49,6 @@ class Knowledge(NamedTuple):
                 f"The counts contradict --survival {self.survival:g}: {falls} of {len(ratios)} "
                 f"times, the next count was under {percent(_SLACK * self.survival)} of the size "
                 f"before. Give the share that lasts from one census to the next (at most about "
-                f"{np.floor(20 * most) / 20:g} here), or leave it out."
+                f"{np.floor(20 * most) / 20:g} here), or leave it out.",
+                "survival",
             )

@@ -13,12 +13,12 @@ import pandas as pd
 
 from boombust import __version__
 from boombust.advice.batch.ranking import Failure, rank, summary_row
+from boombust.advice.goal_setting import check_goal_options
 from boombust.census.census import Census
 from boombust.engine.executors import as_finished, checked_progress
 from boombust.engine.local_pool import local_pool
 from boombust.errors import InputError, WorkersStopped
 from boombust.kernels.fingerprint import described
-from boombust.plan.goal import check_goal_options
 from boombust.storage.file import load_plan
 from boombust.storage.plan import Plan
 from boombust.system.files import PathLike, keep_earlier, user_path, write_atomically, write_csv

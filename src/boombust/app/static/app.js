@@ -131,7 +131,7 @@ async function advise() {
   showRunning(true);
   const made = await attempt("advice-error", async () => {
     for await (const news of jsonLines(await post("advice", answers, source, job.signal))) {
-      if (news.error) throw new Refused(news.error);
+      if (news.error) throw new Refused(news.error, news.option);
       if (news.plan) {
         unsaved = true;
         askedFor = new URLSearchParams(answers).toString();
@@ -232,7 +232,7 @@ const CLICKS = {
   "[data-add-row]": ({ dataset: { addRow } }) =>
     updateSeason(`[name="${addRow}.count.0"]`, { [`${addRow}.time`]: "" }),
   "[data-again]": async () => (await loadLongerCensus()) && advise(),
-  "[data-change-goal]": () => showControl("crash_below"),
+  "[data-change-goal]": () => showControl("aim"),
   "a[href^='#']": (link) => byId(link.hash.slice(1))?.setAttribute("open", ""),
   "#condition-add": addCondition,
   "#cancel": () => {
@@ -251,7 +251,7 @@ document.addEventListener("change", ({ target }) => {
     openFile(target.files[0]).finally(() => (target.value = ""));
   } else if (target.id === "condition-column") {
     byId("condition-value").setAttribute("list", `values-${target.selectedIndex}`);
-  } else if (target.matches("#reading [name], [name=watch]")) {
+  } else if (target.matches("#reading [name], [name=watch], [name=aim]")) {
     reread();
   } else if (target.name === "option") {
     chooseOption(target.id.replace("option-", ""));

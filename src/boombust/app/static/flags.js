@@ -1,10 +1,9 @@
-// The library's messages name flags, such as --sheet. Here each becomes a button for its control.
+// The library's words name flags, such as --sheet. Here each becomes a button for its control.
 
 export const settings = JSON.parse(document.getElementById("settings").textContent);
 
-const FLAG = /(?<=^|[\s(])--([a-z]+(?:-[a-z]+)*)(?:[ =]("[^"]*"|[^\s,;)]*[^\s,;).]))?/g;
-const PLACEHOLDER = /^COLUMN\b/;
 const LITERAL = "pre, code, button, label, select, svg, style, table, h2, dt";
+const BREAKS = " \n(),;:.";
 
 export function linkFlags(root) {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
@@ -17,36 +16,46 @@ export function linkFlags(root) {
   }
 }
 
-function pieces(text) {
-  const found = [];
-  let from = 0;
-  for (let match; (match = FLAG.exec(text)); ) {
-    const [whole, flag, next = ""] = match;
-    const name = settings.flags[flag];
-    const value = next.replace(/^"(.*)"$/, "$1");
-    const words = flag === name && wordsFor(name, value);
-    FLAG.lastIndex = match.index + (words || PLACEHOLDER.test(value) ? whole.length : flag.length + 2);
-    if (!name) continue;
-    const button = document.createElement("button");
-    button.type = "button";
-    button.className = "flag";
-    button.textContent = settings.labels[name] + (words ? `: ${words}` : "");
-    button.dataset[words ? "set" : "show"] = name;
-    button.value = value;
-    // A flag is given, but a control is set.
-    found.push(text.slice(from, match.index).replace(/\b([Gg])ive $/, (_, g) => (g === "G" ? "Set " : "set ")), button);
-    from = FLAG.lastIndex;
-  }
-  return [...found, text.slice(from)];
+// It leads to the option's control or, given a value and its words, sets it.
+export function buttonFor(option, value, words) {
+  const name = settings.controls[option];
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "flag" });
+  button.textContent = settings.labels[name] + (words ? `: ${words}` : "");
+  button.dataset[words ? "set" : "show"] = name;
+  if (words) button.value = value;
+  return button;
 }
 
-// What follows a flag may be its value, or only the next word of the sentence.
-function wordsFor(name, value) {
-  const control = document.querySelector(`#reading [data-control="${name}"]`);
-  if (!control || !value) return "";
-  if (name === "where") return /[=<>]/.test(value) && !PLACEHOLDER.test(value) ? value : "";
-  const choices = [...control.querySelectorAll("option, [type=checkbox]")];
-  const choice = choices.find((each) => each.value === value);
-  if (choice) return (choice.closest(".tick") ?? choice).textContent.trim();
-  return /^-?[\d.]+$|^\*$|.\+./.test(value) ? value : "";
+function pieces(text) {
+  for (let at = -1; (at = text.indexOf("--", at + 1)) >= 0; ) {
+    const isBreak = (place) => BREAKS.includes(text[place] ?? " ");
+    const isHere = (phrase) => text.startsWith(phrase, at) && isBreak(at + phrase.length);
+    const flag = Object.keys(settings.flags).find((each) => text.startsWith(`${each}=`, at) || isHere(each));
+    if (!flag || !isBreak(at - 1)) continue;
+    const option = settings.flags[flag];
+    const ways = choicesOf(option, text.slice(at + flag.length + 1)).flatMap(([value, words]) =>
+      [` ${value}`, ` "${value}"`, `=${value}`].map((given) => ({ phrase: flag + given, value, words })),
+    );
+    ways.sort((one, other) => other.phrase.length - one.phrase.length);
+    const { phrase, value, words } = ways.find((way) => isHere(way.phrase)) ?? { phrase: flag };
+    return [asSetting(text.slice(0, at)), buttonFor(option, value, words), ...pieces(text.slice(at + phrase.length))];
+  }
+  return [text];
+}
+
+// What one press can set, with its words: an error's choices, the control's own, or a number.
+function choicesOf(option, following) {
+  const control = document.querySelector(`#reading [data-control="${option}"]`);
+  if (!control) return [];
+  const asked = document.querySelectorAll(`.question .buttons [data-set="${option}"]`);
+  const offered = [...asked, ...control.querySelectorAll("option, [type=checkbox]")];
+  const number = String(parseFloat(following));
+  const choices = offered.map((each) => [each.value, (each.closest(".tick") ?? each).textContent.trim()]);
+  return [...choices.filter(([value]) => value), [number, number]];
+}
+
+// A flag is given, but a control is set.
+function asSetting(text) {
+  const verb = { "Give ": "Set ", "give ": "set " }[text.slice(-5)];
+  return verb ? text.slice(0, -5) + verb : text;
 }

@@ -1,18 +1,23 @@
 // Talking to boombust, and putting its replies on the page.
 
-import { linkFlags } from "./flags.js";
+import { buttonFor, linkFlags, settings } from "./flags.js";
 
 const GONE =
   "boombust is no longer running. What you entered is kept: to carry on, start it again on " +
   `port ${location.port} (boombust app --port ${location.port}).`;
 
-export class Refused extends Error {}
+export class Refused extends Error {
+  constructor(message, option) {
+    super(message);
+    this.option = option; // the one at fault, if any is
+  }
+}
 
 export async function post(path, fields, extras = {}, signal = null) {
   const body = new FormData();
   for (const [name, value] of [...fields, ...Object.entries(extras)]) body.append(name, value);
   const response = await fetch(path, { method: "POST", body, signal }).catch(hungUp);
-  if (!response.ok) throw new Refused(await response.text());
+  if (!response.ok) throw new Refused(await response.text(), response.headers.get("Boombust-Option"));
   return response;
 }
 
@@ -34,6 +39,7 @@ function hungUp(error) {
 // Do `work`, and show in the element `id` why it failed. Says whether it went well.
 export async function attempt(id, work) {
   document.getElementById(id).textContent = "";
+  document.querySelector(".at-fault")?.classList.remove("at-fault");
   try {
     await work();
     return true;
@@ -43,9 +49,19 @@ export async function attempt(id, work) {
     const box = document.getElementById(id);
     box.textContent = error.message;
     linkFlags(box);
+    pointAt(error.option, box);
     box.scrollIntoView({ block: "nearest" });
     return false;
   }
+}
+
+// Mark the control at fault, and see that the message has a button that leads to it.
+function pointAt(option, box) {
+  const name = settings.controls[option];
+  const control = document.querySelector(`[data-control="${name}"]`);
+  if (!control) return;
+  control.classList.add("at-fault");
+  if (!box.querySelector(`[data-show="${name}"]`)) box.append(" ", buttonFor(option));
 }
 
 // Replace a part of the page, keeping the keyboard's place and what was unfolded.

@@ -6,7 +6,7 @@ const NEAR_ZERO = 0.005; // of the axis
 
 export function drawThresholds(form) {
   const figure = form.querySelector("#counts");
-  if (figure) for (const row of form.querySelectorAll(".threshold-row")) attach(figure, row);
+  if (figure) for (const row of form.querySelectorAll(".threshold-row:not([hidden])")) attach(figure, row);
 }
 
 function attach(figure, row) {

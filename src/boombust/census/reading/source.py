@@ -45,7 +45,7 @@ class Sheet(NamedTuple):
 def load_table(source: Any, options: Options) -> Table:
     sheets = load_sheets(source, options)
     if not sheets:
-        raise InputError("The workbook has no visible sheet. Name one with --sheet.")
+        raise InputError("The workbook has no visible sheet. Name one with --sheet.", "sheet")
     best, plausible = list(sheets), True
     if len(sheets) > 1:
         merits = {name: _merit(sheet, options) for name, sheet in sheets.items()}

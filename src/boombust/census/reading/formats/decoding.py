@@ -63,11 +63,13 @@ def _strictly(data: bytes, encoding: str) -> str:
     except UnicodeError as error:
         raise InputError(
             f"The file is not valid {encoding} text. Name its encoding with --encoding, or save "
-            "it again as UTF-8."
+            "it again as UTF-8.",
+            "encoding",
         ) from error
     except (LookupError, ValueError) as error:
         raise InputError(
-            f"--encoding is {encoding!r}, which is unknown. Give one such as utf-8 or cp1252."
+            f"--encoding is {encoding!r}, which is unknown. Give one such as utf-8 or cp1252.",
+            "encoding",
         ) from error
 
 

@@ -35,7 +35,8 @@ def read_sheets(data: bytes, sheet: str | None) -> dict[str, list[Row]]:
             cells += height * width
             if cells > limits.CELLS:
                 raise InputError(
-                    f"The sheets hold over {limits.CELLS:,} cells in all. Choose one with --sheet."
+                    f"The sheets hold over {limits.CELLS:,} cells in all. Choose one with --sheet.",
+                    "sheet",
                 )
             values = page.to_python(skip_empty_area=False) if height else []
             found[name] = [Row(n, list(map(as_cell, row))) for n, row in enumerate(values, 1)]

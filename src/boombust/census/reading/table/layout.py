@@ -38,7 +38,8 @@ def find_table(rows: list[Row], separator: str | None, options: Options) -> Tabl
     if start is None:
         raise InputError(
             "The file has no rows of numbers. Check that it was saved with its data; if it was, "
-            "give --separator or --header."
+            "give --separator or --header.",
+            "separator",
         )
     check_separators(body)
     between, body = body[:start], body[start:]
@@ -155,7 +156,8 @@ def _header(rows: list[Row], live: list[Row], shape: _Shape, options: Options) -
         if options.header and named is None:
             raise InputError(
                 f"--header is {options.header}, but that row is empty. Give the number of the row "
-                "of column names, or 0 if there is none."
+                "of column names, or 0 if there is none.",
+                "header",
             )
         return named
     candidates: list[Row] = []

@@ -18,7 +18,9 @@ def running_table(rows: list[Row], separator: str | None) -> Table:
     live = [row for row in rows if not row.comment and any(row.cells)]
     data = [row for row in live if _all_numbers(row)]
     if not data:
-        raise InputError("No line holds only numbers. Give --separator, or name the --count.")
+        raise InputError(
+            "No line holds only numbers. Give --separator, or name the --count.", "separator"
+        )
     left_out = {row.number: "a comment" if row.comment else EMPTY for row in rows}
     for row in live:
         if _all_numbers(row):

@@ -43,7 +43,8 @@ def spaced_names(names: list[str], body: list[Row], header: Row) -> list[str]:
         return [names[0], " ".join(names[1:])]
     raise InputError(
         f"Row {header.number} has {len(names)} names, but the rows below have {width} cells. Put "
-        "quotes round a name that holds a space, or give --header 0 and choose columns by number."
+        "quotes round a name that holds a space, or give --header 0 and choose columns by number.",
+        "header",
     )
 
 
@@ -113,5 +114,6 @@ def _refuse_width(row: Row, width: int, separator: str, more: str = "") -> None:
         cure = "Give each row one cell for each column"
     raise InputError(
         f"Row {row.number} has {len(row.cells)} cells ({quoted(' | '.join(row.cells))}), but the "
-        f"table has {width} columns. {cure}; or give --header or --separator.{more}"
+        f"table has {width} columns. {cure}; or give --header or --separator.{more}",
+        "header",
     )
