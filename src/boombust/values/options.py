@@ -21,6 +21,7 @@ class Keyword:
     help: str
     hint: str = ""  # in the app, where the help would not do
     section: Literal["can do", "know", "more", None] = None  # None if goal.html draws it by hand
+    blank: str = "Not known"  # what an empty control means, if there is no default
     default: Any = None
     metavar: str = "N"
     flag: str = ""  # if it is not spelt as the name is
@@ -160,6 +161,7 @@ _TABLE = (
         "Of the events to prevent (0.9), or of the swings (0.5).",
         hint="Usually 90% of the events, or 50% of the swings.",
         section="more",
+        blank="Usual",
     ),
     Amount(
         "max_move", "Most at one census", "The most that can be moved at a census.", section="more"
