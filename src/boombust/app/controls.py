@@ -95,10 +95,6 @@ READING = (*FLAGS, "sum", "families", "rules")  # the answers that belong to one
 _SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
 
 
-def options_in(section: str) -> list[Keyword]:
-    return [option for option in OPTIONS.values() if option.section == section]
-
-
 def aim_menu() -> dict[str, str]:
     return {name or "": getattr(aim, "label", aim.summary) for name, aim in AIMS.items()}
 

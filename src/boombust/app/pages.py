@@ -21,6 +21,7 @@ from boombust.report.drivers import effect_figure
 from boombust.report.page import template_environment, view_of
 from boombust.report.trade_off import trade_off
 from boombust.storage.plan import Plan
+from boombust.values import options
 
 
 def home() -> str:
@@ -56,6 +57,7 @@ def questions(
         census=read,
         account=sections(read),
         too_little=None,
+        options=options,
         watchable=watchable(read),
         drawn=threshold_chart(read, answers["watch"]),
     )

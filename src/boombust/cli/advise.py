@@ -2,13 +2,20 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
 from typer.core import TyperCommand
 
 from boombust.census.command import census_keywords
-from boombust.cli.flags import FILE_FLAGS, advice_flag, named_census, watched_column, with_flags
+from boombust.cli.flags import (
+    FILE_FLAGS,
+    advice_flag,
+    flag,
+    named_census,
+    switch,
+    watched_column,
+    with_flags,
+)
 from boombust.cli.terminal import progress_bar, show, show_json, tell, tell_of_compiling
 from boombust.errors import InputError
 from boombust.presentation.shell import join_command
@@ -25,51 +32,39 @@ class AdviseCommand(TyperCommand):
         """List the aims only now, since importing them would slow the start of every command."""
         from boombust.aims import AIMS
 
-        named = {name: aim.summary for name, aim in AIMS.items() if name}
-        flag: Any = next(each for each in self.params if each.name == "aim")
-        flag.metavar = "|".join(named)
-        flag.help = f"In place of {AIMS[None].summary}: {'; or '.join(named.values())}."
+        named = {name: each.summary for name, each in AIMS.items() if name}
+        aim: Any = next(each for each in self.params if each.name == "aim")
+        aim.metavar = "|".join(named)
+        aim.help = f"In place of {AIMS[None].summary}: {'; or '.join(named.values())}."
         super().format_help(ctx, formatter)
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-@with_flags([advice_flag(name) for name in OPTIONS], FILE_FLAGS)
-def advise(
-    *,
-    out: Annotated[Path, _option("DIR", "Where to write plan.json and report.html.")] = Path(
-        "boombust-plan"
-    ),
-    option: Annotated[int | None, _option("NUMBER", "Follow this option from the report.")] = None,
-    each: Annotated[
-        str | None, _option("COLUMN", "Make a plan for each value of a column.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, _option("ADDRESS", "With --each, use this Dask cluster.")
-    ] = None,
-    details: Annotated[
-        bool, typer.Option("--details", help="Print the whole answer, not only its first screen.")
-    ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
-    **given: Any,
-) -> None:
+@with_flags(
+    *map(advice_flag, OPTIONS),
+    flag("out", "DIR", "Where to write plan.json and report.html.", Path, Path("boombust-plan")),
+    flag("option", "NUMBER", "Follow this option from the report.", int),
+    flag("each", "COLUMN", "Make a plan for each value of a column."),
+    flag("scheduler", "ADDRESS", "With --each, use this Dask cluster."),
+    *FILE_FLAGS,
+    switch("details", "Print the whole answer, not only its first screen."),
+    switch("json", "Print one JSON document."),
+)
+def advise(**given: Any) -> None:
     """Find a small, simple rule that meets a goal, or say why there is none."""
-    given |= {"option": option, "details": details, "each": each, "scheduler": scheduler}
+    out, as_json = user_path(given["out"]), given["json"]
     goal = {name: given[name] for name in OPTIONS if given[name] not in (None, (), [])}
     if "rules" in goal:
         from boombust.cli.recipes import written_rule
 
         goal["rules"] = {text: written_rule(text) for text in goal["rules"]}
-    if each is None:
-        if scheduler is not None:
+    if given["each"] is None:
+        if given["scheduler"] is not None:
             raise InputError("--scheduler is for many populations. Add --each COLUMN, or drop it.")
-        _advise_one(given, goal, user_path(out), as_json)
-    elif given["file"] is None or given["example"] is not None or option is not None:
+        _advise_one(given, goal, out, as_json)
+    elif given["file"] is None or given["example"] is not None or given["option"] is not None:
         raise InputError("--each needs a FILE, and goes with neither --example nor --option.")
     else:
-        _advise_each(given, goal, user_path(out), as_json)
+        _advise_each(given, goal, out, as_json)
 
 
 def _match_names(goal: dict[str, Any], census: "Census") -> None:

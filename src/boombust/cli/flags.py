@@ -1,6 +1,6 @@
 """The flags that commands share: those that read a census file, and the options of `advise`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from inspect import Parameter, Signature, signature
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -8,7 +8,7 @@ import typer
 
 from boombust.census.command import census_keywords
 from boombust.errors import InputError
-from boombust.values.options import OPTIONS, Several, flag_for
+from boombust.values.options import OPTIONS, flag_for
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
@@ -16,76 +16,69 @@ if TYPE_CHECKING:
 Command = Callable[..., None]
 
 
-def with_flags(first: Sequence[Parameter], last: Sequence[Parameter]) -> Callable[[Any], Command]:
-    """Give a command these flags, before and after its own. Its `**given` receives them."""
+def with_flags(*flags: Parameter) -> Callable[[Any], Command]:
+    """Give a command these flags, ahead of its own. Its `**given` receives them."""
 
     def extend(command: Any) -> Command:
         *own, _given = signature(command).parameters.values()
-        command.__signature__ = Signature([*first, *own, *last])  # which is what Typer reads
+        command.__signature__ = Signature([*flags, *own])  # which is what Typer reads
         return command
 
     return extend
 
 
+def flag(
+    name: str, metavar: str | None, text: str, kind: Any = str, default: Any = None, spelt: str = ""
+) -> Parameter:
+    text = f"{text} Repeatable." if kind == list[str] else text
+    shown = typer.Option(spelt or flag_for(name), metavar=metavar, help=text)
+    return _parameter(name, Annotated[kind | None, shown], default)
+
+
+def switch(name: str, text: str) -> Parameter:
+    return flag(name, None, text, bool, False)
+
+
 def advice_flag(name: str) -> Parameter:
     option = OPTIONS[name]
-    text = f"{option.help} Repeatable." if isinstance(option, Several) else option.help
-    metavar = None if option.typed_as is bool else option.metavar
-    shown = typer.Option(option.flag, metavar=metavar, help=text)
-    return _parameter(name, option.typed_as, shown, option.default)
+    return flag(name, option.metavar, option.help, option.typed_as, option.default, option.flag)
 
 
-def _parameter(name: str, kind: Any, shown: Any, default: Any = None) -> Parameter:
-    return Parameter(
-        name, Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind | None, shown]
-    )
-
-
-def _flag(name: str, metavar: str | None, text: str, kind: Any = str) -> Parameter:
-    return _parameter(name, kind, typer.Option(flag_for(name), metavar=metavar, help=text))
+def _parameter(name: str, annotation: Any, default: Any) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
 _FORMATS = "The census: CSV, text, xlsx, xls, ods, rds, rda or Parquet; - for standard input."
 FILE_FLAGS = (
-    _parameter("file", str, typer.Argument(metavar="FILE", help=_FORMATS)),
-    _flag("example", "lynx|beetles", "A built-in census, for FILE."),
-    _flag("time", "COLUMN", "The column of years, dates or steps."),
-    _flag(
-        "count",
-        "COLUMN",
-        "The column of counts, or A+B. Repeat it for stages or species.",
-        list[str],
-    ),
-    _flag("replicate", "COLUMN", "The column that tells populations apart."),
-    _flag(
-        "where",
-        "COLUMN=VALUE",
-        "Read only the rows that match: =, !=, <, <=, >, >=. Repeatable.",
-        list[str],
-    ),
-    _flag("sheet", "NAME", "The sheet or R object, by name or number."),
-    _flag(
+    _parameter("file", Annotated[str | None, typer.Argument(metavar="FILE", help=_FORMATS)], None),
+    flag("example", "lynx|beetles", "A built-in census, for FILE."),
+    flag("time", "COLUMN", "The column of years, dates or steps."),
+    flag("count", "COLUMN", "The counts, or A+B. One for each stage or species.", list[str]),
+    flag("replicate", "COLUMN", "The column that tells populations apart."),
+    flag("where", "COLUMN=VALUE", "Read only the rows that match: =, !=, <, <=, >, >=.", list[str]),
+    flag("sheet", "NAME", "The sheet or R object, by name or number."),
+    flag(
         "added",
         "COLUMN",
         "Animals added after each count. With several counts, COUNT=COLUMN.",
         list[str],
     ),
-    _flag("removed", "COLUMN", "Animals removed after each count, likewise.", list[str]),
-    _flag("counted_after", None, "The counts were made after those actions.", bool),
-    _flag("covariate", "COLUMN", "Weather, food or the like. Repeatable.", list[str]),
-    _flag("patch", "COLUMN", "The column that names linked patches."),
-    _flag("seasons", "N", "Censuses a year, where the times do not say; 1 for none.", int),
-    _flag("wide", None, "Each column of counts is a site, a replicate or a patch.", bool),
-    _flag("missing", "CODE", "A further code for no count. Repeatable.", list[str]),
-    _flag("decimal", "point|comma", "The decimal mark."),
-    _flag("dates", "dmy|mdy|ymd", "The order of day, month and year."),
-    _flag("step", "LENGTH", "Use this step between censuses: 2, year, month, 2weeks."),
-    _flag("repeats", "sum|mean|max", "How to combine counts made at one time."),
-    _flag("effort", "COLUMN", "Such as trap nights. Counts are scaled to the usual."),
-    _flag("absent", "zero|gap", "For a survey with no row for this species."),
-    _flag("header", "ROW", "The row of column names; 0 for none.", int),
-    _flag("separator", "MARK", "What parts the columns: a character, tab or space."),
-    _flag("encoding", "NAME", "The text's encoding, such as cp1250."),
+    flag("removed", "COLUMN", "Animals removed after each count, likewise.", list[str]),
+    switch("counted_after", "The counts were made after those actions."),
+    flag("covariate", "COLUMN", "Weather, food or the like.", list[str]),
+    flag("patch", "COLUMN", "The column that names linked patches."),
+    flag("seasons", "N", "Censuses a year, where the times do not say; 1 for none.", int),
+    switch("wide", "Each column of counts is a site, a replicate or a patch."),
+    flag("missing", "CODE", "A further code for no count.", list[str]),
+    flag("decimal", "point|comma", "The decimal mark."),
+    flag("dates", "dmy|mdy|ymd", "The order of day, month and year."),
+    flag("step", "LENGTH", "Use this step between censuses: 2, year, month, 2weeks."),
+    flag("repeats", "sum|mean|max", "How to combine counts made at one time."),
+    flag("effort", "COLUMN", "Such as trap nights. Counts are scaled to the usual."),
+    flag("absent", "zero|gap", "For a survey with no row for this species."),
+    flag("header", "ROW", "The row of column names; 0 for none.", int),
+    flag("separator", "MARK", "What parts the columns: a character, tab or space."),
+    flag("encoding", "NAME", "The text's encoding, such as cp1250."),
 )
 
 

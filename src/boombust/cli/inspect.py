@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_AHEAD = 100
 
 
-@with_flags(FILE_FLAGS, [advice_flag("watch"), advice_flag("detection")])
+@with_flags(*FILE_FLAGS, advice_flag("watch"), advice_flag("detection"))
 def inspect(
     *,
     outlook: Annotated[

@@ -7,7 +7,7 @@ command imports this as it starts, so it must not import NumPy.
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 from boombust.errors import InputError, check_flag, check_number, check_whole, naming
 
@@ -20,7 +20,6 @@ class Keyword:
     label: str  # of its control in the app; empty if it has none
     help: str
     hint: str = ""  # in the app, where the help would not do
-    section: Literal["can do", "know", "more", None] = None  # None if goal.html draws it by hand
     blank: str = "Not known"  # what an empty control means, if there is no default
     default: Any = None
     metavar: str = "N"
@@ -114,8 +113,11 @@ class Most(Keyword):
         return f"{number:.12g}%" if "%" in value else number
 
 
+@dataclass
 class Several(Keyword):
     """Names, or the library's own objects. Whatever uses them checks them."""
+
+    metavar: str = "NAME"
 
     typed_as, control = list[str], "ticks"
 
@@ -127,8 +129,9 @@ def flag_for(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-_TABLE = (
-    Keyword("aim", "Aim", "What is wanted.", metavar="NAME"),
+# The app draws these one by one in goal.html, since what they offer depends on the census.
+_WANTED = (
+    Keyword("aim", "Aim", "What is wanted."),
     Level(
         "crash_below",
         "Crash threshold",
@@ -154,102 +157,54 @@ _TABLE = (
         metavar="COLUMN",
         flag="--stage",
     ),
-    Several("patches", "", "Touch only this patch.", metavar="NAME"),
+    Several("patches", "", "Touch only this patch."),
+    Several("known_later", "Known only later", "A covariate not yet known at its count."),
+    Several("families", "", "Fit only this model family and the nulls."),
+    Several(
+        "rules", "", "Your own, to compare, such as limiter:high=400.", default=(), metavar="RULE"
+    ),
+)
+# Each of these groups is a part of the app's page, which has a control for whatever it holds.
+LIMITS = (
+    Most("max_add", "Most added", "Add at most this many at a census, or a share such as 20%."),
+    Most("max_remove", "Most removed", "Remove at most this many, or a share of the count."),
+)
+KNOWN = (
+    Share(
+        "survival",
+        "Survival",
+        "The share of animals that usually stay alive and in place until the next census.",
+        may_be_zero=True,
+    ),
+    Share("detection", "Detection", "The share of animals that a count finds."),
+    Share("release_survival", "Survival of releases", "The share of added animals that settle."),
+    Switch("closed", "Closed population", "No animals come from outside."),
+    Switch("constant_environment", "Constant conditions", "A cage or incubator, with no weather."),
+)
+SETTINGS = (
     Share(
         "target_cut",
         "Share to prevent",
         "Of the events to prevent (0.9), or of the swings (0.5).",
         hint="Usually 90% of the events, or 50% of the swings.",
-        section="more",
         blank="Usual",
     ),
-    Amount(
-        "max_move", "Most at one census", "The most that can be moved at a census.", section="more"
-    ),
-    Most(
-        "max_add",
-        "Most added",
-        "The most that can be added at a census: animals, or a share of the count, such as 20%.",
-        section="can do",
-    ),
-    Most("max_remove", "Most removed", "The most that can be removed, likewise.", section="can do"),
-    Amount(
-        "add_cost",
-        "Cost of adding one",
-        "Of adding one animal, in any unit.",
-        section="more",
-        default=1.0,
-    ),
-    Amount(
-        "remove_cost",
-        "Cost of removing one",
-        "Of removing one, in the same unit.",
-        section="more",
-        default=1.0,
-    ),
+    Amount("max_move", "Most at one census", "The most that can be moved at a census."),
+    Amount("add_cost", "Cost of adding one", "Of adding one animal, in any unit.", default=1.0),
+    Amount("remove_cost", "Cost of removing one", "Of removing one, likewise.", default=1.0),
     Share(
         "count_error",
         "Counting error",
         "The relative error of a count, if known: 0.1 is 10%.",
         hint="How far off is a usual count?",
-        section="more",
         may_be_zero=True,
     ),
-    Share(
-        "survival",
-        "Survival",
-        "The share of animals that usually stay alive and in place until the next census.",
-        section="know",
-        may_be_zero=True,
-    ),
-    Share("detection", "Detection", "The share of animals that a count finds.", section="know"),
-    Share(
-        "release_survival",
-        "Survival of releases",
-        "The share of added animals that settle.",
-        section="know",
-    ),
-    Several(
-        "known_later", "Known only later", "A covariate not yet known at its count.", metavar="NAME"
-    ),
-    Several("families", "", "Fit only this model family and the nulls.", metavar="NAME"),
-    Several(
-        "rules",
-        "",
-        "Your own, to be compared, such as limiter:high=400.",
-        default=(),
-        metavar="RULE",
-    ),
-    Whole("seed", "Random seed", "The same seed gives the same plan.", section="more", default=0),
-    Switch(
-        "keep_chaos",
-        "Keep the chaos",
-        "Use only a rule under which the counts stay chaotic.",
-        section="more",
-    ),
-    Switch(
-        "beyond_census",
-        "Allow sizes never seen",
-        "Allow sizes never seen, and a much lower mean.",
-        hint="And an average below a third of today's.",
-        section="more",
-    ),
-    Switch(
-        "closed",
-        "No animals come from outside",
-        "No animals come from outside.",
-        hint="Every animal descends from those left at the last census.",
-        section="know",
-    ),
-    Switch(
-        "constant_environment",
-        "Constant conditions",
-        "A cage or an incubator, with no weather or seasons.",
-        section="know",
-    ),
+    Whole("seed", "Random seed", "The same seed gives the same plan.", default=0),
+    Switch("keep_chaos", "Keep the chaos", "Use only a rule under which the counts stay chaotic."),
+    Switch("beyond_census", "Beyond the census", "Allow sizes never seen, and a much lower mean."),
 )
-OPTIONS = {option.name: option for option in _TABLE}
-THRESHOLDS = tuple(option.name for option in _TABLE if isinstance(option, Level))
+OPTIONS = {option.name: option for option in (*_WANTED, *LIMITS, *KNOWN, *SETTINGS)}
+THRESHOLDS = ("crash_below", "outbreak_above")
 
 
 def as_flags(values: Mapping[str, Any]) -> list[str]:
