@@ -40,7 +40,7 @@ def test_the_samples_hold_every_kind_of_rule():
 def test_every_model_and_finding_is_explained(saved):
     text = words(render_report(saved))
     assert saved.summaries[max(saved.models, key=saved.models.get)] in text
-    assert all(methods.explain_finding(label) for label, _ in saved.diagnosis.describe())
+    assert all(f"{label} {meaning}" in text for (label, _), meaning in methods.diagnosis(saved))
 
 
 @pytest.mark.parametrize("path", sorted(made.VERSION_1.glob("*.json"))[1:], ids=lambda p: p.stem)

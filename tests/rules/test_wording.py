@@ -52,6 +52,19 @@ def test_a_rule_that_goes_one_way_converts_only_that_way(ends, detection, conver
     assert words.partition("counts are as counted: ")[2] == conversion
 
 
+def test_a_name_does_not_change_how_a_rule_is_worded():
+    rule = Limiter(high=300, stage="seen not ringed", when=WINTER)
+    assert rule.describe(("seen not ringed", "ringed")).startswith(
+        "If the seen not ringed count is above 300 and it is winter"
+    )
+
+
+def test_each_line_knows_its_way():
+    either = Policy([Line(5, 50, 20)])
+    lines = Together([Limiter(30, 300, max_move=9), either]).describe_lines(("count",))
+    assert [line.way for line in lines] == ["add", "remove", ""]
+
+
 def test_real_animals():
     rule = Limiter(30, 300, detection=0.5, release_survival=0.6, max_move=40)
     closing = (

@@ -1,6 +1,5 @@
 """The field card of a plan's rule, or of its pilot: what to do, and somewhere to write it down."""
 
-import re
 from dataclasses import replace
 from string import ascii_uppercase
 from typing import NamedTuple
@@ -17,7 +16,7 @@ from boombust.values.covariates import SEASON
 
 _ROOM = 11  # rows of lines and examples that fit on one page
 _MOST_ACROSS = 6  # blank columns that fit across a phone
-_NUMBER = re.compile(r"(\d+(?:,\d{3})*(?:\.\d+)?(?:e[-+]\d+)?)")
+_ONE = ("count",)  # the columns of a patch taken by itself
 
 
 class Part(NamedTuple):
@@ -126,25 +125,33 @@ def _levels(inputs: Inputs) -> Levels | None:
     columns, members = inputs.census.columns, inputs.rule.members()
     if len(inputs.managed) < 3 or inputs.year or any(m.reads_other_stages() for m in members):
         return None
-    pieces = {}
+    rules = {}
     for stage in inputs.managed:
         own = [replace(m, stage=None) for m in members if stage in m.stages_managed(columns)]
-        text = "\n".join(
-            "\t".join(line) for line in Together(tuple(own)).describe_lines(("count",))
-        )
-        pieces[columns[stage]] = _NUMBER.split(text)  # words and numbers by turns
-    if len({tuple(each[::2]) for each in pieces.values()}) > 1:
+        rules[columns[stage]] = Together(tuple(own))
+    if len({tuple(rule.describe_lines(_ONE, lambda _: "")) for rule in rules.values()}) > 1:
         return None
-    letters: dict[tuple[str, ...], str] = {}
-    shared = ""
-    for values in zip(*pieces.values(), strict=True):
-        same = len(set(values)) == 1
-        shared += values[0] if same else letters.setdefault(values, ascii_uppercase[len(letters)])
+    blanks = list(zip(*map(_numbers, rules.values()), strict=True))  # [blank][patch]
+    differing = dict.fromkeys(values for values in blanks if len(set(values)) > 1)
+    letters = dict(zip(differing, ascii_uppercase[: len(differing)], strict=True))
+    fillings = (letters.get(values, values[0]) for values in blanks)
     return Levels(
-        [Instruction(*line.split("\t")) for line in shared.split("\n")],
+        next(iter(rules.values())).describe_lines(_ONE, lambda _: next(fillings)),
         list(letters.values()),
-        {name: [values[row] for values in letters] for row, name in enumerate(pieces)},
+        {name: [values[row] for values in letters] for row, name in enumerate(rules)},
     )
+
+
+def _numbers(rule: Rule) -> list[str]:
+    """Those in its lines, in the order in which it writes them."""
+    found = []
+
+    def note(value: float) -> str:
+        found.append(number(value))
+        return found[-1]
+
+    rule.describe_lines(_ONE, note)
+    return found
 
 
 def _ranges(inputs: Inputs) -> list[str]:

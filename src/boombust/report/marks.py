@@ -8,6 +8,7 @@ from boombust.report.chart import Chart
 from boombust.values.arrays import Floats
 
 WAYS = ((1, "add", "adds"), (-1, "remove", "removes"))
+_DONE = {"add": "added", "remove": "removed"}
 
 
 def draw_thresholds(chart: Chart, goal: Goal, label: str = "") -> None:
@@ -37,7 +38,7 @@ def mark_actions(chart: Chart, xs: Floats, ys: Floats | None, changes: Floats, p
     """`changes` is [step], or [column, step]."""
     for sign, way, does in WAYS:
         rows = (np.sign(np.atleast_2d(changes)) == sign).any(axis=0)
-        label = f"The rule would have {way.removesuffix('e')}ed" if past else f"The rule {does}"
+        label = f"The rule would have {_DONE[way]}" if past else f"The rule {does}"
         chart.symbols(xs[rows], ys if ys is None else ys[rows], way, label)
 
 

@@ -3,18 +3,20 @@
 from boombust.plan.contents import PlanContents
 from boombust.presentation import citations as sources
 
-_FINDINGS = {
-    "Verdict": "Chaotic means that the swings follow a pattern, yet tiny differences grow until "
-    "long forecasts fail. A rule can help with or without chaos.",
-    "Lyapunov": "How fast a small difference in numbers grows (above 0) or fades (below 0).",
-    "Cycle": "The usual time from one peak to the next.",
-    "Trend": "The long-run rise or fall.",
-    "Forecast": "How well earlier counts foretell the next.",
-}
+# In the order of `Diagnosis.describe`.
+_MEANINGS = (
+    "Chaotic means that the swings follow a pattern, yet tiny differences grow until long "
+    "forecasts fail. A rule can help with or without chaos.",
+    "How fast a small difference in numbers grows (above 0) or fades (below 0).",
+    "The usual time from one peak to the next.",
+    "The long-run rise or fall.",
+    "How well earlier counts foretell the next.",
+)
 
 
-def explain_finding(label: str) -> str:
-    return _FINDINGS.get(label.split()[0], "")
+def diagnosis(plan: PlanContents) -> list[tuple[tuple[str, str], str]]:
+    """Each finding's label and words, with what it means."""
+    return list(zip(plan.diagnosis.describe(), _MEANINGS, strict=True))
 
 
 def leading_models(plan: PlanContents) -> list[tuple[str, float, list[str]]]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from boombust.errors import check_choice, check_number
 from boombust.kernels import rule_kernel
-from boombust.presentation.wording import number
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.values.arrays import Floats
 from boombust.values.covariates import check_unless_varying
@@ -54,7 +53,7 @@ class AdaptiveLimiter(Rule):
         return self.previous
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        level = f"{number(100 * self.c)}% of the previous size ({self.previous} any action)"
+        level = f"{names.number(100 * self.c)}% of the previous size ({self.previous} any action)"
         return [Instruction(f"{names.count} is below {level}", names.bring(1, "that level"))]
 
 
@@ -88,5 +87,5 @@ class AdaptiveHarvest(Rule):
         return "after"
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        level = f"the previous size (after any action) divided by {number(self.h)}"
+        level = f"the previous size (after any action) divided by {names.number(self.h)}"
         return [Instruction(f"{names.count} is above {level}", names.bring(-1, "that level"))]

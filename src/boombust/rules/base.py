@@ -1,7 +1,7 @@
 """What every rule shares: where and when it acts, its limits, and how it is put into words."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -18,6 +18,18 @@ from boombust.values.arrays import Floats
 from boombust.values.covariates import STEP, Varying, for_each_case, varying_among
 
 
+class Addition(str):
+    """The words of an action that only adds. `Names.move` makes them."""
+
+
+class Removal(str):
+    """The words of an action that only removes."""
+
+
+class Negation(str):
+    """The words of a condition whose "not" would seem to cover anything put after it."""
+
+
 class Instruction(NamedTuple):
     """One line of a rule: "if `condition`, `action`". An empty condition always holds."""
 
@@ -27,16 +39,16 @@ class Instruction(NamedTuple):
     @property
     def way(self) -> str:
         """Whether it is to "add" or to "remove". Empty where it may do either."""
-        verb, _, rest = self.action.partition(" ")
-        return verb if verb in ("add", "remove") and not rest.startswith("or ") else ""
+        return {Addition: "add", Removal: "remove"}.get(type(self.action), "")
 
 
 @dataclass(frozen=True)
 class Names:
-    """How a rule's instructions name each stage, and which one it acts on."""
+    """How a rule's instructions name each stage and write a number, and which stage it acts on."""
 
     stages: tuple[str, ...]
     stage: int
+    number: Callable[[float], str] = number
 
     @property
     def counts(self) -> list[str]:
@@ -50,15 +62,20 @@ class Names:
 
     def move(self, change: float, amount: str = "") -> str:
         """`add 3 to A` or `remove 3`, with `amount` in place of the number if it is given."""
-        verb, link = ("add", "to") if change >= 0 else ("remove", "from")
+        kind, verb, link = (Addition, "add", "to") if change >= 0 else (Removal, "remove", "from")
         place = f" {link} {self.stages[self.stage]}" if len(self.stages) > 1 else ""
-        return f"{verb} {amount or number(abs(change))}{place}"
+        return kind(f"{verb} {amount or self.number(abs(change))}{place}")
 
     def bring(self, direction: float, target: float | str) -> str:
         """`remove enough to bring it down to 400`."""
-        size = target if isinstance(target, str) else number(target)
+        size = target if isinstance(target, str) else self.number(target)
         way = "up" if direction > 0 else "down"
-        return f"{self.move(direction, 'enough')} to bring it {way} to {size}"
+        return extended(self.move(direction, "enough"), f" to bring it {way} to {size}")
+
+
+def extended(action: str, words: str) -> str:
+    """The action with more words after it. It stays an `Addition` or a `Removal`."""
+    return type(action)(action + words)
 
 
 @dataclass(frozen=True)
@@ -211,10 +228,11 @@ class Rule:
         others = range(len(stages)) if self.reads_other_stages() else ()
         return [{Input(other): OPEN for other in others}]
 
-    def describe_lines(self, stages: tuple[str, ...]) -> list[Instruction]:
-        """Each line in words, as a field card shows it."""
-        managed = self.stages_managed(stages)
-        names = [Names(stages, stage) for stage in managed]
+    def describe_lines(
+        self, stages: tuple[str, ...], write: Callable[[float], str] = number
+    ) -> list[Instruction]:
+        """Each line in words, as a field card shows it. `write` words the rule's own numbers."""
+        names = [Names(stages, stage, write) for stage in self.stages_managed(stages)]
         if self._varying():
             lines = [Instruction("", f"change {each.count} as {self} says") for each in names]
         else:
@@ -223,13 +241,8 @@ class Rule:
 
     def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
         """What holds for all of `describe_lines`."""
-        clauses = [self.describe_conversion(stages)]
-        if self.max_move is not None:
-            clauses.append(f"never move more than {number(self.max_move)} at one census")
-        for way, given in (("add", self.max_add), ("remove", self.max_remove)):
-            if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
-                clauses.append(f"never {way} more than {Limit.read(given)} at one census")
-        return [clause for clause in clauses if clause]
+        conversion = self.describe_conversion(stages)
+        return [conversion, *self._ceilings(stages)] if conversion else self._ceilings(stages)
 
     def describe_conversion(self, stages: tuple[str, ...]) -> str:
         """How to turn a change in the count into real animals. Empty when they are the same."""
@@ -297,10 +310,19 @@ class Rule:
     def _limits(self) -> tuple[Limit, Limit]:
         return Limit.read(self.max_add), Limit.read(self.max_remove)
 
+    def _ceilings(self, stages: tuple[str, ...]) -> list[str]:
+        """The most that may be moved, in words."""
+        clauses = []
+        if self.max_move is not None:
+            clauses.append(f"never move more than {number(self.max_move)} at one census")
+        for way, given in (("add", self.max_add), ("remove", self.max_remove)):
+            if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
+                clauses.append(f"never {way} more than {Limit.read(given)} at one census")
+        return clauses
+
     def _with_when(self, condition: str) -> str:
         others = [each._words() for each in self.when]
-        # A negation goes last, or it would seem to cover what follows it.
-        parts = [*others, condition] if " not " in condition else [condition, *others]
+        parts = [*others, condition] if isinstance(condition, Negation) else [condition, *others]
         return " and ".join(part for part in parts if part)
 
     def _in_animals(self, wanted: Floats, counts: Floats) -> Floats:

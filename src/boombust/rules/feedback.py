@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from boombust.kernels import rule_kernel
-from boombust.presentation.wording import number
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.region import Input, Region
 from boombust.values.arrays import Floats
@@ -56,7 +55,7 @@ class ProportionalFeedback(Rule):
         return 0.0, self.share
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        amount = f"{number(100 * abs(self.share))}% of {names.count}"
+        amount = f"{names.number(100 * abs(self.share))}% of {names.count}"
         return [Instruction("", names.move(self.share, amount))]
 
 
@@ -91,7 +90,7 @@ class TargetOriented(Rule):
         return [{Input(stage): (None, self.target)}, {Input(stage): (self.target, None)}]
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        target, share = number(self.target), f"{number(100 * self.c)}% of the"
+        target, share = names.number(self.target), f"{names.number(100 * self.c)}% of the"
         return [
             Instruction(f"{names.count} is below {target}", names.move(1, f"{share} shortfall")),
             Instruction(f"{names.count} is above {target}", names.move(-1, f"{share} excess")),

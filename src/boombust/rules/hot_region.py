@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from boombust.errors import InputError
 from boombust.kernels import choose, rule_kernel
-from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.base import Instruction, Names, Negation, Rule
 from boombust.rules.box import Box
 from boombust.rules.region import Region
 from boombust.values.arrays import Floats
@@ -58,5 +58,5 @@ class HotRegion(Rule):
         if not self.inside:
             if not condition:
                 return []
-            condition = f"it is not true that {condition}"
+            condition = Negation(f"it is not true that {condition}")
         return [Instruction(condition, names.move(self.change))]

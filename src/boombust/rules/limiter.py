@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from boombust.errors import InputError, check_number
 from boombust.kernels import rule_kernel
-from boombust.presentation.wording import number, percent
+from boombust.presentation.wording import percent
 from boombust.rules.base import Instruction, Names, Rule
 from boombust.rules.region import Input, Region
 from boombust.values.arrays import Floats
@@ -81,7 +81,7 @@ class Limiter(Rule):
         sides = [(self.low, 1, "below", "shortfall"), (self.high, -1, "above", "excess")]
         return [
             Instruction(
-                f"{names.count} is {side} {number(threshold)}",
+                f"{names.count} is {side} {names.number(threshold)}",
                 names.bring(direction, threshold)
                 if self.share == 1
                 else names.move(direction, f"{percent(self.share)} of the {difference}"),

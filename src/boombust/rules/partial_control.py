@@ -11,7 +11,7 @@ import numpy as np
 from boombust.errors import InputError, check_choice
 from boombust.kernels import choose, rule_kernel
 from boombust.presentation.wording import listing, number
-from boombust.rules.base import Instruction, Names, Rule
+from boombust.rules.base import Instruction, Names, Negation, Rule
 from boombust.rules.region import Input, Region
 from boombust.values.arrays import Floats
 
@@ -88,9 +88,11 @@ class PartialControl(Rule):
     def _instructions(self, names: Names) -> list[Instruction]:
         ranges = [" to ".join(dict.fromkeys(map(number, ends))) for ends in self.intervals]
         if len(self.allow) == 2:
-            target = "the nearest of these" if len(ranges) > 1 else ranges[0]
-            target = "the nearer end" if " to " in target else target
-            condition = f"{names.count} is not {listing(ranges, 'or')}"
+            low, high = self.intervals[0]
+            target = number(low) if number(low) == number(high) else "the nearer end"
+            if len(ranges) > 1:
+                target = "the nearest of these"
+            condition = Negation(f"{names.count} is not {listing(ranges, 'or')}")
             return [Instruction(condition, f"add or remove enough to bring it to {target}")]
         gaps = [(number(low), number(high)) for (_, low), (high, _) in pairwise(self.intervals)]
         up = self.allow == ("add",)

@@ -1,6 +1,6 @@
 """Several rules that act at the same census."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -10,7 +10,7 @@ import numpy as np
 
 from boombust.errors import InputError
 from boombust.presentation.wording import as_call, number
-from boombust.rules.base import Instruction, Rule, for_each_count
+from boombust.rules.base import Instruction, Rule, extended, for_each_count
 from boombust.rules.custom import Custom
 from boombust.rules.limits import feasible_as_counted
 from boombust.values.arrays import Floats
@@ -150,19 +150,19 @@ class Together(Rule):
             left, net = np.maximum(left + allowed, 0.0), net + allowed
         return net
 
-    def describe_lines(self, stages: tuple[str, ...]) -> list[Instruction]:
+    def describe_lines(
+        self, stages: tuple[str, ...], write: Callable[[float], str] = number
+    ) -> list[Instruction]:
         lines = []
         for rule in self.members():
-            limit = "" if rule.max_move is None else f" (moving at most {number(rule.max_move)})"
-            lines += [
-                Instruction(when, action + limit) for when, action in rule.describe_lines(stages)
-            ]
+            limit = "" if rule.max_move is None else f" (moving at most {write(rule.max_move)})"
+            for condition, action in rule.describe_lines(stages, write):
+                lines.append(Instruction(condition, extended(action, limit)))
         return lines
 
     def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
         clauses = super().describe_limits(stages)
-        limited = any(clause.startswith("never") for clause in clauses)
-        if limited and len({rule.stage for rule in self.members()}) > 1:
+        if self._ceilings(stages) and len({rule.stage for rule in self.members()}) > 1:
             clauses[-1] += " for any one count"  # the limit is for each stage or patch
         if any(_builds_on(*pair) for pair in combinations(self.members(), 2)):
             clauses.insert(
