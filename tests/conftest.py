@@ -116,6 +116,6 @@ def in_year(monkeypatch):
 
     def set_year(year):
         clock = SimpleNamespace(today=lambda: date(year, 6, 1))
-        monkeypatch.setattr("boombust.plan.first_screen.date", clock)
+        monkeypatch.setattr("boombust.answer.sections.date", clock)
 
     return set_year

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import boombust as bb
 from boombust.plan.stored_rules import storable
-from boombust.storage import file
+from boombust.storage.format import checksum_of
 
 # Written by the first release. Never edit or remake these: users hold files just like them.
 KEPT = Path(__file__).parent / "plans-v1"
@@ -34,7 +34,7 @@ def test_a_version_1_plan_opens_whole_and_gives_the_same_actions(name, tmp_path)
         assert plan.action(count, previous) == pytest.approx(change, rel=1e-12)
     stored = json.loads((KEPT / name).read_text())
     saved = json.loads(plan.save(tmp_path / name).read_text())
-    assert saved["version"] == 3
+    assert saved["version"] == 4
     assert holds(saved, {k: v for k, v in stored.items() if k not in ("version", "checksum")})
     assert all(each.summary for each in plan.comparisons)
     assert plan.summaries.keys() == plan.models.keys()
@@ -69,14 +69,46 @@ def test_a_later_plan_opens_whole_and_gives_the_same_actions(kept, name, tmp_pat
 def test_what_this_release_does_not_know_is_refused_even_with_a_good_checksum(
     place, change, words, tmp_path
 ):
-    body = json.loads((KEPT / "limiter.json").read_text())
-    head = {key: body.pop(key) for key in ("format", "version", "checksum")}
-    place(body).update(change)
-    (tmp_path / "plan.json").write_text(
-        json.dumps(head | body | {"checksum": file._checksum(body)})
-    )
     with pytest.raises(bb.InputError, match=words):
-        bb.load_plan(tmp_path)
+        rewritten(KEPT / "limiter.json", lambda body: place(body).update(change), tmp_path)
+
+
+def rewritten(source, edit, folder):
+    """As a release that wrote the edited plan would have, with a good checksum."""
+    body = json.loads(source.read_text())
+    head = {key: body.pop(key) for key in ("format", "version", "checksum")}
+    edit(body)
+    (folder / "plan.json").write_text(json.dumps(head | body | {"checksum": checksum_of(body)}))
+    return bb.load_plan(folder)
+
+
+def test_a_version_3_plan_gains_what_was_only_in_its_sentences(tmp_path):
+    short = "In the models, more T. castaneum larvae now means fewer adults later."
+
+    def edit(body):
+        body["census"]["columns"] = ["T. castaneum larvae"]
+        body["census"]["notes"] = ["Each count was put on a step of 2 weeks."]
+        body["pilot"]["stakes"]["why"] = f"{short} Take the counts at which the rule adds."
+
+    plan = rewritten(KEPT_3 / "pilot.json", edit, tmp_path)
+    assert plan.pilot.stakes.short_why == short
+    assert "chance" in plan.refusal.reason and "chance" not in plan.refusal.short_reason
+    assert [check.is_share for check in plan.checks] == [True, False, False, False]
+    assert plan.census.step_given and not bb.load_plan(KEPT_3 / "pilot.json").census.step_given
+    assert bb.load_plan(KEPT_3 / "limits.json").options[1].short_why.endswith("more later.")
+
+
+@pytest.mark.parametrize("key", ["census", "options", "pilot", "refusal", "checks"])
+@pytest.mark.parametrize("junk", [7, [7], {"why": 7, "columns": 7, "stakes": [None]}])
+def test_damage_passes_through_a_migration_to_be_named(key, junk, tmp_path):
+    with pytest.raises(bb.InputError, match="is damaged"):
+        rewritten(KEPT_2 / "patches.json", lambda body: body.update({key: junk}), tmp_path)
+
+
+def test_a_field_with_a_default_needs_no_migration(tmp_path):
+    saved = bb.load_plan(KEPT_3 / "pilot.json").save(tmp_path / "whole.json")
+    plan = rewritten(saved, lambda body: body["pilot"]["stakes"].pop("short_why"), tmp_path)
+    assert plan.pilot.stakes.short_why == ""
 
 
 def test_each_kind_of_rule_has_a_kept_plan():
@@ -90,7 +122,7 @@ def test_a_plan_reads_back_the_same_with_its_provenance(plan, counted, tmp_path)
     assert bb.load_plan(path) == plan == bb.load_plan(path.parent)
     assert [each.name for each in path.parent.iterdir()] == ["plan.json"]
     stored = json.loads(path.read_text())
-    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (3, 0, 60)
+    assert (stored["version"], stored["seed"], stored["goal"]["crash_below"]) == (4, 0, 60)
     assert stored["census"]["digest"] == counted.digest
     assert stored["versions"]["boombust"] == bb.__version__
 
@@ -107,7 +139,7 @@ def test_a_plan_survives_an_editor_or_another_json_tool(tmp_path):
     [
         (lambda text: text[: len(text) // 2], "breaks at line"),
         (lambda text: "[1, 2]", "not a boombust plan"),
-        (lambda text: text.replace('"version": 1', '"version": 4'), "Upgrade boombust"),
+        (lambda text: text.replace('"version": 1', '"version": 5'), "Upgrade boombust"),
         (lambda text: text.replace('"goal"', '"gaol"'), "missing required field `goal`"),
         (lambda text: text.replace('"high": ', '"high": 1'), "breaks at line|checksum"),
         (lambda text: text.replace('"seed": 0', '"seed": 1'), "checksum"),

@@ -6,10 +6,10 @@ import pytest
 from msgspec.structs import replace
 
 import boombust as bb
+from boombust import answer
+from boombust.answer.first_action import age
 from boombust.cli.recipes import written_rule
-from boombust.plan import answer
-from boombust.plan.first_action import age
-from boombust.plan.first_screen import first_screen
+from boombust.plan import phrases
 from boombust.plan.stored_rules import store
 from boombust.values.estimate import Estimate
 
@@ -25,25 +25,38 @@ from boombust.values.estimate import Estimate
     ],
 )
 def test_how_often(refusal, rate, interval, words):
-    assert answer.how_often(rate, replace(refusal.census, interval=interval)) == words
+    assert phrases.how_often(rate, replace(refusal.census, interval=interval)) == words
 
 
 def test_a_range_is_given_unless_its_ends_read_the_same():
-    assert answer.likely_range(Estimate(0.1, 0, 0.2)) == "likely from 0% to 20%"
-    assert answer.likely_range(Estimate(0.1, 0.099, 0.101)) == ""
+    assert phrases.likely_range(Estimate(0.1, 0, 0.2)) == "likely from 0% to 20%"
+    assert phrases.likely_range(Estimate(0.1, 0.099, 0.101)) == ""
 
 
 def test_a_rule_that_misses_the_goal_says_so(saved):
     weak = replace(saved.options[1], meets_goal=False)
     plan = replace(saved, options=[saved.options[0], weak], chosen=1)
-    assert "cannot be relied on for the goal of 90% fewer crashes" in answer.trust(plan)
-    assert "simulated, not field-tested" in answer.trust(plan)
+    assert (
+        "cannot be relied on for the goal of 90% fewer crashes"
+        in dict(answer.details(plan))["Trust"]
+    )
+    assert "simulated, not field-tested" in dict(answer.details(plan))["Trust"]
 
 
 def test_a_plan_wraps_to_the_terminal(saved, monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     assert max(map(len, repr(saved).splitlines())) <= 60
-    assert answer.trust(saved) in " ".join(saved.details().split())
+    assert dict(answer.details(saved))["Trust"] in " ".join(saved.details().split())
+
+
+def test_the_first_screen_has_the_short_form_whole_or_else_the_full_one(saved):
+    short = "In the models, more T. castaneum larvae now means fewer adults later."
+    why = f"{short} Take the counts at which the rule adds."
+    for given, shown in ((short, short), ("", why)):
+        option = replace(saved.options[1], why=why, short_why=given)
+        plan = replace(saved, options=[saved.options[0], option], chosen=1)
+        assert {each.heading: each.short for each in answer.first_screen(plan)}["Why"] == shown
+        assert dict(answer.details(plan))["Why"] == why
 
 
 def test_a_name_cannot_drive_the_terminal(saved):
@@ -69,7 +82,7 @@ def test_the_age_of_the_last_count(saved, time, unit, step, expected):
 def test_an_old_count_calls_for_a_new_one_and_not_for_an_action(in_year):
     for year, start in ((2019, "Remove 1,380"), (2026, "Count again first")):
         in_year(year)
-        assert first_screen(made.cull())[0].lead.startswith(start)
+        assert answer.first_screen(made.cull())[0].lead.startswith(start)
 
 
 def test_the_command_of_a_plan_has_its_own_rules(saved):

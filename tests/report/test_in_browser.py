@@ -8,7 +8,7 @@ import plans_by_hand as made
 import pytest
 from report.samples import MARKUP, SITES, TIME
 
-from boombust.plan import answer
+from boombust import answer
 from boombust.report.page import render_card
 
 PHONE = {"width": 390, "height": 800}

@@ -13,9 +13,8 @@ from msgspec.structs import replace
 from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
 import boombust as bb
-from boombust.plan import answer
+from boombust import answer
 from boombust.plan.evidence import Comparison
-from boombust.plan.first_screen import first_screen
 from boombust.plan.record_sheet import pilot_sheet
 from boombust.plan.stored_rules import storable
 from boombust.report import methods
@@ -133,10 +132,12 @@ def test_the_card_turns_counts_into_real_animals():
 def test_the_report_holds_all_that_the_plan_says(plan):
     page = render_report(plan)
     text = words(page)
-    said = [answer.followed(plan).why, answer.dangers(plan, ""), answer.trust(plan)]
-    said += [line.rest for line in first_screen(plan)]
-    said += [answer.command(plan), *plan.warnings, *plan.findings, *answer.learnt(plan)]
-    said += [sentence for _, sentence in answer.pilot(plan)]
+    sections = answer.sections_of(plan)
+    said = [answer.followed(plan).why, answer.dangers(plan, ""), answer.stronger(plan)]
+    said += [each.short for each in sections]
+    said += [each.full for each in sections if not each.figures and each.place != "elsewhere"]
+    said += [f"{x.label} {x.value} {x.note}" for each in sections for x in each.figures]
+    said += [answer.command(plan), *plan.warnings, *plan.findings]
     said += [each.summary for each in plan.comparisons]
     said += [stress.name for option in plan.options for stress in option.stress]
     said += [*plan.census.notes, *(each.verdict for each in plan.comparisons)]
@@ -188,7 +189,7 @@ def test_odd_counts_are_still_drawn(refusal, counts):
 def test_the_command_remakes_the_same_report_from_the_plan_alone(
     boombust, saved, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr("boombust.plan.first_screen.date", date)  # as the command reads the clock
+    monkeypatch.setattr("boombust.answer.sections.date", date)  # as the command reads the clock
     saved.save(tmp_path / "saved" / "plan.json")
     assert boombust("report", "saved", "--out", "again").returncode == 0
     assert (tmp_path / "again" / "report.html").read_text("utf-8") == render_report(saved)

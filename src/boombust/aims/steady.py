@@ -1,8 +1,17 @@
 """Steadier counts: a lower fluctuation index."""
 
 from types import MappingProxyType
+from typing import Any
 
-from boombust.aims.base import Aim
+import numpy as np
+
+from boombust.aims.base import Aim, best
+from boombust.plan import phrases
+from boombust.plan.contents import PlanContents
+from boombust.plan.evidence import Comparison
+from boombust.plan.forecast import Forecast
+from boombust.plan.words import Figure, Section
+from boombust.presentation.wording import number, percent
 
 
 class Steady(Aim):
@@ -18,3 +27,68 @@ class Steady(Aim):
             "outbreak_above": "they are two different aims",
         }
     )
+
+    # --- Words and figures
+
+    purpose = "keep the counts steady"
+    trouble = "the swings"
+    better = "smaller swings"
+    worse = "larger swings"
+    measure = "fluctuation index"
+
+    def downside(self, found: Forecast | Comparison) -> float:
+        return best(found.fluctuation)
+
+    def show(self, downside: float) -> str:
+        return f"{downside:.2f}"
+
+    def benefit(self, plan: PlanContents, forecast: Forecast) -> list[Section]:
+        left = percent(self.downside(forecast))
+        fall = f"the change from one count to the next falls to {left} of the mean"
+        short = f"{phrases.promise(plan, fall)} So far it has been {percent(_seen(plan))}."
+        tiles = _figures(plan)
+        return [Section("Benefit", short, phrases.in_words(tiles), figures=tiles)]
+
+    def left_alone(self, plan: PlanContents) -> list[Section]:
+        seen, tiles = percent(_seen(plan)), _figures(plan)
+        short = f"From one count to the next, the change averages {seen} of the mean."
+        return [
+            Section("So far", short),
+            Section("Swings", full=phrases.in_words(tiles), figures=tiles),
+        ]
+
+    def in_brief(self, plan: PlanContents, forecast: Forecast) -> str:
+        index = self.show(self.downside(forecast))
+        return phrases.with_effort(f"a fluctuation index of {index}", forecast)
+
+    def standing(self, plan: PlanContents) -> dict[str, Any]:
+        return super().standing(plan) | {"fluctuation": self.downside(plan.forecast)}
+
+    def usual_size(self, plan: PlanContents) -> float:
+        """Today's, if the level drifts."""
+        if len(plan.census.columns) == 1 and plan.unmanaged.mean:
+            return plan.unmanaged.mean
+        return super().usual_size(plan)
+
+
+def _figures(plan: PlanContents) -> list[Figure]:
+    alone, managed = plan.unmanaged.fluctuation, plan.forecast.fluctuation
+    seen = number(_seen(plan), 2)
+    note = "It is the usual change from one count to the next, as a share of the mean count."
+    if alone is None:
+        return [Figure("Fluctuation index", seen, note)]
+    note += f" In the census it was {seen}."
+    found = [Figure("Fluctuation index, left alone", f"about {alone.estimate:.2f}", note)]
+    if plan.rule and managed:
+        ends = f"It could be from {managed.low:.2f} to {managed.high:.2f}."
+        found.append(Figure("With the rule", f"about {managed.estimate:.2f}", ends))
+    return found
+
+
+def _seen(plan: PlanContents) -> float:
+    """The census's own fluctuation index."""
+    columns = plan.census.columns
+    runs = [plan.goal.size(np.array(r.counts, dtype=float).T, columns) for r in plan.census.records]
+    changes = np.concatenate([np.abs(np.diff(run)) for run in runs])
+    changes = changes[~np.isnan(changes)]
+    return float(changes.sum() / max(len(changes), 1) / np.nanmean(np.concatenate(runs)))

@@ -1,1 +1,1 @@
-"""The plan as a document: its goal, forecasts, file and wording. It fits and tries nothing."""
+"""The plan as a document: its goal, forecasts and evidence. It fits and tries nothing."""

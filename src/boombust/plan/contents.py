@@ -8,7 +8,6 @@ import msgspec
 
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.errors import InputError, check_whole
-from boombust.plan import answer
 from boombust.plan.acting import Counts, Covariates, act, doubts, last_census
 from boombust.plan.evidence import (
     Band,
@@ -22,13 +21,13 @@ from boombust.plan.evidence import (
     Visit,
     Year,
 )
-from boombust.plan.first_screen import first_screen
 from boombust.plan.forecast import Forecast, NearTerm, Stress
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
 from boombust.plan.stored_rules import restore
-from boombust.presentation.display import as_html, as_text
 from boombust.rules import Rule
+
+NOT_NEEDED = "no rule needed"  # the code of a refusal that is good news
 
 
 class Refusal(msgspec.Struct, frozen=True):
@@ -37,6 +36,7 @@ class Refusal(msgspec.Struct, frozen=True):
     code: str
     reason: str
     remedy: str
+    short_reason: str = ""  # for the first screen of a pilot; if empty, `reason` serves
 
 
 class Option(msgspec.Struct, frozen=True, kw_only=True):
@@ -46,7 +46,8 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     rule: dict[str, Any] | None  # in the form of `stored_rules`; None is doing nothing
     forecast: Forecast
     meets_goal: bool = False
-    why: str = ""  # one sentence on how it works
+    why: str = ""  # how it works
+    short_why: str = ""  # for the first screen; if empty, `why` serves
     side_effects: list[str] = []
     futures: list[Future] = []
     dangers: list[str] = []  # for the headline; each completes "But"
@@ -164,14 +165,3 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     ) -> list[str]:
         """Reasons to doubt `action` for this count."""
         return doubts(self.rule, self.census, count, previous, covariates)
-
-    def __repr__(self) -> str:
-        return as_text([(line.heading, line.words) for line in first_screen(self)])
-
-    def details(self) -> str:
-        """The rest of the answer: the near term, the ranges, the side effects and every warning."""
-        return as_text(answer.details(self))
-
-    def _repr_html_(self) -> str:
-        first = as_html([(line.heading, line.words) for line in first_screen(self)])
-        return f"{first}<details><summary>More</summary>{as_html(answer.details(self))}</details>"

@@ -18,6 +18,7 @@ class Check(msgspec.Struct, frozen=True):
     low: float
     high: float
     passed: bool
+    is_share: bool = False  # so it is shown as a percentage
 
 
 class Record(msgspec.Struct, frozen=True):
@@ -88,6 +89,7 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     counted_after: bool = False  # so each count here is the file's, with the action undone
     cycle: int = 1  # the censuses in each week or year, where their steps are unequal
     effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
+    step_given: bool = False  # with --step, so the times alone may not show it
 
     def range_of(self, covariate: str) -> tuple[float, float]:
         """Its least and greatest value."""
@@ -184,7 +186,7 @@ class Comparison(msgspec.Struct, frozen=True, kw_only=True):
     cut: float | None = None
     effort: float | None = None
     cost: float | None = None
-    frontier: list[tuple[float, float]] = []  # (effort, `Forecast.downside`), cheapest first
+    frontier: list[tuple[float, float]] = []  # (effort, `Aim.downside`), cheapest first
     summary: str = ""  # what this kind does, in plain words
     source: str = ""  # its paper
     own: bool = False  # the user's own rule

@@ -16,8 +16,8 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     """Long-run means over the plausible populations, with 90% intervals. Rates are per census.
 
     event_rate: censuses that find a crash or an outbreak, before any action.
-    cut: the share of the unmanaged events, or of the fluctuation index, that is prevented. For a
-        harvest, the catch as a share of what a manager who knew the true model could get.
+    cut: the share of the aim's trouble that is prevented. For a harvest, that is the catch as a
+        share of what a manager who knew the true model could get.
     confidence: the share of plausible populations in which the target cut is met, of those
         that have anything to prevent.
     effort, added, removed, cost: animals moved; the cost weighs them as the goal says. For a
@@ -47,9 +47,9 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     catch_variation: float | None = None
 
     @property
-    def downside(self) -> Estimate:
-        """What the effort is set against: the swings for a steady aim, and otherwise the events."""
-        return self.fluctuation or self.event_rate
+    def usual_action(self) -> float:
+        """The animals moved at a census at which the rule acts."""
+        return self.effort.estimate / (self.action_rate or 1)
 
 
 class NearTerm(msgspec.Struct, frozen=True, kw_only=True):

@@ -4,8 +4,10 @@ from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.goal import STEADY
+from boombust.plan.forecast import Forecast
+from boombust.plan.words import Figure
 from boombust.presentation.wording import listing, number, percent
 from boombust.rules.base import Names, Rule
 from boombust.rules.limits import count_per_animal
@@ -13,10 +15,10 @@ from boombust.values.estimate import Estimate
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
-    from boombust.plan.contents import PlanContents
 
 _RAREST = 1000  # simulations of this size cannot tell rarer events apart
 _COMMON = 0.28  # above this, "1 in 2" and "1 in 3" are too coarse
+_FAR_MORE = 1.75  # times the events in the census
 
 
 def steps(census: "CensusSummary | Census") -> tuple[str, str]:
@@ -153,15 +155,49 @@ def chance(share: float) -> str:
     return percent(min(max(round(20 * share), 1), 19) / 20)
 
 
-def of_the_usual(moved: float, plan: "PlanContents") -> str:
-    """`5% of the usual population`, for real animals."""
-    usual = plan.census.mean_total
-    if plan.goal.aim == STEADY and len(plan.census.columns) == 1:
-        usual = plan.unmanaged.mean or usual  # today's, if the level drifts
-    return f"{percent(moved * (plan.goal.detection or 1) / usual)} of the usual population"
+def expects_far_more(plan: PlanContents) -> bool:
+    """Of the events with no action, than a census that had none either."""
+    census = plan.census
+    acted = any(record.changes for record in census.records)
+    seen = _FAR_MORE * census.events / census.counted
+    return not acted and 0 < seen < plan.unmanaged.event_rate.estimate
 
 
-def watched(plan: "PlanContents") -> str:
+def as_seen(plan: PlanContents) -> str:
+    """What the census itself shows, to be read beside what the models expect with no action."""
+    census = plan.census
+    seen, found = census.events / census.counted, f"{census.events:,} of {census.counted:,} counts"
+    if any(record.changes for record in census.records):
+        return f"The census, with its actions, had them at {found}."
+    if expects_far_more(plan) and (plan.rule or plan.pilot):
+        return (
+            f"But the census had them at only {found}, so count on the smaller gain: from "
+            f"{how_often(seen, census)}."
+        )
+    return f"The census had them at {found}."
+
+
+def event_levels(plan: PlanContents) -> str:
+    """`below 350`; of several columns, `adults below 350`."""
+    goal = plan.goal
+    return f"{goal.watch} {goal.thresholds}" if len(plan.census.columns) > 1 else goal.thresholds
+
+
+def promise(plan: PlanContents, clause: str) -> str:
+    """A sentence on what a rule brings, which for a pilot is not yet sure."""
+    return f"If it works, {clause}." if plan.pilot else f"{sentence(clause)}."
+
+
+def with_effort(outcome: str, forecast: Forecast) -> str:
+    effort = forecast.effort.estimate
+    return f"{outcome}, moving about {number(effort, 2)} per census" if effort else outcome
+
+
+def in_words(figures: Sequence[Figure]) -> str:
+    return " ".join(f"{each.label}: {each.value}. {each.note}".strip() for each in figures)
+
+
+def watched(plan: PlanContents) -> str:
     """What the counts are of. Spawners counted after a harvest are not the run that came before."""
     if not plan.census.counted_after:
         return plan.goal.watch

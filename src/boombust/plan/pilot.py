@@ -22,7 +22,7 @@ class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     stop_at: so many events during the pilot are the sign to stop early.
     stop_if_it_works, stop_if_not: the chance of that sign.
     harder: it pushes harder than the `prospect`, so as to learn sooner.
-    why, dangers, side_effects: as for an option.
+    why, short_why, dangers, side_effects: as for an option.
     """
 
     chance: float
@@ -33,6 +33,7 @@ class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     stop_if_not: float
     harder: bool
     why: str
+    short_why: str = ""
     dangers: list[str]
     side_effects: list[str]
 

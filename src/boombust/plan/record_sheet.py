@@ -6,14 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from msgspec.structs import replace
-
 from boombust.census.command import command_words
 from boombust.census.reading.table.rows import TO_FILL_IN
-from boombust.census.reading.time.axis import STEP_IMPOSED
 from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError, check_choice, check_number
-from boombust.plan import answer
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary, Record
 from boombust.system.files import for_excel, inert
@@ -85,12 +81,6 @@ def pilot_sheet(plan: PlanContents) -> Sheet:
     if plan.pilot is None:
         raise InputError("This plan has no pilot, so there is no sheet for one.")
     return record_sheet(plan.census, map(Entry, plan.pilot.times))
-
-
-def command_for(plan: PlanContents, sheet: Sheet, file: str) -> str:
-    """The command that advises on `sheet`, saved as `file`, with the plan's goal."""
-    census = replace(plan.census, arguments=tuple(sheet.arguments(file)))
-    return answer.command(replace(plan, census=census, chosen=plan.recommended), later=True)
 
 
 def _entries(census: CensusSummary, record: Record) -> dict[float | str, Entry]:
@@ -192,7 +182,7 @@ def _keywords(census: CensusSummary, headings: dict[str, list[str]]) -> dict[str
         for keyword, names in headings.items()
         if names and keyword != "note"
     }
-    if any(note.startswith(STEP_IMPOSED) for note in census.notes):
+    if census.step_given:
         keywords["step"] = f"{census.step:.12g} {census.unit}".removesuffix(" step")
     times_tell = census.unit == "year" or isinstance(census.records[0].times[0], str)
     if census.calendar and census.calendar.clock == "steps":

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from boombust.aims import aim_of
 from boombust.plan.evidence import Fan
 from boombust.plan.goal import Goal
 from boombust.report.chart import Chart
@@ -18,7 +19,7 @@ def draw_thresholds(chart: Chart, goal: Goal, label: str = "") -> None:
 
 
 def event_label(goal: Goal) -> str:
-    return f"{goal.events.capitalize()}: {goal.thresholds}"
+    return f"{aim_of(goal).events.capitalize()}: {goal.thresholds}"
 
 
 def shade_events(chart: Chart, goal: Goal) -> None:

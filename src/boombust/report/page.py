@@ -2,16 +2,18 @@
 
 from base64 import b64encode
 from functools import cache
+from itertools import groupby
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 import jinja2
 
+from boombust import answer
+from boombust.aims import aim_of
 from boombust.errors import InputError
-from boombust.plan import aim_answer, answer, phrases
+from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
-from boombust.plan.first_screen import first_screen
-from boombust.plan.pilot_answer import stop
+from boombust.plan.words import Section
 from boombust.presentation import style
 from boombust.presentation.wording import listing, number, percent
 from boombust.report import methods
@@ -46,14 +48,16 @@ def view_of(plan: PlanContents) -> View:
 
 def render_report(plan: PlanContents) -> str:
     plans = [plan.with_option(option) for option in range(len(plan.options))]
-    return template_environment().get_template("report.html").render(
+    template = template_environment().get_template("report.html")
+    return template.render(
         plan=plan,
+        aim=aim_of(plan.goal),
         views=list(map(view_of, plans)),
         effects=list(map(effect_figure, plan.effects)),
         trade_off=trade_off(plan),
         letters=own_letters(plan),
         sheet=_pilot_sheet(plan) if plan.pilot else None,
-    )  # fmt: skip
+    )
 
 
 def render_card(plan: PlanContents) -> str:
@@ -67,11 +71,16 @@ def render_card(plan: PlanContents) -> str:
 
 
 def _pilot_sheet(plan: PlanContents) -> PilotSheet:
-    from boombust.plan.record_sheet import PILOT_FILE, command_for, pilot_sheet
+    from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet
 
     sheet = pilot_sheet(plan)
     address = f"data:text/csv;base64,{b64encode(sheet.text.encode()).decode()}"
-    return PilotSheet(PILOT_FILE, address, command_for(plan, sheet, PILOT_FILE))
+    return PilotSheet(PILOT_FILE, address, answer.command_for(plan, sheet, PILOT_FILE))
+
+
+def _by_title(sections: list[Section]) -> list[tuple[str, list[Section]]]:
+    groups = groupby(sections, lambda each: each.title or each.heading)
+    return [(title, list(group)) for title, group in groups]
 
 
 @cache
@@ -83,10 +92,8 @@ def template_environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(
-        answer=answer, aim_answer=aim_answer, phrases=phrases, methods=methods, style=style
-    )
-    environment.globals.update(first_screen=first_screen, stop=stop, log_of=log)
+    environment.globals.update(answer=answer, phrases=phrases, methods=methods, style=style)
+    environment.globals.update(aim_of=aim_of, log_of=log, by_title=_by_title)
     environment.filters.update(
         number=number, percent=percent, listing=listing, sentence=phrases.sentence
     )

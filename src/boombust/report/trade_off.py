@@ -1,32 +1,21 @@
 """The picture of benefit against cost, with a number to click for each option."""
 
 import math
+from collections.abc import Callable
 from itertools import cycle
 from string import ascii_uppercase
 
+from boombust.aims import aim_of
 from boombust.plan.contents import PlanContents
-from boombust.plan.goal import HARVEST, STEADY
+from boombust.plan.forecast import Forecast
 from boombust.presentation.wording import listing, number
 from boombust.report.chart import Badge, Chart, Figure
-from boombust.report.scales import Scale, from_zero
+from boombust.report.scales import from_zero
 
 # A badge's width and height with a little air, in percent of the chart on a phone.
 _WIDE, _TALL = 11.5, 10.5
 _PLACES = [(x * reach, y * reach) for reach in (1, 2, 3, 4) for x, y in
            ((0.6, -0.8), (0, -1), (1, 0), (-0.6, -0.8), (0.6, 0.8), (-1, 0), (0, 1))]  # fmt: skip
-_COST = "Cost: animals moved at the average census"
-_LESS_WORK = "In the long run. Higher is a greater benefit, and further left is less work."
-# The title, the caption and the two axes, for each aim.
-_WORDS = {
-    None: ("Benefit against cost", _LESS_WORK, _COST, "Benefit: share of {} prevented"),
-    STEADY: ("Benefit against cost", _LESS_WORK, _COST, "Benefit: share of the swings prevented"),
-    HARVEST: (
-        "Catch, risk and steadiness",
-        "In the long run. Further right is a larger catch, and lower is safer or steadier.",
-        "Average catch per census",
-        "Risk: share of censuses with {}",
-    ),
-}
 
 
 def own_letters(plan: PlanContents) -> dict[str, str]:
@@ -40,35 +29,32 @@ def trade_off(plan: PlanContents) -> Figure | None:
     frontiers = [each.frontier for each in plan.comparisons if each.frontier and not each.own]
     own = [each for each in plan.comparisons if each.kind in own_letters(plan) and each.own]
     own_efforts = [each.effort or 0.0 for each in own]
-    harvest, alone = plan.goal.aim == HARVEST, plan.unmanaged.downside.estimate
+    aim = aim_of(plan.goal)
+    alone = aim.downside(plan.unmanaged)
 
     def height(downside: float) -> float:
-        """A rule that backfires prevents nothing."""
-        return downside if harvest else max(1 - downside / alone, 0.0) if alone else 0.0
+        """Against a cost, it is the share prevented. A rule that backfires prevents nothing."""
+        if not aim.effort_is_cost:
+            return downside
+        return max(1 - downside / alone, 0.0) if alone else 0.0
 
-    own_rates = [height(each.fluctuation or each.event_rate or 0.0) for each in own]
-    title, caption, across, up = _WORDS[plan.goal.aim]
+    own_rates = [height(aim.downside(each)) for each in own]
+    title, caption, across, up, more = aim.picture()
     choice = len(forecasts) > 1
     if not (frontiers or choice):
         return None
     efforts = [forecast.effort.estimate for forecast in forecasts]
-    rates = [height(forecast.downside.estimate) for forecast in forecasts]
-    ranges = [forecast.downside if harvest else forecast.cut for forecast in forecasts]
+    rates = [height(aim.downside(forecast)) for forecast in forecasts]
+    ranges = [each.cut if aim.effort_is_cost else each.event_rate for each in forecasts]
     tried = [(effort, height(rate)) for frontier in frontiers for effort, rate in frontier]
     widest = 1.25 * max(efforts + own_efforts) or max((effort for effort, _ in tried), default=0)
-    chart = Chart(
-        from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15),
-        from_zero(
-            1.1 * max([each.high for each in ranges] + own_rates) if harvest else 1.0,
-            label=_as_percent,
-        ),
-        across,
-        up.format(plan.goal.events),
-    )
+    top = 1.0 if aim.effort_is_cost else 1.1 * max([each.high for each in ranges] + own_rates)
+    x_scale = from_zero(widest, stretched=len(efforts) > 2 and efforts[1] < widest / 15)
+    chart = Chart(x_scale, from_zero(top, label=_as_percent), across, up)
     if shown := [point for point in tried if point[0] < chart.x.high and point[1] < chart.y.high]:
         xs, ys = zip(*shown, strict=True)
         chart.dots(xs, ys, "tried", "A rule that was tried")
-    if plan.goal.aim != HARVEST:  # its options are of several kinds, and lie on no one curve
+    if aim.effort_is_cost:  # otherwise the options are of several kinds, and lie on no one curve
         chart.line(efforts, rates, "faint")
     for effort, ends in zip(efforts, ranges, strict=True):
         chart.line([effort, effort], [max(ends.low, 0), ends.high], "range", "Likely range (90%)")
@@ -79,7 +65,9 @@ def trade_off(plan: PlanContents) -> Figure | None:
         own_efforts, own_rates, own_letters(plan).values(), strict=True
     ):
         chart.letter(effort, risk, letter)
-    charts = [chart, *_steadiness(plan, chart.x, chart.legend)]
+    charts = [chart]
+    for label, share in more:
+        charts += _beside(chart, plan, across, label, share)
     if not choice:
         return Figure(title, caption, charts, layout="tall")
     _place_badges(chart, efforts, rates)
@@ -96,21 +84,25 @@ def _as_percent(share: float) -> str:
     return f"{number(100 * share)}%"
 
 
-def _steadiness(plan: PlanContents, catches: Scale, labels: dict[str, str]) -> list[Chart]:
-    """For a harvest: how much each option's catch varies."""
+def _beside(
+    first: Chart,
+    plan: PlanContents,
+    across: str,
+    up: str,
+    share: Callable[[Forecast], float | None],
+) -> list[Chart]:
+    """Another share against the same efforts, for the options that have one."""
     named = {str(n): option.forecast for n, option in enumerate(plan.options)}
     if plan.practice:
         named[own_letters(plan)[plan.practice.kind]] = plan.practice.forecast
-    points = {
-        k: (f.effort.estimate, f.catch_variation) for k, f in named.items() if f.catch_variation
-    }
+    points = {name: (f.effort.estimate, y) for name, f in named.items() if (y := share(f))}
     if not points:
         return []
     top = from_zero(1.2 * max(y for _, y in points.values()), label=_as_percent)
-    chart = Chart(catches, top, _WORDS[HARVEST][2], "How much the catch varies between censuses")
+    chart = Chart(first.x, top, across, up)
     for name, (x, y) in points.items():
         kind = "option" if name.isdigit() else "own"
-        chart.symbols([x], [y], kind, labels[kind])
+        chart.symbols([x], [y], kind, first.legend[kind])
         chart.letter(x, y, name)
     return [chart]
 

@@ -1,6 +1,5 @@
-"""Plans on disk: versioned JSON with a checksum."""
+"""Reading a plan from its file, and refusing one that is damaged."""
 
-import hashlib
 import json
 from pathlib import Path
 from typing import Any
@@ -9,18 +8,12 @@ import msgspec
 
 from boombust.errors import InputError
 from boombust.plan.stored_rules import restore, store
+from boombust.storage.format import FORMAT, VERSION, checksum_of
 from boombust.storage.migration import migrated
 from boombust.storage.plan import Plan
 from boombust.system.files import PathLike, user_path
 
-FORMAT, VERSION = "boombust plan", 3
 _CURE = "Restore it from a copy, or make it again with boombust advise."
-
-
-def plan_text(plan: Plan) -> str:
-    body = msgspec.json.decode(msgspec.json.encode(plan))
-    document = {"format": FORMAT, "version": VERSION, "checksum": _checksum(body), **body}
-    return _layout(document) + "\n"
 
 
 def load_plan(path: PathLike) -> Plan:
@@ -49,7 +42,7 @@ def parse_plan(data: bytes, path: PathLike) -> Plan:
         _check_all_read(current, plan)
     except (msgspec.ValidationError, InputError) as error:
         raise InputError(f"{path} is damaged: {str(error).rstrip('.')}. {_CURE}") from None
-    if checksum != _checksum(document):
+    if checksum != checksum_of(document):
         raise InputError(
             f"{path} is damaged or was edited: it does not match its checksum, so its rule may "
             f"not be the one that was tested. {_CURE}"
@@ -91,21 +84,3 @@ def _parse_json(data: bytes, path: PathLike) -> Any:
     except (ValueError, RecursionError):
         cause = "it is not JSON text"
     raise InputError(f"{path} is damaged or is not a plan: {cause}. {_CURE}")
-
-
-def _checksum(body: dict[str, Any]) -> str:
-    """Of the content alone: spacing, the order of keys, and 3 against 3.0 make no difference."""
-    canonical = json.dumps(json.loads(json.dumps(body), parse_int=float), sort_keys=True)
-    return hashlib.sha256(canonical.encode()).hexdigest()
-
-
-def _layout(value: Any, indent: str = "") -> str:
-    """Indented JSON, with each list of numbers on a single line."""
-    inner = indent + " "
-    if isinstance(value, dict) and value:
-        items, ends = [f"{json.dumps(k)}: {_layout(v, inner)}" for k, v in value.items()], "{}"
-    elif isinstance(value, list) and any(isinstance(item, dict | list) for item in value):
-        items, ends = [_layout(item, inner) for item in value], "[]"
-    else:
-        return json.dumps(value)
-    return f"{ends[0]}\n{inner}" + f",\n{inner}".join(items) + f"\n{indent}{ends[1]}"

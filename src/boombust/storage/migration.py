@@ -1,5 +1,7 @@
 """Plan files of earlier versions, brought up to this one. Nothing in them is lost or changed."""
 
+import re
+from copy import deepcopy
 from typing import Any
 
 from boombust.presentation import citations
@@ -36,40 +38,70 @@ _FAMILIES = {
 
 
 def migrated(document: dict[str, Any], version: int) -> dict[str, Any]:
-    """A damaged document is passed on as it is, for the reader to name the fault."""
-    return {1: _from_1, 2: _from_2}.get(version, dict)(document)
+    """What is damaged is passed on as it is, for the reader to name the fault.
+
+    A field needs no step here if its default means what earlier plans meant.
+    """
+    steps = [_from_1, _from_2, _from_3][version - 1 :]
+    if steps:
+        document = deepcopy(document)  # the checksum is of the original
+    for step in steps:
+        step(document)
+    return document
 
 
-def _from_2(document: dict[str, Any]) -> dict[str, Any]:
-    """Every other field of version 3 has a default that means what version 2 meant."""
-    census, options, pilot = (document.get(key) for key in ("census", "options", "pilot"))
-    if not (isinstance(census, dict) and census.get("patch") and isinstance(options, list)):
-        return document
-
-    def linked(holder: Any, key: str) -> Any:
-        """Its stages were always the patches, which a rule now says for itself."""
-        if not (isinstance(holder, dict) and isinstance(holder.get(key), dict)):
-            return holder
-        return holder | {key: holder[key] | {"linked": True}}
-
-    changed = {"options": [linked(each, "rule") for each in options]}
-    return document | changed | {"pilot": linked(pilot, "design")}
+def _from_1(document: dict[str, Any]) -> None:
+    for comparison in _parts(document, "comparisons"):
+        words = _KINDS.get(str(comparison.get("kind")), ("", ""))
+        comparison["summary"], comparison["source"] = words
+    for models in _parts(document, "models"):
+        document["summaries"] = {
+            name: next(words for phrase, words in _FAMILIES.items() if phrase in name)
+            for name in models
+        }
 
 
-def _from_1(document: dict[str, Any]) -> dict[str, Any]:
-    """Every other field of version 2 has a default that means what version 1 meant."""
-    comparisons, models = document.get("comparisons"), document.get("models")
-    if not isinstance(comparisons, list) or not isinstance(models, dict):
-        return document
+def _from_2(document: dict[str, Any]) -> None:
+    """With patches, a rule's stages were always the patches. It now says so for itself."""
+    if any(census.get("patch") for census in _parts(document, "census")):
+        for rule in _parts(document, "options", "rule") + _parts(document, "pilot", "design"):
+            rule["linked"] = True
 
-    def explained(comparison: Any) -> Any:
-        if not isinstance(comparison, dict):
-            return comparison
-        summary, source = _KINDS.get(str(comparison.get("kind")), ("", ""))
-        return comparison | {"summary": summary, "source": source}
 
-    summaries = {
-        name: next(words for phrase, words in _FAMILIES.items() if phrase in name)
-        for name in models
+def _from_3(document: dict[str, Any]) -> None:
+    """Version 3 kept these facts only within its sentences, so here alone prose is read."""
+    columns = []
+    for census in _parts(document, "census"):
+        columns = [name for name in _items(census.get("columns")) if isinstance(name, str)]
+        notes = map(str, _items(census.get("notes")))
+        census["step_given"] = any(note.startswith("Each count was put on a") for note in notes)
+    for check in _parts(document, "checks"):
+        check["is_share"] = str(check.get("name")).startswith("share")
+    for told in _parts(document, "options") + _parts(document, "pilot", "stakes"):
+        told["short_why"] = _first_clause(str(told.get("why", "")), columns)
+    for refusal in _parts(document, "refusal"):
+        refusal["short_reason"] = re.sub(r" \(a chance of .*?\)", "", str(refusal.get("reason")))
+
+
+def _first_clause(words: str, names: list[str]) -> str:
+    """A stop within a name, as in "T. castaneum", does not end it."""
+    within = {
+        at
+        for name in names
+        for found in re.finditer(re.escape(name), words)
+        for at in range(*found.span())
     }
-    return document | {"comparisons": list(map(explained, comparisons)), "summaries": summaries}
+    stops = [found.start() for found in re.finditer("[.:] ", words) if found.start() not in within]
+    return f"{words[: stops[0]]}." if stops else words
+
+
+def _parts(holder: dict[str, Any], *keys: str) -> list[dict[str, Any]]:
+    """The objects that are found by following these keys, through any lists on the way."""
+    found = [holder]
+    for key in keys:
+        found = [part for each in found for part in _items(each.get(key)) if isinstance(part, dict)]
+    return found
+
+
+def _items(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]

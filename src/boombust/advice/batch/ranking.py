@@ -4,17 +4,18 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from boombust.plan import answer
-from boombust.plan.goal import HARVEST
-from boombust.presentation.wording import number, percent
+from boombust import answer
+from boombust.aims import aim_of
+from boombust.answer.pilots import trial
+from boombust.plan.contents import NOT_NEEDED
 from boombust.storage.plan import Plan
 
-OUTCOMES = ("meets the goal", "falls short", "pilot", answer.NOT_NEEDED, "no rule", "failed")
+OUTCOMES = ("meets the goal", "falls short", "pilot", NOT_NEEDED, "no rule", "failed")
 _COLUMNS = (
     *("population", "outcome", "reason", "payoff", "cut", "unmanaged_rate", "event_rate"),
     *("event_rate_low", "event_rate_high", "effort", "scaled_effort", "crash_below"),
     *("outbreak_above", "counts", "answer", "plan", "pilot_chance_of_rule"),
-    *("pilot_chance", "fluctuation", "catch", "escapement"),
+    *("pilot_chance", "fluctuation", "catch", "escapement", "gain"),
 )
 
 
@@ -45,39 +46,23 @@ def summary_row(name: str, plan: Plan | Failure, folder: str = "") -> dict[str, 
         effort = pilot.moved.estimate / pilot.censuses
         return row | {
             "outcome": "pilot",
-            "answer": f"{answer.rule(plan)} {answer.pilot(plan)[0][1]}",
+            "answer": f"{answer.rule(plan)} {trial(plan, pilot)}",
             "pilot_chance_of_rule": pilot.chance_of_rule,
             "pilot_chance": stakes and stakes.chance,
             "effort": effort,
             "scaled_effort": effort / max(plan.unmanaged.mean, 1e-300),
         }
-    if plan.refusal and plan.refusal.code == answer.NOT_NEEDED:
-        return row | {"outcome": answer.NOT_NEEDED, "reason": None}
+    if plan.refusal and plan.refusal.code == NOT_NEEDED:
+        return row | {"outcome": NOT_NEEDED, "reason": None}
     if plan.refusal:
         return row
-    scaled = forecast.effort.estimate / max(plan.unmanaged.mean, 1e-300)
     risk = {
         "outcome": OUTCOMES[0 if plan.options[plan.chosen].meets_goal else 1],
         "event_rate": forecast.event_rate.estimate,
         "event_rate_low": forecast.event_rate.low,
         "event_rate_high": forecast.event_rate.high,
     }
-    if plan.goal.aim == HARVEST:
-        catch = forecast.effort.estimate
-        return row | risk | {"payoff": catch, "catch": catch, "escapement": forecast.escapement}
-    # The trouble prevented by moving as many animals as the mean population holds.
-    prevented = plan.unmanaged.downside.estimate - forecast.downside.estimate
-    return (
-        row
-        | risk
-        | {
-            "payoff": prevented / max(scaled, 1e-6),
-            "cut": forecast.cut.estimate,
-            "fluctuation": forecast.fluctuation and forecast.fluctuation.estimate,
-            "effort": forecast.effort.estimate,
-            "scaled_effort": scaled,
-        }
-    )
+    return row | risk | aim_of(plan.goal).standing(plan)
 
 
 def rank(rows: list[dict[str, Any]]) -> pd.DataFrame:
@@ -103,16 +88,6 @@ def describe_summary(summary: pd.DataFrame, most: int = 10) -> str:
         lines.append(f"{len(rows):>7,}  {label}")
     paying = summary[summary["payoff"].notna()].head(most)
     if len(paying):
-        harvest = paying["catch"].notna().any()
-        lines.append("The largest catches:" if harvest else "Where intervention pays best:")
-    lines += [f"{row.rank:>7}  {row.population}: {_gain(row)}" for row in paying.itertuples()]
+        lines.append("Where intervention pays best:")
+    lines += [f"{row.rank:>7}  {row.population}: {row.gain}" for row in paying.itertuples()]
     return "\n".join(lines)
-
-
-def _gain(row: Any) -> str:
-    if pd.notna(row.catch):
-        return f"about {number(row.catch, 2)} at each census, leaving {number(row.escapement, 2)}"
-    less = "smaller swings" if pd.notna(row.fluctuation) else "fewer events"
-    share = "under 0.01%" if row.scaled_effort < 1e-4 else percent(row.scaled_effort)
-    moving = f"moving {share} of the mean count at each census"
-    return f"{percent(row.cut)} {less}, {moving}"

@@ -2,14 +2,11 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import TYPE_CHECKING
 
+from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary, LastCount
 from boombust.plan.phrases import at_time, moves, sentence
 from boombust.presentation.wording import listing, number
-
-if TYPE_CHECKING:
-    from boombust.plan.contents import PlanContents
 
 FAR_LARGER = 3  # times the usual action
 _NEAR_ENOUGH = 0.1  # of a move, left undone
@@ -33,7 +30,7 @@ def age(census: CensusSummary, time: float | str, today: date) -> tuple[str, boo
     return words, days > 1.01 * census.step * _DAYS.get(census.unit, 1)
 
 
-def now(plan: "PlanContents", today: date) -> tuple[str, str]:
+def now(plan: PlanContents, today: date) -> tuple[str, str]:
     """The instruction, and what it rests on."""
     census, last = plan.census, plan.census.last
     if last is None:
@@ -62,7 +59,7 @@ def now(plan: "PlanContents", today: date) -> tuple[str, str]:
     return f"{sentence(action)}.", f"{counted} {_large_first_action(plan, last)}".strip()
 
 
-def _action(plan: "PlanContents", last: LastCount) -> tuple[str, bool]:
+def _action(plan: PlanContents, last: LastCount) -> tuple[str, bool]:
     """For every site; and whether that is what the rule says, rather than why it cannot."""
     census, changes = plan.census, plan.first_actions
     sites: dict[str, list[str]] = {}
@@ -102,12 +99,11 @@ def _still_to_do(census: CensusSummary, last: LastCount, change: float | dict[st
     return f"if there is still time, {moves(census.columns, rest)} beyond what you have recorded"
 
 
-def _large_first_action(plan: "PlanContents", last: LastCount) -> str:
-    change, forecast = plan.first_action, plan.forecast
+def _large_first_action(plan: PlanContents, last: LastCount) -> str:
+    change, usual = plan.first_action, plan.forecast.usual_action
     if change is None or last.acted or len(plan.census.latest) > 1:
         return ""
     moved = sum(map(abs, change.values())) if isinstance(change, Mapping) else abs(change)
-    usual = forecast.effort.estimate / (forecast.action_rate or 1)
     if plan.options[plan.chosen].gradual or not moved > FAR_LARGER * usual > 0:
         return ""
     words = f"That move is {number(moved / usual, 2)} times the usual one."

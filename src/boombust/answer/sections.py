@@ -1,0 +1,158 @@
+"""All that a plan says, as one list of sections. Every view lays out this list.
+
+The short forms make the first screen: all that must be read before acting, in about 120 words.
+"""
+
+from datetime import date
+
+from boombust.aims import aim_of
+from boombust.answer import statements
+from boombust.answer.first_action import now
+from boombust.answer.pilots import pilot_sections, trial
+from boombust.plan.contents import PlanContents, Refusal
+from boombust.plan.forecast import Forecast
+from boombust.plan.phrases import chance, sentence, steps, watched
+from boombust.plan.pilot import Pilot
+from boombust.plan.words import Figure, Section
+from boombust.presentation.wording import percent
+
+
+def sections_of(plan: PlanContents) -> list[Section]:
+    lead, basis = now(plan, date.today())
+    if plan.refusal and plan.pilot:
+        answer = _pilot(plan, plan.pilot, plan.refusal)
+    elif plan.refusal:
+        answer = _refusal(plan, plan.refusal)
+    elif plan.rule:
+        answer = _rule(plan)
+    else:
+        answer = _no_action(plan)
+    return [Section("Now", basis, lead=lead), *answer, *_besides(plan)]
+
+
+def first_screen(plan: PlanContents) -> list[Section]:
+    return [each for each in sections_of(plan) if each.lead or each.short]
+
+
+def details(plan: PlanContents) -> list[tuple[str, str]]:
+    """The full forms, with their headings."""
+    return [(each.heading, each.full) for each in sections_of(plan) if each.full]
+
+
+def _rule(plan: PlanContents) -> list[Section]:
+    option = plan.options[plan.chosen]
+    return [
+        Section("Rule", _how_to_count(plan), lead=statements.rule(plan)),
+        Section("Why", option.short_why or option.why, option.why, place="opening"),
+        Section("Soon", full=statements.near_term(plan), place="elsewhere"),
+        *_outcome(plan, plan.forecast),
+        *_trust(plan),
+    ]
+
+
+def _no_action(plan: PlanContents) -> list[Section]:
+    """Option 0, in a plan that has a rule to offer."""
+    return [
+        Section("Rule", lead=statements.rule(plan)),
+        *_short(aim_of(plan.goal).left_alone(plan)),
+        *_full(_outcome(plan, plan.forecast)),
+        Section("Trust", full=statements.basis(plan), title="How far to trust it"),
+    ]
+
+
+def _refusal(plan: PlanContents, refusal: Refusal) -> list[Section]:
+    return [
+        Section("Answer", statements.rule(plan)),
+        *aim_of(plan.goal).left_alone(plan),
+        *(each._replace(full="") for each in _what_next(plan, refusal)),
+        Section("Doubt", _join(*plan.warnings[:1])),
+    ]
+
+
+def _pilot(plan: PlanContents, pilot: Pilot, refusal: Refusal) -> list[Section]:
+    if stakes := pilot.stakes:
+        length = f"{pilot.censuses} {steps(plan.census)[1]}"
+        test = f"The pilot tests this for {length}. Record what you move, and then ask again."
+        rule = pilot.rule.describe(plan.census.columns)
+        odds = f"The chance that it works is about {chance(stakes.chance)}."
+        doubt = f"{sentence(refusal.short_reason or refusal.reason)}."
+        offer = [
+            Section("Try", _join(test, _how_to_count(plan)), trial(plan, pilot), rule),
+            Section("Why", stakes.short_why or stakes.why, stakes.why),
+            *_short(_outcome(plan, stakes.forecast)),
+            Section("Doubt", doubt, lead=_join(odds, statements.dangers(plan, "Take care:"))),
+        ]
+    else:  # from before format 3
+        words = trial(plan, pilot)
+        offer = [Section("Answer", statements.rule(plan)), Section("Try", words, words)]
+    return [
+        *(each._replace(place="pilot") for each in offer + pilot_sections(plan, pilot)),
+        *_full(aim_of(plan.goal).left_alone(plan) + _what_next(plan, refusal)),
+    ]
+
+
+def _outcome(plan: PlanContents, forecast: Forecast) -> list[Section]:
+    aim = aim_of(plan.goal)
+    if aim.effort_is_cost:
+        return [*aim.benefit(plan, forecast), statements.cost(plan, forecast)]
+    return aim.benefit(plan, forecast)
+
+
+def _trust(plan: PlanContents) -> list[Section]:
+    """Whatever should stop a reader; then how sure it is, and the gravest warning."""
+    aim, stop = aim_of(plan.goal), statements.dangers(plan, "Take care:")
+    if plan.options[plan.chosen].meets_goal:
+        short, full = aim.trust(plan)
+    else:
+        met = f"{percent(plan.forecast.confidence)} of simulations"
+        stop = _join(f"It cannot be relied on: it met {aim.asked} in only {met}.", stop)
+        short, full = "It is not field-tested.", statements.shortfall(plan)
+    return [
+        Section("Doubt", _join(short, *plan.warnings[:1]), lead=stop),
+        Section("Trust", full=_join(full, statements.basis(plan)), title="How far to trust it"),
+    ]
+
+
+def _what_next(plan: PlanContents, refusal: Refusal) -> list[Section]:
+    found = []
+    for heading, label, words in (
+        ("Outlook", "The outlook", statements.outlook(plan)),
+        ("Next", "What would change this answer", refusal.remedy),
+    ):
+        if words:
+            found.append(Section(heading, words, words, figures=[Figure(label, "", words)]))
+    return found
+
+
+def _besides(plan: PlanContents) -> list[Section]:
+    """What the details add to any kind of answer."""
+    found = [Section("Today", full=statements.practice(plan), title="Beside what you do today")]
+    if more := statements.stronger(plan):
+        words = f"{more} To follow it, give --option {len(plan.options) - 1}."
+        found.append(Section("Option", full=words, place="elsewhere"))
+    also = "What else would change, if it works" if plan.pilot else "What else would change"
+    for heading, title, sentences in (
+        ("Learnt", "What the recorded actions showed", statements.learnt(plan)),
+        ("Found", "What else the counts show", plan.findings),
+        ("Also", also, statements.followed(plan).side_effects),
+    ):
+        found += [Section(heading, full=words, title=title) for words in sentences]
+    return found + [Section("Warning", full=words, place="elsewhere") for words in plan.warnings]
+
+
+def _how_to_count(plan: PlanContents) -> str:
+    census = plan.census
+    meaning = f"The count here means {watched(plan)}." if census.counted_after else ""
+    return _join(meaning, f"Scale each count to {census.effort}." if census.effort else "")
+
+
+def _short(sections: list[Section]) -> list[Section]:
+    return [Section(each.heading, each.short, lead=each.lead) for each in sections]
+
+
+def _full(sections: list[Section]) -> list[Section]:
+    return [each._replace(short="", lead="") for each in sections]
+
+
+def _join(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
