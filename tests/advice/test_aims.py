@@ -9,10 +9,10 @@ from populations import census, ricker, table
 from scipy.special import lambertw
 
 import boombust as bb
+from boombust import answer
 from boombust.advice.explanation.practice import practice
 from boombust.models import Ricker, Varying
 from boombust.noise import Lognormal
-from boombust.plan import answer
 
 STOCK = Ricker(1.5, 10_000, noise=Lognormal(0.2), whole_numbers=True)
 

@@ -3,7 +3,7 @@ from io import BytesIO
 import pytest
 
 from boombust.app.routes import create_app
-from boombust.storage.file import plan_text
+from boombust.storage.format import plan_text
 
 PORT = 5111  # nothing listens: the test client calls the app directly
 

@@ -6,7 +6,7 @@ import pytest
 from populations import ricker, table
 
 import boombust as bb
-from boombust.plan.answer import command
+from boombust.answer import command
 
 KEPT = made.VERSION_1
 

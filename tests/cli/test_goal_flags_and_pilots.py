@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 import boombust as bb
 from boombust.advice.batch.ranking import rank, summary_row
 from boombust.cli.main import app
-from boombust.plan.answer import NOT_NEEDED
+from boombust.plan.contents import NOT_NEEDED
 from boombust.plan.record_sheet import record_sheet
 
 

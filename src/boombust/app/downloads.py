@@ -4,12 +4,12 @@ from collections.abc import Callable
 from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
+from boombust import answer
 from boombust.app.controls import Answers
 from boombust.app.season import new_entries, with_log
-from boombust.plan import answer
 from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet, record_sheet
 from boombust.report.page import render_card, render_report
-from boombust.storage.file import plan_text
+from boombust.storage.format import plan_text
 from boombust.storage.plan import Plan
 
 _UPDATED = "-updated"

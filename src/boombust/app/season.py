@@ -9,12 +9,12 @@ import msgspec
 import numpy as np
 from werkzeug.datastructures import MultiDict
 
+from boombust.answer.first_action import age
 from boombust.app.controls import Answers, as_typed, typed_number
 from boombust.census.census import Census, Replicate
 from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
 from boombust.plan.evidence import CensusSummary, Record, Visit
-from boombust.plan.first_action import age
 from boombust.plan.phrases import instruction, moves, when
 from boombust.plan.record_sheet import Entry
 from boombust.presentation.wording import listing

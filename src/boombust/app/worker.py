@@ -169,7 +169,7 @@ def own_fault(error: BaseException) -> str:
 def _plan(census: "Census", options: dict[str, Any], fits: Fits) -> str:
     from boombust.advice.advise import advise
     from boombust.inference.fit import fit
-    from boombust.storage.file import plan_text
+    from boombust.storage.format import plan_text
 
     reached("start")
     known, seed = Knowledge.among(options), options.get("seed", 0)

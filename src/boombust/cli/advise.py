@@ -116,7 +116,8 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
 
 
 def _advise_again(plan: "Plan", sheet: Path) -> str:
-    from boombust.plan.record_sheet import command_for, pilot_sheet
+    from boombust.answer import command_for
+    from boombust.plan.record_sheet import pilot_sheet
 
     out = join_command(["--out", str(sheet.parent)])
     return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {out}"
@@ -125,7 +126,7 @@ def _advise_again(plan: "Plan", sheet: Path) -> str:
 def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
     import msgspec
 
-    from boombust.plan import answer
+    from boombust import answer
 
     option = plan.options[plan.chosen]
     names = "first_action", "refusal", "pilot", "forecast", "unmanaged", "outlook", "learnt"

@@ -39,7 +39,7 @@ def next_action(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
 ) -> None:
     """Say how many to add or remove at this census."""
-    from boombust.plan import answer
+    from boombust import answer
     from boombust.plan.acting import act, doubts
     from boombust.plan.phrases import instruction
     from boombust.storage.file import load_plan
@@ -90,8 +90,8 @@ def _identity(plan: "Plan") -> dict[str, str]:
 
 
 def _about_pilot(plan: "Plan", followed: bool) -> str:
+    from boombust.answer import stop
     from boombust.plan.phrases import when
-    from boombust.plan.pilot_answer import stop
 
     assert plan.pilot is not None
     first, last, closing = (when(plan.census, plan.pilot.times[at]) for at in (0, -2, -1))

@@ -8,7 +8,7 @@ from populations import census, ricker, run_world, table
 import boombust as bb
 from boombust.advice.decision.scoring import score
 from boombust.advice.trial import Trial
-from boombust.plan.answer import command
+from boombust.answer import command
 from boombust.plan.goal import usual_actions
 from boombust.plan.record_sheet import Entry, record_sheet
 

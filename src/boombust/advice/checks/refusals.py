@@ -13,8 +13,7 @@ from boombust.inference.change_point import ChangePoint
 from boombust.inference.families import nulls
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
-from boombust.plan.answer import NOT_NEEDED
-from boombust.plan.contents import Refusal
+from boombust.plan.contents import NOT_NEEDED, Refusal
 from boombust.plan.goal import HARVEST, STEADY, Goal
 from boombust.plan.pilot import Pilot
 from boombust.presentation.wording import listing, number, percent

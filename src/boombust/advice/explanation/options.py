@@ -13,8 +13,8 @@ from boombust.advice.explanation.stress import stress_test
 from boombust.advice.explanation.verdicts import objection
 from boombust.advice.explanation.why import why
 from boombust.advice.trial import Trial
+from boombust.answer.first_action import FAR_LARGER
 from boombust.plan.contents import Option
-from boombust.plan.first_action import FAR_LARGER
 from boombust.plan.forecast import Stress, forecast_from, forecast_from_census
 from boombust.plan.goal import HARVEST
 from boombust.plan.stored_rules import store

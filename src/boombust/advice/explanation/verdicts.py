@@ -9,6 +9,7 @@ from boombust.advice.decision.loss import cheapest
 from boombust.advice.decision.scoring import Finalist, judge, trade_offs
 from boombust.advice.explanation.harvest import forecast_of
 from boombust.advice.explanation.practice import PRACTICE
+from boombust.aims import Aim, aim_of
 from boombust.plan.contents import Option
 from boombust.plan.evidence import Comparison
 from boombust.plan.goal import HARVEST, Goal
@@ -25,7 +26,12 @@ def compare_kinds(decision: Decision) -> list[Comparison]:
         given: dict = {"kind": kind.name, "summary": kind.summary, "source": kind.source}
         if own := [each for each in decision.finalists if each.kind == kind.name]:
             best = _best_of(own, decision)
-            given |= _figures(best, [each for each in own if each.strain.is_safe()], census.columns)
+            given |= _figures(
+                best,
+                [each for each in own if each.strain.is_safe()],
+                census.columns,
+                aim_of(decision.trial.goal),
+            )
             found.append(Comparison(verdict=_verdict(best, decision), **given))
         else:
             found.append(
@@ -46,7 +52,12 @@ def compare_own(
             for name, rule in own.items()
         ]
     return [
-        Comparison(kind=f.kind, verdict=_on_own(f, decision), **given, **_figures(f, [f], columns))
+        Comparison(
+            kind=f.kind,
+            verdict=_on_own(f, decision),
+            **given,
+            **_figures(f, [f], columns, aim_of(decision.trial.goal)),
+        )
         for f in judge([(name, rule, 1) for name, rule in own.items()], decision.trial)
     ]
 
@@ -66,7 +77,7 @@ def compare_practice(rule: Rule, decision: Decision) -> tuple[Option, Comparison
         verdict=_on_own(found, decision),
         summary="The rule that best fits your latest recorded actions.",
         own=True,
-        **_figures(found, [found], columns),
+        **_figures(found, [found], columns, aim_of(decision.trial.goal)),
     )
 
 
@@ -180,8 +191,8 @@ def _on_own(finalist: Finalist, decision: Decision) -> str:
     return f"{words}. Beware: {objection(finalist.strain, goal)}."
 
 
-def _figures(best: Finalist, usable: list[Finalist], columns: tuple[str, ...]) -> dict:
-    points = sorted((f.forecast.effort.estimate, f.forecast.downside.estimate) for f in usable)
+def _figures(best: Finalist, usable: list[Finalist], columns: tuple[str, ...], aim: Aim) -> dict:
+    points = sorted((f.forecast.effort.estimate, aim.downside(f.forecast)) for f in usable)
     return {
         "rule": best.rule.describe(columns),
         "event_rate": best.forecast.event_rate.estimate,
