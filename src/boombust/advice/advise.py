@@ -1,13 +1,13 @@
 """From a census and a goal to a plan."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
 
 from boombust.advice.assembly import make_plan
 from boombust.advice.goal_setting import make_goal
+from boombust.aims import aim_of
 from boombust.census.census import Census
 from boombust.engine.cases import AnyRule
 from boombust.errors import InputError, naming
@@ -15,7 +15,7 @@ from boombust.inference.choosing import choose_families
 from boombust.inference.family import Family
 from boombust.inference.fit import Fit, fit_checked
 from boombust.inference.observations import checked_observations
-from boombust.plan.goal import STEADY, Names, Threshold
+from boombust.plan.goal import Names, Threshold
 from boombust.plan.stored_rules import can_store, store
 from boombust.rules import Rule
 from boombust.rules.limits import GivenLimit
@@ -99,12 +99,14 @@ def advise(
     with naming("families"):
         asked = () if families is None else choose_families(observed, families)[1]
     goal = make_goal(census, given | known._asdict())
-    fitting = partial(fit_checked, census, observed, families, int(seed), aim == STEADY)
-    fit = fit.drifting() if fit and aim == STEADY else fit
-    own = _own(rules, census)
-    plan = make_plan(census, observed, goal, fit or fitting, own, int(seed))
+    own, drift = _own(rules, census), aim_of(goal).follows_drift
+    if fit is None:
+        fit = fit_checked(census, observed, families, int(seed), drift)
+    else:
+        fit, asked = fit.drifting() if drift else fit, fit._asked
+    plan = make_plan(census, goal, fit, own, int(seed))
     kept = {name: store(rule) if can_store(rule) else None for name, rule in own.items()}
-    return replace(plan, families=fit._asked if fit else asked, rules=kept)
+    return replace(plan, families=asked, rules=kept)
 
 
 @naming("fit")

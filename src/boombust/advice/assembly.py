@@ -1,7 +1,7 @@
 """Putting the plan together, from the checks, the decision and the evidence."""
 
 import platform
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from functools import partial
 
@@ -14,8 +14,8 @@ from boombust.advice.checks import refusals, weak_points
 from boombust.advice.checks.outliers import odd_counts
 from boombust.advice.checks.posterior_predictive import check_models, unmanaged_event_rate
 from boombust.advice.decision.decide import Decision, decide
+from boombust.advice.decision.judging import SUPPORT
 from boombust.advice.decision.pilot import design_pilot
-from boombust.advice.decision.scoring import SUPPORT
 from boombust.advice.explanation import findings, pictures
 from boombust.advice.explanation.near_term import CENSUSES, Today
 from boombust.advice.explanation.options import census_only, offer
@@ -27,36 +27,27 @@ from boombust.advice.explanation.verdicts import (
     compare_practice,
     too_large,
 )
+from boombust.advice.streams import Streams
+from boombust.aims import aim_of
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import Diagnosis, diagnose_watched
 from boombust.inference.change_point import find_change_point
 from boombust.inference.fit import Fit
-from boombust.inference.observations import Observations
-from boombust.plan.goal import HARVEST, STEADY, Goal
+from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.storage.plan import Plan
 
 
-def make_plan(
-    census: Census,
-    observed: Observations,
-    goal: Goal,
-    fit: Fit | Callable[[], Fit],
-    own: Mapping[str, Rule],
-    seed: int,
-) -> Plan:
-    """`fit` is a way to make one, if none was given."""
+def make_plan(census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int) -> Plan:
     examine = partial(diagnose_watched, census, goal.watch, seed)
-    key = "diagnosis", goal.watch, seed
-    diagnosis = fit.remember(key, examine) if isinstance(fit, Fit) else examine()
+    diagnosis = fit.remember(("diagnosis", goal.watch, seed), examine)
     today = Today(pictures.summarise_census(census, goal), goal, diagnosis.verdict == "chaotic")
     plan = _bare_plan(today, diagnosis, odd_counts(census), seed)
-    fitted = fit if isinstance(fit, Fit) else fit()
-    if refusal := refusals.before_fitting(census, observed, goal, diagnosis):
-        outlook = pictures.outlook(fitted, goal, CENSUSES)
+    if refusal := refusals.from_the_counts(census, fit.observations, aim_of(goal), diagnosis):
+        outlook = pictures.outlook(fit, goal, CENSUSES)
         compared = compare_own(own, None, census.columns)
         return replace(plan, refusal=refusal, outlook=outlook, comparisons=compared)
-    return _with_advice(_with_fit(plan, fitted), fitted, today, own)
+    return _with_advice(_with_fit(plan, fit), fit, today, own)
 
 
 def _bare_plan(today: Today, diagnosis: Diagnosis, warnings: list[str], seed: int) -> Plan:
@@ -101,59 +92,60 @@ def _with_fit(plan: Plan, fit: Fit) -> Plan:
 
 def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) -> Plan:
     goal, warnings, columns = plan.goal, list(plan.warnings), plan.census.columns
-    seed = 10 * plan.seed  # so that no two seeds, or two steps of the work, share their weather
-    checked, rate = check_models(fit, goal), unmanaged_event_rate(fit, goal, seed)
+    aim, seeds = aim_of(goal), Streams.of(plan.seed)
+    checked = check_models(fit, aim)
+    rate = unmanaged_event_rate(fit, goal, seeds.unmanaged) if aim.about_events else 1.0
     change = fit.remember(
         ("change", goal.watch), lambda: find_change_point(fit, goal.watched(columns))
     )
-    if change and (goal.aim == STEADY or not change.decisive) and not fit.drivers.drifts:
+    if change and (aim.follows_drift or not change.decisive) and not fit.drivers.drifts:
         sign = refusals.describe_change(fit, change)
         warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
     plan = replace(plan, checks=checked.checks, warnings=warnings)
-    if refusal := refusals.after_fitting(fit, goal, change, rate, checked):
+    if refusal := refusals.from_the_models(fit, aim, change, rate, checked):
         return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns))
 
-    decision = decide(fit, goal, 1.0 if goal.aim else rate, seed + 1)
-    plan, decision = _with_answer(plan, decision, today, seed + 5)
+    plan, decision = _with_answer(plan, decide(fit, aim, rate, seeds), today, seeds)
     if plan.rule or plan.pilot:
         if not (fit.drivers.drifts or fit.observations.collapsed.any()):
             warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
-        warnings += weak_points.model_warnings(plan.census, goal, fit, bool(plan.pilot))
+        warnings += weak_points.model_warnings(plan.census, aim, fit, bool(plan.pilot))
     warnings += weak_points.narrowed_actions(goal)  # last, since the first screen shows the first
     comparisons = compare_own(own, decision, columns) + compare_kinds(decision)
     if usual := fit.remember("practice", lambda: practice(fit)):
         option, comparison = compare_practice(usual, decision)
         plan = replace(plan, practice=option)
-        comparisons += [comparison] * (comparison.kind not in own)
+        if comparison.kind not in own:
+            comparisons.append(comparison)
     return replace(
         plan,
         comparisons=comparisons,
         warnings=warnings,
         curve=fit.remember("curve", lambda: pictures.fitted_curve(fit)),
-        scatter=pictures.next_counts(fit, goal, seed + 9),
+        scatter=pictures.next_counts(fit, goal, seeds.unmanaged),
     )
 
 
-def _with_answer(plan: Plan, decision: Decision, today: Today, seed: int) -> tuple[Plan, Decision]:
+def _with_answer(
+    plan: Plan, decision: Decision, today: Today, seeds: Streams
+) -> tuple[Plan, Decision]:
     """The decision is a rule if the evidence supports it, a pilot if not, or else a refusal."""
-    fit, goal, chosen = decision.trial.fit, plan.goal, decision.chosen
+    fit, aim, chosen = decision.trial.fit, decision.trial.aim, decision.chosen
     supported = chosen if chosen and chosen.is_supported else None
     options, recommended = offer(decision, supported, today)
     plan = replace(plan, options=options, recommended=recommended, chosen=recommended)
     if supported:
         return plan, decision
-    if goal.aim == HARVEST:
-        return replace(plan, refusal=refusals.no_rule_works(goal, 0)), decision
-    design = design_pilot(decision, seed)
-    pilot = describe_pilot(design, decision, today.chaotic, seed + 1) if design else None
+    design = None if aim.benefit_is_direct else design_pilot(decision, seeds.preposterior)
+    pilot = describe_pilot(design, decision, today.chaotic, seeds.stakes) if design else None
     # The rivals are the reason if they are likely, or if a rule would pay without them.
-    doubt = fit.rivals_weight
+    doubt = 0.0 if aim.benefit_is_direct else fit.rivals_weight
     if doubt > 1 / 2 or (doubt > 1 - SUPPORT and decision.if_responsive[1]):
-        refusal = refusals.outside_driver(fit, goal, pilot)
+        refusal = refusals.outside_driver(fit, aim.goal, pilot)
     elif pilot:
-        refusal = refusals.uncertain(goal)
+        refusal = refusals.uncertain(aim)
     else:
-        refusal = refusals.no_rule_works(goal, max((f.cut for f in decision.small), default=0))
+        refusal = refusals.no_rule_works(aim, max((f.cut for f in decision.small), default=0))
     if len(options) == 1 and (larger := too_large(decision)):
         refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
     tried = decision._replace(chosen=design.finalist if design else None)

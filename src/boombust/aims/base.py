@@ -1,23 +1,55 @@
 """The interface of an aim. A subclass with a `name` of its own can be asked for by that name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from boombust.errors import check_choice
 from boombust.plan import phrases
-from boombust.plan.contents import PlanContents
-from boombust.plan.evidence import Comparison
+from boombust.plan.contents import PlanContents, Refusal
+from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
 from boombust.plan.words import Figure, Reason, Section
-from boombust.presentation.wording import about, percent
+from boombust.presentation.wording import about, number, percent
+from boombust.rules import Rule
+from boombust.values.arrays import Bools, Floats
 from boombust.values.estimate import Estimate
 
 if TYPE_CHECKING:  # `next` words a plan, and is quicker to start without it
     from boombust.census.census import Census
+    from boombust.diagnosis.diagnose import Diagnosis
+    from boombust.inference.fit import Fit
+    from boombust.inference.observations import Observations
 
 AIMS: dict[str | None, type["Aim"]] = {}
+SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
+UNLUCKY = 0.2  # the share of draws in which a constraint on size may be broken
+LONGER = "A longer or more precise census could show a pattern that this one cannot."
+Scores = dict[str, Floats]  # by the name of the index
+
+
+class Trajectories(NamedTuple):
+    """True sizes and real animals, each [run, step, column]."""
+
+    before: Floats
+    after: Floats
+    change: Floats
+
+
+class Constraint(NamedTuple):
+    ratios: Floats  # for each rule. Above 1, it is broken
+    objection: Callable[[float], str]  # from such a ratio; it completes "But"
+    of_safety: bool = True  # if not it is of size, and a rule beyond it may still be an option
+
+
+class ImplementationError(NamedTuple):
+    """One way for actions to go wrong."""
+
+    effect: float = 1.0  # times what was meant
+    skipped: float = 0.0
+    late: bool = False
 
 
 class Picture(NamedTuple):
@@ -38,6 +70,7 @@ class Aim:
 
     name: ClassVar[str | None]
     summary: ClassVar[str]  # for help and menus; completes "The aim is"
+    hint: ClassVar[str] = "With this aim, a threshold is optional."  # in the app
     usual_cut: ClassVar[float] = 0.9
     needs_threshold: ClassVar[bool] = False
     ways: ClassVar[tuple[str, ...]] = ("add", "remove")  # the actions that it can use
@@ -52,11 +85,169 @@ class Aim:
         """The columns that may be touched, where the user names none."""
         return census.columns
 
+    # --- The loss
+
+    reads_swings: ClassVar[bool] = True  # if not, the indices of swings are left out, for speed
+
+    def loss(self, runs: Scores, yardsticks: Scores) -> Floats:
+        """The trouble in each simulated future, which is never negative.
+
+        runs: each index of `compare`, as [rule, draw, future]. The first rule is doing nothing.
+        yardsticks: likewise, for the rules of that name.
+        """
+        raise NotImplementedError
+
+    def yardsticks(self, fit: "Fit") -> list[Rule]:
+        """Rules that the loss is measured against, if it needs any."""
+        return []
+
+    @property
+    def target(self) -> float:
+        """The share of the trouble to be rid of."""
+        return self.goal.target_cut
+
+    # If not, the animals moved are the benefit, and what they are set against is risk.
+    effort_is_cost: ClassVar[bool] = True
+    # Whether the benefit comes wherever the swings come from, so that no pilot is needed.
+    benefit_is_direct: ClassVar[bool] = False
+    most_doubt: ClassVar[float] = 1.0  # the most weight that the rivals get in the loss
+    headroom: ClassVar[float] = 1.0  # times the usual ceiling on simulated sizes
+    catchable: ClassVar[float] = 1.0  # the most of those present that can be removed
+
+    # --- Candidates
+
+    kinds: ClassVar[tuple[str, ...]] = (
+        *("floor", "cap", "soft cap", "floor and cap"),
+        *("seasonal limiter", "covariate limiter", "limiters in several patches"),
+        *("adaptive limiter", "floor and adaptive limiter", "adaptive harvest"),
+        "adaptive limiters in several patches",
+        *("target-oriented control", "constant feedback", "proportional feedback"),
+    )
+    reach: ClassVar[float] = 1.0  # times the greatest known size, that a rule may aim for
+    most_taken: ClassVar[float] = 0.5  # of a protected count, at any one census
+    milder: ClassVar[tuple[float, ...]] = (1 / 3, 2 / 3)  # further options, as shares of the cut
+    offers_each_kind: ClassVar[bool] = False  # the best of each is an option too
+
+    def known_sizes(self, observed: "Observations") -> Floats:
+        """[row, column]: those that rules keep within."""
+        return observed.counts
+
+    @property
+    def protects(self) -> bool:
+        """Whether the population is wanted, so that a deep cull would go against the goal."""
+        return True
+
+    @property
+    def limits_culls(self) -> bool:
+        """Whether `most_taken` applies. The user's own limit replaces it."""
+        goal = self.goal
+        return goal.low is not None and "remove" in goal.allow and not goal.limits("remove")
+
+    # --- Checks
+
+    about_events: ClassVar[bool] = False  # its trouble is the counts beyond the thresholds
+    follows_drift: ClassVar[bool] = False  # it has no scale, so the models may let the level drift
+    stresses: ClassVar[Mapping[str, ImplementationError]] = MappingProxyType(
+        {  # each completes "If actions"
+            "have half their effect": ImplementationError(effect=0.5),
+            "have twice their effect": ImplementationError(effect=2.0),
+            "come one census late": ImplementationError(late=True),
+            "are skipped one time in four": ImplementationError(skipped=0.25),
+        }
+    )
+
+    def constraints(
+        self, fit: "Fit", scores: Scores, weights: Floats, responsive: Bools
+    ) -> Iterable[Constraint]:
+        """Beyond those on every aim. `scores` are [rule, draw], and the first is doing nothing."""
+        return ()
+
+    def minds_trend(self, observed: "Observations") -> bool:
+        """Whether a trend that dominates the census rules advice out."""
+        return not self.follows_drift
+
+    def refuse_counts(
+        self, census: "Census", observed: "Observations", diagnosis: "Diagnosis"
+    ) -> Refusal | None:
+        return None
+
+    def refuse_fit(self, fit: "Fit", event_rate: float) -> Refusal | None:
+        """`event_rate` is that of the typical model, left alone, if the aim is `about_events`."""
+        return None
+
+    def census_warnings(self, census: CensusSummary) -> list[str]:
+        return []
+
+    def doubt_warnings(self, doubt: float) -> list[str]:
+        """For a rule, given the rivals' weight."""
+        if doubt < 0.01:
+            return []
+        outcome = "do little or nothing"
+        if self.goal.survival:
+            outcome = "help only through the animals that survive each census"
+        chance = f"The chance that the swings come from outside is {percent(doubt)}."
+        return [f"{chance} The rule would then {outcome}."]
+
+    # --- What advice says of a rule
+
+    def figures(self, forecast: Forecast, trouble: Floats) -> Forecast:
+        """With any of its own that follow from the loss in each draw."""
+        return forecast
+
+    def from_trajectories(self, forecast: Forecast, fit: "Fit", run: Trajectories) -> Forecast:
+        """With any that need each census, and not just their sums."""
+        return forecast
+
+    def why(
+        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+    ) -> Reason:
+        """How a rule works. The two futures are alike until step 0, when the rule starts."""
+        return Reason("", "")
+
+    def dangers(self, forecast: Forecast, fit: "Fit") -> list[str]:
+        """Beyond those of any rule. Each completes "But"."""
+        return []
+
+    def why_chosen(self, meets_goal: bool) -> str:
+        if meets_goal:
+            return "no simpler or clearly cheaper rule meets the goal"
+        return f"it is not sure of {self._cut_asked}, but coming nearer would cost too much"
+
+    def shortcoming(self, found: Forecast, chosen: Forecast, meets_goal: bool) -> str:
+        """Of a small and safe rule that was not chosen. Empty where it is much the same."""
+        if not meets_goal and found.cut.estimate < chosen.cut.estimate:
+            return f"Too weak: it is not sure of {self._cut_asked}."
+        ratio = found.cost / max(chosen.cost, 1e-300)
+        return f"It costs {number(ratio, 2)} times as much." if ratio > 1 + SLIGHT else ""
+
+    def verdict(self, own: Forecast, chosen: Forecast | None) -> str:
+        """On a rule of the user's own."""
+        words = f"It makes little difference to {self.trouble}"
+        if (cut := own.cut.estimate) > SLIGHT:
+            words = f"It prevents {about(cut)} of {self.trouble}"
+        elif cut < -SLIGHT:
+            words = f"It brings about {self._change(cut)}"
+        if chosen and chosen.cost > 0:
+            ratio = number(own.cost / chosen.cost, 2)
+            words += f", at {ratio} times the cost of the recommended rule"
+        return f"{words}."
+
+    def why_no_rule(self, best_cut: float) -> tuple[str, list[str]]:
+        """The reason, and any remedies."""
+        goal, remedies = self.goal, []
+        if len(goal.allow) == 1 or any(map(goal.limits, goal.allow)):
+            remedies.append("Allowing other or larger actions may help.")
+        best = f"the best would prevent about {percent(best_cut)}"
+        reason = f"no small and safe rule prevents enough of {self.trouble} to be worth its cost"
+        return f"{reason}: {best if best_cut > SLIGHT else 'none helped'}", remedies
+
+    @property
+    def _cut_asked(self) -> str:
+        return f"a cut of {percent(self.goal.target_cut)}"
+
     # --- Words and figures
     # Give `purpose` and `trouble`. The rest is true of any aim, as it rests on `Forecast.cut`.
 
-    # If not, the animals moved are the benefit, and are set against the `downside` itself.
-    effort_is_cost: ClassVar[bool] = True
     moved: ClassVar[str] = "animals moved"
     assumptions: ClassVar[tuple[str, ...]] = ()  # of the simulations, beyond the usual ones
     safeguards: ClassVar[str] = (
@@ -73,6 +264,11 @@ class Aim:
     def trouble(self) -> str:
         """Completes "It prevents 60% of"."""
         return "trouble"
+
+    @property
+    def label(self) -> str:
+        """What tells its goal from another, in a few words."""
+        return self.purpose
 
     @property
     def task(self) -> str:

@@ -1,13 +1,32 @@
 """Fewer counts beyond the thresholds: the usual aim."""
 
-from boombust.aims.base import Aim, best
+from itertools import product
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from boombust.aims.base import LONGER, Aim, Scores, Trajectories, best
 from boombust.plan import phrases
-from boombust.plan.contents import PlanContents
-from boombust.plan.evidence import Comparison
+from boombust.plan.contents import NOT_NEEDED, PlanContents, Refusal
+from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
-from boombust.plan.words import Figure, Section
-from boombust.presentation.wording import listing
+from boombust.plan.goal import Goal
+from boombust.plan.words import Figure, Reason, Section
+from boombust.presentation.wording import listing, number, percent
+from boombust.values.arrays import Floats
 from boombust.values.estimate import Estimate
+
+if TYPE_CHECKING:
+    from boombust.census.census import Census
+    from boombust.diagnosis.diagnose import Diagnosis
+    from boombust.inference.fit import Fit
+    from boombust.inference.observations import Observations
+
+_RAREST = 0.005  # the least event rate that needs a rule
+_MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
+_LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
+_FEWEST = 5  # prevented events to give a reason from
+_SOON = 0.6  # the first census that has this share of the greatest benefit tells the story
 
 
 class FewerEvents(Aim):
@@ -16,6 +35,125 @@ class FewerEvents(Aim):
     name = None
     summary = "fewer crashes or outbreaks"
     needs_threshold = True
+
+    # --- The loss
+
+    reads_swings = False
+
+    def loss(self, runs: Scores, yardsticks: Scores) -> Floats:
+        return runs["event_rate"]
+
+    # --- Candidates
+
+    kinds = (
+        *Aim.kinds,
+        *("alert zones", "nearer-side zones", "hot region", "partial control", "optimal policy"),
+    )
+
+    @property
+    def protects(self) -> bool:
+        return self.goal.crash_below is not None
+
+    # --- Checks
+
+    about_events = True
+
+    def minds_trend(self, observed: "Observations") -> bool:
+        """Not in runs that each end in a collapse."""
+        return not observed.collapsed.any()
+
+    def refuse_counts(
+        self, census: "Census", observed: "Observations", diagnosis: "Diagnosis"
+    ) -> Refusal | None:
+        return _outgrown(census, self.goal, diagnosis)
+
+    def refuse_fit(self, fit: "Fit", event_rate: float) -> Refusal | None:
+        return self._never_approached(fit.observations, event_rate) or _unregulated(fit)
+
+    def _never_approached(self, observed: "Observations", rate: float) -> Refusal | None:
+        goal, rare, acted = self.goal, rate < _RAREST, bool(observed.changes.any())
+        sizes = goal.size(observed.filled, observed.names)
+        low, high = float(sizes.min()), float(sizes.max())
+        if goal.is_event(sizes).any():
+            return self._not_needed(acted) if rare else None
+        far = (goal.crash_below or 0) < low / 4 and (goal.outbreak_above or 2 * high) >= 2 * high
+        if not (rare or (far and not acted)):
+            return None
+        return Refusal(
+            "threshold never approached",
+            f"the threshold is never approached: no count is {goal.thresholds} (they run from "
+            f"{number(low)} to {number(high)}), so there is nothing to learn a rule from",
+            "If that is the level that matters, keep watching. Otherwise choose a threshold within "
+            "the range of the counts.",
+        )
+
+    def _not_needed(self, acted: bool) -> Refusal:
+        seldom = f"a count {self.goal.thresholds} at fewer than 1 census in {1 / _RAREST:.0f}"
+        if not acted:
+            return Refusal(
+                NOT_NEEDED,
+                f"in the long run, the models expect {seldom}",
+                "Keep counting, and advise again if the count nears that level. The earlier "
+                f"{self.events} may have had a cause that the counts do not show.",
+            )
+        remedy = (
+            f"That is only if you stop moving animals: the {self.events} so far may have come "
+            "from your own actions."
+        )
+        if not self.goal.outbreak_above:
+            remedy += " To go on removing safely, give --aim harvest with the same threshold."
+        reason = f"once the population has been left alone for a while, the models expect {seldom}"
+        return Refusal(NOT_NEEDED, reason, remedy)
+
+    def census_warnings(self, census: CensusSummary) -> list[str]:
+        if census.events < 3:
+            few = ("no count", "only one count", "only two counts")[census.events]
+            return [
+                f"The census has {few} {self.goal.thresholds}, so the frequency of {self.events} "
+                "rests on the models."
+            ]
+        if census.events > census.counted / 2:
+            return [
+                f"Most counts are {self.goal.thresholds}: the goal asks for a different "
+                "population, not a steadier one. Check the threshold."
+            ]
+        return []
+
+    # --- What advice says of a rule
+
+    def why(
+        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+    ) -> Reason:
+        """By the move, and the delay, that prevent the most."""
+        goal, columns, first = self.goal, fit.census.columns, managed.change[:, 0]
+        sizes = np.array([goal.size(run.before[:, 1:], columns) for run in (alone, managed)])
+        events = goal.is_event(sizes).astype(int)
+        moves = {
+            (stage, sign): sign * first[:, stage] > 0
+            for stage, sign in product(range(len(columns)), (1, -1))
+        }
+        gains = {move: (events[0] - events[1])[at].sum(axis=0) for move, at in moves.items()}
+        stage, sign = max(gains, key=lambda move: gains[move].max())
+        acted, gain = moves[stage, sign], gains[stage, sign]
+        if gain.max() < _FEWEST:
+            return Reason("", "")
+        lag = int(np.argmax(gain >= _SOON * gain.max()))
+        left, helped = sizes[:, acted, lag]
+        crashes, outbreaks = left < (goal.low or 0), left > (goal.outbreak_above or np.inf)
+        way, trouble = (1, crashes) if crashes.sum() >= outbreaks.sum() else (-1, outbreaks)
+        cause = f"{_cause(fit.census, goal, stage, sign, way)}."
+        event = "a crash" if way > 0 else "an outbreak"
+        one, many = phrases.steps(fit.census)
+        later = f"{lag + 1} {many}" if lag else f"one {one}"
+        still = float(events[1, acted, lag].mean())
+        usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
+        return Reason(
+            cause,
+            f"{cause} Take the counts at which the rule {'adds' if sign > 0 else 'removes'}. Left "
+            f"alone, {percent(trouble.mean())} of them lead to {event} {later} later, with a count "
+            f"of about {usual}. With the rule, {percent(still)} do, and that count is about "
+            f"{better}.",
+        )
 
     # --- Words and figures
 
@@ -30,7 +168,11 @@ class FewerEvents(Aim):
 
     @property
     def purpose(self) -> str:
-        return f"prevent {self.events} {self.goal.thresholds}"
+        return f"prevent {self.label}"
+
+    @property
+    def label(self) -> str:
+        return f"{self.events} {self.goal.thresholds}"
 
     @property
     def task(self) -> str:
@@ -71,3 +213,73 @@ def _tile(plan: PlanContents, label: str, rate: Estimate, note: str = "") -> Fig
     if spread := phrases.likely_range(rate):
         note = f"{phrases.sentence(spread)}. {note}".strip()
     return Figure(label, phrases.how_often(rate.estimate, plan.census), note, rate.estimate)
+
+
+def _outgrown(census: "Census", goal: Goal, diagnosis: "Diagnosis") -> Refusal | None:
+    """Events that belong to an earlier state of the population, with no action to thank."""
+    sizes = goal.size(census.counts, census.columns)
+    counted = np.flatnonzero(~np.isnan(sizes))
+    events = counted[goal.is_event(sizes[counted])]
+    if not len(events):
+        return None
+    # How far through its own replicate each count is.
+    firsts = np.searchsorted(census.owners, census.owners)
+    progress = (np.arange(len(sizes)) - firsts + 1) / np.bincount(census.owners)[census.owners]
+    last = events[np.argmax(progress[events])]
+    later = counted[progress[counted] > progress[last]]
+    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    if len(later) < 10 or changes[later].any():
+        return None
+    # The more recent the last event, the wider the margin by which later counts must miss.
+    margin = 1.05 if progress[last] <= 1 / 3 else 2.0
+    near = goal.is_event(np.r_[sizes[later] / margin, sizes[later] * margin]).any()
+    if near or progress[last] > 1 / 2 or (len(events) == 1 and last != counted[0]):
+        return None
+    logs = np.log(sizes + 0.01 * np.nanmean(sizes))
+    earlier = counted[progress[counted] <= progress[last]]
+    ordinary = np.setdiff1d(earlier, events)
+    earlier = ordinary if len(ordinary) > len(events) else earlier
+    level = np.median(logs[later])
+    shift = (level - np.median(logs[earlier])) * np.sign(level - logs[last])
+    spells = 1 + np.sum(np.diff(events) > 1)
+    if shift < np.log(_LEAST_SHIFT) and progress[last] ** spells > _LUCK:
+        return None  # the same population may just have been lucky since
+    first_half, second_half = (logs[half].mean() for half in np.array_split(later, 2))
+    if diagnosis.trending and abs(second_half - first_half) > np.log(2):
+        return None  # it has not settled at a new level
+    return Refusal(
+        NOT_NEEDED,
+        f"the last count {goal.thresholds} was long ago ({census._when(last)}), and the "
+        f"{len(later):,} counts since have run from {number(sizes[later].min(), 3)} to "
+        f"{number(sizes[later].max(), 3)}",
+        "Keep counting, and advise again if the count nears that level. To guard against the "
+        "swings that it has now, set a threshold within their range, and read only the recent "
+        "counts (--where).",
+    )
+
+
+def _unregulated(fit: "Fit") -> Refusal | None:
+    wandering = fit.weight_of(lambda family: not family.regulated)
+    if wandering <= max(_MOST_UNREGULATED * (1 - fit.rivals_weight), 0.1):
+        return None
+    return Refusal(
+        "no regulation",
+        "the counts wander, with no clear level that they return to. Moving animals may well have "
+        "a lasting effect, but how often it would be needed, and at what cost, cannot be told",
+        f"{LONGER} Until then, act on your own threshold if you must, and record what you move.",
+    )
+
+
+def _cause(census: "Census", goal: Goal, stage: int, sign: int, way: int) -> str:
+    """`sign` is that of the move, and `way` that of its effect on the watched count."""
+    now, later = ("more" if each > 0 else "fewer" for each in (sign, way))
+    moved = census.columns[stage]
+    if stage not in goal.watched(census.columns):
+        place = "animals at " if census.patch else ""
+        return f"In the models, {now} {place}{moved} now means {later} {place}{goal.watch} later"
+    if sign != way:
+        moved = "animals" if census.patch or len(census.columns) == 1 else moved
+        return f"Crowding holds back the next generation, so {now} {moved} now means {later} later"
+    if sign > 0:
+        return "Added animals survive or breed, so a low count does not sink further"
+    return "Removed animals cannot breed, so a high count does not grow into an outbreak"

@@ -1,30 +1,53 @@
 """The largest catch that lasts. A crash threshold is a limit on its risk."""
 
-from itertools import compress
+from collections.abc import Iterator
+from itertools import compress, product
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec.structs import replace
 
-from boombust.aims.base import Aim, Picture, best
+from boombust.aims.base import (
+    UNLUCKY,
+    Aim,
+    Constraint,
+    ImplementationError,
+    Picture,
+    Scores,
+    Trajectories,
+    best,
+)
 from boombust.plan import phrases
-from boombust.plan.contents import PlanContents
+from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.evidence import Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import about, number, percent
+from boombust.rules import Limiter, Rule, Together
+from boombust.values.arrays import Bools, Floats
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
+    from boombust.diagnosis.diagnose import Diagnosis
+    from boombust.inference.fit import Fit
+    from boombust.inference.observations import Observations
 
 _HARDLY_EVER = 0.01  # of censuses
+_FEWEST_PAIRS = 15  # other doubtful advice is only a pilot, but a harvest never is
+_NEARLY = 0.8  # poor years leave an average a little below any escapement
+_CLOSE = 1.15
 
 
 class Harvest(Aim):
     # --- Setting the goal
 
     name = "harvest"
-    summary = "the most removed in the long run"
+    summary = "the largest lasting harvest"
+    hint = (
+        "You may tick Crashes as a limit: the harvest will then let at most 1 count in 10 fall "
+        "below it."
+    )
     ways = ("remove",)
     conflicts = MappingProxyType(
         {
@@ -42,11 +65,180 @@ class Harvest(Aim):
         taken = np.concatenate([each.changes for each in census.replicates]).min(axis=0) < 0
         return tuple(compress(census.columns, taken)) or (watch,)
 
+    # --- The loss
+
+    reads_swings = False
+    target = 1.0  # no catch is ever large enough
+    effort_is_cost = False
+    benefit_is_direct = True
+    # A rival says to leave few, and a stock that is kept low never shows that to be wrong. To leave
+    # too many soon shows in the counts, and is put right at the next advice.
+    most_doubt = 0.2
+    headroom = 2.0  # a stock that has always been harvested has more room above its record
+    catchable = 0.95  # a quota that was set from too high a count is not filled
+
+    def loss(self, runs: Scores, yardsticks: Scores) -> Floats:
+        """The catch that is forgone, beside that of the rule that suits each draw best."""
+        return np.asarray(yardsticks["removed"].mean(axis=2).max(axis=0)[:, None] - runs["removed"])
+
+    def yardsticks(self, fit: "Fit") -> list[Rule]:
+        typical, seen = fit.observations.typical, self.goal.detection or 1.0
+        return [
+            Together(
+                tuple(
+                    Limiter(high=x * typical[c], share=share, stage=c) for c in self._caught(fit)
+                ),
+                max_remove=f"{100 * self.most_taken // seen}%",
+                detection=seen,
+            )
+            for x, share in product(np.geomspace(0.02, 2, 12).tolist(), (1, 0.7, 0.4))
+        ]
+
+    def _caught(self, fit: "Fit") -> list[int]:
+        return [fit.census.columns.index(name) for name in self.goal.stages]
+
+    # --- Candidates
+
+    kinds = (
+        *("constant escapement", "share of the surplus", "constant rate"),
+        *("seasonal limiter", "limiters in several patches"),
+    )
+    reach = 1.5  # one plan may rebuild a stock this far
+    most_taken = 0.9  # so that no rule counts on the crew failing to catch the rest
+    milder = (0.9, 0.7)
+    offers_each_kind = True  # they differ in how steady their catch is
+    protects = False
+
+    def known_sizes(self, observed: "Observations") -> Floats:
+        """Those that have been left."""
+        return observed.after
+
+    # --- Checks
+
+    stresses = MappingProxyType(
+        {
+            "take a quarter more than is reported": ImplementationError(effect=1.25),
+            "take half as many again as is reported": ImplementationError(effect=1.5),
+        }
+    )
+
+    def constraints(
+        self, fit: "Fit", scores: Scores, weights: Floats, responsive: Bools
+    ) -> Iterator[Constraint]:
+        goal, observed = self.goal, fit.observations
+        if not goal.beyond_census:
+            left = np.quantile(scores["mean_after"][1:, responsive], UNLUCKY, axis=1)
+            yield Constraint(
+                _NEARLY * goal.size(observed.after, observed.names).min() / left.clip(1e-300),
+                lambda _: "it could take the population below any size that has been left",
+            )
+        if goal.crash_below is not None:
+            rates = scores["event_rate"] @ weights
+            # Where nature alone breaks the limit, a harvest may add little.
+            most = max(1 - goal.target_cut, min(1.25 * rates[0], 0.5), 1e-3)
+            yield Constraint(
+                rates[1:] / most, lambda _: "it lets the count fall below your limit too often"
+            )
+
+    def minds_trend(self, observed: "Observations") -> bool:
+        """That of a harvested stock may be the harvest's doing."""
+        return not observed.changes.any()
+
+    def refuse_counts(
+        self, census: "Census", observed: "Observations", diagnosis: "Diagnosis"
+    ) -> Refusal | None:
+        if observed.pairs >= _FEWEST_PAIRS:
+            return None
+        return Refusal(
+            "too few counts",
+            f"there are too few counts: only {observed.pairs} follow straight on from another",
+            f"Keep counting at even intervals. A harvest needs {_FEWEST_PAIRS} such pairs. "
+            "Counts of similar populations can be pooled (the --replicate option).",
+        )
+
+    def doubt_warnings(self, doubt: float) -> list[str]:
+        if doubt < 0.1 or self.goal.closed:
+            return []
+        return [
+            f"The models give a chance of {percent(doubt)} that animals would come back even if "
+            "you took them all. If none come from outside, give --closed."
+        ]
+
+    # --- What advice says of a rule
+
+    def from_trajectories(self, forecast: Forecast, fit: "Fit", run: Trajectories) -> Forecast:
+        catches = (-run.change).clip(0).sum(axis=2)
+        left = run.after[..., self._caught(fit)].sum(axis=2)
+        variation = catches.std(axis=1) / catches.mean(axis=1).clip(1e-300)
+        return replace(
+            forecast,
+            escapement=float(np.median(left[catches > 0] if catches.any() else left)),
+            catch_variation=float(np.median(variation)),
+        )
+
+    def why(
+        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+    ) -> Reason:
+        """Empty where one curve cannot tell the story."""
+        if len(fit.census.columns) > 1 or fit.drivers.seasonal or not (left := forecast.escapement):
+            return Reason("", "")
+        sizes = left * np.geomspace(0.25, 2.5, 41)
+        surplus = fit.next_size(sizes) - sizes
+        peak = float(sizes[surplus.argmax()])
+        if surplus.max() <= 0 or not sizes[0] < peak < sizes[-1]:
+            return Reason("", "")
+        many = "that many" if 1 / _CLOSE <= left / peak <= _CLOSE else number(peak, 2)
+        cause = f"The population grows most, and so can spare the most, when about {many} are left."
+        words = f"{cause} The fitted curve peaks at {number(peak, 2)}."
+        if left > _CLOSE * peak:
+            words += " The rule leaves more, which keeps a margin for error and for any limits."
+        if peak > _CLOSE * left:
+            words += " The rule leaves fewer, since it weighs many curves, and some peak lower."
+        return Reason(cause, words)
+
+    def dangers(self, forecast: Forecast, fit: "Fit") -> list[str]:
+        """Where the rule breaks the limit, or leaves a size that the census never shows."""
+        goal, observed, left = self.goal, fit.observations, forecast.escapement or 0.0
+        seen = observed.after[observed.counted][:, self._caught(fit)].sum(axis=1)
+        rate, least, most = forecast.event_rate.estimate, seen.min(), seen.max()
+        if goal.crash_below and rate > _CLOSE * (1 - goal.target_cut):
+            return [
+                f"it cannot keep your limit: {percent(rate)} of counts will be {goal.thresholds}, "
+                "and nearly as many would be with no harvest"
+            ]
+        if left < 0.9 * least:
+            return [
+                f"it leaves fewer than ever before ({number(least, 3)}), so its catch is a guess"
+            ]
+        if left > most:
+            return [
+                f"it leaves more than ever before ({number(most, 3)}), so its catch is a guess. "
+                "Go there by steps, and advise again once you have seen what follows"
+            ]
+        return []
+
+    def why_chosen(self, meets_goal: bool) -> str:
+        return "no safe rule is likely to catch more, for how simple it is"
+
+    def shortcoming(self, found: Forecast, chosen: Forecast, meets_goal: bool) -> str:
+        return self.verdict(found, chosen)
+
+    def verdict(self, own: Forecast, chosen: Forecast | None) -> str:
+        if not (chosen and chosen.removed):
+            return f"Its catch is about {number(own.removed, 2)}."
+        return f"Its catch is {own.removed / chosen.removed:.0%} of the recommended rule's."
+
+    def why_no_rule(self, best_cut: float) -> tuple[str, list[str]]:
+        harm = "puts the population at too much risk"
+        if self.goal.keep_chaos:
+            harm += ", or ends the chaos"
+        remedies = ["Lower --crash-below, or --target-cut."] if self.goal.crash_below else []
+        return f"every harvest that is large enough to be worth having {harm}", remedies
+
     # --- Words and figures
 
     purpose = "take the largest lasting harvest"
     trouble = "lost catch"
-    effort_is_cost = False
     moved = "catch"
     assumptions = ("However high the quota, at least 1 animal in 20 escapes the harvest.",)
     safeguards = (

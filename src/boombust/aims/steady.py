@@ -1,24 +1,33 @@
 """Steadier counts: a lower fluctuation index."""
 
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from msgspec.structs import replace
 
-from boombust.aims.base import Aim, best
+from boombust.aims.base import Aim, Scores, Trajectories, best
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Comparison
 from boombust.plan.forecast import Forecast
-from boombust.plan.words import Figure, Section
+from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import number, percent
+from boombust.values.arrays import Floats
+from boombust.values.estimate import summarise
+
+if TYPE_CHECKING:
+    from boombust.inference.fit import Fit
+
+_MOST_RISE = 3  # beyond this, the unmanaged population must have died out
+_FEWEST = 5  # simulated actions to give a reason from
 
 
 class Steady(Aim):
     # --- Setting the goal
 
     name = "steady"
-    summary = "a lower fluctuation index"
+    summary = "steadier counts"
     usual_cut = 0.5  # chance alone keeps some swings, so half of them is ambitious
     conflicts = MappingProxyType(
         {
@@ -27,6 +36,39 @@ class Steady(Aim):
             "outbreak_above": "they are two different aims",
         }
     )
+
+    # --- The loss
+
+    follows_drift = True
+
+    def loss(self, runs: Scores, yardsticks: Scores) -> Floats:
+        # The same swings about a higher mean have a lower index, but are no steadier.
+        means = runs["mean"].mean(axis=2, keepdims=True)
+        return runs["fluctuation"] * (means / means[0].clip(1e-300)).clip(1, _MOST_RISE)
+
+    # --- What advice says of a rule
+
+    def figures(self, forecast: Forecast, trouble: Floats) -> Forecast:
+        return replace(forecast, fluctuation=summarise(trouble, trouble.mean()))
+
+    def why(
+        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+    ) -> Reason:
+        if (acted := managed.change[:, 0].any(axis=1)).sum() < _FEWEST:
+            return Reason("", "")
+        sizes = [
+            self.goal.size(run.before[acted, 1:], fit.census.columns) for run in (alone, managed)
+        ]
+        left, steadied = (number(float(np.abs(np.diff(each)).mean()), 2) for each in sizes)
+        cause = (
+            "A count far from the usual level sets off the next swing, and the rule acts before it "
+            "can."
+        )
+        return Reason(
+            cause,
+            f"{cause} After such a count, the change from one {phrases.steps(fit.census)[0]} to "
+            f"the next averages {left} if it is left alone, and {steadied} with the rule.",
+        )
 
     # --- Words and figures
 

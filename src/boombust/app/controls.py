@@ -96,7 +96,7 @@ _SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
 
 
 def aim_menu() -> dict[str, str]:
-    return {name or "": getattr(aim, "label", aim.summary) for name, aim in AIMS.items()}
+    return {name or "": aim.summary for name, aim in AIMS.items()}
 
 
 def aim_in(answers: Answers) -> type[Aim]:

@@ -90,6 +90,13 @@ class Census:
         lengths = [len(replicate.times) for replicate in self.replicates]
         return np.repeat(np.arange(len(lengths)), lengths)
 
+    def _when(self, row: int) -> str:
+        """The time of a row of `counts`: `year 1980`."""
+        time = self.times[row]
+        if time.dtype.kind == "M":
+            return str(np.datetime_as_string(time, unit="auto"))
+        return f"{self.time_name} {time:.8g}"
+
     def times_after(self, replicate: Replicate, steps: int) -> np.ndarray:
         """The times of the next `steps` censuses of a replicate."""
         if 1 < self.cycle <= len(replicate.times):  # each comes a round after an earlier one

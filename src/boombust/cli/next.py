@@ -40,6 +40,7 @@ def next_action(
 ) -> None:
     """Say how many to add or remove at this census."""
     from boombust import answer
+    from boombust.aims import aim_of
     from boombust.plan.acting import act, doubts
     from boombust.plan.phrases import instruction
     from boombust.storage.file import load_plan
@@ -71,12 +72,13 @@ def next_action(
     made = f", made on {plan.made}" if plan.made else ""
     show(
         f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to "
-        f"{plan.goal.purpose}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
+        f"{aim_of(plan.goal).purpose}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
     )
 
 
 def _identity(plan: "Plan") -> dict[str, str]:
     """What the plan answers for, so that nobody follows another population's by mistake."""
+    from boombust.aims import aim_of
     from boombust.plan.phrases import when
 
     census, goal = plan.census, plan.goal
@@ -84,7 +86,7 @@ def _identity(plan: "Plan") -> dict[str, str]:
     about = {
         "census": f"{goal.watch} in {source}",
         "last_count": when(census, max(record.times[-1] for record in census.records)),
-        "goal": goal.purpose.removeprefix("prevent "),
+        "goal": aim_of(goal).label,
     }
     return about | {"made": plan.made} if plan.made else about
 

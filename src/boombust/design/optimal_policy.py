@@ -23,8 +23,9 @@ from boombust.rules.base import Instruction, Names
 from boombust.rules.limits import Limit
 from boombust.values.arrays import Floats, Ints
 
-_CELLS_ALONE, _CELLS_IN_CONTEXT, _CONTEXT_CELLS = 160, 48, 9
-_DISCOUNT, _SWEEPS = 0.93, 45
+_CELLS_ALONE, _CELLS_IN_CONTEXT, _CONTEXT_CELLS = 96, 40, 8
+_DISCOUNT = 0.93
+_IMPROVEMENTS, _SWEEPS = 7, 6  # of the policy, and of its value after each
 _EXPLORING = 0.3  # share of steps
 
 
@@ -114,13 +115,22 @@ class Transitions:
         """
         costs = self._costs(limits)
         costs += min(limits.add_cost, limits.remove_cost) * (keep - self._sizes).clip(0)
-        value = np.zeros((len(prices), *self._shape))
-        for _ in range(_SWEEPS):
+        risks = np.outer(prices, self._risk)
+
+        def onward(value: Floats) -> Floats:
             future = _DISCOUNT * value.reshape(len(prices), -1) @ self._moves.T
-            onward = (np.outer(prices, self._risk) + future).reshape(value.shape)
-            choices = onward[:, :, None, :] + costs
-            value = choices.min(axis=-1)
-        targets, gains = choices.argmin(axis=-1), onward + np.diag(costs) - value
+            return np.asarray(risks + future).reshape(value.shape)
+
+        # Modified policy iteration: to choose is far slower than to value what was chosen.
+        value = np.zeros((len(prices), *self._shape))
+        cells = np.arange(value.size).reshape(value.shape)
+        for _ in range(_IMPROVEMENTS):
+            targets = (onward(value)[:, :, None, :] + costs).argmin(axis=-1)
+            paid, reached = costs[cells[0, 0], targets], cells[..., :1] + targets
+            for _ in range(_SWEEPS):
+                staying = onward(value)
+                value = paid + staying.take(reached)
+        gains = staying + np.diag(costs) - value
         return [self._lines(*each) for each in zip(targets, gains, strict=True)]
 
     def _cell(self, counts: Floats, context: Floats | None) -> Ints:

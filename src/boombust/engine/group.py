@@ -23,22 +23,24 @@ _NO_MEMBERS, _ALWAYS = example(Members), np.empty((0, 0, 0))
 
 
 class Group:
-    """Runs `cases` over a range of replicates. Within a block, lanes go case by case."""
+    """Runs `cases` over a range of replicates. Within a block, lanes go variant by variant."""
 
     def __init__(
         self, cases: list[tuple[PackedModel, PackedRule]], replicates: range, settings: Settings
     ) -> None:
         self._model, self._rule = cases[0][0].shape, cases[0][1].shape
-        self._cases, self._replicates = len(cases), replicates
-        self._block_count = math.ceil(len(cases) / max(LANES // len(replicates), 1))
-        self._cases_a_block = math.ceil(len(cases) / self._block_count)
+        numbers = np.concatenate([rule.numbers for _, rule in cases])[..., None]
+        self._cases, self._replicates = len(numbers), replicates
+        self._block_count = math.ceil(self._cases / max(LANES // len(replicates), 1))
+        self._cases_a_block = math.ceil(self._cases / self._block_count)
         self.lanes = self._cases_a_block * len(replicates)
         slots = np.arange(self._block_count * self._cases_a_block).reshape(self._block_count, -1)
-        self._slots = np.minimum(slots, len(cases) - 1)  # the last case fills spare lanes
+        self._slots = np.minimum(slots, self._cases - 1)  # the last case fills spare lanes
         self._forcing, self._series = settings.forcing, self._series_read()
         self._visited = settings.visited
-        self._blocks = self._lay_out(cases, settings)
-        self._members = self._lay_out_members([rule for _, rule in cases])
+        end = layout.DIES_BELOW + sum(member.parameters for member in self._rule.members)
+        self._blocks = self._lay_out(cases, numbers[:, :end], settings)
+        self._members = self._lay_out_members(numbers[:, end:])
         self._streams = self._choose_streams(settings)
         self._rule_streams = self._choose_rule_streams()
         self._no_draws = filled(0, 1, *self._blocks.seen.shape)
@@ -78,10 +80,13 @@ class Group:
                 )  # rounding
         return tally
 
-    def _lay_out(self, cases: list[tuple[PackedModel, PackedRule]], settings: Settings) -> Blocks:
+    def _lay_out(
+        self, cases: list[tuple[PackedModel, PackedRule]], numbers: Floats, settings: Settings
+    ) -> Blocks:
         models = list({id(model): model for model, _ in cases}.values())
         order = {id(model): index for index, model in enumerate(models)}
-        which = np.array([order[id(model)] for model, _ in cases])
+        variants = [len(rule.numbers) for _, rule in cases]
+        which = np.repeat([order[id(model)] for model, _ in cases], variants)
 
         def spread(name: str, shared: bool = False) -> Floats:
             values = [self._own_replicates(getattr(model, name)) for model in models]
@@ -91,9 +96,8 @@ class Group:
                 values = list(np.broadcast_arrays(*values))
             return self._by_lane(np.array(values)[which])
 
-        numbers = np.array([rule.options for _, rule in cases], float)[..., None]
         endings = np.array([model.options for model in models])[which]
-        options = self._by_lane(np.hstack([numbers, endings]))
+        options = self._by_lane(np.hstack([numbers[:, : layout.DIES_BELOW], endings]))
         if settings.count_error is not None:
             options[:, layout.COUNT_ERROR] = self._in_every_case(settings.count_error)
         if settings.action_error:
@@ -117,7 +121,7 @@ class Group:
             memory=memory,
             previous=previous,
             pending=filled(0, self._block_count if settings.late else 0, *counts),
-            rule=self._by_lane(np.array([rule.parameters for _, rule in cases], float)[..., None]),
+            rule=self._by_lane(numbers[:, layout.DIES_BELOW :]),
             options=options,
             migration=spread("migration"),
             tally=filled(0, self._block_count, layout.TALLY_ROWS, self.lanes),
@@ -131,7 +135,7 @@ class Group:
             spare=filled(0, self.lanes),
         )
 
-    def _lay_out_members(self, rules: list[PackedRule]) -> Members:
+    def _lay_out_members(self, numbers: Floats) -> Members:
         if self._rule.plain:
             return _NO_MEMBERS
         members, patches = self._rule.members, self._model.patches
@@ -147,7 +151,7 @@ class Group:
             first = own[layout.PARAMETERS]
             feeds += [(first + row, self._series.index(fed)) for row, fed in member.feeds]
         conditions = [self._series.index(each) for member in members for each in member.conditions]
-        ends = np.array([rule.ends for rule in rules], float)
+        pairs = numbers.reshape(self._cases, -1, 2, 1)
         counts = self._blocks.seen.shape
         left = filled(0, *counts)
         return Members(
@@ -155,8 +159,8 @@ class Group:
             places=_whole([place for member in members for place in member.managed], 2),
             feeds=_whole(feeds, 2),
             conditions=np.array(conditions, dtype=np.int64),
-            limits=self._by_lane(np.array([rule.limits for rule in rules], float)[..., None]),
-            ends=self._by_lane(ends.reshape(len(rules), len(conditions), 2, 1)),
+            limits=self._by_lane(pairs[:, : len(members)]),
+            ends=self._by_lane(pairs[:, len(members) :]),
             left=left,
             wanted=filled(0, *counts),
             linked_left=left.reshape(-1, self.lanes)[: patches * self._rule.linked],

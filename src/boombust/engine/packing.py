@@ -11,6 +11,7 @@ from boombust.engine import weather
 from boombust.engine.cases import Population, Settings, members, place_names
 from boombust.engine.layout import REMEMBERS
 from boombust.engine.series import Series
+from boombust.engine.variants import Variants
 from boombust.engine.weather import Stream
 from boombust.errors import BoombustWarning, InputError
 from boombust.kernels import Kernel
@@ -81,12 +82,14 @@ class RuleShape(NamedTuple):
 
 
 class PackedRule(NamedTuple):
+    """`numbers` is [variant, number].
+
+    They are the first rows of `Blocks.options`, and then for each member in turn: its parameters;
+    and unless the rule is plain, `Members.limits` and `Members.ends`.
+    """
+
     shape: RuleShape
-    options: tuple[float, ...]  # the first rows of `Blocks.options`
-    # Those of each member in turn.
-    parameters: tuple[float, ...] = ()
-    limits: tuple[tuple[float, float], ...] = ()
-    ends: tuple[tuple[float, float], ...] = ()
+    numbers: Floats
 
 
 def pack_model(model: Population, settings: Settings) -> PackedModel:
@@ -256,9 +259,11 @@ def watched_places(watch: str | int | None, shape: ModelShape) -> Places:
     return (places[position(watch, place_names(shape.stages, shape.patches), "watch")],)
 
 
-def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> PackedRule:
+def pack_rule(rule: Rule | Variants | None, model: ModelShape, settings: Settings) -> PackedRule:
     if rule is None:
-        return PackedRule(RuleShape(), (0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0))
+        return PackedRule(RuleShape(), np.array([[0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0]], float))
+    if isinstance(rule, Variants):
+        return _varied(pack_rule(rule.pattern, model, settings), rule)
     parts, shapes, parameters = rule.members(), [], []
     linked = rule.linked and model.patches > 1
     if linked and len(model.stages) > 1:
@@ -281,12 +286,19 @@ def pack_rule(rule: Rule | None, model: ModelShape, settings: Settings) -> Packe
     shape = RuleShape(tuple(shapes), remembers, bool(rule.whole_numbers), *errors, plain, linked)
     options = rule.start_step, rule.count_error, rule.action_error, rule._most_moved
     shares, (added, removed) = (rule.detection, rule.release_survival), rule._limits
-    numbers = (*options, *shares, *effects, *added, *removed), tuple(parameters)
-    if plain:
-        return PackedRule(shape, *numbers)
-    limits = tuple((part.start_step, part._most_moved) for part in parts)
-    ends = tuple(condition._ends() for part in parts for condition in part.when)
-    return PackedRule(shape, *numbers, limits, ends)
+    numbers = [*options, *shares, *effects, *added, *removed, *parameters]
+    if not plain:
+        numbers += [limit for part in parts for limit in (part.start_step, part._most_moved)]
+        numbers += [end for part in parts for when in part.when for end in when._ends()]
+    return PackedRule(shape, np.array([numbers], float))
+
+
+def _varied(packed: PackedRule, variants: Variants) -> PackedRule:
+    which, places = np.nonzero(variants.marks[:, None] == packed.numbers)
+    assert len(set(which)) == len(variants.marks), f"{variants.pattern} hides some of its numbers"
+    numbers = packed.numbers.repeat(len(variants.values), axis=0)
+    numbers[:, places] = variants.values[:, which]
+    return PackedRule(packed.shape, numbers)
 
 
 def _pack_member(

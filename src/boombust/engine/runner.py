@@ -4,20 +4,23 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boombust.engine import layout
-from boombust.engine.cases import Case, Settings, members
+from boombust.engine.cases import Case, Population, Settings, members
 from boombust.engine.group import LANES, Group
 from boombust.engine.packing import PackedModel, PackedRule, pack_model, pack_rule
 from boombust.engine.resources import check_memory, thread_count
+from boombust.engine.variants import Variants, how_many
 from boombust.engine.weather import Weather
 from boombust.errors import InputError
 from boombust.models import Custom
+from boombust.rules import Rule
 from boombust.system.threads import giving_way, side_by_side
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Floats, Ints
 
 _DRAWS_AT_ONCE = 65_536  # few enough to stay in the cache while every block reads them
 _MOST_BLOCKS_A_TASK = 128
@@ -31,15 +34,25 @@ class Outcome(NamedTuple):
 
 
 class Run(NamedTuple):
-    cases: Sequence[Case]
+    """Each variant of a rule counts as a case in the `Outcome`."""
+
+    cases: Sequence[tuple[Population, Variants | Rule | None]]
     settings: Settings
+
+    @property
+    def starts(self) -> Ints:
+        """Where each of `cases` starts in the outcome, and where the last ends."""
+        return np.cumsum([0, *(how_many(rule) for _, rule in self.cases)])
+
+    def case_at(self, row: int) -> tuple[Population, Variants | Rule | None]:
+        return self.cases[int(np.searchsorted(self.starts, row, side="right")) - 1]
 
     @property
     def shape(self) -> tuple[int, ...]:
         """[case, replicate, step, patch, stage], counting every step."""
-        patches, settings = members(self.cases[0].model), self.settings
+        patches, settings = members(self.cases[0][0]), self.settings
         counts = len(patches), len(patches[0].stages)
-        return len(self.cases), settings.replicates, settings.steps, *counts
+        return int(self.starts[-1]), settings.replicates, settings.steps, *counts
 
 
 def run_cases(cases: Sequence[Case], settings: Settings) -> Outcome:
@@ -57,15 +70,17 @@ def run_each(runs: Sequence[Run]) -> list[Outcome]:
     threads = thread_count() if sum(works) >= _WORTH_THREADS else 1
     rules: dict[Any, PackedRule] = {}
     tasks = []
-    for (cases, settings), work, outcome in zip(runs, works, outcomes, strict=True):
-        packed, share = _pack(cases, settings, rules), math.ceil(threads * work / sum(works))
-        for part in _divide(len(cases), settings.replicates, share):
-            tasks.append(partial(_run_task, packed, *part, settings, outcome))
+    # The longest first, so that no thread is left with it at the end.
+    for at in sorted(range(len(runs)), key=works.__getitem__, reverse=True):
+        run, share = runs[at], math.ceil(threads * works[at] / sum(works))
+        packed, starts = _pack(run, rules), run.starts
+        for part in _divide(starts, run.settings.replicates, share):
+            tasks.append(partial(_run_task, packed, starts, *part, run.settings, outcomes[at]))
     side_by_side(_carry_out, tasks, threads)
     for run, outcome in zip(runs, outcomes, strict=True):
-        _check_finite(outcome.tally, run.cases)
+        _check_finite(outcome.tally, run)
         clipped = (outcome.tally[layout.CLIPPED] + outcome.discarded[layout.CLIPPED]).any(axis=1)
-        own = members(run.cases[clipped.argmax()].model)[0]
+        own = members(run.case_at(int(clipped.argmax()))[0])[0]
         if clipped.any() and isinstance(own, Custom):
             own._warn_of_clipping()
     return outcomes
@@ -74,7 +89,7 @@ def run_each(runs: Sequence[Run]) -> list[Outcome]:
 def _make_room(run: Run) -> Outcome:
     settings, (cases, replicates, steps, *counts) = run.settings, run.shape
     shape = cases, replicates, (steps - settings.discard) * settings.record, *counts
-    _check_size(shape, members(run.cases[0].model)[0].dimension, len(settings.recorded))
+    _check_size(shape, members(run.cases[0][0])[0].dimension, len(settings.recorded))
     tally = np.empty((layout.TALLY_ROWS, cases, replicates))
     return Outcome(tally, np.empty((len(settings.recorded), *shape)), np.zeros(tally.shape))
 
@@ -99,13 +114,11 @@ def _check_size(shape: tuple[int, ...], dimension: int, recorded: int) -> None:
     check_memory(8 * needed, cure)
 
 
-def _pack(
-    cases: Sequence[Case], settings: Settings, rules: dict[Any, PackedRule]
-) -> list[tuple[PackedModel, PackedRule]]:
+def _pack(run: Run, rules: dict[Any, PackedRule]) -> list[tuple[PackedModel, PackedRule]]:
     """Pack each distinct model once, and each rule that is not yet among `rules`."""
     models: dict[int, PackedModel] = {}
-    packed = []
-    for model, rule in cases:
+    packed, settings = [], run.settings
+    for model, rule in run.cases:
         if id(model) not in models:
             models[id(model)] = pack_model(model, settings)
         shape = models[id(model)].shape
@@ -115,18 +128,18 @@ def _pack(
     return packed
 
 
-def _divide(cases: int, replicates: int, threads: int) -> list[tuple[range, range]]:
+def _divide(starts: Ints, replicates: int, threads: int) -> list[tuple[range, range]]:
     """Ranges of cases and replicates. Those of replicates fix the draws, so they never vary."""
     columns = [range(a, min(a + LANES, replicates)) for a in range(0, replicates, LANES)]
-    blocks = math.ceil(cases / (LANES // len(columns[0])))
+    blocks = math.ceil(starts[-1] / (LANES // len(columns[0])))
     parts = max(math.ceil(blocks / _MOST_BLOCKS_A_TASK), math.ceil(threads / len(columns)))
-    size = math.ceil(cases / min(parts, blocks))
-    rows = [range(a, min(a + size, cases)) for a in range(0, cases, size)]
-    return [(row, column) for column in columns for row in rows]
+    ends = np.unique(np.searchsorted(starts, np.linspace(0, starts[-1], min(parts, blocks) + 1)))
+    return [(range(*row), column) for column in columns for row in pairwise(ends.tolist())]
 
 
 def _run_task(
     packed: list[tuple[PackedModel, PackedRule]],
+    starts: Ints,
     cases: range,
     replicates: range,
     settings: Settings,
@@ -135,7 +148,11 @@ def _run_task(
     alike = defaultdict(list)
     for case in cases:
         alike[packed[case][0].shape, packed[case][1].shape].append(case)
-    groups = [(c, Group([packed[i] for i in c], replicates, settings)) for c in alike.values()]
+    groups, firsts = [], starts[cases.start : cases.stop + 1].tolist()
+    rows = dict(zip(cases, map(range, firsts, firsts[1:]), strict=True))
+    for same in alike.values():
+        group = Group([packed[case] for case in same], replicates, settings)
+        groups.append((np.array([row for case in same for row in rows[case]]), group))
     weather = Weather(settings.seed, replicates, max(group.lanes for _, group in groups))
     stretch = max(_DRAWS_AT_ONCE // max(group.width for _, group in groups), 8)
     columns, step = slice(replicates.start, replicates.stop), 0
@@ -158,10 +175,10 @@ def _run_task(
                 tally[:, chosen, columns] = group.tally().transpose(2, 0, 1)
 
 
-def _check_finite(tally: Floats, cases: Sequence[Case]) -> None:
+def _check_finite(tally: Floats, run: Run) -> None:
     broken = ~np.isfinite(tally[layout.TOTAL] + tally[layout.ADDED]).all(axis=1)
     if broken.any():
-        model, rule = cases[int(np.argmax(broken))]
+        model, rule = run.case_at(int(np.argmax(broken)))
         raise InputError(
             f"The population became infinite or not a number, under {model} with "
             f"{rule or 'no rule'}. Check that growth is bounded, and that the model and the rule "

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 import msgspec
 import numpy as np
 
-from boombust.presentation.wording import listing, number
+from boombust.presentation.wording import number
 from boombust.rules.limits import GivenLimit, as_counted
 from boombust.values.arrays import Bools, Floats
 
 Threshold = float | str | None
 Names = str | Sequence[str] | None
 TOTAL = "total"
-HARVEST, STEADY = "harvest", "steady"
 
 
 class Goal(msgspec.Struct, frozen=True, kw_only=True):
@@ -47,16 +46,6 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
         """A count below this is an event."""
         return self.crash_below or self.low_count
 
-    @property
-    def target(self) -> float:
-        """The share of the trouble to be rid of. No harvest is ever large enough."""
-        return 1.0 if self.aim == HARVEST else self.target_cut
-
-    @property
-    def protects(self) -> bool:
-        """Whether the population is wanted, so that a deep cull would go against the goal."""
-        return self.aim == STEADY or (self.aim is None and self.crash_below is not None)
-
     def limits(self, way: str) -> bool:
         """Whether the user has said how many can be moved this way."""
         return bool(self.max_move or (self.max_add if way == "add" else self.max_remove))
@@ -74,25 +63,6 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
         return np.asarray(as_counted(moved, self.detection or 1, self.release_survival or 1))
 
     @property
-    def events(self) -> str:
-        """`crashes`, `outbreaks` or `crashes and outbreaks`; under an aim, `low counts`."""
-        if self.aim:
-            return "low counts"
-        thresholds = {"crashes": self.crash_below, "outbreaks": self.outbreak_above}
-        return listing([name for name, level in thresholds.items() if level is not None])
-
-    @property
-    def trouble(self) -> str:
-        """What a cut is of."""
-        return "the swings" if self.aim == STEADY else self.events
-
-    @property
-    def purpose(self) -> str:
-        """Completes "to"."""
-        aims = {HARVEST: "take the largest lasting harvest", STEADY: "keep the counts steady"}
-        return aims.get(self.aim or "", f"prevent {self.events} {self.thresholds}")
-
-    @property
     def thresholds(self) -> str:
         """`below 350`, or `below 350 or above 900`."""
         sides = {"below": self.low, "above": self.outbreak_above}
@@ -102,8 +72,3 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
         low = -np.inf if self.low is None else self.low
         high = np.inf if self.outbreak_above is None else self.outbreak_above
         return (sizes < low) | (sizes > high)
-
-
-def usual_cut(aim: str | None) -> float:
-    """Chance alone keeps some swings, so half of them is an ambitious cut."""
-    return 0.5 if aim == STEADY else 0.9

@@ -1,4 +1,4 @@
-"""The kinds of rule that `advise` tries, in the order that reports list them."""
+"""The kinds of rule that `advise` tries, simplest first."""
 
 from boombust.advice.candidates import (
     adaptive,
@@ -11,10 +11,11 @@ from boombust.advice.candidates import (
     patches,
     zones,
 )
-from boombust.advice.candidates.base import Candidate, Kind
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.grid import Grid
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.aims import Aim
 from boombust.inference.fit import Fit
-from boombust.plan.goal import Goal
 
 _MOST_PATCHES_ALONE = 3  # the largest are each tried on their own
 KINDS = [
@@ -30,29 +31,29 @@ KINDS = [
 ]
 
 
-def kinds_for(fit: Fit, goal: Goal) -> list[Kind]:
-    return [kind for kind in KINDS if goal.aim in kind.aims and kind.suits(fit.census)]
+def kinds_for(fit: Fit, aim: Aim) -> list[Kind]:
+    return [kind for kind in KINDS if kind.name in aim.kinds and kind.suits(fit.census)]
 
 
-def first_guesses(
-    fit: Fit, goal: Goal, seed: int
-) -> tuple[dict[str, list[Candidate]], dict[str, str]]:
-    """For each kind that suits the census: its guesses, and the reason if none makes a rule."""
-    kinds = kinds_for(fit, goal)
-    seeds: dict[str, list[Candidate]] = {kind.name: [] for kind in kinds}
-    reasons = dict.fromkeys(seeds, "it could not keep within the sizes in the census")
-    stages = patches.largest_first(SearchSpace(fit, goal, 0, seed))
+def search_spaces(fit: Fit, aim: Aim, seed: int) -> list[SearchSpace]:
+    """For each stage or patch that is tried on its own."""
+    stages = patches.largest_first(SearchSpace(fit, aim, 0, seed))
     if fit.observations.linked:
-        watched = [stage for stage in stages if fit.census.columns[stage] == goal.watch]
+        watched = [stage for stage in stages if fit.census.columns[stage] == aim.goal.watch]
         stages = list(dict.fromkeys(watched + stages))[:_MOST_PATCHES_ALONE]
-    for stage in stages:
-        space = SearchSpace(fit, goal, stage, seed)
-        for kind in kinds:
-            if fit.drivers.drifts and not kind.follows_level:
-                reasons[kind.name] = "the population's level drifts, and would leave it behind"
-            elif kind.each_stage or stage == stages[0]:
-                try:
-                    seeds[kind.name] += kind.guess(space)
-                except Unusable as reason:
-                    reasons[kind.name] = str(reason)
-    return seeds, reasons
+    return [SearchSpace(fit, aim, stage, seed) for stage in stages]
+
+
+def grids_of(kind: Kind, spaces: list[SearchSpace]) -> list[Grid]:
+    """Raises `Unusable` if no stage has any."""
+    if spaces[0].fit.drivers.drifts and not kind.follows_level:
+        raise Unusable("the population's level drifts, and would leave it behind")
+    grids, reason = [], Unusable("it could not keep within the sizes in the census")
+    for space in spaces if kind.each_stage else spaces[:1]:
+        try:
+            grids += [grid for grid in kind.grids(space) if grid.coarse]
+        except Unusable as error:
+            reason = error
+    if not grids:
+        raise reason
+    return grids

@@ -5,41 +5,42 @@ from itertools import product
 import numpy as np
 
 from boombust import rules
-from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.grid import Grid
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.presentation import citations
 from boombust.rules import Rule
 
 
-def adaptive_limiters(space: SearchSpace) -> list[Candidate]:
+def adaptive_limiters(space: SearchSpace) -> list[Grid]:
     def build(c: float) -> Rule:
-        return rules.AdaptiveLimiter(tidy_share(c), **space.options)
+        return rules.AdaptiveLimiter(c, **space.options)
 
     space.require("add")
-    return each(build, zip(np.linspace(0.05, 0.95, 13)))
+    return [Grid(build, [space.shares], zip(np.linspace(0.05, 0.95, 10)))]
 
 
-def adaptive_harvests(space: SearchSpace) -> list[Candidate]:
+def adaptive_harvests(space: SearchSpace) -> list[Grid]:
     def build(h: float) -> Rule:
-        return rules.AdaptiveHarvest(tidy_share(h), **space.options)
+        return rules.AdaptiveHarvest(h, **space.options)
 
     space.require("remove")
     if not space.counts.all():
         raise Unusable("after a count of zero it would remove every animal")
-    return each(build, zip(np.linspace(0.05, 0.95, 13)))
+    return [Grid(build, [space.shares], zip(np.linspace(0.05, 0.95, 10)))]
 
 
-def floors_with_adaptive_limiters(space: SearchSpace) -> list[Candidate]:
+def floors_with_adaptive_limiters(space: SearchSpace) -> list[Grid]:
     """With a delay, a crash follows from a low count or from a sharp fall. This guards both."""
 
     def build(low: float, c: float) -> Rule:
-        members = rules.Limiter(low=space.target(low)), rules.AdaptiveLimiter(tidy_share(c))
-        return rules.Together(members, **space.options)
+        return rules.Together((rules.Limiter(low), rules.AdaptiveLimiter(c)), **space.options)
 
     space.require("add")
     if space.fit.weight_of(lambda family: family.lag > 0) < 0.2:
         raise Unusable("it is for a population that answers with a delay")
-    return each(build, product(space.levels(8), (0.2, 0.35, 0.5, 0.65, 0.8)))
+    guesses = product(space.levels(6), (0.2, 0.4, 0.6, 0.8))
+    return [Grid(build, [space.targets, space.shares], guesses)]
 
 
 KINDS = [

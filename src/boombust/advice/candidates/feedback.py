@@ -1,48 +1,49 @@
 """Rules that act at every census."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import product
 
 import numpy as np
 
 from boombust import rules
-from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.grid import Grid, spread_over
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
-from boombust.plan.goal import HARVEST
 from boombust.presentation import citations
 from boombust.rules import Rule
+from boombust.values.arrays import Floats
 
 
-def targets(space: SearchSpace) -> list[Candidate]:
+def targets(space: SearchSpace) -> list[Grid]:
     def build(target: float, c: float) -> Rule:
-        return rules.TargetOriented(space.target(target), tidy_share(c), **space.options)
+        return rules.TargetOriented(target, c, **space.options)
 
     space.require("add", "remove")
-    return each(build, product(space.levels(6), (0.1, 0.3, 0.6, 0.9)))
+    return [Grid(build, [space.targets, space.shares], product(space.levels(4), (0.2, 0.5, 0.8)))]
 
 
-def _signs(space: SearchSpace) -> list[int]:
-    if not (space.goal.beyond_census or space.goal.aim):
+def constant_feedbacks(space: SearchSpace) -> list[Grid]:
+    sizes = spread_over(space.amounts, 10)
+    return _each_way(space, rules.ConstantFeedback, space.amounts, sizes)
+
+
+def proportional_feedbacks(space: SearchSpace) -> list[Grid]:
+    shares = np.r_[0.02, np.linspace(0.05, 0.9, 10)]
+    return _each_way(space, rules.ProportionalFeedback, space.shares, shares)
+
+
+def _each_way(
+    space: SearchSpace, make: Callable[..., Rule], axis: Floats, guesses: Floats
+) -> list[Grid]:
+    if space.aim.about_events and not space.goal.beyond_census:
         raise Unusable(
             "it acts on every count, so it would push the extreme ones beyond the sizes in the "
             "census (--beyond-census allows that)"
         )
-    return [1 if action == "add" else -1 for action in space.goal.allow]
-
-
-def constant_feedbacks(space: SearchSpace) -> list[Candidate]:
-    def builder(sign: int) -> Build:
-        return lambda size: rules.ConstantFeedback(sign * space.tidy(size), **space.options)
-
-    sizes = space.counts.mean() * np.geomspace(0.005, 1, 10)
-    return [found for sign in _signs(space) for found in each(builder(sign), zip(sizes))]
-
-
-def proportional_feedbacks(space: SearchSpace) -> list[Candidate]:
-    def builder(sign: int) -> Build:
-        return lambda share: rules.ProportionalFeedback(sign * tidy_share(share), **space.options)
-
-    shares = [0.02, *np.linspace(0.05, 0.9, 10)]
-    return [found for sign in _signs(space) for found in each(builder(sign), zip(shares))]
+    signs = [1 if action == "add" else -1 for action in space.goal.allow]
+    build = partial(make, **space.options)
+    return [Grid(build, [np.sort(sign * axis)], zip(sign * guesses)) for sign in signs]
 
 
 KINDS = [
@@ -70,6 +71,5 @@ KINDS = [
         proportional_feedbacks,
         "Take the same share of every count.",
         citations.PROPORTIONAL,
-        aims=(HARVEST,),
     ),
 ]

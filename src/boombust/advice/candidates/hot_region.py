@@ -1,53 +1,63 @@
 """Hot regions of the best-fitting model."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from boombust import rules
-from boombust.advice.candidates.base import Build, Candidate, Kind, each
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.boxes import Boxes
+from boombust.advice.candidates.grid import Grid, spread_over
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.design.hot_region import NoHotRegion, hot_region
+from boombust.inference.fit import Fit
 from boombust.presentation import citations
-from boombust.rules import Rule
+from boombust.rules import Box, HotRegion, Rule, Zone
+from boombust.values.arrays import Floats
 
 
-def hot_boxes(space: SearchSpace) -> list[Candidate]:
+def hot_boxes(space: SearchSpace) -> list[Grid]:
     """A fixed nudge where the best-fitting model is most sensitive."""
-    observed = space.observed
-    if len(observed.scales.names) == 1:
+    if len(space.observed.scales.names) == 1:
         raise Unusable("it is for a census of several stages")
-    if (box := space.hot_box) is None:
+    if (box := space.fit.remember("hot box", lambda: _hot_box(space.fit))) is None:
         raise Unusable("the fitted model has no region that is especially sensitive")
-    stages = len(observed.names)
-    ends = [end if end and end > 0 else None for end in (*box.low[:stages], *box.high[:stages])]
+    return [_nudges(space, box, action) for action in space.goal.allow]
+
+
+def _hot_box(fit: Fit) -> Box | None:
+    """Of the best family, at the medians of its parameters."""
+    drawn = fit.model(next(iter(fit.weights)))
+    medians = {name: float(np.median(draws)) for name, draws in drawn.parameters.items()}
+    model = replace(drawn.with_parameters(**medians), noise=None, whole_numbers=False)
+    try:
+        return hot_region(model, steps=400, discard=50, start=fit.observations.typical)
+    except NoHotRegion:
+        return None
+
+
+def _nudges(space: SearchSpace, box: Box, action: str) -> Grid:
+    stages, at = len(space.observed.names), space.stage
+    low, high = (
+        [x if x and x > 0 else None for x in side[:stages]] for side in (box.low, box.high)
+    )
     # The nudged stage needs an edge, or the nudge could carry it past the census's range.
-    edges = {"add": stages + space.stage, "remove": space.stage}
-    candidates = []
-    for action in space.goal.allow:
-        closed = ends.copy()
-        closed[edges[action]] = closed[edges[action]] or float(
-            np.median(space.counts) or space.lowest
-        )
-        sizes = space.counts.mean() * np.geomspace(0.02, 1, 6)
-        seeds = [(size, *(end for end in closed if end)) for size in sizes]
-        candidates += each(_boxed(space, [end is not None for end in closed], action), seeds)
-    return candidates
+    middle = float(np.median(space.counts) or space.targets[0])
+    if action == "add":
+        high[at] = high[at] or max(middle, 2 * (low[at] or 0))
+    else:
+        low[at] = low[at] or min(middle, (high[at] or np.inf) / 2)
+    boxes = Boxes(space, [Zone(tuple(low), tuple(high), action)])
 
+    def numbers(size: Floats, *ends: Floats) -> list[Floats]:
+        return [size if action == "add" else -size, *ends]
 
-def _boxed(space: SearchSpace, closed: list[bool], action: str) -> Build:
-    def build(size: float, *values: float) -> Rule | None:
-        numbers, size = map(space.tidy, values), space.tidy(size)
-        ends = [next(numbers) if is_closed else None for is_closed in closed]
-        low, high = ends[: len(ends) // 2], ends[len(ends) // 2 :]
-        if any(a is not None and b is not None and a > b for a, b in zip(low, high, strict=True)):
-            return None
-        box = space.opened(rules.Box(tuple(low), tuple(high)), action)
-        change = size if action == "add" else -size
-        return (
-            rules.HotRegion(box, change, **space.options)
-            if 0 < size <= space.room(box, action)
-            else None
-        )
+    def build(change: float, *ends: float) -> Rule:
+        (zone,) = boxes.zones(*ends)
+        return HotRegion(Box(zone.low, zone.high), change, **space.options)
 
-    return build
+    guesses = [(size, *boxes.ends) for size in spread_over(space.amounts, 8)]
+    axes = [space.amounts, *map(space.ends, boxes.columns)]
+    return Grid(build, axes, guesses, boxes.valid, numbers)
 
 
 KINDS = [
@@ -56,6 +66,6 @@ KINDS = [
         hot_boxes,
         "Move a fixed number when a small change matters most.",
         citations.BEETLES,
-        aims=(None,),
+        elaborate=True,
     ),
 ]

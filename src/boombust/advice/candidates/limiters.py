@@ -2,50 +2,47 @@
 
 from itertools import combinations, product
 
-from boombust import rules
-from boombust.advice.candidates.base import Candidate, Kind, each, tidy_share
+import numpy as np
+
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.grid import Grid
 from boombust.advice.candidates.search_space import SearchSpace
-from boombust.plan.goal import HARVEST
 from boombust.presentation import citations
-from boombust.rules import Rule
-
-SOFT_SHARES = (0.6, 0.8)
+from boombust.rules import Limiter, Rule
 
 
-def floors(space: SearchSpace) -> list[Candidate]:
+def floors(space: SearchSpace) -> list[Grid]:
     def build(low: float) -> Rule:
-        return rules.Limiter(low=space.target(low), **space.options)
+        return Limiter(low=low, **space.options)
 
     space.require("add")
-    return each(build, zip(space.levels(28)))
+    return [Grid(build, [space.targets], zip(space.levels(20)))]
 
 
-def caps(space: SearchSpace) -> list[Candidate]:
+def caps(space: SearchSpace) -> list[Grid]:
     def build(high: float) -> Rule:
-        return rules.Limiter(high=space.target(high), **space.options)
+        return Limiter(high=high, **space.options)
 
     space.require("remove")
-    return each(build, zip(space.levels(28)))
+    return [Grid(build, [space.targets], zip(space.levels(20)))]
 
 
-def soft_caps(space: SearchSpace) -> list[Candidate]:
+def soft_caps(space: SearchSpace) -> list[Grid]:
     """A deep cull from a count that is too high could take every animal. A share of it cannot."""
 
     def build(high: float, share: float) -> Rule:
-        return rules.Limiter(high=space.target(high), share=tidy_share(share), **space.options)
+        return Limiter(high=high, share=share, **space.options)
 
     space.require("remove")
-    shares = (0.4, *SOFT_SHARES, 0.95) if space.goal.aim else SOFT_SHARES
-    return each(build, product(space.levels(8), shares))
+    return [Grid(build, [space.targets, space.shares], product(space.levels(8), (0.4, 0.6, 0.8)))]
 
 
-def floors_and_caps(space: SearchSpace) -> list[Candidate]:
-    def build(*ends: float) -> Rule:
-        low, high = sorted(map(space.target, ends))
-        return rules.Limiter(low, high, **space.options)
+def floors_and_caps(space: SearchSpace) -> list[Grid]:
+    def build(low: float, high: float) -> Rule:
+        return Limiter(low, high, **space.options)
 
     space.require("add", "remove")
-    return each(build, combinations(space.levels(11), 2))
+    return [Grid(build, [space.targets] * 2, combinations(space.levels(9), 2), np.less)]
 
 
 KINDS = [
@@ -63,13 +60,11 @@ KINDS = [
         caps,
         "Leave a fixed number, and take the rest.",
         citations.LIMITERS,
-        aims=(HARVEST,),
     ),
     Kind(
         "share of the surplus",
         soft_caps,
         "Take a share of what is over a fixed number.",
         citations.LIMITERS,
-        aims=(HARVEST,),
     ),
 ]

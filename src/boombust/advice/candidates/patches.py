@@ -1,16 +1,18 @@
 """The same limiter in several patches, scaled to each one's size (Sah, Salve & Dey 2013)."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from boombust.advice.candidates.base import Build, Candidate, Kind, each, tidy_share
+from boombust.advice.candidates.base import Kind
+from boombust.advice.candidates.grid import Grid, positions
 from boombust.advice.candidates.search_space import SearchSpace, Unusable
-from boombust.plan.goal import HARVEST, STEADY
 from boombust.presentation import citations
 from boombust.rules import AdaptiveLimiter, Limiter, Rule, Together
+from boombust.values.arrays import Floats
 
 
 def largest_first(space: SearchSpace) -> list[int]:
@@ -41,38 +43,43 @@ def _together(space: SearchSpace, members: list[Rule]) -> Rule:
     return Together(tuple(members), **options)
 
 
-def limiters(space: SearchSpace) -> list[Candidate]:
-    def builder(group: list[SearchSpace], sides: tuple[str, ...]) -> Build:
-        means = [float(patch.counts.mean()) for patch in group]
-
-        def build(*multiples: float) -> Rule:
-            members: list[Rule] = []
-            for patch, mean in zip(group, means, strict=True):
-                ends = [patch.target(multiple * mean) for multiple in sorted(multiples)]
-                low, high = map(dict(zip(sides, ends, strict=True)).get, ("add", "remove"))
-                members.append(Limiter(low, high, stage=patch.stage))
-            return _together(space, members)
-
-        return build
-
-    candidates, multiples = [], np.geomspace(0.1, 2.5, 12)
-    for group in _groups(space):
-        for action in space.goal.allow:
-            candidates += each(builder(group, (action,)), zip(multiples))
-        if len(space.goal.allow) == 2:
-            candidates += each(builder(group, space.goal.allow), combinations(multiples[2::2], 2))
-    return candidates
+def limiters(space: SearchSpace) -> list[Grid]:
+    ways: list[tuple[str, ...]] = [(action,) for action in space.goal.allow]
+    if len(ways) == 2:
+        ways.append(space.goal.allow)
+    return [_limiters(space, group, sides) for group in _groups(space) for sides in ways]
 
 
-def adaptive_limiters(space: SearchSpace) -> list[Candidate]:
-    def builder(group: list[SearchSpace]) -> Build:
-        return lambda c: _together(
-            space, [AdaptiveLimiter(tidy_share(c), stage=patch.stage) for patch in group]
-        )
+def _limiters(space: SearchSpace, group: list[SearchSpace], sides: tuple[str, ...]) -> Grid:
+    """Each side has an axis, of multiples of each patch's mean."""
+
+    def numbers(*multiples: Floats) -> list[Floats]:
+        return [
+            patch.targets[positions(patch.targets, multiple * patch.counts.mean())]
+            for patch in group
+            for multiple in multiples
+        ]
+
+    def build(*ends: float) -> Rule:
+        members: list[Rule] = []
+        for patch, own in zip(group, np.reshape(ends, (len(group), -1)).tolist(), strict=True):
+            low, high = map(dict(zip(sides, own, strict=True)).get, ("add", "remove"))
+            members.append(Limiter(low, high, stage=patch.stage))
+        return _together(space, members)
+
+    axis, guesses = space.targets / space.counts.mean(), np.geomspace(0.1, 2.5, 12)
+    if len(sides) == 1:
+        return Grid(build, [axis], zip(guesses), numbers=numbers)
+    return Grid(build, [axis, axis], combinations(guesses[2::2], 2), np.less, numbers)
+
+
+def adaptive_limiters(space: SearchSpace) -> list[Grid]:
+    def build(group: list[SearchSpace], c: float) -> Rule:
+        return _together(space, [AdaptiveLimiter(c, stage=patch.stage) for patch in group])
 
     space.require("add")
-    shares = np.linspace(0.1, 0.9, 7)
-    return [found for group in _groups(space) for found in each(builder(group), zip(shares))]
+    shares = np.linspace(0.1, 0.9, 5)
+    return [Grid(partial(build, group), [space.shares], zip(shares)) for group in _groups(space)]
 
 
 KINDS = [
@@ -81,7 +88,6 @@ KINDS = [
         limiters,
         "Top up or cut back several patches, each at its own level.",
         citations.LIMITERS,
-        aims=(None, STEADY, HARVEST),
         suits=lambda census: census.patch,
         each_stage=False,
     ),

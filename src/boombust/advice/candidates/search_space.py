@@ -3,24 +3,22 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from boombust.advice.candidates.grid import round_numbers
 from boombust.advice.trial import Trial
-from boombust.design.hot_region import NoHotRegion, hot_region
-from boombust.design.optimal_policy import Experience, Exploration, Limits, Transitions
+from boombust.aims import Aim
+from boombust.design.optimal_policy import Experience, Exploration, Transitions
 from boombust.inference.actions import usual_release_survival
 from boombust.inference.fit import Fit
 from boombust.inference.observations import Observations
-from boombust.plan.goal import HARVEST, TOTAL, Goal
-from boombust.rules import Box
-from boombust.rules.limits import Limit
+from boombust.plan.goal import TOTAL, Goal
+from boombust.rules.limits import GivenLimit
 from boombust.values.arrays import Floats
 
-MOST_TAKEN = 0.5  # of a population that is to be kept from crashing, at any one census
-REBUILDING = 1.5  # one plan may raise a harvested stock to this many times the most ever left
-B = TypeVar("B", bound=Box)
+_FINEST, _COARSEST = 0.02, 0.25  # steps of a grid, as shares of the number
 Context = int | str | None  # another stage, or TOTAL
 
 
@@ -28,12 +26,25 @@ class Unusable(Exception):
     """Why a kind of rule cannot be used here. The text completes "It was not tried, because"."""
 
 
+def grid_step(fit: Fit) -> float:
+    """Twice the standard error of a level, since a finer number would be false precision."""
+    members = fit.ensemble(64)
+    process = np.hstack([np.median(each.model.noise.sd, axis=0) for each in members])  # type: ignore[union-attr]
+    counting = np.hstack([each.count_error for each in members])
+    error = float(np.median(np.hypot(process, counting))) / math.sqrt(fit.observations.pairs)
+    return min(max(2 * error, _FINEST * fit.observations.width), _COARSEST)
+
+
 @dataclass(frozen=True)
 class SearchSpace:
     fit: Fit
-    goal: Goal
+    aim: Aim
     stage: int
     seed: int
+
+    @property
+    def goal(self) -> Goal:
+        return self.aim.goal
 
     @property
     def observed(self) -> Observations:
@@ -45,11 +56,14 @@ class SearchSpace:
 
     @cached_property
     def counts(self) -> Floats:
-        """The sizes that are known to the census. For a harvest, those that it has left."""
-        observed = self.observed
-        counted = ~np.isnan(observed.counts[:, self.stage])
-        sizes = observed.after if self.goal.aim == HARVEST else observed.counts
-        return sizes[counted, self.stage] if sizes[counted, self.stage].any() else observed.typical
+        """The sizes that are known to the census."""
+        counted = ~np.isnan(self.observed.counts[:, self.stage])
+        sizes = self.aim.known_sizes(self.observed)[counted, self.stage]
+        return sizes if sizes.any() else self.observed.typical
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(self.counts.min()), float(self.counts.max())
 
     def require(self, *actions: str) -> None:
         for action in actions:
@@ -61,29 +75,55 @@ class SearchSpace:
             raise Unusable("it is for a census of one column")
 
     @cached_property
-    def lowest(self) -> float:
-        """The least size that a rule may aim for: not zero, a new low, a collapse or a crash."""
+    def targets(self) -> Floats:
+        """The sizes that a rule may aim for: not zero, a new low, a collapse or an event."""
         lost = self.observed.filled[self.observed.collapsed, self.stage].max(initial=0)
         least = float(self.counts[self.counts > lost].min(initial=self._most))
         least /= 10 if self.goal.beyond_census else 1
-        crash = self.goal.crash_below if self._watched and not self.goal.aim else None
-        return min(
-            self._round(max(least, crash or 0), math.ceil), self._round(self._most, math.floor)
-        )
+        crash, outbreak = None, None
+        if self.aim.about_events and self.name == self.goal.watch:
+            crash, outbreak = self.goal.crash_below, self.goal.outbreak_above
+        low = min(max(least, crash or 0), self._most)
+        high = max(min(self._most, outbreak or math.inf), low)
+        # The user's own thresholds are round enough.
+        own = [end for end in (low, high) if end in (crash, outbreak)]
+        whole = [end for end in own if end == int(end) or not self.observed.whole_numbers]
+        return np.union1d(self.round_sizes(low, high), whole)
+
+    def levels(self, count: int) -> Floats:
+        """Sizes across the `targets`, closer together where the census often was."""
+        least, most = self.targets[[0, -1]]
+        even = np.linspace(least**0.5, most**0.5, count // 2) ** 2
+        usual = np.quantile(self.counts, np.linspace(0.03, 0.97, count - count // 2))
+        return np.sort(np.r_[even, usual]).clip(least, most)
+
+    def ends(self, context: Context) -> Floats:
+        """Where a range of a column's counts, or of their total, may end."""
+        filled = self.observed.filled
+        counts = filled[:, context] if isinstance(context, int) else filled.sum(axis=1)
+        high = counts.max() or 1.0
+        return self.round_sizes(1.001 * counts.min() or high / 300, 0.999 * high)
 
     @cached_property
-    def highest(self) -> float:
-        outbreak = self.goal.outbreak_above if self._watched else None
-        return max(self._round(min(self._most, outbreak or math.inf), math.floor), self.lowest)
+    def amounts(self) -> Floats:
+        """Fixed numbers to move."""
+        usual, step = self.counts.mean() * self.observed.width, max(self._step, 0.1)
+        return round_numbers(usual / 200, 1.5 * usual, step, self.observed.whole_numbers)
+
+    @cached_property
+    def shares(self) -> Floats:
+        return np.union1d(round_numbers(0.01, 0.9, max(self._step, 0.06)), [0.95])
+
+    def round_sizes(self, low: float, high: float) -> Floats:
+        return round_numbers(low, high, self._step, self.observed.whole_numbers)
+
+    @cached_property
+    def _step(self) -> float:
+        return float(self.fit.remember("grid step", lambda: grid_step(self.fit)))
 
     @property
     def _most(self) -> float:
-        step = REBUILDING if self.goal.aim == HARVEST else 1
-        return float(self.counts.max()) * step * (2 if self.goal.beyond_census else 1)
-
-    @property
-    def _watched(self) -> bool:
-        return self.name == self.goal.watch
+        return float(self.counts.max()) * self.aim.reach * (2 if self.goal.beyond_census else 1)
 
     @cached_property
     def options(self) -> dict[str, Any]:
@@ -93,7 +133,7 @@ class SearchSpace:
             "stage": self.stage if len(self.observed.names) > 1 else None,
             "max_move": self.goal.max_move,
             "max_add": self.goal.max_add if "add" in self.goal.allow else None,
-            "max_remove": self.goal.max_remove if "remove" in self.goal.allow else None,
+            "max_remove": self._max_remove,
             "whole_numbers": self.observed.whole_numbers,
             # Never a learnt one: a cull above its count could not be told from a slip of the pen.
             "detection": self.goal.detection or 1.0,
@@ -101,75 +141,24 @@ class SearchSpace:
             "linked": self.observed.linked,
         }
 
-    @cached_property
-    def limits(self) -> Limits:
-        """In animals as counted."""
-        goal, seen = self.goal, self.options["detection"]
-        settled = seen * self.options["release_survival"]
-        added, removed = Limit.read(goal.max_add), Limit.read(goal.max_remove)
-        if self._watched and goal.crash_below is not None and not goal.limits("remove"):
-            removed = Limit(0.0, MOST_TAKEN / seen)
-        return Limits(
-            goal.add_cost / settled if "add" in goal.allow else math.inf,
-            goal.remove_cost / seen if "remove" in goal.allow else math.inf,
-            (goal.max_move or math.inf) * seen,
-            self.lowest,
-            self.highest,
-            Limit(*(settled * each for each in added)),
-            Limit(*(seen * each for each in removed)),
-        )
+    @property
+    def _max_remove(self) -> GivenLimit:
+        if self.aim.limits_culls:
+            return f"{100 * self.aim.most_taken // (self.goal.detection or 1)}%"
+        return self.goal.max_remove if "remove" in self.goal.allow else None
 
-    def tidy(self, size: float) -> float:
-        """Rounded before it is tried, so that the rule in words is exactly the rule tested."""
-        return self._round(size, round)
-
-    def target(self, size: float) -> float:
-        return min(max(self.tidy(size), self.lowest), self.highest)
-
-    def lower_end(self, size: float | None) -> float | None:
-        """A range that reaches the census's extreme is left open, to cover a new record too."""
-        return size if size and size > self._range[0] else None
-
-    def upper_end(self, size: float | None) -> float | None:
-        return size if size and size < self._range[1] else None
-
-    def is_rescue(self, action: str, low: float | None = None) -> bool:
+    def is_rescue(self, action: str, low: Any = 0.0) -> Any:
         """Adding against crashes, removing against outbreaks, or culling above a high `low`.
 
-        Such a move must not ease off as the count gets more extreme, so its range has an open end.
+        Such a move must not ease off as the count gets more extreme.
         """
         if action == "add":
             return self.goal.crash_below is not None
-        return self.goal.outbreak_above is not None or (low or 0) > self._median
+        return (self.goal.outbreak_above is not None) | (low > self._median)
 
-    def opened(self, box: B, action: str) -> B:
-        """With no end on the extreme side of this stage, if the action is a rescue."""
-        side = "low" if action == "add" else "high"
-        ends = [None if at == self.stage else end for at, end in enumerate(getattr(box, side))]
-        changes: dict[str, Any] = {side: tuple(ends)}
-        return replace(box, **changes) if self.is_rescue(action, box.low[self.stage]) else box
-
-    def room(self, box: Box, action: str) -> float:
-        """The largest fixed move that takes no count in the box past the allowed sizes."""
-        low, high = box._intervals()[self.stage]
-        return self.highest - high if action == "add" else low - self.lowest
-
-    def levels(self, count: int) -> list[float]:
-        """Sizes across the allowed range, closer together where the census often was."""
-        even = np.linspace(self.lowest**0.5, self.highest**0.5, count // 2) ** 2
-        usual = np.quantile(self.counts, np.linspace(0.03, 0.97, count - count // 2))
-        return sorted({self.target(size) for size in (*even, *usual)})
-
-    @property
-    def hot_box(self) -> Box | None:
-        """Of the best family, at the medians of its parameters."""
-        drawn = self.fit.model(next(iter(self.fit.weights)))
-        medians = {name: float(np.median(draws)) for name, draws in drawn.parameters.items()}
-        model = replace(drawn.with_parameters(**medians), noise=None, whole_numbers=False)
-        try:
-            return hot_region(model, steps=400, discard=50, start=self.observed.typical)
-        except NoHotRegion:
-            return None
+    @cached_property
+    def _median(self) -> float:
+        return float(np.median(self.counts))
 
     def transitions(self, context: Context = None) -> Transitions:
         """What follows each size of this stage, in a `Context`."""
@@ -196,7 +185,7 @@ class SearchSpace:
     @cached_property
     def _explored(self) -> tuple[Floats, Floats, Floats]:
         """Counted sizes before and after random interventions, and the true events."""
-        steps = min(500, max(2000 // len(self.observed.names), 150))
+        steps = min(300, max(1200 // len(self.observed.names), 100))
         trial = Trial(self.fit, self.goal, self.seed, draws=256, steps=steps)
         rule = replace(
             Exploration(1.1 * self._most, **self.options),
@@ -204,23 +193,7 @@ class SearchSpace:
             max_add=None,
             max_remove=None,
         )
-        before, after, _ = trial.record([rule])[:, 0]
+        before, after, _ = trial.record([rule])[0]
         event = self.goal.is_event(self.goal.size(before, self.observed.names))
         error = trial.miscount(before.shape)
         return before * error, after * error, event.astype(float)
-
-    def _round(self, size: float, way: Any) -> float:
-        """To three figures, or to more where the counts differ only in later ones."""
-        if size <= 0:
-            return 0.0
-        power = math.floor(math.log10(min(size, 3 * (self._range[1] - self._range[0])))) - 2
-        power = max(power, 0) if self.observed.whole_numbers else power
-        return float(f"{way(round(size / 10.0**power, 6))}e{power}")
-
-    @cached_property
-    def _median(self) -> float:
-        return float(np.median(self.counts))
-
-    @cached_property
-    def _range(self) -> tuple[float, float]:
-        return float(self.counts.min()), float(self.counts.max())

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from boombust.aims import Aim
 from boombust.analysis.lyapunov import growth_rate
 from boombust.analysis.skeleton import Skeleton
 from boombust.diagnosis.diagnose import LEAST_EXPONENT
 from boombust.errors import BoombustWarning, InputError
 from boombust.inference.fit import Fit
-from boombust.plan.goal import STEADY, Goal
 from boombust.rules import Rule
 from boombust.values.arrays import Floats
 
@@ -67,11 +67,11 @@ def _measure(fit: Fit, rule: Rule | None, thorough: bool) -> Floats:
     return np.stack([exponents, states[:, skeleton.counted].sum(axis=1).std(axis=0)])
 
 
-def describe(found: Compared, goal: Goal) -> str:
+def describe(found: Compared, aim: Aim) -> str:
     if not found.has_chaos or np.isnan(found.managed).any():
         return "The census looks chaotic, but the models cannot tell whether the rule keeps that."
     alone, managed = (Chaos(*np.median(each, axis=1)) for each in found[:2])
-    hint = " For a rule that keeps it, give --keep-chaos." * (goal.aim != STEADY)
+    hint = "" if "keep_chaos" in aim.conflicts else " For a rule that keeps it, give --keep-chaos."
     if managed.exponent <= LEAST_EXPONENT:
         return f"The rule ends the chaos: under it, small differences in size die away.{hint}"
     if managed.spread < _KEPT * alone.spread:

@@ -10,13 +10,6 @@ _OUTLIER = 3  # times the next highest count
 _FEW_ZEROS = 2
 
 
-def when(census: Census, row: int) -> str:
-    """The time of a row of `Census.counts`: `year 1980`."""
-    time = census.times[row]
-    dated = time.dtype.kind == "M"
-    return np.datetime_as_string(time, unit="auto") if dated else f"{census.time_name} {time:.8g}"
-
-
 def odd_counts(census: Census) -> list[str]:
     warnings = []
     for name, counts in zip(census.columns, census.counts.T, strict=True):
@@ -41,7 +34,7 @@ def _places(census: Census, rows: Bools) -> str:
     names = [census.replicates[owner].name for owner in census.owners]
     several = len(census.replicates) > 1
     found = np.flatnonzero(rows).tolist()
-    times = [when(census, row) for row in found]
+    times = [census._when(row) for row in found]
     if several:
         times = [f"{time} in {names[row]}" for time, row in zip(times, found, strict=True)]
     return listing(times)

@@ -7,8 +7,10 @@ when the real figure is in the outer 0.5% of theirs, and 1.5 times from their me
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
 from boombust.advice.trial import Trial
+from boombust.aims import Aim
 from boombust.inference.fit import Fit
 from boombust.inference.replay import Replayed, replay
 from boombust.plan.evidence import Check
@@ -21,12 +23,12 @@ _FACTOR = 1.5
 
 
 class ModelChecks(NamedTuple):
-    checks: list[Check]  # that of the event rate first
+    checks: list[Check]
     inflation: float  # the models' mean over the census's, which a few runaways can make huge
 
 
-def check_models(fit: Fit, goal: Goal) -> ModelChecks:
-    observed = fit.observations
+def check_models(fit: Fit, aim: Aim) -> ModelChecks:
+    observed, goal = fit.observations, aim.goal
     rows, simulated = fit.remember("replayed", lambda: _replay_all(fit))
     real = goal.size(observed.counts[rows], observed.names)
     counted = ~np.isnan(real)
@@ -35,12 +37,13 @@ def check_models(fit: Fit, goal: Goal) -> ModelChecks:
         return ModelChecks([], 1.0)
     sizes = np.vstack([real, goal.size(simulated, observed.names)])
     measures = {
-        f"share of censuses with {goal.events}": goal.is_event(sizes[:, counted]).mean(axis=1),
+        f"share of censuses with {aim.events}": goal.is_event(sizes[:, counted]).mean(axis=1),
         "mean count": sizes[:, counted].mean(axis=1),
         "spread of the counts": sizes[:, counted].std(axis=1),
         "mean change between counts": np.abs(np.diff(sizes)[:, pairs]).mean(axis=1),
     }
     checks = [_check(name, float(found[0]), found[1:]) for name, found in measures.items()]
+    checks[0] = replace(checks[0], is_share=True)
     means = measures["mean count"]
     # A population with no regulation is expected to wander far.
     return ModelChecks(checks, float(np.quantile(means[1:], 0.75) / means[0]))
@@ -48,7 +51,7 @@ def check_models(fit: Fit, goal: Goal) -> ModelChecks:
 
 def unmanaged_event_rate(fit: Fit, goal: Goal, seed: int) -> float:
     """Of the typical model, in the long run."""
-    rates = Trial(fit, goal, seed, draws=400).score([None])["event_rate"][0]
+    rates = Trial(fit, goal, seed, draws=400).score([])["event_rate"][0]
     return float(np.median(rates.reshape(8, -1).mean(axis=0)))
 
 

@@ -9,8 +9,9 @@ A promise is refuted if so many events in n would be a 1 in 100 surprise even
 at the top of its interval. It is then widened to the Clopper-Pearson interval.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import betainc, betaincinv
 
 from boombust.advice.trial import Trial
+from boombust.aims.base import Trajectories
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
@@ -74,9 +76,17 @@ class Precedents:
     seed: int
 
     def against(self, rule: Rule, forecast: Forecast) -> Refutation | None:
-        return self._against(rule, forecast, False) or self._against(rule, forecast, True)
+        futures = cache(lambda: self._trial.record([rule])[0])
+        against = partial(self._against, rule, forecast, futures)
+        return against(with_history=False) or against(with_history=True)
 
-    def _against(self, rule: Rule, forecast: Forecast, with_history: bool) -> Refutation | None:
+    def _against(
+        self,
+        rule: Rule,
+        forecast: Forecast,
+        futures: Callable[[], Trajectories],
+        with_history: bool,
+    ) -> Refutation | None:
         """`with_history` matches the size before too, which a delay would make matter."""
         observed, goal = self.fit.observations, self.goal
         rows = observed.rows_with(2 if with_history or rule.remembers() else 1) - 1
@@ -85,12 +95,13 @@ class Precedents:
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
         known = ~np.isnan(following + sum(real.values()))
-        usable = known & ~rule.changes(observed.names, sizes.T, earlier.T, real).any(axis=0)
+        changes = rule.changes(observed.names, sizes.T, earlier.T, real, compiled=True)
+        usable = known & ~changes.any(axis=0)
         events = goal.is_event(following[usable])
         if events.sum() < 2:
             return None
 
-        before, after, _ = self._trial.record([rule])[:, 0]
+        before, after, _ = futures()
         counts = goal.size(before * self._trial.miscount(before.shape), observed.names)
         promised = max(forecast.event_rate.high, float(goal.is_event(counts).mean()))
         random = np.random.default_rng(self.seed)

@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from boombust.aims import Aim
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.goal import HARVEST, Goal
+from boombust.plan.goal import Goal
 from boombust.presentation.wording import percent
 
 
-def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> list[str]:
+def model_warnings(census: CensusSummary, aim: Aim, fit: Fit, pilot: bool) -> list[str]:
     found = []
     if census.counted < 30:
         found.append(
@@ -20,39 +21,15 @@ def model_warnings(census: CensusSummary, goal: Goal, fit: Fit, pilot: bool) -> 
             "Nobody counts for part of the year, so the models guess at what happens then. The "
             "figures are for the visits that you make now, with no action in the break."
         )
-    if census.events < 3 and not goal.aim:
-        few = ("no count", "only one count", "only two counts")[census.events]
-        found.append(
-            f"The census has {few} {goal.thresholds}, so the frequency of {goal.events} rests on "
-            "the models."
-        )
-    if census.events > census.counted / 2 and not goal.aim:
-        found.append(
-            f"Most counts are {goal.thresholds}: the goal asks for a different population, not a "
-            "steadier one. Check the threshold."
-        )
+    found += aim.census_warnings(census)
     if fit.weight_of(lambda family: family.lag > 0) > 0.6 and not fit.observations.changes.any():
         found.append(
             "The swings come with a delay, through something that is not counted, such as young, "
             "food or enemies. How that answers to an action is inferred from natural swings, so "
             "record what you move, and advise again."
         )
-    rivals = fit.rivals_weight
-    if goal.aim == HARVEST:
-        if rivals >= 0.1 and not goal.closed:
-            found.append(
-                f"The models give a chance of {percent(rivals)} that animals would come back even "
-                "if you took them all. If none come from outside, give --closed."
-            )
-    elif rivals >= 0.01 and not pilot:
-        outcome = (
-            "The rule would then help only through the animals that survive each census."
-            if goal.survival
-            else "The rule would then do little or nothing."
-        )
-        found.append(
-            f"The chance that the swings come from outside is {percent(rivals)}. {outcome}"
-        )
+    if not pilot:  # which states its odds
+        found += aim.doubt_warnings(fit.rivals_weight)
     if (wandering := fit.weight_of(lambda family: not family.regulated)) >= 0.1:
         found.append(
             f"The chance that the population has no level to return to is {percent(wandering)}."

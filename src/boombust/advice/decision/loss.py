@@ -4,14 +4,16 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 
     loss = (E[cost] + price x E[harm]) x (1 + ALLOWANCE k) + overhead k
 
-    cost   the animals moved at the average census, in usual populations; but a catch is no cost
+    cost   the animals moved at the average census, in usual populations, where moves are a cost
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
-           added chance of extinction. Trouble is events, swings, or catch forgone, by the aim
+           added chance of extinction. The aim says what trouble is
 
-Doing nothing has no cost, a harm of 1 and no complexity. The price is the least at which the best
-rule is sure enough of the goal.
+Doing nothing has no cost, a harm of 1 and no complexity. At any price, the choice is the simplest
+action within one standard error of the least loss (Breiman et al. 1984), so that the luck of the
+draws cannot buy an odd rule. The price is the least at which that one is sure enough of the goal.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
@@ -37,18 +39,24 @@ class Sides(NamedTuple):
         return (1 - doubt) * self.responsive + doubt * self.rival
 
 
+_NONE = Sides(0, 0)
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Action:
     """Something that could be done, as the loss sees it."""
 
     cost: Sides
     harm: Sides
+    cost_error: Sides = _NONE  # standard errors, from the number of draws
+    harm_error: Sides = _NONE
     complexity: float
+    simplicity: tuple[int, ...] = ()  # the lower, the simpler
     overhead: float = OVERHEAD  # less where the counts keep within a narrow range
     is_enough: bool  # it is sure enough of the goal, in the responsive populations
 
 
-NOTHING = Action(cost=Sides(0, 0), harm=Sides(1, 1), complexity=0, is_enough=False)
+NOTHING = Action(cost=_NONE, harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
 
 
@@ -80,15 +88,21 @@ def choose(
     doubt: float,
     highest: float = HIGHEST_PRICE,
 ) -> tuple[float, A | None]:
-    """The least price at which the best action is enough, and that action.
+    """The least price at which the choice is enough, and that choice.
 
     If there is none, the price is the highest. An action of None is doing nothing.
     """
     prices = highest * _LADDER
-    winners = expected_loss([NOTHING, *actions], prices, doubt).argmin(axis=1)
-    best = [actions[winner - 1] if winner else None for winner in winners]
-    step = next((i for i, action in enumerate(best) if action and action.is_enough), -1)
-    return float(prices[step]), best[step]
+    everything: list[Action] = [NOTHING, *actions]
+    losses = expected_loss(everything, prices, doubt)
+    for price, row, least in zip(prices.tolist(), losses, losses.argmin(axis=1), strict=True):
+        best = everything[least]
+        error = math.hypot(best.cost_error.expected(doubt), price * best.harm_error.expected(doubt))
+        close = np.flatnonzero(row <= row[least] + error).tolist()
+        chosen = min(close, key=lambda at: (everything[at].simplicity, row[at]))
+        if everything[chosen].is_enough:
+            break
+    return price, actions[chosen - 1] if chosen else None
 
 
 def regret_until_sure(

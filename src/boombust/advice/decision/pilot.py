@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.decision.decide import Decision
+from boombust.advice.decision.judging import Finalist
 from boombust.advice.decision.loss import NOTHING, best_at, regret_until_sure
-from boombust.advice.decision.rehearsal import rehearse, rivals_after
-from boombust.advice.decision.scoring import Finalist
-from boombust.advice.trial import HORIZON
-from boombust.system.progress import tracked
+from boombust.advice.decision.preposterior import rivals_after, simulate_pilots
+from boombust.advice.trial import HORIZON, ensemble
+from boombust.system.progress import reached
 from boombust.values.arrays import Floats
 
 _ROUND = 6  # censuses between advice; twice as many where there are at least twelve a year
 _PUSH = 3  # a harder push is the best rule of the same kind at this multiple of the price
-_REHEARSALS = 96  # on each side
+_RUNS = 64  # simulated pilots on each side
 # Every rival has a twin that gives the same counts and does respond. So until an action has been
 # tried, odds on the rivals beyond these come from the priors, and are no reason not to try one.
 _MOST_UNTESTED_DOUBT = 0.8
@@ -23,7 +23,7 @@ _MOST_UNTESTED_DOUBT = 0.8
 class Design(NamedTuple):
     finalist: Finalist
     censuses: int
-    doubts: Floats  # [(responsive, rival), rehearsal]: the rivals' weight once it is over
+    doubts: Floats  # [(responsive, rival), run]: the rivals' weight once it is over
 
 
 def design_pilot(decision: Decision, seed: int) -> Design | None:
@@ -43,14 +43,12 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
     length = _ROUND * (2 if fit.drivers.period >= 12 else 1)
     # One round can miss the part of a cycle in which a rule acts, so two decide.
     lengths, rules = [length, 2 * length], [None, *(each.rule for each in tries)]
-    members = (fit.side(rival=r).ensemble(_REHEARSALS, held_out=True) for r in (False, True))
-    sides = [rehearse(fit, each, rules, lengths[-1], seed) for each in members]
-    doubts = np.array([
-        [rivals_after(fit, pilots, lengths) for pilots in both]
-        for both in tracked("pilot", zip(*sides, strict=True), len(rules))
-    ])  # fmt: skip
+    reached("pilot")
+    members = [each for rival in (False, True) for each in ensemble(fit.side(rival=rival), _RUNS)]
+    pilots = simulate_pilots(fit, members, rules, lengths[-1], seed)
+    doubts = rivals_after(fit, pilots, lengths).reshape(len(rules), 2, _RUNS, len(lengths))
     # The share of a doubt p that is removed is Var(p') / (p (1 - p)) = E[p' | rival] - E[p' | not].
-    learnt = np.diff(doubts[:, :, -1].mean(axis=2))[:, 0]
+    learnt = np.diff(doubts[..., -1].mean(axis=2))[:, 0]
     # Only what counting alone would not teach is to a rule's credit. The horizon ends any doubt.
     rates = (learnt - learnt[0]).clip(0) + lengths[-1] / HORIZON
     regrets = [
@@ -58,4 +56,4 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
         for action, rate in zip([NOTHING, *pushes], rates, strict=False)
     ]
     best = pushes[at - 1] if (at := int(np.argmin(regrets))) else decision.chosen
-    return Design(best, length, doubts[1 + tries.index(best), :, 0]) if best else None
+    return Design(best, length, doubts[1 + tries.index(best), ..., 0]) if best else None

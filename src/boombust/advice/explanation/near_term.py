@@ -1,15 +1,17 @@
 """The coming censuses, from the population's present state."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
 from boombust.advice.explanation.pictures import fan_of
-from boombust.advice.trial import catchable
-from boombust.engine.cases import Case
-from boombust.engine.runner import run_cases
+from boombust.advice.trial import ensemble
+from boombust.aims import aim_of
+from boombust.engine.runner import Run, run_each
 from boombust.inference.fit import Fit
 from boombust.inference.futures import from_today
 from boombust.plan.acting import act, last_census
@@ -21,7 +23,7 @@ from boombust.values.arrays import Floats
 from boombust.values.estimate import Estimate, summarise
 
 CENSUSES = 10
-_RUNS = 800
+_RUNS = 512
 
 
 class Today(NamedTuple):
@@ -44,18 +46,25 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
     """For each rule, in the same weather. The first action is taken as the real count asks."""
     goal, last, random = today.goal, fit.last_row(), np.random.default_rng(seed)
     steps, actions = fit.uncounted(last) + CENSUSES, [today.action(rule) for rule in rules]
-    records: list[list[Floats]] = [[] for _ in rules]
-    for member in fit.ensemble(_RUNS, held_out=None):
+    later = [rule and replace(rule, start_step=1 + steps - CENSUSES) for rule in rules]
+    alike = defaultdict(list)  # rules with the same first action start from the same state
+    for place, action in enumerate(actions):
+        alike[tuple(action)].append(place)
+    runs, members = [], ensemble(fit, _RUNS, held_out=None)
+    for member in members:
         settings = from_today(member, fit.drivers, last, steps, random, record=True)
-        settings = replace(settings, catchable=catchable(goal))
+        settings = replace(settings, catchable=aim_of(goal).catchable)
         assert settings.state is not None
-        for rule, action, kept in zip(rules, actions, records, strict=True):
-            state = settings.state.copy()
-            moved = np.where(action[:, None] > 0, *member.effect) * action[:, None]
+        for places in alike.values():
+            state, action = settings.state.copy(), actions[places[0]][:, None]
+            moved = np.where(action > 0, *member.effect) * action
             state[: len(action)] = np.maximum(state[: len(action)] + moved, 0)
-            later = rule and replace(rule, start_step=1 + steps - CENSUSES)
-            outcome = run_cases([Case(member.model, later)], replace(settings, state=state))
-            kept.append(outcome.record[:, 0, :, -CENSUSES:, 0])
+            cases = [(member.model, later[place]) for place in places]
+            runs.append(Run(cases, replace(settings, state=state)))
+    records: list[list[Floats]] = [[] for _ in rules]
+    for outcome, places in zip(run_each(runs), cycle(alike.values())):
+        for row, place in enumerate(places):
+            records[place].append(outcome.record[:, row, :, -CENSUSES:, 0])
     found = []
     for action, kept in zip(actions, records, strict=True):
         before, _, change = np.concatenate(kept, axis=1)

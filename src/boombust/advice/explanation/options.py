@@ -2,25 +2,27 @@
 
 from dataclasses import replace
 
+import msgspec
 import numpy as np
 
 from boombust.advice.checks import chaos
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.scoring import CONFIDENCE, Finalist, borne_out, judge, trade_offs
-from boombust.advice.explanation import harvest, pictures, side_effects
+from boombust.advice.decision.judging import CONFIDENCE, Finalist, borne_out, judge
+from boombust.advice.decision.scoring import Entry, trade_offs
+from boombust.advice.explanation import pictures, side_effects
 from boombust.advice.explanation.near_term import Today, near_terms
 from boombust.advice.explanation.stress import stress_test
-from boombust.advice.explanation.verdicts import objection
 from boombust.advice.explanation.why import why
+from boombust.advice.forecasting import forecast_from, forecast_from_census
 from boombust.advice.trial import Trial
+from boombust.aims.base import Trajectories
 from boombust.answer.first_action import FAR_LARGER
 from boombust.plan.contents import Option
-from boombust.plan.forecast import Stress, forecast_from, forecast_from_census
-from boombust.plan.goal import HARVEST
 from boombust.plan.stored_rules import store
 
 NO_RULE = "do nothing"
 _DISTINCT = 0.02  # two options differ by at least this much cut
+_DRAWS = 128  # for what is told of an option, beside its forecast
 
 
 def census_only(today: Today) -> Option:
@@ -30,101 +32,115 @@ def census_only(today: Today) -> Option:
     return Option(kind=NO_RULE, rule=None, forecast=seen)
 
 
+def brief(trial: Trial) -> Trial:
+    """Of the long run, and small enough to be recorded."""
+    return replace(trial, draws=_DRAWS, repeats=1, deciding=False)
+
+
 def offer(decision: Decision, chosen: Finalist | None, today: Today) -> tuple[list[Option], int]:
     """Doing nothing and then a few supported rules, cheapest first; and which is `chosen`."""
-    trial, supported = decision.trial, [f for f in decision.finalists if f.is_supported]
-    offered, gradual = [chosen] if chosen else [], None
-    if catches := trial.goal.aim == HARVEST:
-        supported = [each for each in supported if each.strain.is_small()]
+    trial, aim = decision.trial, decision.trial.aim
+    supported = [each for each in decision.finalists if each.is_supported]
     others = trade_offs(supported, trial)
-    if catches:  # the kinds differ in how steady their catch is
-        kinds = dict.fromkeys(each.kind for each in supported)
-        others += [trade_offs([f for f in supported if f.kind == k], trial)[0] for k in kinds]
-    for found in (borne_out(each, decision.precedents) for each in others):
-        if found.is_supported and all(_trades_off(found, other, catches) for other in offered):
-            offered.append(found)
+    if aim.offers_each_kind:
+        for kind in dict.fromkeys(each.kind for each in supported):
+            others += trade_offs([each for each in supported if each.kind == kind], trial)[:1]
+    offered, gradual = [chosen] if chosen else [], None
+    for other in others:
+        # The second test is slow, so the first spares it where it can.
+        if _adds_a_choice(other, offered):
+            found = borne_out(other, decision.precedents)
+            if found.is_supported and _adds_a_choice(found, offered):
+                offered.append(found)
     offered.sort(key=lambda each: each.forecast.cost)
     position = offered.index(chosen) + 1 if chosen else 0
     if chosen and (gradual := _gradual(chosen, decision, today)):
         offered.insert(position, gradual)
-    return _describe(offered, gradual, trial, today), position
+    return _options(offered, gradual, trial, today), position
 
 
-def _trades_off(one: Finalist, other: Finalist, catches: bool) -> bool:
-    if catches:
-        return one.kind != other.kind or abs(one.risk - other.risk) > _DISTINCT / 2
-    cheap, dear = sorted((one.forecast, other.forecast), key=lambda forecast: forecast.cost)
-    return dear.cut.estimate > cheap.cut.estimate + _DISTINCT
+def _adds_a_choice(new: Finalist, offered: list[Finalist]) -> bool:
+    for other in offered:
+        if new.trial.aim.offers_each_kind and new.kind != other.kind:
+            continue
+        light, heavy = sorted((new, other), key=lambda each: each.burden)
+        gain = heavy.forecast.cut.estimate - light.forecast.cut.estimate
+        if gain <= _DISTINCT or heavy.burden == light.burden:
+            return False
+    return True
 
 
 def _gradual(chosen: Finalist, decision: Decision, today: Today) -> Finalist | None:
     """The chosen rule with a limit on each move, where its first is far larger than usual."""
-    first, forecast = np.abs(today.action(chosen.rule)), chosen.forecast
-    usual = forecast.effort.estimate / (forecast.action_rate or 1)
+    first, usual = np.abs(today.action(chosen.rule)), chosen.forecast.usual_action
     if first.sum() <= FAR_LARGER * usual:
         return None
     most = float(f"{max(first.max() / FAR_LARGER, 2 * usual):.2g}")
     if chosen.rule.whole_numbers:
         most = float(np.ceil(most))
-    entry = f"{chosen.kind}, phased in", replace(chosen.rule, max_move=most), chosen.complexity
+    if most >= first.max():
+        return None
+    entry = Entry(f"{chosen.kind}, phased in", replace(chosen.rule, max_move=most), 1)
     found = borne_out(judge([entry], decision.trial)[0], decision.precedents)
-    return found if most < first.max() and found.is_supported else None
+    return found if found.is_supported else None
 
 
-def cautions(
-    finalist: Finalist, trial: Trial, chaotic: bool, stresses: list[Stress] | None = None
-) -> tuple[list[str], list[str]]:
-    """Its dangers and its side effects, in the populations that respond."""
-    fit, goal, rule = trial.fit, trial.goal, finalist.rule
-    scores = {name: values[:, ~trial.is_rival] for name, values in finalist.scores.items()}
-    brief = replace(trial, fit=fit.side(rival=False), repeats=1, deciding=False)
-    swings = side_effects.swings_of_patches(brief, [None, rule])
-    stresses = stresses or stress_test([rule], brief)[0]
-    dangers = side_effects.dangers(scores, goal, fit, stresses, swings)
-    if against := objection(finalist.strain, goal):
-        dangers.insert(0, against)
-    effects = [finalist.refutation.describe(goal)] if finalist.refutation else []
-    if chaotic or goal.keep_chaos:
-        effects.append(chaos.describe(chaos.compare(fit, rule, goal.keep_chaos), goal))
-    return dangers, effects + side_effects.of_rule(rule, scores, goal, fit, swings)
-
-
-def _describe(
+def _options(
     offered: list[Finalist], gradual: Finalist | None, trial: Trial, today: Today
 ) -> list[Option]:
-    fit, goal, seed = trial.fit, trial.goal, trial.seed
-    rules, brief = [each.rule for each in offered], replace(trial, repeats=1, deciding=False)
-    futures = pictures.futures(fit, goal, [None, *rules], seed)
-    soon = near_terms(fit, today, [None, *rules], seed)
-    years = pictures.years(brief, [None, *rules])
-    unmanaged = offered[0].scores if offered else trial.score([None])
-    alone = forecast_from(trial.resampled(unmanaged), 0, goal.target)
-    options = [
-        Option(
-            kind=NO_RULE, rule=None, forecast=alone, futures=futures[0], near_term=soon[0],
-            year=years[0],
+    rules, recording = [None, *(each.rule for each in offered)], brief(trial)
+    recorded = recording.record(rules)
+    unmanaged = offered[0].scores if offered else trial.score([])
+    alone = forecast_from(trial.resampled(unmanaged), 0, trial.aim)
+    options = [Option(kind=NO_RULE, rule=None, forecast=alone)]
+    if offered:
+        options += describe(offered, recording, recorded, today.chaotic)
+    soon = near_terms(trial.fit, today, rules, trial.seed)
+    return [
+        msgspec.structs.replace(
+            option,
+            futures=pictures.futures(recording, run),
+            year=pictures.year(recording, run),
+            near_term=near_term,
+            gradual=gradual is not None and option.kind == gradual.kind,
         )
-    ]  # fmt: skip
-    stresses = stress_test(rules, brief) if rules else []
-    for row, (finalist, stress) in enumerate(zip(offered, stresses, strict=True), 1):
-        forecast = harvest.forecast_of(finalist, trial)
-        dangers, effects = cautions(finalist, trial, today.chaotic, stress)
+        for option, run, near_term in zip(options, recorded, soon, strict=True)
+    ]
+
+
+def describe(
+    finalists: list[Finalist], recording: Trial, recorded: list[Trajectories], chaotic: bool
+) -> list[Option]:
+    """`recorded` is doing nothing, and then each rule. Cautions are of responsive populations."""
+    trial, (alone, *managed) = finalists[0].trial, recorded
+    fit, aim, rules = trial.fit, trial.aim, [each.rule for each in finalists]
+    forecasts = [
+        aim.from_trajectories(each.forecast, fit, run)
+        for each, run in zip(finalists, managed, strict=True)
+    ]
+    told = managed, forecasts, why(rules, forecasts, trial), stress_test(rules, recording)
+    options = []
+    for finalist, run, forecast, reason, stresses in zip(finalists, *told, strict=True):
+        scores = {name: values[:, ~trial.is_rival] for name, values in finalist.scores.items()}
+        swings = side_effects.swings_of_patches(fit, [alone, run])
+        dangers = side_effects.dangers(scores, aim, fit, stresses, swings)
+        if objection := finalist.violation.objection:
+            dangers.insert(0, objection)
+        effects = [finalist.refutation.describe(aim.goal)] if finalist.refutation else []
+        if (thorough := aim.goal.keep_chaos) or chaotic:
+            effects.append(chaos.describe(chaos.compare(fit, finalist.rule, thorough), aim))
         options.append(
             Option(
                 kind=finalist.kind,
                 rule=store(finalist.rule),
                 forecast=forecast,
-                meets_goal=goal.aim == HARVEST or forecast.confidence >= CONFIDENCE,
-                why=harvest.why(forecast, trial)
-                if goal.aim == HARVEST
-                else why(finalist.rule, trial),
-                side_effects=effects,
-                futures=futures[row],
-                dangers=dangers + harvest.guesses(forecast, trial),
-                near_term=soon[row],
-                stress=stress,
-                year=years[row],
-                gradual=finalist is gradual,
+                meets_goal=aim.benefit_is_direct or forecast.confidence >= CONFIDENCE,
+                why=reason.full,
+                short_why=reason.short,
+                side_effects=effects
+                + side_effects.of_rule(finalist.rule, scores, aim, fit, swings),
+                dangers=dangers + aim.dangers(forecast, fit),
+                stress=stresses,
             )
         )
     return options

@@ -1,10 +1,9 @@
 """Gathering the evidence that a plan keeps for its report."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from boombust.advice.trial import Trial
+from boombust.aims.base import Trajectories
 from boombust.census.census import Census, Replicate
 from boombust.census.command import command_words
 from boombust.census.summary import left_out_lines
@@ -12,7 +11,6 @@ from boombust.inference.fit import Fit
 from boombust.inference.outlook import outlook_counts
 from boombust.plan.evidence import Band, CensusSummary, Effect, Fan, Future, Record, Year
 from boombust.plan.goal import Goal
-from boombust.rules import Rule
 from boombust.values.arrays import Floats
 from boombust.values.covariates import SEASON
 
@@ -43,6 +41,7 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         calendar=census.calendar,
         cycle=census.cycle,
         effort=census.effort,
+        step_given=bool(census.options.get("step")),
         counted_after=bool(census.options.get("counted_after")),
     )
 
@@ -94,23 +93,17 @@ def outlook(fit: Fit, goal: Goal, steps: int) -> Fan:
     return fan_of(fit, goal.size(fit.remember(("outlook", steps), simulate), fit.census.columns))
 
 
-def years(trial: Trial, rules: Sequence[Rule | None]) -> list[Year | None]:
-    """For each rule, the shape of the year, where the seasons matter."""
+def year(trial: Trial, run: Trajectories) -> Year | None:
+    """The shape of the year, where the seasons matter. `run` was recorded in the trial."""
     drivers = trial.fit.drivers
     if not drivers.seasonal:
-        return [None] * len(rules)
-    before, _, change = trial.record(rules)
-    seasons = [trial.covariate(SEASON) == season for season in range(drivers.period)]
-    found: list[Year | None] = []
-    for sizes, acts in zip(
-        trial.goal.size(before, drivers.census.columns), change.any(axis=-1), strict=True
-    ):
-        points = np.array([np.quantile(sizes[now], [0.05, 0.5, 0.95]) for now in seasons])
-        low, middle, high = map(_short, points.T)
-        found.append(
-            Year(low, middle, high, _short(np.array([acts[now].mean() for now in seasons])))
-        )
-    return found
+        return None
+    sizes = trial.goal.size(run.before, drivers.census.columns)
+    acts = np.asarray(run.change.any(axis=-1))
+    seasons = trial.covariate(SEASON) == np.arange(drivers.period)[:, None, None]
+    points = np.array([np.quantile(sizes[now], [0.05, 0.5, 0.95]) for now in seasons])
+    low, middle, high = map(_short, points.T)
+    return Year(low, middle, high, _short(np.array([acts[now].mean() for now in seasons])))
 
 
 def covariate_effects(fit: Fit, goal: Goal) -> list[Effect]:
@@ -148,7 +141,7 @@ def fitted_curve(fit: Fit) -> Band | None:
 def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
     """Where the next count falls in simulated censuses, noise and all."""
     trial = Trial(fit, goal, seed, draws=400, steps=60)
-    sizes, columns = trial.record([None])[0, 0], fit.census.columns
+    sizes, columns = trial.record([None])[0].before, fit.census.columns
     counts = goal.size(sizes * trial.miscount(sizes.shape), columns)
     now, following = counts[:, :-1].ravel(), counts[:, 1:].ravel()
     seen = goal.size(fit.observations.filled, columns)
@@ -160,18 +153,13 @@ def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
     return Band(_short(centres), *map(_short, points.reshape(-1, 3).T))
 
 
-def futures(fit: Fit, goal: Goal, rules: Sequence[Rule | None], seed: int) -> list[list[Future]]:
-    """For each rule, a few futures in the same weather. They are drawn at random, not picked."""
-    lag = next(iter(fit.families.values())).lag
-    trial = Trial(
-        fit, goal, seed, draws=_FUTURES, steps=max(_FUTURE_STEPS, 12 * lag), held_out=True
-    )
-    before, _, change = trial.record(rules)
-    watched = goal.size(before, fit.census.columns)
-    return [
-        [Future(_short(counts), _short(moved)) for counts, moved in zip(*runs, strict=True)]
-        for runs in zip(watched, change.sum(axis=-1), strict=True)
-    ]
+def futures(trial: Trial, run: Trajectories) -> list[Future]:
+    """A few of those that the trial recorded. They are drawn at random, not picked."""
+    steps = max(_FUTURE_STEPS, 12 * next(iter(trial.fit.families.values())).lag)
+    drawn = np.random.default_rng(trial.seed).choice(trial.draws, _FUTURES, replace=False)
+    watched = trial.goal.size(run.before[drawn, :steps], trial.fit.census.columns)
+    moved = run.change[drawn, :steps].sum(axis=-1)
+    return [Future(_short(one), _short(other)) for one, other in zip(watched, moved, strict=True)]
 
 
 def _short(values: Floats) -> list[float]:

@@ -1,18 +1,19 @@
 """What is at stake in a pilot: if it works, if it does not, and what would show which."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from boombust.advice.checks.refusals import SURELY_RIVALS
 from boombust.advice.decision.decide import Decision
+from boombust.advice.decision.judging import SUPPORT
 from boombust.advice.decision.pilot import Design
-from boombust.advice.decision.rehearsal import coming_visits, rehearse
-from boombust.advice.decision.scoring import SUPPORT
+from boombust.advice.decision.preposterior import coming_visits, simulate_pilots
 from boombust.advice.explanation.near_term import total
-from boombust.advice.explanation.options import cautions
+from boombust.advice.explanation.options import brief, describe
 from boombust.advice.explanation.pictures import coming_times
-from boombust.advice.explanation.why import why
+from boombust.advice.forecasting import forecast_from
 from boombust.advice.trial import Landmarks
-from boombust.plan.forecast import forecast_from
 from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.stored_rules import store
 
@@ -30,17 +31,15 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     censuses = max(design.censuses, year)
     visits = coming_visits(fit, years=censuses + 1)[: censuses + 1]
     steps = visits - visits[0]
-    alone, managed = rehearse(fit, members, [None, tried.rule], int(steps[-1]), seed)
+    pilots = simulate_pilots(fit, members, [None, tried.rule], int(steps[-1]), seed)
     ahead = visits - fit.uncounted(fit.last_row())
     times = coming_times(fit, int(ahead[-1]) + 1)
     # A run for each draw, as often as its weight says.
     runs = trial.sample * trial.repeats + np.arange(len(trial.sample)) % trial.repeats
-    sizes = goal.size(
-        np.stack([alone.sizes, managed.sizes])[:, runs][:, :, steps[1:]], census.columns
-    )
+    sizes = goal.size(pilots.sizes[:, runs][:, :, steps[1:]], census.columns)
     events = goal.is_event(sizes).sum(axis=2)
     zeros = (sizes <= Landmarks.of(fit, goal).vanished).any(axis=2).mean(axis=1).tolist()
-    moved = np.abs(managed.changes[runs][:, steps[:-1]]).sum(axis=(1, 2))
+    moved = np.abs(pilots.changes[1, runs][:, steps[:-1]]).sum(axis=(1, 2))
 
     works = tried.works[trial.sample]
     works, fails = (found if found.any() else ~found for found in (works, ~works))
@@ -48,7 +47,8 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
     cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SURELY_RIVALS
     odds = np.array([1 - trial.doubt, trial.doubt])
-    dangers, side_effects = cautions(tried, trial, chaotic)
+    responsive = replace(brief(trial), fit=fit.side(rival=False))
+    (option,) = describe([tried], responsive, responsive.record([None, tried.rule]), chaotic)
     return Pilot(
         design=store(tried.rule),
         censuses=censuses,
@@ -69,14 +69,15 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
         calendar=census.calendar,
         stakes=Stakes(
             chance=tried.chance,
-            forecast=forecast_from(if_it_works, 1, goal.target_cut),
+            forecast=forecast_from(if_it_works, 1, trial.aim),
             wasted=total(moved[fails]),
             stop_at=stop_at,
             stop_if_it_works=float(np.mean(events[1, works] >= stop_at)),
             stop_if_not=float(np.mean(events[1, fails] >= stop_at)),
             harder=tried.forecast.cost > likely.forecast.cost,
-            why=why(tried.rule, trial),
-            dangers=dangers,
-            side_effects=side_effects,
+            why=option.why,
+            short_why=option.short_why,
+            dangers=option.dangers,
+            side_effects=option.side_effects,
         ),
     )

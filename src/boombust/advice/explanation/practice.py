@@ -9,7 +9,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.advice.candidates.base import tidy_share
 from boombust.advice.candidates.conditional import in_seasons
 from boombust.inference.fit import Fit
 from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together, When
@@ -58,7 +57,7 @@ def _open_season(fit: Fit, rows: Bools, acted: Bools) -> tuple[tuple[When, ...],
     # A single year's moves may have fallen together by chance.
     if calendar is None or 2 * length > period or np.ptp(np.flatnonzero(acted)) < length:
         return (), np.ones_like(acted)
-    return (in_seasons(calendar, int(first), length),), inside
+    return (in_seasons(calendar, int(first), int(first + length - 1) % period),), inside
 
 
 def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:
@@ -70,7 +69,7 @@ def _best_fitting(counts: Floats, moved: Floats, sign: int) -> Rule:
         squares = np.sum((moved - fitted) ** 2) + 1e-6 * (moved @ moved)
         return len(moved) * math.log(squares) + 2 * numbers
 
-    usual, rate = float(f"{moved.mean():.3g}"), tidy_share(slope(counts))
+    usual, rate = float(f"{moved.mean():.3g}"), min(float(f"{slope(counts):.2g}"), 0.99)
     found: list[tuple[float, Rule]] = [
         (cost(rate * counts, 1), ProportionalFeedback(sign * rate)),
         (cost(usual + 0 * counts, 1), ConstantFeedback(sign * usual)),

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boombust.advice.trial import EXTINCTION_TRACE, HORIZON, Landmarks, Scores, Trial
+from boombust.advice.trial import EXTINCTION_TRACE, HORIZON, Landmarks
+from boombust.aims.base import Aim, Scores, Trajectories
 from boombust.inference.fit import Fit
 from boombust.plan.forecast import Stress
-from boombust.plan.goal import HARVEST, Goal
+from boombust.plan.goal import Goal
 from boombust.presentation.wording import listing, number, percent
 from boombust.rules import Rule
 
@@ -23,11 +24,11 @@ class Swings(NamedTuple):
     synchrony: float  # the variance of the total, over what it would be with all patches in step
 
 
-def swings_of_patches(trial: Trial, rules: Sequence[Rule | None]) -> list[Swings]:
-    if not trial.fit.observations.linked:
+def swings_of_patches(fit: Fit, runs: Sequence[Trajectories]) -> list[Swings]:
+    if not fit.observations.linked:
         return []
     found = []
-    for sizes in trial.record(rules)[0]:
+    for sizes, _, _ in runs:
         totals = sizes.sum(axis=2)
         fluctuation = np.abs(np.diff(totals)).mean(axis=1) / (totals.mean(axis=1) + 1e-300)
         synchrony = totals.var(axis=1) / (sizes.std(axis=1).sum(axis=1) ** 2 + 1e-300)
@@ -36,21 +37,19 @@ def swings_of_patches(trial: Trial, rules: Sequence[Rule | None]) -> list[Swings
 
 
 def dangers(
-    scores: Scores, goal: Goal, fit: Fit, stresses: list[Stress], swings: list[Swings]
+    scores: Scores, aim: Aim, fit: Fit, stresses: list[Stress], swings: list[Swings]
 ) -> list[str]:
     """What belongs in the headline. Each completes "But"."""
     found = []
     alone, managed = scores["extinction_risk"].mean(axis=1)
     if managed > alone + EXTINCTION_TRACE:
         found.append(
-            f"it raises the chance that {_vanishes(fit, goal)} within {HORIZON} censuses, from "
-            f"{_chance(alone)} to {_chance(managed)}"
+            f"it raises the chance that {_vanishes(fit, aim.goal)} within {HORIZON} censuses, "
+            f"from {_chance(alone)} to {_chance(managed)}"
         )
     if backfiring := [stress.name for stress in stresses if stress.backfires]:
-        worse = "larger swings" if goal.aim else f"more {goal.events}"
-        found.append(
-            f"it can backfire, with {worse} than no rule, if actions {listing(backfiring, 'or')}"
-        )
+        slips = listing(backfiring, "or")
+        found.append(f"it can backfire, with {aim.worse} than no rule, if actions {slips}")
     if swings and swings[1].fluctuation > _WIDER * swings[0].fluctuation > 0:
         wider = percent(swings[1].fluctuation / swings[0].fluctuation - 1)
         in_step = swings[1].synchrony > swings[0].synchrony
@@ -59,14 +58,14 @@ def dangers(
     return found
 
 
-def of_rule(rule: Rule, scores: Scores, goal: Goal, fit: Fit, swings: list[Swings]) -> list[str]:
+def of_rule(rule: Rule, scores: Scores, aim: Aim, fit: Fit, swings: list[Swings]) -> list[str]:
     alone, managed = ({name: float(v[r].mean()) for name, v in scores.items()} for r in (0, 1))
     for name in ("mean", "mean_total"):  # a few runaways would swamp a mean of means
         alone[name], managed[name] = np.median(scores[name], axis=1).tolist()
     effects = _shifted_mean(alone, managed)
-    if goal.aim != HARVEST:  # whose risk has a line of its own
-        effects += _more_extremes(alone, managed, goal, fit)
-    effects += _extinction(alone["extinction_risk"], managed["extinction_risk"], goal, fit)
+    if aim.effort_is_cost:  # otherwise risk is the price, and has a line of its own
+        effects += _more_extremes(alone, managed, aim.goal, fit)
+    effects += _extinction(alone["extinction_risk"], managed["extinction_risk"], aim, fit)
     if swings and abs(shift := swings[1].synchrony - swings[0].synchrony) > 0.1:
         effects.append(
             f"The patches rise and fall {'more' if shift > 0 else 'less'} in step: their synchrony "
@@ -79,7 +78,7 @@ def of_rule(rule: Rule, scores: Scores, goal: Goal, fit: Fit, swings: list[Swing
                 f"The rule takes {name} to be known when you count, as it stands on that count's "
                 f"row. If it is known only later, advise again with --known-later {name}."
             )
-    effects += culls_when_low(rule, fit, goal)
+    effects += culls_when_low(rule, fit, aim)
     return effects + steers_into_a_gap(rule, fit)
 
 
@@ -106,11 +105,11 @@ def _vanishes(fit: Fit, goal: Goal) -> str:
     return f"the count falls to {f'{number(vanished)} or less' if vanished else 'zero'}"
 
 
-def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]:
+def _extinction(alone: float, managed: float, aim: Aim, fit: Fit) -> list[str]:
     """Where it is not already among the `dangers`."""
-    observed, (least, most) = fit.observations, sorted((alone, managed))
+    observed, goal, (least, most) = fit.observations, aim.goal, sorted((alone, managed))
     # Where the census has come back from zero, a zero is no extinction, and fewer are no news.
-    no_news = managed <= alone and (observed.recovers_from_zero or goal.aim == HARVEST)
+    no_news = managed <= alone and (observed.recovers_from_zero or not aim.effort_is_cost)
     if most < 0.01 or least >= 0.9 or no_news or managed > alone + EXTINCTION_TRACE:
         return []
     words = (
@@ -122,14 +121,15 @@ def _extinction(alone: float, managed: float, goal: Goal, fit: Fit) -> list[str]
     return [words]
 
 
-def culls_when_low(rule: Rule, fit: Fit, goal: Goal) -> list[str]:
+def culls_when_low(rule: Rule, fit: Fit, aim: Aim) -> list[str]:
     """Sound on the models, but the step of a rule that a miscount makes most dangerous."""
     observed = fit.observations
-    if not goal.protects or len(observed.names) > 1 or rule.needs():
+    if not aim.protects or len(observed.names) > 1 or rule.needs():
         return []
     sizes = np.linspace(0, observed.typical[0] / 2, 200)[None]
     sizes = np.ceil(sizes) if observed.whole_numbers else sizes
-    culled = sizes[rule.changes(observed.names, sizes, sizes * 0 + observed.typical[0]) < 0]
+    previous = np.full_like(sizes, observed.typical[0])
+    culled = sizes[rule.changes(observed.names, sizes, previous, compiled=True) < 0]
     if not culled.size:
         return []
     return [
@@ -144,7 +144,7 @@ def steers_into_a_gap(rule: Rule, fit: Fit) -> list[str]:
     if len(observed.names) > 1 or rule.needs():
         return []
     counts, previous = observed.filled[1:].T, observed.after[:-1].T
-    changes = rule.changes(observed.names, counts, previous)
+    changes = rule.changes(observed.names, counts, previous, compiled=True)
     seen, targets = np.unique(observed.after), (counts + rule._as_counted(changes))[changes != 0]
     roots, wide = np.sqrt(targets.clip(0)), 0.2 * np.ptp(np.sqrt(seen))
     for low, high in pairwise(seen.tolist()):

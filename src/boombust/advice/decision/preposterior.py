@@ -6,6 +6,7 @@ Every family then scores each simulated pilot with the filter, over its own post
     new weight of family f  ~  weight of f  x  mean over its draws of  L(the pilot's counts)
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -13,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import logsumexp
 
-from boombust.engine.cases import Case
-from boombust.engine.runner import run_cases
+from boombust.engine.resources import thread_count
+from boombust.engine.runner import Run, run_each
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
 from boombust.inference.futures import as_counted, from_today
@@ -23,19 +24,20 @@ from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
 from boombust.inference.weights import NEGLIGIBLE
 from boombust.rules import Rule
+from boombust.system.threads import side_by_side
 from boombust.values.arrays import Floats, Ints
 
-_DRAWS = 96  # of each family
+_DRAWS, _FEWEST = 96, 8  # on each side, shared out by weight; and for any one family
 _HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag
 
 
-class Rehearsed(NamedTuple):
+class Pilots(NamedTuple):
     """Simulated pilots. Step 0 is the pilot's first census, and the last has no action."""
 
-    sizes: Floats  # [run, step, column], true
+    sizes: Floats  # [rule, run, step, column], true
     counts: Floats
     changes: Floats
-    inputs: Floats  # [run, step, driver]
+    inputs: Floats  # [rule, run, step, driver]
 
 
 def coming_visits(fit: Fit, years: int = 1) -> Ints:
@@ -46,51 +48,58 @@ def coming_visits(fit: Fit, years: int = 1) -> Ints:
     return np.asarray(between[drivers.visited[seasons[between + 1]]])
 
 
-def rehearse(
+def simulate_pilots(
     fit: Fit, members: list[Member], rules: Sequence[Rule | None], censuses: int, seed: int
-) -> list[Rehearsed]:
+) -> Pilots:
     """Each rule on the same populations, in the same weather."""
     last, random = fit.last_row(), np.random.default_rng(seed)
     skipped = int(coming_visits(fit)[0])
-    cases = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
-    parts: list[list[Rehearsed]] = [[] for _ in rules]
-    for member in members:
-        settings = from_today(
-            member, fit.drivers, last, skipped + censuses + 1, random, record=True
+    later = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
+    runs = [
+        Run(
+            [(member.model, rule) for rule in later],
+            from_today(member, fit.drivers, last, skipped + censuses + 1, random, record=True),
         )
-        record = run_cases([Case(member.model, rule) for rule in cases], settings).record
-        before, _, changes = record[:, :, :, 1 + skipped :, 0]
+        for member in members
+    ]
+    parts = []
+    for member, (_, settings), outcome in zip(members, runs, run_each(runs), strict=True):
+        sizes, _, changes = outcome.record[:, :, :, 1 + skipped :, 0]
         changes[:, :, -1] = 0
-        inputs = np.zeros((*before.shape[1:3], len(fit.drivers.terms)))
+        inputs = np.zeros((*sizes.shape[:3], len(fit.drivers.terms)))
         for k, name in enumerate(fit.drivers.names):
             inputs[..., k] = settings.covariates[name][..., skipped:-1]
-        for kept, sizes, moved in zip(parts, before, changes, strict=True):
-            counts = as_counted(member, sizes, np.random.default_rng(settings.seed))
-            kept.append(Rehearsed(sizes, counts, moved, inputs))
-    return [Rehearsed._make(map(np.concatenate, zip(*kept, strict=True))) for kept in parts]
+        counts = [as_counted(member, each, np.random.default_rng(settings.seed)) for each in sizes]
+        parts.append(Pilots(sizes, np.array(counts), changes, inputs))
+    return Pilots._make(np.concatenate(each, axis=1) for each in zip(*parts, strict=True))
 
 
-def rivals_after(fit: Fit, pilots: Rehearsed, lengths: list[int]) -> Floats:
-    """[length, run]: the rivals' weight once the count after that many censuses is in."""
-    rivals, others = (
-        [name for name, weight in fit.side(rival=rival).weights.items() if weight >= NEGLIGIBLE]
+def rivals_after(fit: Fit, pilots: Pilots, lengths: list[int]) -> Floats:
+    """[rule, run, length]: the rivals' weight once the count after that many censuses is in."""
+    draws = {
+        name: _FEWEST * math.ceil(weight * _DRAWS / _FEWEST)
         for rival in (True, False)
-    )
-    names = rivals + others
-    lag = max(fit.fitted[name].family.lag for name in names)
-    series, runs = _as_series(fit, pilots, lengths, _HISTORY + lag), len(pilots.sizes)
-    logs = []
-    for name in names:
-        scores = fit.fitted[name].filter(series, np.arange(_DRAWS)).scores
+        for name, weight in fit.side(rival=rival).weights.items()
+        if weight >= NEGLIGIBLE
+    }
+    lag = max(fit.fitted[name].family.lag for name in draws)
+    flat = Pilots._make(np.concatenate(each) for each in pilots)
+    series = _as_series(fit, flat, lengths, _HISTORY + lag)
+
+    def log_weight(name: str) -> Floats:
+        scores = fit.fitted[name].filter(series, np.arange(draws[name])).scores
         scores = np.nan_to_num(scores, nan=-1e12, neginf=-1e12, posinf=-1e12)
-        so_far = scores.reshape(runs, len(lengths), _DRAWS).cumsum(axis=1)
-        logs.append(np.log(max(fit.weights[name], 1e-300)) + logsumexp(so_far, axis=2).T)
-    is_rival = np.isin(names, rivals)
-    return np.asarray(np.exp(logsumexp(np.array(logs)[is_rival], axis=0) - logsumexp(logs, axis=0)))
+        so_far = scores.reshape(*pilots.sizes.shape[:2], len(lengths), -1).cumsum(axis=2)
+        prior = max(fit.weights[name], 1e-300) / draws[name]
+        return np.asarray(np.log(prior) + logsumexp(so_far, axis=3))
+
+    logs = np.array(side_by_side(log_weight, list(draws), thread_count()))
+    is_rival = [fit.fitted[name].family.rival for name in draws]
+    return np.asarray(np.exp(logsumexp(logs[is_rival], axis=0) - logsumexp(logs, axis=0)))
 
 
-def _as_series(fit: Fit, pilots: Rehearsed, lengths: list[int], history: int) -> Series:
-    """Each pilot after the real census's last rows, with a bin for each part of its length."""
+def _as_series(fit: Fit, pilots: Pilots, lengths: list[int], history: int) -> Series:
+    """Each run after the real census's last rows, with a bin for each part of its length."""
     last = fit.last_row()
     real = series_of(recent(fit.observations, last, history), bins=-1)
     runs, steps, columns = pilots.sizes.shape

@@ -1,0 +1,145 @@
+"""Searching the grids: score every kind coarsely, drop the clear losers, and refine the rest."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from boombust.advice.candidates import grids_of, kinds_for
+from boombust.advice.candidates.grid import Grid, Point
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
+from boombust.advice.decision.constraints import deepest_cull
+from boombust.advice.decision.judging import SUPPORT
+from boombust.advice.decision.loss import HIGHEST_PRICE, Sides, best_at, choose, expected_loss
+from boombust.advice.decision.scoring import Entry, Scored, scored, trade_offs
+from boombust.advice.trial import Trial
+from boombust.system.progress import tracked
+
+# For each round of refining: how many kinds go on, and the parts that an axis is divided into.
+_ROUNDS = ((6, 14), (4, 28), (3, 56), (2, 112))
+_CLEAR_LOSS = 3.0  # times the least
+_CONTENDERS = 3  # kinds that send many finalists
+# Shares of each limit. New draws may find a rule beyond it, so one is also kept well within.
+_MARGIN, _WIDE_MARGIN = 0.93, 0.75
+# Multiples of a kind's own price. The judging solves the price again, on other draws.
+_PARENTS, _NEAR = 2.0 ** np.arange(-1, 3), 2 ** (np.arange(-3, 10) / 3)
+_Batch = dict[tuple[str, Grid], list[Point]]
+
+
+class Search:
+    def __init__(self, spaces: list[SearchSpace], trial: Trial) -> None:
+        self._spaces, self._trial = spaces, trial
+        self._tried: dict[str, list[Scored]] = defaultdict(list)
+        self._origins: dict[Scored, tuple[Grid, Point]] = {}
+        self._seen: set[tuple[Grid, Point]] = set()
+        self.untried: dict[str, str] = {}  # why, for each kind that had no grid
+
+    def run(self) -> list[Entry]:
+        """The finalists of every kind."""
+        self._score(self._coarse(elaborate=False))
+        batch = self._coarse(elaborate=True)
+        for kinds, parts in tracked("tune", _ROUNDS, len(_ROUNDS)):
+            for kind in self._leaders(kinds):
+                for parent in self._best(kind, _PARENTS):
+                    grid, point = self._origins[parent]
+                    batch[kind, grid] += grid.around(point, parts)
+            self._score(batch)
+            batch.clear()
+        return self._finalists()
+
+    def _coarse(self, elaborate: bool) -> _Batch:
+        batch: _Batch = defaultdict(list)
+        worthwhile = not elaborate or self._leaves_much_to_gain()
+        for kind in kinds_for(self._trial.fit, self._trial.aim):
+            if kind.elaborate != elaborate:
+                continue
+            try:
+                if not worthwhile:
+                    raise Unusable("a simpler rule leaves too little to gain")
+                for grid in grids_of(kind, self._spaces):
+                    batch[kind.name, grid] += grid.coarse
+            except Unusable as reason:
+                self.untried[kind.name] = str(reason)
+        return batch
+
+    def _leaves_much_to_gain(self) -> bool:
+        """Whether a further line would pay if it halved the best rule's cost and its shortfall."""
+        doubt = self._trial.doubt
+        price, best = choose(self._small(), doubt)
+        if best is None:
+            return doubt < 1 / 2
+        ideal = replace(
+            best,
+            cost=Sides(best.cost.responsive / 2, best.cost.rival),
+            harm=Sides(best.harm.responsive / 2, best.harm.rival),
+            complexity=best.complexity + 2,
+        )
+        return best_at([best, ideal], [price], doubt) == [ideal]
+
+    def _score(self, batch: _Batch) -> None:
+        entries, origins = [], []
+        for (kind, grid), points in batch.items():
+            if fresh := [each for each in dict.fromkeys(points) if (grid, each) not in self._seen]:
+                entries.append(Entry(kind, grid.variants(fresh), grid.size or len(grid.axes)))
+                origins += [(grid, point) for point in fresh]
+        if not entries:
+            return
+        self._seen.update(origins)
+        scores = self._trial.score([entry.rules for entry in entries])
+        for each, origin in zip(scored(entries, scores, self._trial), origins, strict=True):
+            self._tried[each.kind].append(each)
+            self._origins[each] = origin
+
+    def _small(self, kind: str | None = None, margin: float = _MARGIN) -> list[Scored]:
+        tried = self._tried[kind] if kind else self._origins
+        return [each for each in tried if each.violation.is_small(margin)]
+
+    def _best(self, kind: str, multiples: np.ndarray, margin: float = _MARGIN) -> list[Scored]:
+        """At multiples of the price at which this kind meets the goal."""
+        doubt = self._trial.doubt
+        if not (pool := self._small(kind, margin)):
+            return [min(self._tried[kind], key=lambda each: max(each.violation[:2]))]
+        return list(dict.fromkeys(best_at(pool, _price(pool, doubt) * multiples, doubt)))
+
+    def _leaders(self, count: int) -> list[str]:
+        """The best kinds. A pilot is chosen as if the rivals were wrong, so that counts too."""
+        if not (small := self._small()):
+            return list(self._tried)[:count]
+        leaders = []
+        for doubt in (self._trial.doubt, 0.0):
+            losses = expected_loss(small, _price(small, doubt), doubt)
+            close = np.argsort(losses)[: np.sum(losses <= _CLEAR_LOSS * abs(losses.min()))]
+            leaders += list(dict.fromkeys(small[at].kind for at in close))[:count]
+        return list(dict.fromkeys(leaders))
+
+    def _finalists(self) -> list[Entry]:
+        trial, contenders = self._trial, self._leaders(_CONTENDERS)
+        safe = [each for each in self._origins if each.violation.is_safe(_MARGIN)]
+        options = trade_offs(safe, trial)
+        kept = options.copy()
+        for kind in self._tried:
+            if kind in contenders:
+                kept += self._best(kind, _NEAR) + self._best(kind, _PARENTS, _WIDE_MARGIN)
+            else:
+                kept += self._best(kind, _PARENTS[1:2])
+            kept += trade_offs([each for each in safe if each.kind == kind], trial)[:1]
+        return [
+            entry for each in dict.fromkeys(kept) for entry in self._entries(each, each in options)
+        ]
+
+    def _entries(self, found: Scored, is_option: bool) -> list[Entry]:
+        """Its limit on culls stays only if it binds. Without it, it may be a stronger option."""
+        grid, point = self._origins[found]
+        (rule,), numbers = grid.variants([point]), grid.size or len(grid.axes)
+        if not self._trial.aim.limits_culls:
+            return [Entry(found.kind, rule, numbers)]
+        free = Entry(found.kind, unlimited := replace(rule, max_remove=None), numbers)
+        if deepest_cull(unlimited, self._trial) <= self._trial.aim.most_taken:
+            return [free]
+        limited = Entry(found.kind, rule, numbers + 1)
+        return [limited, free] if is_option and self._trial.aim.effort_is_cost else [limited]
+
+
+def _price(pool: list[Scored], doubt: float) -> float:
+    """It may pass the highest as far as the doubt could hold it back, for a pilot's sake."""
+    return choose(pool, doubt, highest=HIGHEST_PRICE / max(1 - doubt, 1 - SUPPORT))[0]
