@@ -9,6 +9,7 @@ from populations import census, ricker, run_world, table
 import boombust as bb
 from boombust.advice.candidates import KINDS
 from boombust.advice.explanation.side_effects import culls_when_low, steers_into_a_gap
+from boombust.aims import aim_of
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 TRUTH = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.05))
@@ -45,7 +46,9 @@ def test_whole_counts_get_whole_actions_within_the_sizes_seen(plan, counted):
 
 
 def test_every_kind_of_rule_is_accounted_for(plan, counted):
-    suited = [kind.name for kind in KINDS if kind.suits(counted) and None in kind.aims]
+    suited = [
+        kind.name for kind in KINDS if kind.suits(counted) and kind.name in aim_of(plan.goal).kinds
+    ]
     assert [each.kind for each in plan.comparisons] == suited
     assert [each.verdict.startswith("Chosen") for each in plan.comparisons].count(True) == 1
     assert all(each.rule or "Not tried, because" in each.verdict for each in plan.comparisons)
@@ -105,8 +108,10 @@ def test_only_the_named_stage_is_touched_and_side_effects_are_told():
 
 
 def test_removing_from_a_small_population_is_flagged(plan, fitted):
-    assert not culls_when_low(bb.rules.Limiter(high=1000), fitted, plan.goal)
-    assert "as low as 100" in culls_when_low(bb.rules.Limiter(high=100), fitted, plan.goal)[0]
+    assert not culls_when_low(bb.rules.Limiter(high=1000), fitted, aim_of(plan.goal))
+    assert (
+        "as low as 100" in culls_when_low(bb.rules.Limiter(high=100), fitted, aim_of(plan.goal))[0]
+    )
 
 
 def test_steering_to_sizes_never_seen_is_flagged():
@@ -245,7 +250,7 @@ def test_the_lynx_get_a_tuned_alert_zone_rule_to_compare():
 
 
 def test_a_pilot_waits_for_the_visits_to_start_again(monkeypatch):
-    monkeypatch.setattr("boombust.advice.decision.scoring.SUPPORT", 2)  # so it is only a pilot
+    monkeypatch.setattr("boombust.advice.decision.judging.SUPPORT", 2)  # so it is only a pilot
     months = pd.date_range("2001-01-01", "2008-09-01", freq="MS")
     counts = pd.DataFrame({"date": months, "n": ricker(len(months))})[
         months.month.isin(range(4, 10))

@@ -244,15 +244,18 @@ class Trial:
         alive = observed.after.any(axis=1) & ~observed.collapsed
         living = [row for row in self.fit.last_rows() if alive[row]][-_MOST_SITES:]
         if self.deciding and living:
-            return [from_today(each, drivers, living, steps - 1, random) for each in self._members]
-        return [long_run(each, drivers, steps, random) for each in self._members]
+            return [
+                from_today(each, drivers, living, steps - 1, random, kept={})
+                for each in self._members
+            ]
+        return [long_run(each, drivers, steps, random, kept={}) for each in self._members]
 
     @cached_property
     def _members(self) -> list[Member]:
         drawn = partial(ensemble, held_out=self.held_out, repeats=self.repeats)
         if not self.deciding:
             return drawn(self.fit, self.draws)
-        rivals = round(self.draws * min(self.fit.rivals_weight, 0.5))
+        rivals = round(self.draws * min(self.fit.rivals_weight, 0.25))
         members = drawn(self.fit.side(rival=False), self.draws)
         return members + (drawn(self.fit.side(rival=True), rivals) if rivals else [])
 

@@ -53,7 +53,9 @@ class Skeleton:
         self.counted = rows[:, : len(self.stages)].ravel()  # the values that a census sees
         remembers = self._rule is not None and self._rule.remembers() is not None
         self.size = self._grown + remembers * len(self.counted)
-        self._clipped = False
+        self._clipped, self._is_users = False, isinstance(patches[0], Custom)
+        self._limits = (self._rule or Rule())._limits
+        self._packed: dict[tuple[int, int], Any] = {}  # by member and lanes
 
     def orbit(self, start: Any, steps: int, discard: int) -> Floats:
         """The `steps` states that follow the first `discard`: [step, value, lane]."""
@@ -149,7 +151,7 @@ class Skeleton:
             if self._rule and not linked:
                 self._manage(counts, memory, patch, step, self.stages)
             self._grow(own, rows)
-            self._clipped = self._clipped or counts.min() < self._least
+            self._clipped = self._clipped or (self._is_users and counts.min() < self._least)
             np.maximum(counts, self._least, out=counts)
 
     def _manage(
@@ -157,15 +159,21 @@ class Skeleton:
     ) -> None:
         rule = self._rule
         assert rule is not None
-        changes, previous = np.zeros_like(counts), memory if len(memory) else counts
+        changes, previous = np.zeros(counts.shape), memory if len(memory) else counts
         for member in rule.members():
             if step >= member.start_step and (member.patches is None or patch in member.patches):
                 left = counts + changes
                 wanted = self._wanted(member, left, previous, step, names)
                 changes += _limited(wanted, left - self._least, member, rule)
         changes = _limited(changes, counts - self._least, rule, rule)
-        added, removed = (rule.detection * (x.animals + x.share * counts) for x in rule._limits)
-        changes = changes.clip(-removed, added * rule.release_survival)
+        added, removed = self._limits
+        if rule.max_add:
+            settling = rule.detection * rule.release_survival
+            changes = np.minimum(changes, settling * (added.animals + added.share * counts))
+        if rule.max_remove:
+            changes = np.maximum(
+                changes, -rule.detection * (removed.animals + removed.share * counts)
+            )
         if len(memory):
             memory[:] = counts + changes * (rule.remembers() == "after")
         counts += changes
@@ -173,19 +181,29 @@ class Skeleton:
     def _wanted(
         self, rule: Rule, counts: Floats, previous: Floats, step: int, names: tuple[str, ...]
     ) -> Floats:
-        changes, lanes = np.zeros_like(counts), counts.shape[1]
-        decide, draws = rule._decision(names).compiled, np.zeros(lanes)
-        if rule.needs():
+        changes, lanes = np.zeros(counts.shape), counts.shape[1]
+        draws = np.zeros(lanes)
+        if self.forced and rule.needs():
             known = {name: np.full(lanes, float(x)) for name, x in self._known(step).items()}
             return rule._wanted(names, counts, previous, known, draws[None])
-        rows = np.array(rule._parameters(names), float).reshape(-1, 1).repeat(lanes, 1)
-        table = np.array(rule._table(names), float)
-        for stage in rule.stages_managed(names):
+        if (key := (id(rule), lanes)) not in self._packed:
+            rows = np.array(rule._parameters(names), float).reshape(-1, 1).repeat(lanes, 1)
+            table = np.array(rule._table(names), float)
+            self._packed[key] = (
+                rule._decision(names).compiled,
+                rows,
+                table,
+                rule.stages_managed(names),
+            )
+        decide, rows, table, stages = self._packed[key]
+        for stage in stages:
             decide(counts, previous, stage, step, rows, table, draws, changes[stage])
         return changes
 
 
 def _limited(changes: Floats, counts: Floats, member: Rule, whole: Rule) -> Floats:
     """As counted, where `max_move` is in real animals."""
-    most = member._most_moved * whole.detection
+    if member.max_move is None:
+        return np.maximum(changes, -counts)
+    most = member.max_move * whole.detection
     return np.minimum(np.maximum(changes, -np.minimum(counts, most)), most * whole.release_survival)

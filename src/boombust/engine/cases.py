@@ -111,6 +111,9 @@ class Settings:
     state: Floats | None = None  # the model's whole state, in place of `start`
     memory: Floats | None = None  # the noise's
     previous: Floats | None = None  # the rule's
+    # Where to keep the packed models and the draws, for later runs of the same models that have
+    # the same steps, replicates, seed, start and covariates.
+    kept: dict[Any, Any] | None = None
 
     def __post_init__(self) -> None:
         for name, least in (("steps", 1), ("replicates", 1), ("seed", 0), ("discard", 0)):

@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from boombust.engine.cases import Settings
 from boombust.engine.layout import aligned
 from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats
 
 WEATHER, COUNTING, ACTING, LUCK, RULE, SKIPPING = range(6)
 _WORTH_A_TURN = 30_000  # draws
+_MOST_KEPT = 1_000_000  # draws of one stream
+_UNUSED = np.empty((0, 0, 0, 0))
 
 
 class Stream(NamedTuple):
@@ -31,33 +34,44 @@ class Weather:
     lanes: of the widest block. A narrower one reads only the first of them.
     """
 
-    def __init__(self, seed: int, replicates: range, lanes: int) -> None:
-        self._seed, self._replicates, self._copies = seed, replicates, lanes // len(replicates)
+    def __init__(self, settings: Settings, replicates: range, lanes: int) -> None:
+        self._settings, self._replicates = settings, replicates
+        self._copies = lanes // len(replicates)
         self._generators: dict[Stream, np.random.Generator] = {}
         self._drawn: dict[Stream, Floats] = {}
-        self._steps = 0
+        self._first = self._steps = 0
 
     def move_on(self, steps: int) -> None:
-        self._steps, self._drawn = steps, {}
+        self._first, self._steps, self._drawn = self._first + self._steps, steps, {}
 
     def draws(self, stream: Stream | None) -> Floats:
         """[step, patch, stage, lane], where the lanes repeat the replicates."""
         if stream is None:
-            return np.empty((0, 0, 0, 0))
+            return _UNUSED
         if stream not in self._drawn:
             with giving_way(self._steps * len(self._replicates) * stream.rows >= _WORTH_A_TURN):
-                drawn = self._draw(stream)
-            self._drawn[stream] = np.tile(drawn, self._copies) if self._copies > 1 else drawn
+                drawn = self._stretch(stream)
+                self._drawn[stream] = np.tile(drawn, self._copies) if self._copies > 1 else drawn
         return self._drawn[stream]
 
-    def _draw(self, stream: Stream) -> Floats:
+    def _stretch(self, stream: Stream) -> Floats:
+        settings, key = self._settings, (stream, self._replicates)
+        size = settings.steps * settings.replicates * stream.patches * stream.rows
+        if settings.kept is None or size > _MOST_KEPT:
+            return self._draw(stream, self._steps)
+        if key not in settings.kept:
+            settings.kept[key] = self._draw(stream, settings.steps)
+        whole: Floats = settings.kept[key]
+        return whole[self._first : self._first + self._steps]
+
+    def _draw(self, stream: Stream, steps: int) -> Floats:
         if stream not in self._generators:
-            entropy = [self._seed, stream.purpose, self._replicates.start]
+            entropy = [self._settings.seed, stream.purpose, self._replicates.start]
             if stream.member:
                 entropy.append(stream.member)
             self._generators[stream] = np.random.Generator(np.random.SFC64(entropy))
         generator = self._generators[stream]
-        shape = (self._steps, stream.patches, stream.rows, len(self._replicates))
+        shape = (steps, stream.patches, stream.rows, len(self._replicates))
         if stream.distribution == "normal":
             return _correlate(generator.standard_normal(out=aligned(*shape)), stream.correlation)
         unit = generator.random(shape)

@@ -10,15 +10,16 @@ from boombust.advice.checks.precedent import Precedents
 from boombust.advice.explanation import side_effects
 from boombust.advice.explanation.side_effects import Swings
 from boombust.advice.explanation.stress import stress_test
+from boombust.advice.forecasting import forecast_from
 from boombust.advice.trial import Trial
-from boombust.plan.forecast import forecast_from
+from boombust.aims import aim_of
 
 CAP = bb.rules.Limiter(high=900)
 
 
 def promise(fitted, goal, rule):
-    scores = Trial(fitted, goal, 0, draws=100, repeats=2).score([None, rule])
-    return forecast_from(scores, 1, goal.target_cut), scores
+    scores = Trial(fitted, goal, 0, draws=100, repeats=2).score([rule])
+    return forecast_from(scores, 1, aim_of(goal)), scores
 
 
 def test_a_promise_that_the_census_bears_out_stands(fitted, plan):
@@ -58,7 +59,7 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
     assert of_floor[0].name == "have half their effect"
     assert of_floor[0].backfires
     assert not of_cap[0].backfires
-    found = side_effects.dangers(trial.score([None, floor]), plan.goal, fitted, of_floor, [])
+    found = side_effects.dangers(trial.score([floor]), trial.aim, fitted, of_floor, [])
     option = replace(plan.options[plan.chosen], dangers=found)
     headline = str(replace(plan, options=[plan.options[0], option], chosen=1))
     assert "it can backfire" in " ".join(headline.split()).partition("Take care:")[2]
@@ -73,5 +74,5 @@ def test_a_floor_that_half_takes_backfires_and_a_cap_does_not(fitted, plan):
 )
 def test_extinction_and_synchrony_reach_the_headline(fitted, plan, risks, swings, words):
     scores = {"extinction_risk": np.array(risks)[:, None]}
-    (found,) = side_effects.dangers(scores, plan.goal, fitted, [], swings)
+    (found,) = side_effects.dangers(scores, aim_of(plan.goal), fitted, [], swings)
     assert words in found

@@ -4,9 +4,9 @@ import pytest
 from populations import census, ricker, table
 
 import boombust as bb
-from boombust.advice.checks import refusals
 from boombust.advice.checks.outliers import odd_counts, zeros_at_the_end
 from boombust.advice.explanation.findings import replicate_warnings
+from boombust.aims import aim_of
 
 RANDOM = np.random.default_rng(0)
 GROWN = np.r_[np.geomspace(30, 5000, 8), np.full(17, 5000)] * RANDOM.lognormal(0, 0.05, 25)
@@ -48,10 +48,10 @@ def test_a_refusal_from_the_counts_alone_has_an_outlook_too():
     assert plan.outlook.times[0] == 1962
 
 
-def test_a_random_walk_is_refused_for_its_level_not_for_the_effect_of_an_action():
+def test_a_random_walk_is_refused_for_its_level_not_for_the_effect_of_an_action(plan):
     walk = 500 * np.exp(np.random.default_rng(4).normal(0, 0.2, 60).cumsum())
     fitted = bb.fit(census(walk), families="no regulation")
-    refusal = refusals.unregulated(fitted)
+    refusal = aim_of(plan.goal).refuse_fit(fitted, event_rate=0.1)
     assert refusal.code == "no regulation"
     assert "lasting effect" in refusal.reason
 

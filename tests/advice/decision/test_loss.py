@@ -1,11 +1,14 @@
 """The decision, on cases small enough to work by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from boombust.advice.decision import loss
 from boombust.advice.decision.loss import NOTHING, Action, Sides, choose, expected_loss
-from boombust.plan.forecast import forecast_from
+from boombust.advice.forecasting import forecast_from
+from boombust.aims import aim_of
 
 
 def rule(cost, cut, complexity=2, goal=0.9):
@@ -57,6 +60,15 @@ def test_three_lines_beat_one_only_for_a_gain_that_matters(saving, simple_wins):
     assert (choose([three, one], 0)[1] is one) == simple_wins
 
 
+@pytest.mark.parametrize(("error", "simple_wins"), [(0.02, True), (0.005, False)])
+def test_the_simplest_rule_within_one_standard_error_of_the_best_is_chosen(error, simple_wins):
+    # Their losses differ by 0.01 x 1.1.
+    simple = replace(rule(0.05, 1), simplicity=(2,))
+    best = replace(rule(0.04, 1), simplicity=(3,), cost_error=Sides(error, error))
+    twin = replace(rule(0.051, 1), simplicity=(2,))
+    assert choose([best, twin, simple], 0)[1] is (simple if simple_wins else best)
+
+
 def test_a_harder_push_must_pay_by_what_it_teaches():
     def regret(action, learnt):
         return loss.regret_until_sure(action, RULES, 0.5, 0.5, learnt)
@@ -66,7 +78,7 @@ def test_a_harder_push_must_pay_by_what_it_teaches():
     assert regret(LAVISH, 0.5) > regret(ENOUGH, 0.25) > regret(LAVISH, 0.75)
 
 
-def test_a_population_with_nothing_to_prevent_is_no_success():
+def test_a_population_with_nothing_to_prevent_is_no_success(plan):
     # Of the four that have events, one meets the goal. Six more have none.
     rates = np.array([[0.2] * 4 + [0] * 6, [0.01, 0.1, 0.1, 0.1] + [0] * 6])
     others = "effort added removed cost action_rate mean extinction_risk trouble_variance"
@@ -74,6 +86,6 @@ def test_a_population_with_nothing_to_prevent_is_no_success():
         "event_rate": rates,
         "trouble": rates,
     }
-    forecast = forecast_from(scores, 1, target_cut=0.9)
+    forecast = forecast_from(scores, 1, aim_of(plan.goal))
     assert forecast.confidence == 0.25
     assert forecast.cut.high < 0.95

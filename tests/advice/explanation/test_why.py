@@ -10,8 +10,12 @@ from boombust.advice.explanation.why import why
 from boombust.advice.trial import Trial
 
 
+def reason(rule, fitted, plan):
+    return why([rule], [plan.forecast], Trial(fitted, plan.goal, 0, draws=1))[0]
+
+
 def test_a_cull_that_prevents_crashes_is_explained_by_crowding(fitted, plan):
-    words = why(bb.rules.Limiter(high=900), Trial(fitted, plan.goal, 0, draws=1))
+    words = reason(bb.rules.Limiter(high=900), fitted, plan).full
     alone, managed = map(float, re.findall(r"about (\d+)", words))
     assert "fewer animals now means more later" in words and "one year later" in words
     assert alone < 60
@@ -19,4 +23,4 @@ def test_a_cull_that_prevents_crashes_is_explained_by_crowding(fitted, plan):
 
 
 def test_a_rule_that_never_acts_gets_no_reason(fitted, plan):
-    assert why(bb.rules.Limiter(high=1e6), Trial(fitted, plan.goal, 0, draws=1)) == ""
+    assert reason(bb.rules.Limiter(high=1e6), fitted, plan) == ("", "")

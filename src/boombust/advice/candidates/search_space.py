@@ -18,7 +18,7 @@ from boombust.plan.goal import TOTAL, Goal
 from boombust.rules.limits import GivenLimit
 from boombust.values.arrays import Floats
 
-_FINEST, _COARSEST = 0.02, 0.25  # steps of a grid, as shares of the number
+_FINEST, _COARSEST = 0.03, 0.25  # steps of a grid, as shares of the number
 Context = int | str | None  # another stage, or TOTAL
 
 

@@ -13,9 +13,9 @@ action within one standard error of the least loss (Breiman et al. 1984), so tha
 draws cannot buy an odd rule. The price is the least at which that one is sure enough of the goal.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -55,6 +55,9 @@ class Action:
     overhead: float = OVERHEAD  # less where the counts keep within a narrow range
     is_enough: bool  # it is sure enough of the goal, in the responsive populations
 
+    def errors(self, doubt: float) -> tuple[float, float]:
+        return self.cost_error.expected(doubt), self.harm_error.expected(doubt)
+
 
 NOTHING = Action(cost=_NONE, harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
@@ -92,17 +95,17 @@ def choose(
 
     If there is none, the price is the highest. An action of None is doing nothing.
     """
-    prices = highest * _LADDER
-    everything: list[Action] = [NOTHING, *actions]
+    prices, order = highest * _LADDER, sorted(actions, key=lambda action: action.simplicity)
+    everything: list[Action] = [NOTHING, *order]
     losses = expected_loss(everything, prices, doubt)
-    for price, row, least in zip(prices.tolist(), losses, losses.argmin(axis=1), strict=True):
-        best = everything[least]
-        error = math.hypot(best.cost_error.expected(doubt), price * best.harm_error.expected(doubt))
-        close = np.flatnonzero(row <= row[least] + error).tolist()
-        chosen = min(close, key=lambda at: (everything[at].simplicity, row[at]))
-        if everything[chosen].is_enough:
-            break
-    return price, actions[chosen - 1] if chosen else None
+    least = losses.argmin(axis=1)
+    errors = np.array([everything[at].errors(doubt) for at in least])
+    close = losses <= (losses.min(axis=1) + np.hypot(errors[:, 0], prices * errors[:, 1]))[:, None]
+    # Of those that are as simple as the first that is close, the best.
+    ranks = np.cumsum([0, *(a.simplicity != b.simplicity for a, b in pairwise(everything))])
+    winners = np.where(ranks == ranks[close.argmax(axis=1), None], losses, np.inf).argmin(axis=1)
+    step = next((i for i, at in enumerate(winners) if everything[at].is_enough), -1)
+    return float(prices[step]), order[winners[step] - 1] if winners[step] else None
 
 
 def regret_until_sure(

@@ -27,7 +27,7 @@ from boombust.rules import Rule
 from boombust.system.threads import side_by_side
 from boombust.values.arrays import Floats, Ints
 
-_DRAWS, _FEWEST = 96, 8  # on each side, shared out by weight; and for any one family
+_DRAWS, _FEWEST = 64, 4  # on each side, shared out by weight; and for any one family
 _HISTORY = 5  # real censuses that the filter needs to find its feet, beyond any lag
 
 
@@ -55,12 +55,18 @@ def simulate_pilots(
     last, random = fit.last_row(), np.random.default_rng(seed)
     skipped = int(coming_visits(fit)[0])
     later = [rule and replace(rule, start_step=1 + skipped) for rule in rules]
+    starts = fit.remember(
+        ("pilots", seed, censuses, *map(id, members)),
+        lambda: [
+            from_today(
+                each, fit.drivers, last, skipped + censuses + 1, random, record=True, kept={}
+            )
+            for each in members
+        ],
+    )
     runs = [
-        Run(
-            [(member.model, rule) for rule in later],
-            from_today(member, fit.drivers, last, skipped + censuses + 1, random, record=True),
-        )
-        for member in members
+        Run([(each.model, x) for x in later], start)
+        for each, start in zip(members, starts, strict=True)
     ]
     parts = []
     for member, (_, settings), outcome in zip(members, runs, run_each(runs), strict=True):
@@ -82,12 +88,12 @@ def rivals_after(fit: Fit, pilots: Pilots, lengths: list[int]) -> Floats:
         for name, weight in fit.side(rival=rival).weights.items()
         if weight >= NEGLIGIBLE
     }
-    lag = max(fit.fitted[name].family.lag for name in draws)
     flat = Pilots._make(np.concatenate(each) for each in pilots)
-    series = _as_series(fit, flat, lengths, _HISTORY + lag)
+    lags = {name: fit.fitted[name].family.lag for name in draws}
+    series = {lag: _as_series(fit, flat, lengths, _HISTORY + lag) for lag in set(lags.values())}
 
     def log_weight(name: str) -> Floats:
-        scores = fit.fitted[name].filter(series, np.arange(draws[name])).scores
+        scores = fit.fitted[name].filter(series[lags[name]], np.arange(draws[name])).scores
         scores = np.nan_to_num(scores, nan=-1e12, neginf=-1e12, posinf=-1e12)
         so_far = scores.reshape(*pilots.sizes.shape[:2], len(lengths), -1).cumsum(axis=2)
         prior = max(fit.weights[name], 1e-300) / draws[name]

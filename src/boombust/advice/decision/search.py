@@ -1,7 +1,9 @@
 """Searching the grids: score every kind coarsely, drop the clear losers, and refine the rest."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,12 +15,13 @@ from boombust.advice.decision.judging import SUPPORT
 from boombust.advice.decision.loss import HIGHEST_PRICE, Sides, best_at, choose, expected_loss
 from boombust.advice.decision.scoring import Entry, Scored, scored, trade_offs
 from boombust.advice.trial import Trial
+from boombust.rules import Rule
 from boombust.system.progress import tracked
 
 # For each round of refining: how many kinds go on, and the parts that an axis is divided into.
 _ROUNDS = ((6, 14), (4, 28), (3, 56), (2, 112))
 _CLEAR_LOSS = 3.0  # times the least
-_CONTENDERS = 3  # kinds that send many finalists
+_CONTENDERS = 2  # kinds that send many finalists
 # Shares of each limit. New draws may find a rule beyond it, so one is also kept well within.
 _MARGIN, _WIDE_MARGIN = 0.93, 0.75
 # Multiples of a kind's own price. The judging solves the price again, on other draws.
@@ -32,11 +35,13 @@ class Search:
         self._tried: dict[str, list[Scored]] = defaultdict(list)
         self._origins: dict[Scored, tuple[Grid, Point]] = {}
         self._seen: set[tuple[Grid, Point]] = set()
+        self._unlimited: set[Grid] = set()
         self.untried: dict[str, str] = {}  # why, for each kind that had no grid
 
     def run(self) -> list[Entry]:
         """The finalists of every kind."""
-        self._score(self._coarse(elaborate=False))
+        batch = self._coarse(elaborate=False)
+        self._score(batch | self._without_limits(batch))
         batch = self._coarse(elaborate=True)
         for kinds, parts in tracked("tune", _ROUNDS, len(_ROUNDS)):
             for kind in self._leaders(kinds):
@@ -61,6 +66,18 @@ class Search:
             except Unusable as reason:
                 self.untried[kind.name] = str(reason)
         return batch
+
+    def _without_limits(self, batch: _Batch) -> _Batch:
+        """The plainest culls again, however deep: never advised, but perhaps a stronger option."""
+        aim, names, found = self._trial.aim, self._trial.fit.observations.names, {}
+        for (kind, grid), points in batch.items():
+            if aim.limits_culls and aim.effort_is_cost and len(grid.axes) == 1:
+                lines = grid.variants(points).pattern.describe_lines(names)
+                if any(line.way == "remove" for line in lines):
+                    free = replace(grid, build=partial(_unlimited, grid.build))
+                    found[kind, free] = points
+                    self._unlimited.add(free)
+        return found
 
     def _leaves_much_to_gain(self) -> bool:
         """Whether a further line would pay if it halved the best rule's cost and its shortfall."""
@@ -92,7 +109,8 @@ class Search:
 
     def _small(self, kind: str | None = None, margin: float = _MARGIN) -> list[Scored]:
         tried = self._tried[kind] if kind else self._origins
-        return [each for each in tried if each.violation.is_small(margin)]
+        small = (each for each in tried if each.violation.is_small(margin))
+        return [each for each in small if self._origins[each][0] not in self._unlimited]
 
     def _best(self, kind: str, multiples: np.ndarray, margin: float = _MARGIN) -> list[Scored]:
         """At multiples of the price at which this kind meets the goal."""
@@ -106,7 +124,7 @@ class Search:
         if not (small := self._small()):
             return list(self._tried)[:count]
         leaders = []
-        for doubt in (self._trial.doubt, 0.0):
+        for doubt in dict.fromkeys([self._trial.doubt, 0.0]):
             losses = expected_loss(small, _price(small, doubt), doubt)
             close = np.argsort(losses)[: np.sum(losses <= _CLEAR_LOSS * abs(losses.min()))]
             leaders += list(dict.fromkeys(small[at].kind for at in close))[:count]
@@ -115,29 +133,27 @@ class Search:
     def _finalists(self) -> list[Entry]:
         trial, contenders = self._trial, self._leaders(_CONTENDERS)
         safe = [each for each in self._origins if each.violation.is_safe(_MARGIN)]
-        options = trade_offs(safe, trial)
-        kept = options.copy()
+        kept = trade_offs(safe, trial)
         for kind in self._tried:
             if kind in contenders:
                 kept += self._best(kind, _NEAR) + self._best(kind, _PARENTS, _WIDE_MARGIN)
-            else:
-                kept += self._best(kind, _PARENTS[1:2])
-            kept += trade_offs([each for each in safe if each.kind == kind], trial)[:1]
-        return [
-            entry for each in dict.fromkeys(kept) for entry in self._entries(each, each in options)
-        ]
+            own = [each for each in safe if each.kind == kind]
+            kept += trade_offs(own, trial)[:1] or self._best(kind, _PARENTS)[:1]
+        return list(dict.fromkeys(map(self._entry, dict.fromkeys(kept))))
 
-    def _entries(self, found: Scored, is_option: bool) -> list[Entry]:
-        """Its limit on culls stays only if it binds. Without it, it may be a stronger option."""
-        grid, point = self._origins[found]
+    def _entry(self, found: Scored) -> Entry:
+        """Our limit on its culls stays only if it binds."""
+        (grid, point), aim = self._origins[found], self._trial.aim
         (rule,), numbers = grid.variants([point]), grid.size or len(grid.axes)
-        if not self._trial.aim.limits_culls:
-            return [Entry(found.kind, rule, numbers)]
-        free = Entry(found.kind, unlimited := replace(rule, max_remove=None), numbers)
-        if deepest_cull(unlimited, self._trial) <= self._trial.aim.most_taken:
-            return [free]
-        limited = Entry(found.kind, rule, numbers + 1)
-        return [limited, free] if is_option and self._trial.aim.effort_is_cost else [limited]
+        if not (aim.limits_culls and rule.max_remove):
+            return Entry(found.kind, rule, numbers)
+        if deepest_cull(free := replace(rule, max_remove=None), self._trial) <= aim.most_taken:
+            return Entry(found.kind, free, numbers)
+        return Entry(found.kind, rule, numbers + 1)
+
+
+def _unlimited(build: Callable[..., Rule], *numbers: float) -> Rule:
+    return replace(build(*numbers), max_remove=None)
 
 
 def _price(pool: list[Scored], doubt: float) -> float:

@@ -50,10 +50,13 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
     alike = defaultdict(list)  # rules with the same first action start from the same state
     for place, action in enumerate(actions):
         alike[tuple(action)].append(place)
-    runs, members = [], ensemble(fit, _RUNS, held_out=None)
-    for member in members:
-        settings = from_today(member, fit.drivers, last, steps, random, record=True)
-        settings = replace(settings, catchable=aim_of(goal).catchable)
+    members, runs = ensemble(fit, _RUNS, held_out=None), []
+    starts = fit.remember(
+        ("near term", seed),
+        lambda: [from_today(each, fit.drivers, last, steps, random) for each in members],
+    )
+    for member, start in zip(members, starts, strict=True):
+        settings = replace(start, record=True, catchable=aim_of(goal).catchable)
         assert settings.state is not None
         for places in alike.values():
             state, action = settings.state.copy(), actions[places[0]][:, None]

@@ -3,28 +3,33 @@
 import numpy as np
 import pandas as pd
 import pytest
+from msgspec.structs import replace
 from populations import census, ricker, run_world, table
 
 import boombust as bb
-from boombust.advice.decision.scoring import score
+from boombust.advice.decision.scoring import Entry as Candidate
+from boombust.advice.decision.scoring import scored
+from boombust.advice.goal_setting import usual_actions
 from boombust.advice.trial import Trial
 from boombust.answer import command
-from boombust.plan.goal import usual_actions
 from boombust.plan.record_sheet import Entry, record_sheet
 
 
-def strain(fitted, goal, rule):
-    return score([("", rule, 1)], Trial(fitted, goal, 0, draws=64, deciding=True))[0].strain
+def violation(fitted, goal, rule):
+    trial = Trial(fitted, goal, 0, draws=64, deciding=True)
+    return scored([Candidate("", rule, 1)], trial.score([rule]), trial)[0].violation
 
 
 def test_each_limit_is_measured_against_the_census(fitted, plan, counted):
     record, usual = counted.counts.max(), counted.counts.mean()
-    deep = strain(fitted, plan.goal, bb.rules.Limiter(high=400))
-    assert deep.takes == pytest.approx((1 - 400 / record) / 0.5)
+    deep = violation(fitted, plan.goal, bb.rules.Limiter(high=400))
+    # A catch is no effort, so only the depth of a cull is left.
+    taken = violation(fitted, replace(plan.goal, aim="harvest"), bb.rules.Limiter(high=400))
+    assert taken.size == pytest.approx((1 - 400 / record) / 0.9)
     assert deep.is_safe() and not deep.is_small()
-    steady = strain(fitted, plan.goal, bb.rules.ConstantFeedback(0.5 * usual))
-    assert steady.moves == pytest.approx(2, rel=0.02)
-    assert not strain(fitted, plan.goal, bb.rules.Limiter(high=5)).is_safe()
+    steady = violation(fitted, plan.goal, bb.rules.ConstantFeedback(0.5 * usual))
+    assert steady.size == pytest.approx(2, rel=0.02)
+    assert not violation(fitted, plan.goal, bb.rules.Limiter(high=5)).is_safe()
 
 
 @pytest.fixture(scope="module")
