@@ -14,7 +14,7 @@ correcting draws from the prior.
 import numpy as np
 
 from boombust.diagnosis.embedding import Embedding, Series
-from boombust.diagnosis.smooth_map import LEAST_NOISE, SmoothMap
+from boombust.diagnosis.smooth_map import LEAST_NOISE, SmoothMap, invert
 from boombust.values.arrays import Floats, Ints
 
 ROUNDS = 6
@@ -42,8 +42,7 @@ class Jacobians:
     @property
     def likelihood(self) -> float:
         """The log marginal likelihood of the counts, less a constant."""
-        root = np.linalg.cholesky(self.total)
-        return float(-0.5 * self.target @ self.weights - np.log(root.diagonal()).sum())
+        return float(-0.5 * (self.target @ self.weights + self.log_determinant))
 
     def draw(self, draws: int, rng: np.random.Generator) -> Floats:
         """Slopes of plausible maps: [row, output column, delay x column, draw]."""
@@ -80,14 +79,13 @@ class Jacobians:
         for last in (False, False, True):
             self.noise = np.diag(np.repeat(self.weather + LEAST_NOISE, len(self.sizes)))
             self.noise += np.tensordot(self.counting, shapes, 1)
-            self.precision = np.linalg.inv(signal + self.noise)
+            self.precision, self.log_determinant = invert(signal + self.noise)
             self.weights = weights = self.precision @ self.target
             if not last:
                 seen = np.array([weights @ shape @ weights for shape in shapes])
                 self.counting *= seen / [np.vdot(self.precision, shape) for shape in shapes]
                 self.weather *= (weights**2).reshape(columns, -1).sum(axis=1)
                 self.weather /= self.precision.diagonal().reshape(columns, -1).sum(axis=1)
-        self.total = signal + self.noise
         return self.counting
 
 

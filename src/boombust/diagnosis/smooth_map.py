@@ -2,12 +2,11 @@
 
 The map is a Gaussian process with covariance  s exp(-sum_d w_d (x_d - x'_d)^2 / 2),  seen through
 independent noise of variance v. The w, s and v maximise the marginal likelihood under weak
-log-normal priors, by a trust region whose curvature is the average information. Inputs and
+log-normal priors, by Newton steps whose curvature is the average information. Inputs and
 outputs have about unit spread.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -16,8 +15,8 @@ from boombust.values.arrays import Floats
 # The prior mean and standard deviation of log w, log s and log v.
 ROUGHNESS, SIGNAL, NOISE = (-1.5, 2.0), (0.5, 1.5), (-2.5, 2.5)
 LEAST_NOISE = 1e-4  # keeps the covariance invertible when the counts are exact
-# In logs. The peak need only be found roughly, since the evidence is flat around it.
-_SEARCH = {"initial_trust_radius": 2.0, "max_trust_radius": 3.0, "gtol": 0.5, "maxiter": 12}
+# The peak need only be found roughly, since the evidence is flat around it.
+_MOST_STEPS, _LONGEST_STEP, _CLOSE_ENOUGH = 12, 3.0, 0.1
 WAVES = 128  # sinusoids in one random map
 
 
@@ -32,28 +31,29 @@ class SmoothMap:
 
     @classmethod
     def fit(cls, x: Floats, y: Floats) -> "SmoothMap":
-        from scipy.optimize import minimize  # slow to import, and reading a plan needs none of it
-
         apart = _differences(x, x) ** 2
         centre, spread = np.array([ROUGHNESS] * x.shape[1] + [SIGNAL, NOISE]).T
 
-        @cache  # the optimiser asks for the three parts apart
-        def cost(*logs: float) -> tuple[float, Floats, Floats]:
-            """Minus the log posterior density, its gradient and its curvature."""
-            likelihood, gradient, information = cls._from_logs(np.array(logs)).score(apart, y)
-            strays = (np.array(logs) - centre) / spread
-            curvature = information + np.diag(spread**-2.0)
-            return 0.5 * strays @ strays - likelihood, strays / spread - gradient, curvature
+        def survey(logs: Floats) -> tuple[float, Floats, float]:
+            """The log posterior density, Newton's step from there, and the gain it promises."""
+            likelihood, gradient, information = cls._from_logs(logs).score(apart, y)
+            strays = (logs - centre) / spread
+            gradient -= strays / spread
+            step = np.linalg.solve(information + np.diag(spread**-2.0), gradient)
+            return likelihood - float(strays @ strays) / 2, step, float(step @ gradient) / 2
 
-        best = minimize(
-            lambda logs: cost(*logs)[0],
-            [-np.log(x.shape[1])] * x.shape[1] + [0.0, -2.0],
-            method="dogleg",
-            jac=lambda logs: cost(*logs)[1],
-            hess=lambda logs: cost(*logs)[2],
-            options=_SEARCH,
-        )
-        return cls._from_logs(best.x, -float(best.fun))
+        logs, reach = np.array([-np.log(x.shape[1])] * x.shape[1] + [0.0, -2.0]), _LONGEST_STEP
+        height, step, gain = survey(logs)
+        for _ in range(_MOST_STEPS):
+            if gain < _CLOSE_ENOUGH:
+                break
+            length = float(np.linalg.norm(step))
+            tried = logs + step * min(reach / length, 1)
+            if (found := survey(tried))[0] > height:
+                logs, (height, step, gain) = tried, found
+            else:
+                reach = min(reach, length) / 3
+        return cls._from_logs(logs, float(height))
 
     @classmethod
     def _from_logs(cls, logs: Floats, evidence: float = -np.inf) -> "SmoothMap":
@@ -63,14 +63,13 @@ class SmoothMap:
     def score(self, apart: Floats, y: Floats) -> tuple[float, Floats, Floats]:
         """The log marginal likelihood, its gradient in the logs, and the average information."""
         signal = self._falloff(apart)
-        total = signal + self.noise * np.eye(len(y))
-        inverse = np.linalg.inv(total)
+        inverse, log_determinant = invert(signal + self.noise * np.eye(len(y)))
         weights, trace = inverse @ y, inverse.trace()
         bent, factors, free = apart * signal, -0.5 * self.roughness, self.noise - LEAST_NOISE
         pulls = np.vstack([factors[:, None] * (bent @ weights), signal @ weights, free * weights])
         traces = factors * (bent.reshape(len(bent), -1) @ inverse.ravel())
         traces = np.append(traces, [len(y) - self.noise * trace, free * trace])
-        likelihood = -0.5 * y @ weights - np.log(np.linalg.cholesky(total).diagonal()).sum()
+        likelihood = -0.5 * (y @ weights + log_determinant)
         return float(likelihood), 0.5 * (pulls @ weights - traces), 0.5 * pulls @ inverse @ pulls.T
 
     def covariance(self, x: Floats) -> Floats:
@@ -78,8 +77,7 @@ class SmoothMap:
 
     def precision(self, x: Floats) -> Floats:
         """The inverse covariance of noisy outputs at `x`."""
-        total = self.covariance(x) + self.noise * np.eye(len(x))
-        return np.asarray(np.linalg.inv(total), dtype=float)
+        return invert(self.covariance(x) + self.noise * np.eye(len(x)))[0]
 
     def errors(self, x: Floats, y: Floats) -> Floats:
         """The error in each y when it is left out and forecast from the rest."""
@@ -102,6 +100,15 @@ class SmoothMap:
     def _falloff(self, apart: Floats) -> Floats:
         distance = (self.roughness @ apart.reshape(len(apart), -1)).reshape(apart.shape[1:])
         return self.signal * np.exp(-0.5 * np.minimum(distance, 100))
+
+
+def invert(covariance: Floats) -> tuple[Floats, float]:
+    """The inverse and the log determinant, in a third of the time that a general matrix takes."""
+    from scipy.linalg.lapack import dtrtri  # slow to import, and reading a plan needs none of it
+
+    root = np.linalg.cholesky(covariance)
+    inverse = dtrtri(root.T)[0]
+    return inverse @ inverse.T, 2 * float(np.log(root.diagonal()).sum())
 
 
 def _differences(at: Floats, x: Floats) -> Floats:
