@@ -11,6 +11,7 @@ from scipy import special, stats
 
 import boombust as bb
 from boombust.inference.families import suitable
+from boombust.inference.laplace import climb
 from boombust.inference.likelihood import Filter, series_of
 from boombust.inference.observations import Observations
 from boombust.inference.sampler import Posterior
@@ -25,39 +26,34 @@ def specify(name, observed):
     return Specification(family, observed, ())
 
 
-def log_likelihood(specification, series):
+def predictor(specification, series):
     run = Filter(specification)
 
-    def score(z):
-        values = specification.values(z)
-        model, noise = specification.growth(values), specification.noise(values)
-        return run(series, model, noise, specification.effect(values)).scores[0]
+    def predict(z):
+        """Any further parameters are at their priors' medians."""
+        whole = np.vstack([z, np.zeros((len(specification.priors) - len(z), z.shape[1]))])
+        found = run(series, specification.values(whole), errors=True)
+        return found.scores[0], found.errors
 
-    return score
+    return predict
 
 
-def sample(score, parameters, rng):
-    with np.errstate(all="ignore"):
-        posterior = Posterior(score, parameters, rng)
-        posterior.settle()
+def sample(predict, parameters, rng):
+    peaks = climb(predict, np.full(parameters, True), rng)
+    posterior = Posterior(lambda z: predict(z)[0], peaks.guess(), rng)
+    posterior.settle()
     return posterior
 
 
 @pytest.mark.parametrize(("name", "sd"), [("Ricker", 0.05), ("Ricker", 0.4), ("Gompertz", 0.2)])
 def test_the_evidence_matches_quadrature(name, sd):
     observed = Observations.of(census(ricker(25, sd=sd)))
-    specification = specify(name, observed)
-    whole = log_likelihood(specification, series_of(observed))
-
-    def score(z):
-        """Of the curve's two parameters and the noise, with the rest at their medians."""
-        return whole(np.vstack([z, np.zeros((len(specification.priors) - 3, z.shape[1]))]))
-
-    posterior = sample(score, 3, np.random.default_rng(0))
+    predict = predictor(specify(name, observed), series_of(observed))
+    posterior = sample(predict, 3, np.random.default_rng(0))  # the curve's two, and the noise
     centres, spreads = posterior.particles.mean(axis=1), posterior.particles.std(axis=1)
     axes = [np.linspace(c - 6 * s, c + 6 * s, 41) for c, s in zip(centres, spreads, strict=True)]
     grid = np.array(np.meshgrid(*axes)).reshape(3, -1)
-    heights = score(grid) + stats.norm.logpdf(grid).sum(axis=0)
+    heights = predict(grid)[0] + stats.norm.logpdf(grid).sum(axis=0)
     expected = special.logsumexp(heights) + np.log([axis[1] - axis[0] for axis in axes]).sum()
     assert posterior.converged
     assert posterior.log_evidence == pytest.approx(expected, abs=max(4 * posterior.error, 0.1))
@@ -79,7 +75,7 @@ def ranks(name, runs):
         if counts.min() < 1 or counts.max() > 2e4:
             continue
         series = series_of(REFERENCE)._replace(counts=counts[:, None].copy())
-        posterior = sample(log_likelihood(specification, series), len(truth), rng)
+        posterior = sample(predictor(specification, series), len(truth), rng)
         found.append((posterior.particles < truth).mean(axis=1))
     return dict(zip(specification.priors, np.transpose(found), strict=True))
 

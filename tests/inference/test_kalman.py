@@ -6,13 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from populations import census, ricker, score, table
+from populations import census, ricker, table
 from scipy import stats
 from scipy.linalg import solve_discrete_lyapunov
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
 import boombust as bb
 from boombust.inference.family import Family, Recipe
+from boombust.inference.likelihood import Filter, series_of
+from boombust.inference.observations import Observations
+from boombust.inference.specification import Specification
 from boombust.models.statistical import LogLinear, Unregulated
 
 RANDOM = np.random.default_rng(1)
@@ -20,6 +23,21 @@ COUNTS = RANDOM.lognormal(0, 0.5, (40, 3))
 GAPPY = np.where(RANDOM.random(COUNTS.shape) < 0.15, np.nan, COUNTS)
 GAPPY[[0, -1]] = COUNTS[[0, -1]]
 RICKER = bb.models.Ricker(3, 500)
+
+
+def score(family, counted, **given):
+    """The log likelihood at these values, with lognormal noise and no shocks unless they say so."""
+    observed = Observations.of(counted)
+    specification = Specification(family, observed, ())
+    values = {"crossover": 1e-12, "shock_chance": 0, "shock_size": 0} | given
+    for stage in counted.columns:
+        values |= {f"{stage}: {name}": values[name] for name in ("noise", "crossover")}
+    if "site spread" in specification.priors:
+        values.setdefault("site spread", 0)
+    if "refuge" in specification.priors:
+        values.setdefault("refuge", 0)
+    values = {name: np.array([value], dtype=float) for name, value in values.items()}
+    return Filter(specification)(series_of(observed), values).scores[0, 0]
 
 
 def fixed(model, **traits):

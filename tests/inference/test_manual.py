@@ -27,8 +27,8 @@ def families():
     one = Observations.of(census(ricker()))
     frame = pd.DataFrame(np.random.default_rng(0).uniform(1, 9, (20, 3)), columns=list("abc"))
     several = Observations.of(bb.read_census(frame, count=list("abc")))
-    found = {f"{family.name} (stages)": family for family in suitable(several)}
-    found = {name: f for name, f in found.items() if f.stage_of and "another order" not in name}
+    own = [f for f in suitable(several) if not f.is_null or f.ignores_actions]
+    found = {f"{f.name} (stages)": f for f in own if "another order" not in f.name}
     found |= {family.name: family for family in suitable(one) if " with lag " not in family.name}
     for form in ("Ricker", "recruitment"):
         found[f"{form} with lag n"] = long_delays.named(form, 2, one)

@@ -34,7 +34,9 @@ def test_the_same_years_are_met_under_another_rule(fitted, cap):
     run = fitted.side(rival=False).replay(bb.rules.Limiter(high=cap) if cap < np.inf else None)
     truth = sizes(1000, cap)
     assert np.median(run.before, axis=0) == pytest.approx(np.median(truth, axis=0), rel=0.15)
-    assert np.log(run.before).std(axis=0)[1:] == pytest.approx(0.13, abs=0.06)
+    # By quantiles, since one rare shock in a thousand runs can double a standard deviation.
+    low, high = np.log(np.quantile(run.before, [0.16, 0.84], axis=0))[:, 1:]
+    assert (high - low) / 2 == pytest.approx(0.12, abs=0.04)
 
 
 def test_a_rival_meets_them_too(fitted):

@@ -5,11 +5,12 @@ from scipy import stats
 
 import boombust as bb
 from boombust.inference import sampler
-from boombust.inference.sampler import Posterior, Start
+from boombust.inference.sampler import Guess, Posterior
 
 
 def settled(log_likelihood, parameters, seed=0):
-    posterior = Posterior(log_likelihood, parameters, np.random.default_rng(seed))
+    prior = Guess(np.zeros(parameters), np.eye(parameters))
+    posterior = Posterior(log_likelihood, prior, np.random.default_rng(seed))
     posterior.settle()
     return posterior
 
@@ -28,15 +29,15 @@ def test_a_normal_likelihood_gives_the_conjugate_posterior_and_its_evidence(sd):
 
 
 def test_draws_that_overflow_are_impossible_not_contagious():
-    posterior = Posterior(lambda z: np.where(z[0] > 0, 0.0, np.nan), 1, np.random.default_rng(0))
+    posterior = settled(lambda z: np.where(z[0] > 0, 0.0, np.nan), 1)
     assert posterior.particles.min() > 0
     assert posterior.log_evidence == pytest.approx(np.log(0.5), abs=0.2)
 
 
 def test_a_run_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(sampler, "MOST_ROUNDS", 5)
-    posterior = Posterior(lambda z: -1e8 * (z**2).sum(axis=0), 3, np.random.default_rng(0))
-    posterior.settle()
+    monkeypatch.setattr(sampler, "MOST_RISES", 5)
+    monkeypatch.setattr(sampler, "MOST_ROUNDS", 2)
+    posterior = settled(lambda z: -1e8 * (z**2).sum(axis=0), 3)
     assert posterior.power < 1
     assert not posterior.converged
     with pytest.warns(bb.BoombustWarning, match="did not converge for Ricker"):
@@ -53,12 +54,12 @@ def test_its_own_error_matches_the_spread_between_runs():
     assert all(run.converged for run in runs)
 
 
-def test_a_start_from_a_simpler_likelihood_reaches_the_same_posterior():
-    def near(centre):
-        return lambda z: stats.norm.logpdf(centre, z, 0.1).sum(axis=0)
+def test_a_wrong_guess_reaches_the_same_posterior():
+    def near_one(z):
+        return stats.norm.logpdf(1.0, z, 0.1).sum(axis=0)
 
-    start = Start(settled(near(0.5), 2).particles, near(0.5))
-    posterior = Posterior(near(1.0), 2, np.random.default_rng(1), start)
+    guess = Guess(np.full(2, 0.5), 0.01 * np.eye(2))
+    posterior = Posterior(near_one, guess, np.random.default_rng(1))
     posterior.settle()
     assert posterior.particles.mean(axis=1) == pytest.approx(1 / 1.01, abs=0.03)
     assert posterior.log_evidence == pytest.approx(2 * stats.norm.logpdf(1, 0, 1.01**0.5), abs=0.2)

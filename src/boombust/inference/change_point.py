@@ -12,6 +12,7 @@ from boombust.inference.families import curves
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import FittedFamily
 from boombust.inference.observations import Observations
+from boombust.inference.weights import race
 from boombust.values.arrays import Bools, Floats
 
 _FEWEST_STEPS = 4  # in a part
@@ -84,7 +85,9 @@ def _evidence_apart(fit: Fit, since: Bools) -> float:
         if np.isnan(part.counts).all(axis=0).any():
             return -np.inf
         options = part, fit.drivers.terms, joint.lead, fit.seed
-        return max(FittedFamily(family, *options).log_evidence for family in families)
+        fitted = [FittedFamily(family, *options) for family in families]
+        race(fitted)
+        return max(each.log_evidence for each in fitted)
 
     return best(since) + best(~since) - joint.log_evidence
 

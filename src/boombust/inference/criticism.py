@@ -12,6 +12,7 @@ from boombust.inference.drivers import DRIFT
 from boombust.inference.families import curves, nulls
 from boombust.inference.fitted_family import FittedFamily
 from boombust.inference.screening import screen, with_drift
+from boombust.inference.weights import race
 
 _LEAST_GAIN, _STANDARD_ERRORS = 0.3, 3.0  # in the log density of the average count
 _SEARCH = 5.0  # what the map gains in all by having had its lags and scale chosen on these counts
@@ -77,8 +78,7 @@ def contradictions(census: Census, best: FittedFamily, seed: int) -> list[str]:
         if free.known.constant_environment:
             families = [family for family in families if family.weather == "fresh"]
         others = [FittedFamily(each, free, drivers.terms, best.lead, seed) for each in families]
-        for each in others:
-            each.settle()
+        race(others)
         gain = max(each.log_evidence for each in others) - best.log_evidence
         if gain * observed.tempering > _CONTRADICTED:
             found.append(warning)

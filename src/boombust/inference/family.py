@@ -59,7 +59,7 @@ class Family:
     rival: bool = False  # the counts are driven from outside
     ignores_actions: bool = False  # a rival whose equation is that of the driver itself
     regulated: bool = True  # there is a level that the population returns to
-    stage_of: Mapping[str, int] = field(default_factory=dict)  # the equation of each parameter
+    stage_of: Mapping[str, int] = field(default_factory=dict)  # accepted, but has no effect
 
     def __post_init__(self) -> None:
         check_number("weight", self.weight, 0, above=True)

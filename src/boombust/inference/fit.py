@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,12 +23,12 @@ from boombust.inference.families.curves import variants
 from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
 from boombust.inference.observations import Observations, checked_observations
-from boombust.inference.outlook import MOST_STEPS, outlook_table
+from boombust.inference.outlook import FEWEST_RUNS, MOST_STEPS, RUNS, outlook_counts, outlook_table
 from boombust.inference.replay import rerun
-from boombust.inference.sampler import PARTICLES
+from boombust.inference.sampler import IMPOSSIBLE, PARTICLES
 from boombust.inference.screening import screen, with_drift
 from boombust.inference.shortening import shortened
-from boombust.inference.weights import NEGLIGIBLE, contenders, weigh
+from boombust.inference.weights import NEGLIGIBLE, race, weigh
 from boombust.models import Model
 from boombust.models.composite.base import stacked
 from boombust.presentation.wording import listing, percent
@@ -55,6 +55,7 @@ class Fit:
     weights: each family's share, greatest first.
     drivers: the seasons and covariates that are in the models, and those that were dropped.
     observations: the counts that were fitted, and what was known beside them.
+    misfits: whether a forecast with no model clearly beats every family.
     warnings: reasons to doubt the fit.
     """
 
@@ -64,6 +65,7 @@ class Fit:
     observations: Observations
     fitted: dict[str, FittedFamily]
     seed: int
+    misfits: bool = False
     warnings: tuple[str, ...] = ()
     _asked: tuple[str, ...] = ()  # the families that the user named
     _memo: dict[Any, Any] = field(default_factory=dict)
@@ -77,7 +79,7 @@ class Fit:
     def convergence(self) -> "pd.DataFrame":
         """Each family's `log_evidence`, the sampler's own `error` in it, and if it `converged`.
 
-        Families that are far behind the best are not run to convergence.
+        A family that is far behind the best has only a rough figure, and has not converged.
         """
         import pandas as pd
 
@@ -133,7 +135,11 @@ class Fit:
         """
         check_whole("steps", steps, 1)
         check_number("steps", steps, 1, MOST_STEPS)
-        return outlook_table(self, int(steps))
+        census = self.drivers.census
+        counted = np.unique(census.owners[self.observations.rows]).tolist()
+        runs = max(RUNS // len(counted), FEWEST_RUNS)
+        futures = {at: outlook_counts(self, at, int(steps), runs) for at in counted}
+        return outlook_table(census, futures)
 
     @one_blas_thread()
     def replay(
@@ -209,26 +215,28 @@ class Fit:
         return replace(self, weights=weights, _memo={})
 
     @property
-    def misfits(self) -> bool:
-        """Whether a forecast with no model clearly beats every family."""
-        return MISFIT in self.warnings
-
-    @property
     def rivals_weight(self) -> float:
         """The chance that the swings come from outside."""
         return self.weight_of(lambda family: family.rival)
 
     def side(self, *, rival: bool) -> "Fit":
         """The same fit, given that the swings do come from outside, or that they do not."""
-        return self.remember(("side", rival), lambda: self.among(lambda f: f.rival == rival))
+        return self._sides[rival]
+
+    @cached_property
+    def _sides(self) -> dict[bool, "Fit"]:
+        return {True: self.among(lambda f: f.rival), False: self.among(lambda f: not f.rival)}
 
     def drifting(self) -> "Fit":
         """The fit with a steady change in the level, if the counts show one."""
+        return self._drifting
+
+    @cached_property
+    def _drifting(self) -> "Fit":
         if self.drivers.drifts or not with_drift(self.drivers, self.observations).drifts:
             return self
         families = [self.fitted[name].family for name in self._asked] or None
-        again = partial(fit_checked, self.census, self.observations, families, self.seed, True)
-        return self.remember("drifting", again)
+        return fit_checked(self.census, self.observations, families, self.seed, drift=True)
 
     def ensemble(
         self, size: int, *, held_out: bool | None = False, repeats: int = 1
@@ -249,10 +257,12 @@ class Fit:
 
     def last_rows(self) -> list[int]:
         """Of the observations: the last count of each replicate that is still counted."""
+        return self._last_rows
+
+    @cached_property
+    def _last_rows(self) -> list[int]:
         replicates = [(each.times, each.counts) for each in self.drivers.census.replicates]
-        return self.remember(
-            "last rows", lambda: [self.last_row(at) for at, _ in still_counted(replicates)]
-        )
+        return [self.last_row(position) for position, _ in still_counted(replicates)]
 
     def last_row(self, replicate: int | None = None) -> int:
         """Of the observations: a replicate's last count, by default the latest of all."""
@@ -366,21 +376,22 @@ def fit_checked(
         ranked = [each.family for each in order]
         weathered = 0 if observed.known.constant_environment else 2
         fitted += share(sample, variants(ranked, weathered, bent=1))
-    share(partial(FittedFamily.settle, rounds=1), contenders(fitted, observed, rough=True))
-    share(FittedFamily.settle, contenders(fitted, observed, rough=False))
+    race(fitted)
     _check_possible(fitted, asked)
     best = max(fitted, key=lambda each: each.log_evidence)
     misfit = model_free_is_better(best)
     weights = weigh(fitted, observed, seed, misfit)
     by_name = {each.name: each for each in fitted}
-    doubts = [*contradictions(census, best, seed), MISFIT * misfit]
-    doubts += [shortening, _unconverged(by_name, weights)]
-    return Fit(whole, weights, drivers, observed, by_name, seed, tuple(filter(None, doubts)), asked)
+    doubts = contradictions(census, best, seed)
+    if misfit:
+        doubts.append(MISFIT)
+    doubts += filter(None, [shortening, _unconverged(by_name, weights)])
+    return Fit(whole, weights, drivers, observed, by_name, seed, misfit, tuple(doubts), asked)
 
 
 def _check_possible(fitted: list[FittedFamily], asked: tuple[str, ...]) -> None:
     for each in fitted:
-        if each.name in asked and each.log_evidence < -1e11:
+        if each.name in asked and each.log_evidence < IMPOSSIBLE / 10:
             raise InputError(
                 f"The family {each.name} gives no finite next size for these counts, anywhere in "
                 "its priors. Check its equation and the ranges."

@@ -64,7 +64,6 @@ class Structure(NamedTuple):
     followed: Ints  # [block, value]: rows of the model's state, the block's columns first
     columns: int  # in a block
     order: int  # of the weather's autoregression
-    exact: bool  # take the counts for the true sizes
     driven: bool  # the first count of a stretch tells the weather
     dies_out: bool
     limit: Floats  # [column], the detection limit
@@ -287,7 +286,7 @@ def _predict(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -> Non
     _predict_mean(changes, shape, lanes, work)
     for colour in range(min(blocks, 2)):
         for k in range(values):
-            grown = k < own and not shape.exact
+            grown = k < own
             if grown:
                 _nudge(colour, k, shape, work)
                 _call_growth(shape.grow, (work.probe, lanes.growth))
@@ -467,8 +466,8 @@ def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work:
         size = work.state[row]
         if j >= shape.columns:
             _copy(z, size)
-        elif counts[row] == 0.0 or (shape.exact and counts[row] > 0.0):
-            _fill(size, counts[row])
+        elif counts[row] == 0.0:
+            _fill(size, 0.0)
             _fill(work.slope[0, row], 0.0)
         else:
             crossover, per_z = noise[CROSSOVER, row], work.slope[0, row]
@@ -479,8 +478,29 @@ def _to_state(block: int, counts: Floats, shape: Structure, noise: Floats, work:
                 per_z[i] = 0.25 * crossover[i] * (up - down) * (up + down)
 
 
-def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: Floats) -> None:
-    """Add each count's log density, given those before it, to its bin of `total`."""
+@inlined_raw
+def _note_error(count: float, crossover: Floats, work: Work, noted: Floats) -> None:
+    """The innovation and its variance, in units that do not depend on the crossover.
+
+    A zero has neither, and is informative by the slope of its log chance.
+    """
+    spare = work.spare
+    if count == 0.0:
+        _copy(spare[_GAIN], noted[0])
+        return
+    for i in range(crossover.size):
+        noted[0, i] = spare[_INNOVATION, i] * math.sqrt(count + crossover[i])
+        noted[1, i] = spare[_VARIANCE, i] * (count + crossover[i])
+        noted[2, i] = 1.0 - spare[_SURPRISE, i]
+
+
+def _filter(
+    series: Series, shape: Structure, lanes: Lanes, work: Work, total: Floats, errors: Floats
+) -> None:
+    """Add each count's log density, given those before it, to its bin of `total`.
+
+    errors: [census, column, (innovation, variance, chance of no shock), lane], or empty.
+    """
     noise, blocks, drivers = lanes.noise, len(shape.followed), series.inputs.shape[1]
     for year in range(work.years.shape[1]):
         _fill(work.years[0, year], 0.0)
@@ -516,6 +536,8 @@ def _filter(series: Series, shape: Structure, lanes: Lanes, work: Work, total: F
                     scores, density = total[series.bins[t, c]], work.spare[_GAIN]
                     for i in range(scores.size):
                         scores[i] += density[i]
+                    if len(errors):
+                        _note_error(counts[c], noise[CROSSOVER, c], work, errors[t, c])
                 elif series.unpredictable[t] or not predicts:
                     _fill(work.spare[_SURPRISE], 0.0)  # no count can surprise a blank prediction
                 _update(block, j, work)
@@ -532,10 +554,10 @@ def _signature() -> Any:
 
     row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
     series = Series._make([*floats(2, 2, 2), row, row, row, rows])
-    shape = Structure._make([0, rows, 0, 0, False, False, False, *floats(1, 1, 1), 0.0])
+    shape = Structure._make([0, rows, 0, 0, False, False, *floats(1, 1, 1), 0.0])
     lanes = Lanes._make(floats(2, 3, 2, 2, 2))
     work = Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2, 2, 3))
-    return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2))))
+    return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2, 4))))
 
 
 run_filter = Kernel(_filter, _signature(), no_cfunc_wrapper=True, pipeline_class=RolledCompiler)

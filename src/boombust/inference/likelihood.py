@@ -1,6 +1,5 @@
 """How well a model predicts each count from those before it: `kalman`, with its arrays laid out."""
 
-import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -10,15 +9,16 @@ from boombust.inference import kalman
 from boombust.inference.kalman import Lanes, Series, Structure, Work
 from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
-from boombust.inference.specification import Specification
+from boombust.inference.specification import Specification, Values
 from boombust.models import Model
 from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats, Ints
 
 
 class Filtered(NamedTuple):
-    scores: Floats  # [bin, lane], log densities
     work: Work  # the estimate at the last census
+    scores: Floats  # [bin, lane], log densities
+    errors: Floats  # [census, column, (innovation, variance, chance of no shock), lane]
 
 
 def series_of(
@@ -45,74 +45,74 @@ def series_of(
     )
 
 
-def one_stage(series: Series, stage: int | None) -> Series:
-    """Score only that stage (or all), and only where every count before it is known."""
-    after_gap = np.roll(np.isnan(series.counts).any(axis=1), 1) & (series.history > 0)
-    bins = np.where(after_gap[:, None], -1, series.bins)
-    if stage is not None:
-        bins[:, np.arange(bins.shape[1]) != stage] = -1
-    return series._replace(bins=bins, unpredictable=series.unpredictable | after_gap)
-
-
 class Filter:
-    """Runs the filter for one specification. Each thread's next run reuses its last `Work`."""
+    """Runs the filter for one specification, in any thread."""
 
     def __init__(self, specification: Specification) -> None:
         observed, family = specification.observed, specification.family
-        followed = specification.followed.astype(np.int64)
-        self._usual = np.quantile(observed.filled, [0.16, 0.5, 0.84], axis=0)[..., None]
-        self._hidden, self._site_row = family.hidden, specification.site_row
-        self._years = int(observed.years.max()) + 1
-        self._work: dict[int, Work] = {}
-        self.structure = Structure(
+        self._specification = specification
+        self._years = max(int(observed.years.max()) + 1, 1)
+        self._structure = Structure(
             grow=0,
-            followed=followed,
+            followed=specification.followed.astype(np.int64),
             columns=1 if specification.separate else len(observed.names),
             order=weather_order(family.weather),
-            exact=False,
             driven=family.rival and not family.ignores_actions,
             dies_out=any(name.endswith("die_out") for name in specification.priors),
             limit=observed.detection_limit,
             typical=observed.typical,
             spread=observed.spread,
-            rounding=observed.whole_numbers / 12,
+            rounding=observed.resolution**2 / 12,
         )
 
-    def __call__(
-        self, series: Series, model: Model, noise: Floats, effect: Floats, *, exact: bool = False
-    ) -> Filtered:
-        """`noise` is [row of `kalman`, column, lane], and `effect` as in `kalman.Lanes`."""
+    @np.errstate(all="ignore")  # a draw that overflows is merely impossible
+    def __call__(self, series: Series, values: Values, *, errors: bool = False) -> Filtered:
+        """With a lane for each of the parameters' `values`. Errors are kept only if asked for."""
+        specification = self._specification
+        model, noise = specification.growth(values), specification.noise(values)
         lanes, rows = noise.shape[-1], model._parameters()
-        growth = np.empty((len(rows) + series.inputs.shape[1], lanes))
+        growth = aligned(len(rows) + series.inputs.shape[1], lanes)
         growth[: len(rows)] = rows
-        first, spread = np.zeros((2, model.dimension, lanes))
-        if model.dimension > (columns := len(model.stages)):
-            # At the start of a stretch, hidden values are those that go with any usual size.
-            low, middle, high = self._usual
-            first[columns:] = model._hidden(middle)
-            if self._hidden:
-                spread[columns:] = (model._hidden(high) - model._hidden(low)) / 2
-        if self._site_row:
-            first[self._site_row], spread[self._site_row] = 0.0, model.parameters["site spread"]
-        work = self._work.get(thread := threading.get_ident())
-        if work is None or work.state.shape != first.shape:
-            work = self._work[thread] = self._lay_out(model.dimension, lanes)
-        scores = np.zeros((max(series.bins.max(), 0) + 1, lanes))
-        structure = self.structure._replace(grow=model._growth().address, exact=exact)
-        parameters = Lanes(growth, noise, effect, first, spread)
+        parameters = Lanes(growth, noise, specification.effect(values), *self._first(model, lanes))
+        structure = self._structure._replace(grow=model._growth().address)
+        found = Filtered(
+            work=self._lay_out(model.dimension, lanes),
+            scores=np.zeros((max(series.bins.max(), 0) + 1, lanes)),
+            errors=np.ones((*series.counts.shape, 3, lanes) if errors else (0, 0, 0, 0)),
+        )
         run = kalman.run_filter.compiled
         with giving_way():
-            run(series, structure, parameters, work, scores)
-        return Filtered(scores, work)
+            run(series, structure, parameters, *found)
+        return found
+
+    def _first(self, model: Model, lanes: int) -> Floats:
+        """[(mean, spread), row, lane] of the hidden values that go with any usual size."""
+        specification = self._specification
+        first = np.zeros((2, model.dimension, lanes))
+        low, middle, high = specification.observed.usual
+        hidden = slice(len(middle), None)
+        if model.dimension > len(middle):
+            first[0, hidden] = model._hidden(middle)
+        if specification.family.hidden:
+            first[1, hidden] = (model._hidden(high) - model._hidden(low)) / 2
+        if row := specification.site_row:
+            first[0, row], first[1, row] = 0.0, model.parameters["site spread"]
+        return first
 
     def _lay_out(self, dimension: int, lanes: int) -> Work:
-        shape = self.structure
-        blocks, values = len(shape.followed), shape.followed.shape[1] + shape.order * shape.columns
-        square, state = (blocks, values, values), (dimension,)
-        sizes = (blocks, values), square, state, square, state, state
-        sizes += (3, len(shape.limit)), (values,), (kalman.SPARE_ROWS,)  # type: ignore[assignment]
-        sizes += (shape.columns,), (2, max(self._years, 1))  # type: ignore[assignment]
-        work = Work._make(aligned(*size, lanes) for size in sizes)
-        for array in work:
-            array.fill(0.0)
-        return work
+        shape = self._structure
+        blocks, own = shape.followed.shape
+        values = own + shape.order * shape.columns
+        return Work(
+            mean=np.zeros((blocks, values, lanes)),
+            covariance=np.zeros((blocks, values, values, lanes)),
+            state=np.zeros((dimension, lanes)),
+            root=np.zeros((blocks, values, values, lanes)),
+            before=np.zeros((dimension, lanes)),
+            probe=np.zeros((dimension, lanes)),
+            slope=np.zeros((3, len(shape.limit), lanes)),
+            column=np.zeros((values, lanes)),
+            spare=np.zeros((kalman.SPARE_ROWS, lanes)),
+            link=np.zeros((shape.columns, lanes)),
+            years=np.zeros((2, self._years, lanes)),
+        )

@@ -114,10 +114,27 @@ class Observations:
         return np.where(mean > 0, mean, 1.0)
 
     @cached_property
+    def usual(self) -> Floats:
+        """[(low, middle, high), column, 1]: the median count, and a spread to either side."""
+        return np.quantile(self.filled, [0.16, 0.5, 0.84], axis=0)[..., None]
+
+    @cached_property
     def detection_limit(self) -> Floats:
         """Below this a column is counted as zero."""
         smallest = np.where(self.counts > 0, self.counts, self.typical).min(axis=0)
         return np.full(len(self.names), 0.5) if self.whole_numbers else smallest / 2
+
+    @cached_property
+    def resolution(self) -> float:
+        """The step to which the counts were rounded, or zero.
+
+        Without it, a model could win by predicting the commonest count with no noise at all.
+        """
+        if self.whole_numbers:
+            return 1.0
+        distinct = np.unique(self.counts[~np.isnan(self.counts)])
+        step = float(np.diff(distinct).min(initial=distinct[-1]))
+        return step if np.allclose(distinct / step, np.rint(distinct / step), 0, 1e-3) else 0.0
 
     @cached_property
     def spread(self) -> Floats:

@@ -63,6 +63,10 @@ class Positive(Prior):
         return np.minimum(self.least + np.exp(values), self.most)
 
 
+class Spread(Positive):
+    """The spread of other parameters, which it multiplies."""
+
+
 @dataclass(frozen=True)
 class Share(Prior):
     """Logit-normal, between zero and `most`."""

@@ -17,6 +17,7 @@ from boombust.inference.fitted_family import FittedFamily, Member
 from boombust.inference.likelihood import series_of
 from boombust.inference.observations import Observations
 from boombust.inference.present import present
+from boombust.inference.streams import stream
 from boombust.kernels import rule_kernel
 from boombust.models import Model
 from boombust.models.composite.site import YEAR, InGivenYears
@@ -62,7 +63,7 @@ class Replayed(NamedTuple):
 
 def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Replayed:
     """The last of so many `laps` of the census, each of which goes on from the one before."""
-    observed, random = fitted.specification.observed, np.random.default_rng(seed)
+    observed, random = fitted.specification.observed, stream(seed, "counting")
     rows, real = _longest_stretches(observed)
     stretches, steps = rows.shape
     member, visited = fitted.member(draws.repeat(stretches)), np.tile(rows, laps)
@@ -112,7 +113,7 @@ def rerun(
         model, covariates[YEAR] = _in_years(member, observed.years[following], seed)
     family = member.fitted.family
     if family.rival and family.has_memory:  # its first count tells the weather
-        options["memory"] = present(member, visited[:, 0], np.random.default_rng(seed)).memory
+        options["memory"] = present(member, visited[:, 0], stream(seed, "weather")).memory
     usual: dict[str, Any] = {
         "start": observed.filled[visited[:, 0], None],
         "replicates": runs,
@@ -133,7 +134,7 @@ def _in_years(member: Member, years: Ints, seed: int) -> tuple[Model, Floats]:
     observed, noise = fitted.specification.observed, member.model.noise
     series = series_of(observed, fitted.lead, rival=fitted.family.rival)
     mean, variance = np.nan_to_num(fitted.filter(series, draws).work.years)
-    luck = np.random.default_rng([seed, 1]).standard_normal(mean.shape)
+    luck = stream(seed, "years").standard_normal(mean.shape)
     weather = (mean + np.sqrt(variance.clip(0)) * luck)[years, lane[:, None]]
     levels = fitted.specification.noise(fitted.values(member.draws))
     for step in range(1, weather.shape[1]):

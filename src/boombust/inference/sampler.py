@@ -1,49 +1,46 @@
 """Draws from a posterior whose prior is standard normal, and the evidence for the model.
 
-Sequential Monte Carlo: a cloud of particles starts from the prior, or from the posterior of a
-simpler likelihood L0, and passes through  prior x L0^(1 - power) x L^power  as the power rises to
-1. Each rise keeps half of the particles effective. Particles move by Metropolis-Hastings, with
-Crank-Nicolson proposals around a Student t that is somewhat wider than the cloud.
+The work is done a step at a time, so that it can stop as soon as the answer is good enough.
 
-The cloud lags behind when a model suddenly fits well, and resampling leaves it too narrow. So it
-then moves until neither its log density nor the evidence rises. The evidence is the bridge estimate
-between the cloud and the t (Meng & Wong 1996), whose standard error follows from the spread of the
-two sets of ratios. It is the probability with which the model predicted each count from those
-before it.
+1. Importance sampling from a Student t that is close to a first guess.
+2. Sequential Monte Carlo from a much wider t, q, in case the guess has missed a ridge or a second
+   peak. The particles pass through  q^(1 - power) x posterior^power  as the power rises to 1.
+3. Rounds of Metropolis-Hastings, around a t that is fitted to the round before. The evidence is the
+   bridge estimate between the particles and that t (Meng & Wong 1996). It is too low while they are
+   still climbing or spreading, so rounds are averaged only once it has stopped rising.
+
+In coordinates w in which the t is round, with n degrees of freedom in d dimensions, the
+Crank-Nicolson proposal
+
+    w' = sqrt(1 - s) w + sqrt(s (n + |w|^2) / G) Z,      G ~ chi-squared(d + n)
+
+leaves the t unchanged, for any share s up to 1. So does a leap to a fresh draw from it. Either is
+accepted by the ratio of the target's density to the t's.
 """
 
 import math
 from bisect import bisect
 from collections.abc import Callable
 from copy import copy, deepcopy
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import expit
 
-from boombust.inference import metropolis
-from boombust.inference.metropolis import FREEDOM
 from boombust.values.arrays import Floats
 
-PARTICLES = 256
-MOST_ROUNDS = 150
+PARTICLES = 260  # with a power of two, the filter's rows would compete for the same cache lines
+MOST_RISES, MOST_ROUNDS = 150, 30
 LARGEST_ERROR = 0.5  # of the log evidence, in a run that has converged
-_EFFECTIVE = 0.5  # the share of the particles that a rise of the power keeps effective
-_IMPOSSIBLE = -1e12
-_LARGEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
+IMPOSSIBLE = -1e12
+_ROUGH = 3.0  # the error of a log evidence that is only a guess
+FARTHEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
 _INCREMENTS = np.geomspace(1e-9, 1.0, 60)
-_WIDER = 1.4  # proposals no wider than the cloud could not spread it again
+_FREEDOM = 10.0
+_WIDER = 1.3  # proposals no wider than the particles could not spread them again
+_WIDEST = 4.0  # of q, beside the guess
 _STEADY = 0.25  # a smaller rise in the log evidence is taken for chance
-_LEAPING = 0.12  # the share that propose a draw from the t itself, which rescues the stranded
 
 LogLikelihood = Callable[[Floats], Floats]  # [parameter, particle] to [particle]
-
-
-class Start(NamedTuple):
-    """Draws from the posterior under a simpler likelihood."""
-
-    particles: Floats
-    log_likelihood: LogLikelihood
 
 
 def _squared(points: Floats) -> Floats:
@@ -51,183 +48,232 @@ def _squared(points: Floats) -> Floats:
     return np.asarray(np.einsum("ij,ij->j", points, points))
 
 
-class _Cloud(NamedTuple):
-    """A Student t with the particles' mean and shape, widened. It is round when made "white"."""
+class Guess(NamedTuple):
+    """A normal that is near the posterior."""
 
     centre: Floats
-    root: Floats
+    covariance: Floats
+    log_evidence: float = -math.inf
+    shortfall: float = 0.0  # how far that may be too low, beside its usual error
+
+
+class StudentT:
+    """Its points are [parameter, point]. It is round in the coordinates that are called white."""
+
+    def __init__(self, centre: Floats, covariance: Floats, wider: float = _WIDER) -> None:
+        """So many times `wider` than the `covariance`, but not made wider than the prior."""
+        variances, axes = np.linalg.eigh(covariance)
+        spreads = np.sqrt(np.minimum(wider**2 * variances, np.maximum(variances, 1)).clip(1e-14))
+        self._centre, half = centre[:, None], len(centre) / 2
+        self._root, self._inverse = axes * spreads, (axes / spreads).T
+        self._constant = math.lgamma(half + _FREEDOM / 2) - math.lgamma(_FREEDOM / 2)
+        self._constant -= half * math.log(_FREEDOM / 2) + np.log(spreads).sum()
 
     @classmethod
-    def of(cls, particles: Floats, heights: Floats) -> "_Cloud":
+    def around(cls, particles: Floats, heights: Floats) -> Self:
         # This only shapes the proposals, so it may pass over particles far below the rest.
         ordered = np.sort(heights)
         top, middle = ordered[-1], ordered[len(heights) // 2]
         kept = particles.compress(heights >= middle - 3 * (top - middle) - 3, axis=1)
-        centre = kept.sum(axis=1, keepdims=True) / kept.shape[1]
-        kept -= centre
-        covariance = kept @ kept.T / kept.shape[1]
-        covariance.flat[:: len(centre) + 1] += 1e-4 * covariance.diagonal() + 1e-12
-        variances, axes = np.linalg.eigh(covariance)
-        widened = np.minimum(_WIDER**2 * variances, np.maximum(variances, 1))  # the prior's is 1
-        return cls(centre, np.linalg.cholesky((axes * widened) @ axes.T))
+        centre = kept.mean(axis=1)
+        kept -= centre[:, None]
+        return cls(centre, kept @ kept.T / kept.shape[1])
 
-    def whiten(self, particles: Floats) -> Floats:
-        return np.asarray(np.linalg.inv(self.root) @ (particles - self.centre), dtype=float)
+    def draw_white(self, size: int, random: np.random.Generator) -> Floats:
+        stretch = np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, size))
+        return stretch * random.standard_normal((len(self._centre), size))
+
+    def draw(self, size: int, random: np.random.Generator) -> Floats:
+        return self.colour(self.draw_white(size, random))
+
+    def colour(self, white: Floats) -> Floats:
+        return self._centre + self._root @ white
+
+    def whiten(self, points: Floats) -> Floats:
+        return np.asarray(self._inverse @ (points - self._centre))
 
     def log_density(self, white: Floats) -> Floats:
         """Up to the constant that the prior's density also leaves out."""
-        half = len(white) / 2
-        constant = math.lgamma(half + FREEDOM / 2) - math.lgamma(FREEDOM / 2)
-        constant -= half * math.log(FREEDOM / 2) + np.log(np.diag(self.root)).sum()
-        return constant - (half + FREEDOM / 2) * np.log1p(_squared(white) / FREEDOM)
+        power = (len(white) + _FREEDOM) / 2
+        return np.asarray(self._constant - power * np.log1p(_squared(white) / _FREEDOM))
 
 
 class Posterior:
-    """`particles` is [parameter, particle]. The evidence is rough until `settle` is called.
+    """`particles` is [parameter, particle]. They and `log_evidence` begin as guesses.
 
     error: the standard error of `log_evidence`; or its last rise, while it is still rising.
     """
 
     def __init__(
-        self,
-        log_likelihood: LogLikelihood,
-        parameters: int,
-        generator: np.random.Generator,
-        start: Start | None = None,
+        self, log_likelihood: LogLikelihood, guess: Guess, random: np.random.Generator
     ) -> None:
-        self._log_likelihood, self._generator = log_likelihood, generator
-        self._simpler = start.log_likelihood if start else None
-        self._stride, self.power, self.settled = 1.0, 0.0, False
-        self._luck: list[Floats] = []
-        self.particles = generator.standard_normal((parameters, PARTICLES))
-        if start:
-            self.particles = start.particles
-        self._heights, self._gaps = self._evaluate(self.particles)
-        for _ in range(MOST_ROUNDS):
-            self._raise_power()
-            cloud = self._move(distance=0.7, most_moves=6)
-            if self.power == 1:
-                break
-        self.log_evidence, self.error = self._bridge(cloud)
+        self._log_likelihood, self._guess, self._random = log_likelihood, guess, random
+        self.log_evidence, self.error = guess.log_evidence, _ROUGH + guess.shortfall / 2
+        self._start = StudentT(guess.centre, guess.covariance)
+        self.particles = self._start.draw(PARTICLES, random)
+        self.power, self.steps, self._share = 0.0, 0, 0.3
+        self._steady: list[tuple[float, float]] = []  # the log evidence and error of each round
+
+    @property
+    def settled(self) -> bool:
+        return len(self._steady) > 1
+
+    @property
+    def exhausted(self) -> bool:
+        return self.steps >= MOST_ROUNDS
 
     @property
     def converged(self) -> bool:
         return self.power == 1 and self.settled and self.error <= LARGEST_ERROR
 
-    @property
-    def highest(self) -> float:
-        """The log likelihood of the best particle. Infinite while the power is short of 1."""
-        best = (self._heights + 0.5 * _squared(self.particles)).max()
-        return float(best) if self.power == 1 else math.inf
+    def refine(self) -> None:
+        """Take the next step."""
+        with np.errstate(all="ignore"):  # a draw that overflows is merely impossible
+            if self.steps == 0:
+                self._weigh_guess()
+            else:
+                if self.steps == 1:
+                    self._temper()
+                self._take_round()
+        self.steps += 1
 
-    def settle(self, rounds: int = MOST_ROUNDS // 5) -> None:
-        """Move until the cloud stops climbing and spreading, and measure the evidence again."""
-        parameters = len(self.particles)
-        for _ in range(0 if self.settled else rounds):
-            height, evidence = float(np.median(self._heights)), self.log_evidence
-            cloud = self._move(distance=max(1.5, 0.15 * parameters), most_moves=12)
-            self.log_evidence, self.error = self._bridge(cloud)
-            level = np.median(self._heights) - height < 0.06 * math.sqrt(parameters)  # its error
-            if level and self.log_evidence - evidence < _STEADY:
-                self.settled = True
-                return
-            self.error = max(self.error, self.log_evidence - evidence)
+    def settle(self) -> None:
+        while not (self.settled or self.exhausted):
+            self.refine()
 
     def draws(self) -> Floats:
-        """The settled particles, and a second sample that owes little to them.
+        """Two settled samples, of which the second owes little to the first.
 
-        A copy does the moving, so every caller, on any thread, gets the same.
+        A copy does any moving that is left, so every caller, on any thread, gets the same.
         """
         twin = copy(self)
-        twin._generator, twin._luck = deepcopy(self._generator), list(self._luck)
+        twin._random = deepcopy(self._random)
         twin.settle()
-        first = twin.particles
-        twin._move(distance=2.0, most_moves=16)
-        return np.hstack([first, twin.particles])
+        return np.hstack([twin._earlier, twin.particles])
 
-    def _evaluate(self, particles: Floats) -> tuple[Floats, Floats]:
-        """The log density at the present power, and its rise for each unit of power."""
-        inside: Any = True
-        if np.abs(bounded := particles).max() >= _LARGEST:
-            inside = np.abs(particles).max(axis=0) < _LARGEST
-            bounded = particles.clip(-_LARGEST, _LARGEST)
+    def _evaluate(self, particles: Floats) -> Floats:
+        """The log of the prior's density times the likelihood."""
+        scores = self._log_likelihood(particles.clip(-FARTHEST, FARTHEST))
+        possible = (np.abs(scores) < -IMPOSSIBLE) & (np.abs(particles).max(axis=0) < FARTHEST)
+        return np.where(possible, scores, IMPOSSIBLE) - 0.5 * _squared(particles)
 
-        def score(log_likelihood: LogLikelihood) -> Floats:
-            scores = log_likelihood(bounded)
-            return np.where((np.abs(scores) < -_IMPOSSIBLE) & inside, scores, _IMPOSSIBLE)
+    def _gaps(self, particles: Floats, heights: Floats) -> Floats:
+        """The rise of the log density for each unit of power."""
+        return heights - self._start.log_density(self._start.whiten(particles))
 
-        full, prior = score(self._log_likelihood), -0.5 * _squared(particles)
-        if not self._simpler or self.power == 1:
-            return prior + self.power * full, full
-        simpler = score(self._simpler)
-        return prior + self.power * full + (1 - self.power) * simpler, full - simpler
+    def _weigh_guess(self) -> None:
+        gaps = self._gaps(self.particles, self._evaluate(self.particles))
+        weights = np.exp(gaps - gaps.max())
+        self.log_evidence = float(gaps.max() + np.log(weights.mean()))
+        # Uneven weights understate their own error.
+        self.error = min(4 / math.sqrt(_effective(weights)), _ROUGH) + self._guess.shortfall / 2
 
-    def _move(self, distance: float, most_moves: int) -> _Cloud:
-        """Move the particles until they have gone about `distance` times the cloud's variance."""
-        cloud, random = _Cloud.of(self.particles, self._heights), self._generator
-        # The rows of both are the log density, its gap, the parameters, and those made white.
-        kept = np.vstack([self._heights, self._gaps, self.particles, cloud.whiten(self.particles)])
-        new, notes = np.empty_like(kept), np.empty((metropolis.NOTES, PARTICLES))
-        end = 2 + len(self.particles)
-        white, proposed, moved = kept[end:], new[2:end], new[end:]
-        propose, accept = metropolis.propose.compiled, metropolis.accept.compiled
-        for _ in range(most_moves):
-            luck = self._luck.pop() if self._luck else self._more_luck()
-            random.standard_normal(out=moved)
-            propose(white, self._stride**2, luck, *cloud, moved, proposed, notes)
-            new[0], new[1] = self._evaluate(proposed)
-            rate, gone = accept(luck, notes, new, kept)
-            self._stride = min(self._stride * math.exp(1.5 * (rate - 0.28)), 2.0)
-            if (distance := distance - gone) <= 0:
-                break
-        self._heights, self._gaps, self.particles = kept[0], kept[1], kept[2:end]
-        return cloud
-
-    def _more_luck(self) -> Floats:
-        """For several moves at once, since a call to NumPy costs more than its arithmetic."""
-        random, size = self._generator, (8, PARTICLES)
-        # Strides vary, since the narrow parts of a posterior need shorter ones.
-        strides = np.exp(1.2 * random.standard_normal(size))
-        strides[random.random(size) < _LEAPING] = np.inf
-        gammas = random.standard_gamma((len(self.particles) + FREEDOM) / 2, size)
-        self._luck = list(np.stack([strides, gammas, -random.standard_exponential(size)], axis=1))
-        return self._luck.pop()
+    def _temper(self) -> None:
+        self._start = StudentT(self._guess.centre, self._guess.covariance, _WIDEST)
+        self.particles = self._start.draw(2 * PARTICLES, self._random)
+        self._heights = self._evaluate(self.particles)
+        for _ in range(MOST_RISES):
+            self._raise_power()
+            self._seen = self.particles, self._heights
+            self._move(distance=0.5, most_sweeps=3)
+            if self.power == 1:
+                return
 
     def _raise_power(self) -> None:
         increments = (1 - self.power) * _INCREMENTS
-        gaps = self._gaps - self._gaps.max()
+        gaps = self._gaps(self.particles, self._heights)
+        gaps -= gaps.max()
 
         def weights(increment: float) -> Floats:
             return np.exp(np.maximum(increment * gaps, -300))
 
         def too_uneven(increment: float) -> bool:
-            found = weights(increment)
-            return bool(found.sum() ** 2 < _EFFECTIVE * PARTICLES * (found @ found))
+            return _effective(weights(increment)) < PARTICLES / 2
 
         choice = max(bisect(increments, False, key=too_uneven) - 1, 0)
         self.power = 1.0 if choice == len(increments) - 1 else self.power + increments[choice]
         cumulative = weights(increments[choice]).cumsum()
-        marks = (np.arange(PARTICLES) + self._generator.random()) / PARTICLES * cumulative[-1]
+        marks = (np.arange(PARTICLES) + self._random.random()) / PARTICLES * cumulative[-1]
         # Shuffled, so that any slice of the particles is a fair sample.
-        chosen = self._generator.permutation(np.searchsorted(cumulative, marks))
-        self.particles, self._gaps = self.particles[:, chosen], self._gaps[chosen]
-        self._heights = self._heights[chosen] + increments[choice] * self._gaps
+        chosen = self._random.permutation(np.searchsorted(cumulative, marks))
+        self.particles, self._heights = self.particles[:, chosen], self._heights[chosen]
 
-    def _bridge(self, cloud: _Cloud) -> tuple[float, float]:
-        """The log evidence and its error. The `cloud` is from before the last moves."""
-        random = self._generator
-        scale = np.sqrt(FREEDOM / random.chisquare(FREEDOM, PARTICLES))
-        white = scale * random.standard_normal(self.particles.shape)
-        heights, gaps = self._evaluate(cloud.centre + cloud.root @ white)
-        outside = heights + (1 - self.power) * gaps - cloud.log_density(white)
-        inside = self._heights + (1 - self.power) * self._gaps
-        inside -= cloud.log_density(cloud.whiten(self.particles))
-        evidence = float(np.median(inside))
-        for _ in range(12):
-            ups, downs = expit(outside - evidence) + 1e-300, expit(evidence - inside) + 1e-300
-            step = min(max(math.log(ups.sum()) - math.log(downs.sum()), -5), 5)
-            evidence += step
-            if abs(step) < 1e-3:
-                break
-        variance = sum(np.var(side / side.mean()) for side in (ups, downs)) / PARTICLES
-        return max(evidence, _IMPOSSIBLE), math.sqrt(variance)
+    def _take_round(self) -> None:
+        parameters, height = len(self.particles), np.median(self._heights)
+        self._earlier = self.particles
+        evidence, error = _bridge(*self._move(distance=1.5, most_sweeps=6))
+        rise = evidence - self.log_evidence
+        level = np.median(self._heights) - height < 0.1 * math.sqrt(parameters)  # its error
+        if not self.settled and (rise > _STEADY or not level):
+            self._steady = []
+        self._steady = [*self._steady, (evidence, error)]
+        evidences, errors = np.transpose(self._steady)
+        self.log_evidence = float(evidences.mean())
+        self.error = float(np.linalg.norm(errors) / len(errors))
+        if not self.settled:
+            self.error = max(self.error, min(rise, _ROUGH))
+
+    def _move(self, distance: float, most_sweeps: int) -> tuple[Floats, Floats]:
+        """Step and leap in turn, until the particles have gone `distance` times their variance.
+
+        Returns the log ratio of the target to the t [sweep, particle], at the particles and at
+        the leaps that were proposed.
+        """
+        t, random = StudentT.around(*self._seen), self._random
+
+        def log_ratio(white: Floats, points: Floats, heights: Floats) -> Floats:
+            ratio = heights - t.log_density(white)
+            if self.power < 1:
+                ratio -= (1 - self.power) * self._gaps(points, heights)
+            return ratio
+
+        white, heights = t.whiten(self.particles), self._heights
+        ratios = log_ratio(white, self.particles, heights)
+        sweeps: list[tuple[Floats, ...]] = []
+        while distance > 0 and len(sweeps) < most_sweeps:
+            # Shares vary, since the narrow parts of a posterior need shorter steps.
+            share = np.minimum(self._share * random.lognormal(0, 1.2, PARTICLES), 1)
+            spread = _FREEDOM + _squared(white)
+            spread /= random.chisquare(_FREEDOM + len(white), PARTICLES)
+            steps = np.sqrt(share * spread) * random.standard_normal(white.shape)
+            steps += np.sqrt(1 - share) * white
+            proposed = np.hstack([steps, t.draw_white(PARTICLES, random)])
+            points = t.colour(proposed)
+            new_heights = self._evaluate(points)
+            new_ratios = log_ratio(proposed, points, new_heights)
+            needed = -random.standard_exponential((2, PARTICLES))
+            taken = []
+            for part, gain in zip((slice(PARTICLES), slice(PARTICLES, None)), needed, strict=True):
+                taken.append(new_ratios[part] - ratios > gain)
+                white = np.where(taken[-1], proposed[:, part], white)
+                heights = np.where(taken[-1], new_heights[part], heights)
+                ratios = np.where(taken[-1], new_ratios[part], ratios)
+            stepped, leapt = taken
+            self._share = min(self._share * math.exp(3 * (stepped.mean() - 0.35)), 1.0)
+            distance -= (share @ stepped + leapt.sum()) / PARTICLES
+            sweeps.append((t.colour(white), heights, ratios, new_ratios[PARTICLES:]))
+        visited, all_heights, inside, outside = zip(*sweeps, strict=True)
+        self.particles, self._heights = visited[-1], heights
+        self._seen = np.hstack(visited), np.hstack(all_heights)
+        return np.array(inside[len(inside) // 2 :]), np.array(outside)
+
+
+def _effective(weights: Floats) -> float:
+    """The effective size of a weighted sample."""
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
+def _bridge(inside: Floats, outside: Floats) -> tuple[float, float]:
+    """The log evidence and its error, from the log ratios that `Posterior._move` returns."""
+    evidence = float(np.median(inside))
+    # A particle's sweeps are alike, while every leap is fresh.
+    odds = outside.size / PARTICLES / 1.5
+    for _ in range(12):
+        ups = (1 / (1 + odds * np.exp(evidence - outside))).mean(axis=0) + 1e-300
+        downs = (1 / (odds + np.exp(inside - evidence))).mean(axis=0) + 1e-300
+        step = min(max(math.log(ups.sum()) - math.log(downs.sum()), -5), 5)
+        evidence += step
+        if abs(step) < 1e-3:
+            break
+    variance = sum(np.var(side / side.mean()) for side in (ups, downs)) / PARTICLES
+    return max(evidence, IMPOSSIBLE), math.sqrt(variance)

@@ -75,7 +75,6 @@ class Specification:
     def __init__(self, family: Family, observed: Observations, drivers: tuple[Driver, ...]) -> None:
         self.family, self.observed, self.drivers = family, observed, drivers
         self.priors: dict[str, Prior] = dict(family.priors)
-        self.stage_of = dict(family.stage_of)  # the parameters that belong to one stage
         self._stages = observed.scales.names
         self._survives = bool(observed.known.survival) and family.regulated
         self._add_floor_priors()
@@ -196,9 +195,7 @@ class Specification:
         return f"{stage}: {name}" if len(self._stages) > 1 else name
 
     def _add_for_stage(self, name: str, stage: int, prior: Prior) -> None:
-        self.priors[name := self._own(name, self._stages[stage])] = prior
-        if self.family.stage_of:
-            self.stage_of[name] = stage
+        self.priors[self._own(name, self._stages[stage])] = prior
 
     def _add_floor_priors(self) -> None:
         """What becomes of the last few animals."""

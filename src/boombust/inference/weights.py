@@ -5,12 +5,14 @@
 where Z is the family's evidence, t the census's `tempering`, and Z_a the evidence of the counts
 that follow an action, given the rest. So whether an action works is not tempered away. The weight
 of the families that are not nulls is then shared out again by their `plausibility`.
+
+The families race: each is sampled only for as long as the doubt about its weight could matter.
 """
 
 from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp
+from scipy.special import expit, logsumexp
 
 from boombust.engine.resources import thread_count
 from boombust.inference.family import Family
@@ -22,36 +24,52 @@ from boombust.values.arrays import Floats
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_HOPELESS, _SLIGHT = 7.0, 4.0  # this far behind in tempered log evidence, a rougher figure will do
-_RISES = 6  # a figure that is still rising may have this many such rises to come
+_TOLERANCE = 0.025  # of a weight, from two standard errors below to two above
 
 
-def contenders(
-    fitted: list[FittedFamily], observed: Observations, rough: bool
-) -> list[FittedFamily]:
-    """Those whose evidence is worth measuring better.
+def race(fitted: list[FittedFamily]) -> None:
+    """Refine each posterior until its family's share among these is known well enough."""
+    while True:
+        # A family is judged against the rest as they now stand, so that the order is of no account.
+        scores = _scores(fitted)
+        rests = [np.logaddexp.reduce(np.delete(scores, place)) for place in range(len(fitted))]
+        entries = [_Entry(fitted[i], scores[i] - rests[i]) for i in np.argsort(-scores)]
+        running = [entry for entry in entries if entry.in_doubt]
+        if not running:
+            return
+        side_by_side(_Entry.run, running, thread_count())
 
-    A `rough` figure can be far too low, but the evidence cannot exceed the highest likelihood.
-    """
-    best = max(each.log_evidence for each in fitted)
 
-    def is_near(each: FittedFamily) -> bool:
-        behind = best - each.log_evidence
-        if rough:
-            return each.posterior.highest > best or observed.tempering * behind < _HOPELESS
-        behind -= _RISES * each.posterior.error * (each.posterior.highest > best)
-        return observed.tempering * behind - np.log(each.family.weight) < _SLIGHT
+class _Entry:
+    def __init__(self, fitted: FittedFamily, log_odds: float) -> None:
+        self._posterior, self._tempering = fitted.posterior, fitted.specification.observed.tempering
+        self._handicap = self._tempering * fitted.log_evidence - log_odds
 
-    return list(filter(is_near, fitted))
+    @property
+    def in_doubt(self) -> bool:
+        posterior = self._posterior
+        ends = posterior.log_evidence + posterior.error * np.array([-2, 2])
+        low, high = expit(self._tempering * ends - self._handicap)
+        unsure = high - low > _TOLERANCE or (high > NEGLIGIBLE and not posterior.settled)
+        return unsure and not posterior.exhausted
+
+    def run(self) -> None:
+        while self.in_doubt:
+            self._posterior.refine()
+
+
+def _scores(fitted: list[FittedFamily]) -> Floats:
+    """The log of each one's prior weight times its tempered evidence."""
+    tempered = [each.specification.observed.tempering * each.log_evidence for each in fitted]
+    return np.asarray(np.log(prior_weights([each.family for each in fitted])) + tempered)
 
 
 def prior_weights(families: list[Family]) -> Floats:
     """Within each side they go by `Family.weight`, so adding families never crowds a rival out."""
     weights = np.array([family.weight for family in families])
     rival = np.array([family.rival for family in families])
-    weights[rival] *= RIVALS_SHARE / weights[rival].sum()
-    weights[~rival] *= (1 - RIVALS_SHARE) / weights[~rival].sum()
-    return weights
+    totals = np.where(rival, weights[rival].sum(), weights[~rival].sum())
+    return np.asarray(np.where(rival, RIVALS_SHARE, 1 - RIVALS_SHARE) * weights / totals)
 
 
 def weigh(
@@ -59,8 +77,10 @@ def weigh(
 ) -> dict[str, float]:
     """By name, greatest first. In a `misfit` every family is wrong, so the rivals win nothing."""
     power, rival = observed.tempering, np.array([each.family.rival for each in fitted])
-    scores = np.log(prior_weights([each.family for each in fitted]))
-    scores += power * np.array([each.log_evidence for each in fitted])
+    if misfit or observed.changes.any():  # either may bring back a side that was out of the race
+        race([each for each in fitted if each.family.rival])
+        race([each for each in fitted if not each.family.rival])
+    scores = _scores(fitted)
     if misfit:
         scores[rival] -= max(logsumexp(scores[rival]) - logsumexp(scores[~rival]), 0)
     if observed.changes.any():

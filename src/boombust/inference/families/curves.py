@@ -11,7 +11,7 @@ import numpy as np
 
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
-from boombust.inference.priors import Normal, Positive, Prior, Share
+from boombust.inference.priors import Normal, Positive, Prior, Share, Spread
 from boombust.models import Hassell, Logistic, Model, Ricker
 from boombust.models.bent_curve import BentCurve
 from boombust.models.curves import AlleeRicker, MaynardSmith, ThetaRicker
@@ -158,7 +158,7 @@ def with_discrepancy(family: Family) -> Family:
 
     return Family(
         Recipe(make),
-        {**family.priors, "discrepancy": Positive(0.067, 0.93)} | dict.fromkeys(terms, STANDARD),
+        {**family.priors, "discrepancy": Spread(0.067, 0.93)} | dict.fromkeys(terms, STANDARD),
         f"{family.name} with bends",
         weight=5.0,  # no simple curve is exactly true
         summary="This count sets the next, along a usual curve that is bent to fit the census.",

@@ -1,5 +1,6 @@
 """Families for a census of several stages or species. Sizes are scaled by each column's mean."""
 
+from functools import partial
 from itertools import permutations
 from typing import Any
 
@@ -18,20 +19,15 @@ from boombust.values.arrays import Floats
 # Most links between stages are absent and a few are strong, so their priors are wide.
 SURVIVAL, SUPPLY, HARM = Share(0.0015, 0.92), OftenAbsent(6e-5, 10), Sparse(-1.5, 4.9)
 OWN_EFFECT, OTHER_EFFECT = Normal(-0.85, 1.45), Normal(-1.15, 1.15)
-LARVAE = {"b": Positive(0.62, 32), "c_el": Positive(0.12, 8.5), "c_ea": Positive(0.12, 8.5)}
-PUPAE = {"mu_l": Share(0.06, 0.94)}
-ADULTS = {"c_pa": Positive(0.14, 19), "mu_a": Share(0.06, 0.94)}
-
-
-def _by_equation(
-    recipe: Recipe, name: str, summary: str, equations: dict[int, dict[str, Prior]]
-) -> Family:
-    priors = {key: prior for own in equations.values() for key, prior in own.items()}
-    stage_of = {key: stage for stage, own in equations.items() for key in own}
-    linear = recipe.make is _log_linear
-    return Family(
-        recipe, priors, name, weight=4.0, summary=summary, linear=linear, stage_of=stage_of
-    )
+BEETLES = {
+    "b": Positive(0.62, 32),
+    "c_el": Positive(0.12, 8.5),
+    "c_ea": Positive(0.12, 8.5),
+    "mu_l": Share(0.06, 0.94),
+    "c_pa": Positive(0.14, 19),
+    "mu_a": Share(0.06, 0.94),
+}
+_of_stages = partial(Family, weight=4.0)
 
 
 def _log_linear(scales: Scales, **given: Floats) -> Model:
@@ -45,14 +41,13 @@ def _log_linear(scales: Scales, **given: Floats) -> Model:
 
 
 def gompertz(names: tuple[str, ...]) -> Family:
-    equations: dict[int, dict[str, Prior]] = {}
-    for stage, name in enumerate(names):
-        equations[stage] = {f"{name}: intercept": STANDARD}
+    priors: dict[str, Prior] = {}
+    for name in names:
+        priors[f"{name}: intercept"] = STANDARD
         for other in names:
-            prior = OWN_EFFECT if other == name else OTHER_EFFECT
-            equations[stage][f"{name}: effect of {other}"] = prior
+            priors[f"{name}: effect of {other}"] = OWN_EFFECT if other == name else OTHER_EFFECT
     summary = "Each column's growth changes gently with every column's size."
-    return _by_equation(Recipe(_log_linear), "Gompertz", summary, equations)
+    return _of_stages(Recipe(_log_linear), priors, "Gompertz", summary=summary, linear=True)
 
 
 def _stage_structured(scales: Scales, **given: Floats) -> Model:
@@ -69,13 +64,13 @@ def _stage_structured(scales: Scales, **given: Floats) -> Model:
 
 
 def _general(names: tuple[str, ...]) -> Family:
-    equations: dict[int, dict[str, Prior]] = {}
-    for stage, name in enumerate(names):
-        equations[stage] = {f"{name}: survival": SURVIVAL}
-        equations[stage] |= {f"{name}: from {other}": SUPPLY for other in names}
-        equations[stage] |= {f"{name}: harm by {other}": HARM for other in names}
+    priors: dict[str, Prior] = {}
+    for name in names:
+        priors[f"{name}: survival"] = SURVIVAL
+        priors |= {f"{name}: from {other}": SUPPLY for other in names}
+        priors |= {f"{name}: harm by {other}": HARM for other in names}
     summary = "Each stage can supply or harm each of the others."
-    return _by_equation(Recipe(_stage_structured), "general stages", summary, equations)
+    return _of_stages(Recipe(_stage_structured), priors, "general stages", summary=summary)
 
 
 def _lpa(name: str, columns: tuple[int, ...]) -> Family:
@@ -88,8 +83,7 @@ def _lpa(name: str, columns: tuple[int, ...]) -> Family:
         return in_order(LPA(**values), columns, scales.names)
 
     summary = "Larvae become pupae and then adults, and the stages eat one another."
-    equations: list[dict[str, Prior]] = [{**LARVAE}, {**PUPAE}, {**ADULTS}]
-    return _by_equation(Recipe(make), name, summary, dict(zip(columns, equations, strict=True)))
+    return _of_stages(Recipe(make), BEETLES, name, summary=summary)
 
 
 def _lpa_in_likely_orders(observed: Observations) -> list[Family]:
