@@ -69,7 +69,7 @@ if TYPE_CHECKING:
     from boombust.storage.plan import Plan as Plan
     from boombust.values.estimate import Estimate as Estimate
 
-__version__ = "0.2.0"
+__version__: str
 
 _HOMES = {
     "BoombustWarning": "errors",
@@ -108,6 +108,8 @@ __all__ = [*_HOMES, *_MODULES]
 
 
 def _load(name: str) -> Any:
+    if name == "__version__":
+        return import_module(f"{__name__}.version").__version__
     if name in _MODULES:
         return import_module(f"{__name__}.{name}")
     if name in _HOMES:

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from boombust import __version__
 from boombust.cli.advise import AdviseCommand, advise
 from boombust.cli.app import run_app
 from boombust.cli.inspect import inspect
@@ -20,6 +19,7 @@ from boombust.cli.simulate import simulate
 from boombust.cli.sweep import sweep
 from boombust.cli.terminal import tell, warn
 from boombust.errors import InputError
+from boombust.version import __version__
 
 # Plain help: Rich's would triple the time that `--help` takes.
 app = typer.Typer(

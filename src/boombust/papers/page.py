@@ -6,11 +6,11 @@ from pathlib import Path
 
 import jinja2
 
-from boombust import __version__
 from boombust.papers.findings import DIFFERS, MEANINGS, NEEDS_DATA, Claim, Findings, Paper
 from boombust.papers.panels import complete_legend, letter_panels
 from boombust.presentation.style import save_figure, styled
 from boombust.system.files import write_atomically
+from boombust.version import __version__
 
 _PRINT_DPI = 600  # of the clouds of points, which stay pictures in a vector file
 _PLURALS = {DIFFERS: "differ", NEEDS_DATA: "need raw data"}
