@@ -9,7 +9,6 @@ import numba
 import numpy as np
 from msgspec.structs import replace
 
-from boombust import __version__
 from boombust.advice.checks import refusals, weak_points
 from boombust.advice.checks.outliers import odd_counts
 from boombust.advice.checks.posterior_predictive import check_models, unmanaged_event_rate
@@ -36,6 +35,7 @@ from boombust.inference.fit import Fit
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.storage.plan import Plan
+from boombust.version import __version__
 
 
 def make_plan(census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int) -> Plan:

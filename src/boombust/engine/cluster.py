@@ -89,10 +89,11 @@ def _sent_by_value() -> tuple[Callable[[], str], Callable[..., Any]]:
 
     def installed() -> str:
         import hashlib
+        from importlib import import_module
         from pathlib import Path
 
         try:
-            import boombust
+            boombust = import_module("boombust")  # the worker's copy, of any release
         except ImportError:
             return "no boombust"
         # Copies from between two releases have the same number.

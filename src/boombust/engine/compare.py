@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from boombust import __version__
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -22,6 +21,7 @@ from boombust.engine.runner import run_cases
 from boombust.engine.summary import indices
 from boombust.errors import InputError
 from boombust.values.arrays import Floats
+from boombust.version import __version__
 
 
 def compare(

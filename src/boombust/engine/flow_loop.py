@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust import __version__
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import check_memory
 from boombust.errors import InputError, check_choice, check_number, check_whole
@@ -18,6 +17,7 @@ from boombust.presentation.wording import number
 from boombust.rules import PartialControl, Rule
 from boombust.values.arrays import Bools, Floats, Ints
 from boombust.values.covariates import STEP
+from boombust.version import __version__
 
 _THREATS = np.linspace(-1.0, 1.0, 401)  # the disturbances that an adversary weighs, per unit bound
 

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust import __version__
 from boombust.engine.cases import (
     AnyModel,
     AnyRule,
@@ -25,6 +24,7 @@ from boombust.presentation.display import as_html, as_text
 from boombust.presentation.wording import number
 from boombust.rules import Rule
 from boombust.values.arrays import Floats
+from boombust.version import __version__
 
 if TYPE_CHECKING:
     import pandas as pd

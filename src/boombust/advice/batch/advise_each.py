@@ -11,7 +11,6 @@ from typing import Any
 
 import pandas as pd
 
-from boombust import __version__
 from boombust.advice.batch.ranking import Failure, rank, summary_row
 from boombust.advice.goal_setting import check_goal_options
 from boombust.census.census import Census
@@ -22,6 +21,7 @@ from boombust.kernels.fingerprint import described
 from boombust.storage.file import load_plan
 from boombust.storage.plan import Plan
 from boombust.system.files import PathLike, keep_earlier, user_path, write_atomically, write_csv
+from boombust.version import __version__
 
 
 def advise_each(
