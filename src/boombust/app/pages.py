@@ -12,9 +12,8 @@ from boombust.app.downloads import source_of
 from boombust.app.reading import Outline
 from boombust.app.season import rows_of, typed_for
 from boombust.app.threshold_chart import fitting_answers, threshold_chart, watchable
-from boombust.census.census import Census
+from boombust.census.census import Census, sections
 from boombust.census.reading.limits import FILE_BYTES
-from boombust.census.summary import sections
 from boombust.errors import InputError, SeveralCounts
 from boombust.inference.observations import checked_observations
 from boombust.report.drivers import effect_figure

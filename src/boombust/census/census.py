@@ -8,7 +8,12 @@ import numpy as np
 
 from boombust.census.phrases import listed, plural
 from boombust.census.seasons import Calendar
-from boombust.census.summary import describe, sections
+from boombust.census.summary import (
+    column_summary,
+    covariate_summary,
+    replicate_summary,
+    summary_lines,
+)
 from boombust.presentation.display import as_html
 from boombust.values.arrays import Floats, Ints
 
@@ -52,7 +57,11 @@ class Census:
     effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
 
     def __str__(self) -> str:
-        return describe(self)
+        return "\n".join(
+            f"{title if at == 0 else '':<12}{line}"
+            for title, lines in sections(self).items()
+            for at, line in enumerate(lines)
+        )
 
     def __repr__(self) -> str:
         counted = int((~np.isnan(self.counts)).any(axis=1).sum())
@@ -169,3 +178,35 @@ class Census:
         frame.insert(0, "time", self.times, allow_duplicates=True)
         frame.insert(0, "replicate", names, allow_duplicates=True)
         return frame
+
+
+def summarise(census: Census) -> dict[str, Any]:
+    """Everything that `boombust inspect` shows, in a form that JSON can hold."""
+    counts = census.counts
+    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    covariates = np.concatenate([replicate.covariates for replicate in census.replicates])
+    return {
+        "source": census.source,
+        "options": census.options,
+        "digest": census.digest,
+        "time": census.time_name,
+        "step": census.step,
+        "unit": census.unit,
+        "steps": len(counts),
+        "columns": [
+            column_summary(name, counts[:, at], changes[:, at])
+            for at, name in enumerate(census.columns)
+        ],
+        "patch": census.patch,
+        "seasons": census.calendar.seasons if census.calendar else 1,
+        "covariates": [
+            covariate_summary(name, covariates[:, at]) for at, name in enumerate(census.covariates)
+        ],
+        "replicates": [replicate_summary(r.name, r.times, r.counts) for r in census.replicates],
+        "notes": list(census.notes),
+        "left_out": [{"row": row, "reason": reason} for row, reason in census.left_out],
+    }
+
+
+def sections(census: Census) -> dict[str, list[str]]:
+    return summary_lines(summarise(census), census.interval, census.calendar)

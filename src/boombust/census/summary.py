@@ -1,46 +1,17 @@
 """An account of what was read, as plain data and as text."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
 from boombust.census.phrases import plural
 from boombust.census.seasons import Calendar
 
-if TYPE_CHECKING:
-    from boombust.census.census import Census, Replicate
-
 _SHOWN = 12
 
 
-def summarise(census: "Census") -> dict[str, Any]:
-    """Everything that `boombust inspect` shows, in a form that JSON can hold."""
-    counts = census.counts
-    changes = np.concatenate([replicate.changes for replicate in census.replicates])
-    covariates = np.concatenate([replicate.covariates for replicate in census.replicates])
-    return {
-        "source": census.source,
-        "options": census.options,
-        "digest": census.digest,
-        "time": census.time_name,
-        "step": census.step,
-        "unit": census.unit,
-        "steps": len(counts),
-        "columns": [
-            _column(name, counts[:, at], changes[:, at]) for at, name in enumerate(census.columns)
-        ],
-        "patch": census.patch,
-        "seasons": census.calendar.seasons if census.calendar else 1,
-        "covariates": [
-            _covariate(name, covariates[:, at]) for at, name in enumerate(census.covariates)
-        ],
-        "replicates": [_replicate(replicate) for replicate in census.replicates],
-        "notes": list(census.notes),
-        "left_out": [{"row": row, "reason": reason} for row, reason in census.left_out],
-    }
-
-
-def _column(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any]:
+def column_summary(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any]:
     counted = counts[~np.isnan(counts)]
     figures: dict[str, Any] = {"min": np.min, "median": np.median, "max": np.max, "sum": np.sum}
     with np.errstate(over="ignore"):
@@ -55,7 +26,7 @@ def _column(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any
         }
 
 
-def _covariate(name: str, values: np.ndarray) -> dict[str, Any]:
+def covariate_summary(name: str, values: np.ndarray) -> dict[str, Any]:
     low, high = _finite(np.nanmin(values)), _finite(np.nanmax(values))
     return {"name": name, "min": low, "max": high, "gaps": int(np.isnan(values).sum())}
 
@@ -64,12 +35,11 @@ def _finite(number: float) -> float | None:
     return float(number) if np.isfinite(number) else None
 
 
-def _replicate(replicate: "Replicate") -> dict[str, Any]:
-    missed = np.isnan(replicate.counts).any(axis=1)
+def replicate_summary(name: str, times: np.ndarray, counts: np.ndarray) -> dict[str, Any]:
+    missed = np.isnan(counts).any(axis=1)
     edges = np.flatnonzero(np.diff(missed, prepend=False, append=False)).reshape(-1, 2)
-    times = replicate.times
     return {
-        "name": replicate.name,
+        "name": name,
         "first": _time(times[0]),
         "last": _time(times[-1]),
         "steps": len(times),
@@ -81,30 +51,24 @@ def _time(time: Any) -> Any:
     return str(time) if isinstance(time, np.datetime64) else time.item()
 
 
-def describe(census: "Census") -> str:
-    return "\n".join(
-        f"{title if at == 0 else '':<12}{line}"
-        for title, lines in sections(census).items()
-        for at, line in enumerate(lines)
-    )
-
-
-def sections(census: "Census") -> dict[str, list[str]]:
-    summary = summarise(census)
-    replicates = summary["replicates"]
+def summary_lines(
+    summary: dict[str, Any], interval: str, calendar: Calendar | None
+) -> dict[str, list[str]]:
+    """A census's summary in words, under headings."""
+    source, replicates = summary["source"], summary["replicates"]
     first = min(replicate["first"] for replicate in replicates)
     last = max(replicate["last"] for replicate in replicates)
-    span = f"{census.time_name}, {_span(first, last)}, every {census.interval}"
+    span = f"{summary['time']}, {_span(first, last)}, every {interval}"
     return {
-        "File": ["standard input" if census.source == "-" else census.source] * bool(census.source),
+        "File": ["standard input" if source == "-" else source] * bool(source),
         "Time": [f"{span} ({plural(summary['steps'], 'step')})"],
-        "Seasons": [_seasons_line(census.calendar)] if census.calendar else [],
-        "Patches" if census.patch else "Counts": list(map(_column_line, summary["columns"])),
+        "Seasons": [_seasons_line(calendar)] if calendar else [],
+        "Patches" if summary["patch"] else "Counts": list(map(_column_line, summary["columns"])),
         "Covariates": [_covariate_line(covariate) for covariate in summary["covariates"]],
         "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
         "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),
-        "Left out": left_out_lines(census.left_out),
-        "Notes": list(census.notes),
+        "Left out": left_out_lines((each["row"], each["reason"]) for each in summary["left_out"]),
+        "Notes": summary["notes"],
     }
 
 
@@ -152,7 +116,7 @@ def _few(items: list[str]) -> list[str]:
     return items if extra < 2 else [*items[:_SHOWN], f"and {extra:,} more"]
 
 
-def left_out_lines(left_out: tuple[tuple[int, str], ...]) -> list[str]:
+def left_out_lines(left_out: Iterable[tuple[int, str]]) -> list[str]:
     runs: dict[str, list[list[int]]] = {}
     for row, reason in left_out:
         own = runs.setdefault(reason, [])

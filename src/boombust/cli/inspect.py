@@ -33,7 +33,7 @@ def inspect(
     """Show what was read from a census file, diagnose its fluctuations, and forecast it."""
     import msgspec
 
-    from boombust.census.summary import summarise
+    from boombust.census.census import summarise
 
     check_number("--outlook", outlook, 0, _MOST_AHEAD)
     if plot is not None:

@@ -12,7 +12,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from boombust import BoombustWarning, InputError, read_census
-from boombust.census.summary import summarise
+from boombust.census.census import summarise
 
 CLOCKS = {
     "year": lambda n: str(1985 + n),
