@@ -6,7 +6,6 @@ crossings of the section d(watched)/dt = 0, from falling to rising.
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -15,26 +14,14 @@ from numpy.typing import ArrayLike
 from boombust.errors import InputError, check_choice, check_number, check_whole
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
-from boombust.values.arrays import Bools, Floats
+from boombust.models.orbits import RATES, Minima
+from boombust.values.arrays import Floats
 
 if TYPE_CHECKING:
     from boombust.models.return_map import ReturnMap
 
-RATES = "void(float64[::1], float64[::1], float64[::1])"  # state, parameters, rates
-
 _SIGNS = {"minima": 1.0, "maxima": -1.0}
 _MOST_VALUES = 200_000_000  # 1.6 GB
-
-
-@dataclass(frozen=True, eq=False)
-class Minima:
-    """Successive minima of the watched species. After a replicate's last one come NaNs."""
-
-    sizes: Floats  # [replicate, minimum], of the watched species
-    times: Floats  # [replicate, minimum]
-    states: Floats  # [replicate, minimum, species]
-    ended: Floats  # [replicate]: the time at which the search stopped
-    extinct: Bools  # [replicate]: whether the watched species died out
 
 
 class Flow:
@@ -126,7 +113,7 @@ class Flow:
         """As `minima`, for its peaks."""
         return self._turning_at("maxima").minima(count, start=start)
 
-    def return_map(self, at: str = "minima") -> "ReturnMap":
+    def return_map(self, at: str = "minima") -> "ReturnMap[Self]":
         """The watched species' next minimum as a function of this one; or with "maxima", its peak.
 
         Warns if one minimum does not settle the next closely enough for a map of one variable.

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from boombust.errors import check_number
 from boombust.kernels import Kernel
-from boombust.models.flow import RATES, Flow
+from boombust.models.flow import Flow
+from boombust.models.orbits import RATES
 from boombust.values.arrays import Floats
 
 

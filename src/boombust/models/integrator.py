@@ -17,7 +17,7 @@ from numba.extending import register_jitable
 
 from boombust.kernels import Kernel
 from boombust.kernels.compiler import inlined, pointer_to
-from boombust.models.flow import RATES
+from boombust.models.orbits import RATES
 from boombust.values.arrays import Floats, Ints
 
 FOUND, EXTINCT, STALLED, DIVERGED = range(4)  # how a search for minima can end

@@ -6,7 +6,7 @@ the free orbits' own pairs of minima stray from f is the map's thickness.
 """
 
 import warnings
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from boombust.errors import BoombustWarning, InputError, check_number
-from boombust.models.flow import Flow, Minima
+from boombust.models.orbits import Minima, Orbits
 from boombust.values.arrays import Floats
 
 _ORBITS, _MINIMA = 300, 24
@@ -24,8 +24,10 @@ _NODES = 301
 _BRANCHED = 0.9  # of the spread of a species, if one curve leaves this much unexplained
 _TOO_THICK = 0.01  # as a share of the range of the minima
 
+AnyFlow = TypeVar("AnyFlow", bound=Orbits)
 
-class ReturnMap:
+
+class ReturnMap(Generic[AnyFlow]):
     """A function from an array of minima to the next ones. `Flow.return_map` makes one.
 
     pairs: successive minima of free orbits, as [pair, (this, next)].
@@ -37,7 +39,7 @@ class ReturnMap:
     Beyond the range of the pairs, the sizes of the other species are extrapolated.
     """
 
-    def __init__(self, flow: Flow) -> None:
+    def __init__(self, flow: AnyFlow) -> None:
         self.flow = flow
         scatter = np.random.default_rng(0).uniform(0.9, 1.1, (_ORBITS, len(flow.species)))
         self._fit_curve(flow.minima(_MINIMA, start=flow.start * scatter))
