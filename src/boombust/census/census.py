@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from boombust.census.phrases import listed, plural
+from boombust.census.phrases import duration, listed, plural
 from boombust.census.seasons import Calendar
 from boombust.census.summary import (
     column_summary,
@@ -78,10 +78,7 @@ class Census:
     @property
     def interval(self) -> str:
         """The step in words, to follow "every": `year`, `2 days`, `month`."""
-        step, unit = self.step, self.unit
-        if unit == "year" and step < 1 and abs(12 * step - round(12 * step)) < 1e-6:
-            step, unit = round(12 * step), "month"
-        return unit if step == 1 else plural(float(f"{step:.4g}"), unit)
+        return duration(self.step, self.unit)
 
     @property
     def counts(self) -> Floats:

@@ -23,3 +23,10 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 def plural(number: float, noun: str) -> str:
     ending = "" if number == 1 else "es" if noun.endswith("s") else "s"
     return f"{number:,.12g} {noun}{ending}"
+
+
+def duration(step: float, unit: str, one: str = "") -> str:
+    """`2 days`; or `month`, with `one` before it."""
+    if unit == "year" and step < 1 and abs(12 * step - round(12 * step)) < 1e-6:
+        step, unit = round(12 * step), "month"
+    return one + unit if step == 1 else plural(float(f"{step:.4g}"), unit)

@@ -46,15 +46,25 @@ class Calendar(msgspec.Struct, frozen=True):
     def name(self, season: int) -> str:
         """Such as "March", "week 12" or "season 3"."""
         season %= self.seasons
+        if not (month := self.month(season)):
+            return f"{self.noun} {season + 1}"
+        if self.stops or self.length >= 1:
+            return month
+        return f"{'late' if season % 2 else 'early'} {month}"
+
+    def short_name(self, season: int) -> str:
+        """`Mar` for March, and `12` for week 12."""
+        return self.month(season)[:3] or str(season + 1)
+
+    def month(self, season: int) -> str:
+        """The month that a season is named for. Empty where the seasons are numbered."""
         if self.stops:
             return _MONTHS[math.floor(self.stops[season] + _ROUNDING) % 12]
-        if self.clock in ("months", "years"):
-            middle = self.start + (season + 0.5) * self.length
-            if self.length >= 1:
-                return _MONTHS[math.floor(middle + 0.25) % 12]
-            if self.seasons == 24:
-                return f"{'late' if season % 2 else 'early'} {_MONTHS[season // 2]}"
-        return f"{self.noun} {season + 1}"
+        if self.clock not in ("months", "years"):
+            return ""
+        if self.length >= 1:
+            return _MONTHS[math.floor(self.start + (season + 0.5) * self.length + 0.25) % 12]
+        return _MONTHS[season // 2] if self.seasons == 24 else ""
 
     def position(self, time: Any) -> float:
         """How far the time is along the `clock`."""

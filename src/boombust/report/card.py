@@ -9,7 +9,6 @@ from boombust.plan.evidence import CensusSummary
 from boombust.presentation.wording import number
 from boombust.report.examples import Table, worked_examples
 from boombust.report.inputs import Inputs
-from boombust.report.scales import short_season
 from boombust.rules import Rule, Together
 from boombust.rules.base import Instruction
 from boombust.values.covariates import SEASON
@@ -117,7 +116,7 @@ def _seasons(inputs: Inputs) -> list[tuple[str, str]]:
         if any(SEASON in member.needs() for member in part.members):
             shade = "acts"
         shades |= dict.fromkeys(part.seasons, shade)
-    return [(short_season(calendar, season), shades[season]) for season in sorted(shades)]
+    return [(calendar.short_name(season), shades[season]) for season in sorted(shades)]
 
 
 def _levels(inputs: Inputs) -> Levels | None:

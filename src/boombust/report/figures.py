@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from boombust.census.phrases import duration
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Future
@@ -186,7 +187,7 @@ def _growth(
     chart = Chart(scale, scale, f"{left} at this census", f"{name} at the next census")
     caption = (
         f"Each dot is a count set against the one that came next, "
-        f"{'' if census.interval[0].isdigit() else 'one '}{census.interval} later. "
+        f"{duration(census.step, census.unit, one='one ')} later. "
         "The closer the dots keep to one curve, the better this count foretells the next."
     )
     if inputs and list(inputs.thresholds) == [watched]:

@@ -82,16 +82,11 @@ def spanning(low: float, high: float) -> Scale:
     return Scale(low - margin, high + margin, tuple((v, short_number(v)) for v in values))
 
 
-def short_season(calendar: Calendar, season: int) -> str:
-    """`Mar` for March, and `12` for week 12."""
-    return calendar.name(season).split()[-1][:3]
-
-
 def for_seasons(calendar: Calendar) -> tuple[Scale, str]:
     """An axis through the year, and its title."""
     labelled = range(0, calendar.seasons, math.ceil(calendar.seasons / 6))
-    ticks = tuple((float(season), short_season(calendar, season)) for season in labelled)
-    title = calendar.noun if ticks[0][1].isdigit() else "month"
+    ticks = tuple((float(season), calendar.short_name(season)) for season in labelled)
+    title = "month" if calendar.month(0) else calendar.noun
     return Scale(-0.5, calendar.seasons - 0.5, ticks), title
 
 
