@@ -9,6 +9,7 @@ from typer.core import TyperCommand
 from boombust.census.command import census_keywords
 from boombust.cli.flags import (
     FILE_FLAGS,
+    JSON,
     advice_flag,
     flag,
     named_census,
@@ -47,7 +48,7 @@ class AdviseCommand(TyperCommand):
     flag("scheduler", "ADDRESS", "With --each, use this Dask cluster."),
     *FILE_FLAGS,
     switch("details", "Print the whole answer, not only its first screen."),
-    switch("json", "Print one JSON document."),
+    JSON,
 )
 def advise(**given: Any) -> None:
     """Find a small, simple rule that meets a goal, or say why there is none."""

@@ -32,7 +32,7 @@ def flag(
 ) -> Parameter:
     text = f"{text} Repeatable." if kind == list[str] else text
     shown = typer.Option(spelt or flag_for(name), metavar=metavar, help=text)
-    return _parameter(name, Annotated[kind | None, shown], default)
+    return parameter(name, Annotated[kind | None, shown], default)
 
 
 def switch(name: str, text: str) -> Parameter:
@@ -44,13 +44,14 @@ def advice_flag(name: str) -> Parameter:
     return flag(name, option.metavar, option.help, option.typed_as, option.default, option.flag)
 
 
-def _parameter(name: str, annotation: Any, default: Any) -> Parameter:
+def parameter(name: str, annotation: Any, default: Any = Parameter.empty) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
 
 
+JSON = switch("json", "Print one JSON document.")
 _FORMATS = "The census: CSV, text, xlsx, xls, ods, rds, rda or Parquet; - for standard input."
 FILE_FLAGS = (
-    _parameter("file", Annotated[str | None, typer.Argument(metavar="FILE", help=_FORMATS)], None),
+    parameter("file", Annotated[str | None, typer.Argument(metavar="FILE", help=_FORMATS)], None),
     flag("example", "lynx|beetles", "A built-in census, for FILE."),
     flag("time", "COLUMN", "The column of years, dates or steps."),
     flag("count", "COLUMN", "The counts, or A+B. One for each stage or species.", list[str]),
