@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from flask import Response
 
 from boombust.app import controls
 from boombust.app.controls import Answers
@@ -33,8 +34,8 @@ def home() -> str:
     return _render("home.html", settings=settings)
 
 
-def report_style() -> str:
-    return _render("report.css", views=[])
+def report_style() -> Response:
+    return Response(_render("report.css", views=[]), mimetype="text/css")
 
 
 def questions(

@@ -30,7 +30,7 @@ def create_app(worker: Worker, port: int) -> Flask:
     app.register_error_handler(InternalServerError, _apologise)
 
     app.get("/")(pages.home)
-    app.get("/report.css")(_report_style)
+    app.get("/report.css")(pages.report_style)
     app.get("/static/<name>.js")(_script)
     app.post("/questions")(_questions)
     app.post("/advice", endpoint="advice")(lambda: _advice(worker))
@@ -39,10 +39,6 @@ def create_app(worker: Worker, port: int) -> Flask:
     app.post("/download/<kind>")(_download)
     app.post("/again")(_again)
     return app
-
-
-def _report_style() -> Response:
-    return Response(pages.report_style(), mimetype="text/css")
 
 
 def _script(name: str) -> Response:

@@ -12,6 +12,7 @@ sampled. Windows are visited in order with a monotone queue, so a sweep is O(N).
 When control can only add, each V keeps its left half. Removing only is the mirror image of that.
 """
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -26,39 +27,31 @@ _SETTLED = 1e-14  # as a share of the states' size
 
 def safety_function(windows: Windows, allow: tuple[str, ...]) -> Floats:
     """U at each node. It is inf where no bound on the allowed control is enough."""
-    sweep = _Sweep(windows, allow)
+    if "add" not in allow:
+        mirrored = Windows(-windows.nodes[::-1], -windows.high[::-1], -windows.low[::-1])
+        return safety_function(mirrored, ("add",))[::-1]
+    sweep = _sweep(windows, add_only="remove" not in allow)
     safety = np.zeros(len(windows.nodes))
     settled = _SETTLED * np.abs(windows.nodes[[0, -1]]).max()
     while sweep(safety) > settled:
         pass
-    return safety[:: sweep.direction]
+    return safety
 
 
 def largest_change(windows: Windows, target: Bools) -> float:
     """The bound on the control that takes every disturbed image of `target` back into it."""
     safety = np.where(target, 0.0, np.inf)
-    _Sweep(windows, ("add", "remove"))(safety)
+    _sweep(windows, add_only=False)(safety)
     return float(safety[target].max())
 
 
-class _Sweep:
+def _sweep(windows: Windows, add_only: bool) -> Callable[[Floats], float]:
     """One step from U_k to U_{k+1}, in place. Both ends of the windows must follow one order."""
-
-    def __init__(self, windows: Windows, allow: tuple[str, ...]) -> None:
-        nodes, low, high = windows.nodes, windows.low, windows.high
-        self.direction = 1 if "add" in allow else -1
-        if self.direction < 0:
-            nodes, low, high = -nodes[::-1], -high[::-1], -low[::-1]
-        self.order = np.argsort(low + high, kind="stable")  # merges monotone runs in O(N)
-        self.nodes, self.low, self.high = nodes, low[self.order], high[self.order]
-        self.one_sided = len(allow) == 1
-        self.pieces, self.queue = np.empty((len(nodes) + 1, 3)), np.empty((len(nodes), 2))
-
-    def __call__(self, safety: Floats) -> float:
-        return _raise_safety.compiled(
-            self.nodes, self.low, self.high, self.order, self.one_sided,
-            self.pieces, self.queue, safety,
-        )  # fmt: skip
+    nodes, low, high = windows.nodes, windows.low, windows.high
+    order = np.argsort(low + high, kind="stable")  # merges monotone runs in O(N)
+    pieces, queue = np.empty((len(nodes) + 1, 3)), np.empty((len(nodes), 2))
+    in_order = low[order], high[order], order
+    return partial(_raise_safety.compiled, nodes, *in_order, add_only, pieces, queue)
 
 
 @inlined_raw

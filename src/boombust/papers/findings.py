@@ -129,9 +129,9 @@ class Findings:
         test = f"{test}: not so. Pinned at {values}, ± {tolerance:g}"
         self._judge(Claim(statement, paper, ours, test, DIFFERS, why), near and not passed)
 
-    def needs_data(self, statement: str, *, paper: str, ours: str = "", note: str = "") -> None:
+    def needs_data(self, statement: str, *, paper: str, ours: str = "") -> None:
         """A result from counts that are not published. `ours` may give a simulated counterpart."""
-        self.claims.append(Claim(statement, paper, ours, "", NEEDS_DATA, note))
+        self.claims.append(Claim(statement, paper, ours, "", NEEDS_DATA))
 
     def _judge(self, claim: Claim, passed: object) -> None:
         self.claims.append(claim if passed else claim._replace(verdict=FAILED))

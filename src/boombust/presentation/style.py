@@ -67,14 +67,13 @@ def new_figure(width: float = 7.0, height: float = 4.0) -> "Figure":
     return Figure(figsize=(width, height), layout="constrained")
 
 
-def log_scale(axes: Any, which: str = "y") -> None:
-    """Make the "x" or "y" axis logarithmic. Matplotlib's own labels for it are formulae."""
-    from matplotlib.ticker import FuncFormatter, LogFormatter
+def log_scale(axes: Any) -> None:
+    """Make the y axis logarithmic. Matplotlib's own labels for it are formulae."""
+    from matplotlib.ticker import LogFormatter
 
-    axes.set(**{f"{which}scale": "log"})
-    axis = getattr(axes, f"{which}axis")
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.12g}"))
-    axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
+    axes.set_yscale("log")
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:,.12g}")
+    axes.yaxis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
 
 
 def figure_format(path: PathLike) -> str:
@@ -85,14 +84,9 @@ def figure_format(path: PathLike) -> str:
     return ending
 
 
-def render(figure: "Figure", kind: str = "png", *, dpi: int = 130) -> bytes:
-    """The contents of an image file, in one of `FORMATS`."""
-    image = io.BytesIO()
-    with styled():  # ticks are made only now
-        figure.savefig(image, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
-    return image.getvalue()
-
-
 def save_figure(figure: "Figure", path: PathLike, *, dpi: int = 130) -> Path:
     """Write a figure, whole or not at all."""
-    return write_atomically(path, render(figure, figure_format(path), dpi=dpi))
+    image, kind = io.BytesIO(), figure_format(path)
+    with styled():  # ticks are made only now
+        figure.savefig(image, format=kind, dpi=dpi, metadata=_UNDATED.get(kind))
+    return write_atomically(path, image.getvalue())

@@ -9,7 +9,6 @@ from boombust.errors import InputError
 from boombust.presentation.wording import percent
 from boombust.values.options import OPTIONS
 
-CLAIMS = ("closed", "constant_environment")  # each rules some explanations out
 _SLACK = 0.8  # for counting error and a poor year
 _MOST_FALLS = 1 / 3
 

@@ -22,7 +22,6 @@ from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError
 from boombust.values.arrays import Floats, Ints
 
-STEP_IMPOSED = "Each count was put on a step of"
 MOST_SHARED = 0.15  # of the visits, that may share a slot with no question asked
 _MOST_OFF = 0.2  # of the intervals, that may be over half a step from what they are taken for
 _IN_MONTHS = {"year": 12.0, "quarter": 3.0, "month": 1.0}
@@ -59,7 +58,7 @@ def lay_out(
     with np.errstate(all="ignore"):
         if options.step:
             schedule, slots, pooled = _imposed(times, every, parts, options)
-            notes.append(f"{STEP_IMPOSED} {length(schedule.step, schedule.unit)}.")
+            notes.append(f"Each count was put on a step of {length(schedule.step, schedule.unit)}.")
         else:
             schedule, pooled = (
                 find_schedule(_clocks(times, every), every, times.unit == "date"),
