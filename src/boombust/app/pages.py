@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+from flask import Response
 
 from boombust.app import controls
 from boombust.app.controls import Answers
@@ -12,9 +13,8 @@ from boombust.app.downloads import source_of
 from boombust.app.reading import Outline
 from boombust.app.season import rows_of, typed_for
 from boombust.app.threshold_chart import fitting_answers, threshold_chart, watchable
-from boombust.census.census import Census
+from boombust.census.census import Census, sections
 from boombust.census.reading.limits import FILE_BYTES
-from boombust.census.summary import sections
 from boombust.errors import InputError, SeveralCounts
 from boombust.inference.observations import checked_observations
 from boombust.report.drivers import effect_figure
@@ -34,8 +34,8 @@ def home() -> str:
     return _render("home.html", settings=settings)
 
 
-def report_style() -> str:
-    return _render("report.css", views=[])
+def report_style() -> Response:
+    return Response(_render("report.css", views=[]), mimetype="text/css")
 
 
 def questions(
