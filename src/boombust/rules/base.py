@@ -16,6 +16,7 @@ from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
 from boombust.values.arrays import Floats
 from boombust.values.covariates import STEP, Varying, for_each_case, varying_among
+from boombust.values.options import checked_limit
 
 
 class Addition(str):
@@ -134,7 +135,7 @@ class Rule:
             check_number("max_move", self.max_move, 0)
         for name in ("max_add", "max_remove"):
             if (given := getattr(self, name)) is not None:
-                object.__setattr__(self, name, Limit.read(given, name).written)
+                object.__setattr__(self, name, checked_limit(name, given))
         if self.patches is not None:
             patches = tuple(np.atleast_1d(self.patches).tolist())
             if not patches:
@@ -317,7 +318,8 @@ class Rule:
             clauses.append(f"never move more than {number(self.max_move)} at one census")
         for way, given in (("add", self.max_add), ("remove", self.max_remove)):
             if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
-                clauses.append(f"never {way} more than {Limit.read(given)} at one census")
+                most = f"{given} of the count" if isinstance(given, str) else number(given)
+                clauses.append(f"never {way} more than {most} at one census")
         return clauses
 
     def _with_when(self, condition: str) -> str:

@@ -1,13 +1,9 @@
 """What can really be done at one census. The engine compiles these, and a plan calls them."""
 
 import math
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from boombust.errors import InputError, check_number
-from boombust.presentation.wording import number
 
 GivenLimit = float | str | None  # real animals, or a share of the count such as "20%"
 
@@ -19,29 +15,11 @@ class Limit(NamedTuple):
     share: float = 0.0
 
     @classmethod
-    def read(cls, given: Any, name: str = "A limit") -> "Limit":
-        if given is None:
-            return cls()
-        if not isinstance(given, str):
-            check_number(name, given, 0, above=True)
-            return cls(float(given))
-        found = re.fullmatch(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?)\s*(%?)\s*", given)
-        if not found or not 0 < float(found[1]) < math.inf:
-            raise InputError(
-                f"{name} is {given!r}. Give a number of animals above zero, such as 200, or a "
-                "share of the count, such as 20%."
-            )
-        return cls(0.0, float(found[1]) / 100) if found[2] else cls(float(found[1]))
-
-    @property
-    def written(self) -> GivenLimit:
-        """In the one form that a rule or a goal keeps."""
-        if self.share:
-            return f"{100 * self.share:.12g}%"
-        return None if self.animals == math.inf else self.animals
-
-    def __str__(self) -> str:
-        return f"{self.written} of the count" if self.share else number(self.animals)
+    def read(cls, given: GivenLimit) -> "Limit":
+        """From the form that `checked_limit` gives."""
+        if isinstance(given, str):
+            return cls(0.0, float(given.removesuffix("%")) / 100)
+        return cls() if given is None else cls(given)
 
 
 def within_limits(moved: float, most_added: float, most_removed: float, whole: bool) -> float:

@@ -1,6 +1,6 @@
 """Several rules that act at the same census."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -126,9 +126,6 @@ class Together(Rule):
 
     def _inputs(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(name for rule in self.members() for name in rule._inputs()))
-
-    def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
-        return [value for rule in self.members() for value in rule._parameters(stages)]
 
     def stages_managed(self, stages: tuple[str, ...]) -> list[int]:
         return sorted({stage for rule in self.members() for stage in rule.stages_managed(stages)})

@@ -102,15 +102,7 @@ class Most(Keyword):
     metavar: str = "N|N%"
 
     def _check(self, value: Any) -> float | str:
-        if not isinstance(value, str):
-            check_number(self.flag, value, 0, above=True)
-            return float(value)
-        if not 0 < (number := as_number(value.strip().removesuffix("%"))) < math.inf:
-            raise InputError(
-                f"{self.flag} is {value!r}. Give a number of animals above zero, such as 200, or a "
-                "share of the count, such as 20%."
-            )
-        return f"{number:.12g}%" if "%" in value else number
+        return checked_limit(self.flag, value)
 
 
 @dataclass
@@ -122,7 +114,20 @@ class Several(Keyword):
     typed_as, control = list[str], "ticks"
 
     def _check(self, value: Any) -> tuple[Any, ...]:
-        return _listed(value)
+        return as_several(value)
+
+
+def checked_limit(name: str, value: Any) -> float | str:
+    """In the one form that a rule or a goal keeps: real animals, or a share such as "20%"."""
+    if not isinstance(value, str):
+        check_number(name, value, 0, above=True)
+        return float(value)
+    if not 0 < (number := as_number(value.strip().removesuffix("%"))) < math.inf:
+        raise InputError(
+            f"{name} is {value!r}. Give a number of animals above zero, such as 200, or a "
+            "share of the count, such as 20%."
+        )
+    return f"{number:.12g}%" if "%" in value else number
 
 
 def flag_for(name: str) -> str:
@@ -216,7 +221,7 @@ def as_flags(values: Mapping[str, Any]) -> list[str]:
         if isinstance(option, Switch):
             words.append(option.flag)
             continue
-        for each in _listed(value):
+        for each in as_several(value):
             words += [option.flag, each if isinstance(each, str) else str(each).removesuffix(".0")]
     return words
 
@@ -229,5 +234,6 @@ def as_number(text: str) -> float:
         return math.nan
 
 
-def _listed(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+def as_several(value: Any) -> tuple[Any, ...]:
+    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return tuple(value) if several else (value,)
