@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any
 
 import msgspec
 import numpy as np
@@ -16,7 +15,7 @@ from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
 from boombust.plan.evidence import CensusSummary, Record, Visit
 from boombust.plan.phrases import instruction, moves, when
-from boombust.plan.record_sheet import Entry
+from boombust.plan.record_sheet import Entry, recorded_entry
 from boombust.presentation.wording import listing
 from boombust.storage.plan import Plan
 
@@ -62,22 +61,18 @@ def typed_for(plan: Plan, given: Answers) -> Answers:
             key = f"{population}.{row}"
             answers[f"{key}.time"] = as_typed(visit.time)
             answers[_history_key(record.name, visit)] = visit.called_for
-            moved = {name: max(-x, 0.0) for name, x in visit.changes.items()}
+            added = {name: x for name, x in visit.changes.items() if x > 0}
+            removed = {name: max(-x, 0.0) for name, x in visit.changes.items() if x <= 0}
             boxes: list[tuple[str, tuple[str, ...], Mapping[str, float | None]]] = [
                 ("count", census.columns, visit.counts),
                 ("covariate", census.covariates, visit.covariates),
-                ("added", census.columns, {k: x for k, x in visit.changes.items() if x > 0}),
-                (
-                    "removed",
-                    census.columns,
-                    {k: x for k, x in moved.items() if visit.changes[k] <= 0},
-                ),
+                ("added", census.columns, added),
+                ("removed", census.columns, removed),
             ]
             for kind, names, values in boxes:
-                typed = {at: values.get(name) for at, name in enumerate(names)}
-                answers.update(
-                    {f"{key}.{kind}.{at}": as_typed(x) for at, x in typed.items() if x is not None}
-                )
+                for at, name in enumerate(names):
+                    if (value := values.get(name)) is not None:
+                        answers.add(f"{key}.{kind}.{at}", as_typed(value))
     return answers
 
 
@@ -85,7 +80,7 @@ def with_log(plan: Plan, given: Answers) -> Plan:
     """The plan, with every census that has been typed under it."""
     answers, log = typed_for(plan, given), []
     for population, record in enumerate(plan.census.records):
-        recorded = _recorded(plan.census, record, -1)
+        recorded = recorded_entry(plan.census, record, -1)
         for row in rows_of(plan, answers, population):
             if row.error:
                 raise InputError(f"{when(plan.census, row.time)}: {row.error}")
@@ -108,7 +103,7 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
             if rows:
                 _read_counts(row, rows[-1], census, answers)
             else:
-                row.entry, row.recorded = _recorded(census, record, -1), True
+                row.entry, row.recorded = recorded_entry(census, record, -1), True
             _read_done(row, census, answers)
             if row.entry:
                 _advise(row, rows[-1] if rows else None, plan, record)
@@ -144,19 +139,6 @@ def new_entries(plan: Plan, answers: Answers) -> Iterator[Entry]:
         for row in counted[:-1]:
             _check_confirmed(row, plan.census, place)
         yield from (replace(row.entry, replicate=record.name) for row in rows if row.entry)
-
-
-def _recorded(census: CensusSummary, record: Record, step: int) -> Entry:
-    def at(names: tuple[str, ...], columns: list[Any]) -> dict[str, Any]:
-        return {name: column[step] for name, column in zip(names, columns, strict=False)}
-
-    changes = at(census.columns, record.changes)
-    return Entry(
-        record.times[step],
-        at(census.columns, record.counts),
-        changes if any(changes.values()) else {},
-        at(census.covariates, record.covariates),
-    )
 
 
 def _read_counts(row: Row, before: Row, census: CensusSummary, answers: Answers) -> None:

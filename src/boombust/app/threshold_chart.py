@@ -41,7 +41,7 @@ def fitting_answers(census: Census, given: Answers) -> Answers:
         for name in THRESHOLDS:
             answers.poplist(name)
     answers["thresholds_of"] = answers["watch"]
-    counts = _watched(census, census.counts, answers["watch"])
+    counts = _watched(census, answers["watch"])
     for name, level in zip(THRESHOLDS, _tenths(counts[~np.isnan(counts)]), strict=False):
         answers[name] = answers.get(name) or as_typed(level)
     return answers
@@ -52,7 +52,7 @@ def watchable(census: Census) -> tuple[str, ...]:
 
 
 def threshold_chart(census: Census, watch: str) -> ThresholdChart:
-    times, sizes = census.times, _watched(census, census.counts, watch)
+    times, sizes = census.times, _watched(census, watch)
     moments = np.unique(times)[-_MOST_STEPS:]
     axis, places = for_times(
         moments.astype(str).tolist() if times.dtype.kind == "M" else moments.tolist()
@@ -95,7 +95,8 @@ def _caption(census: Census, watch: str, counted: int, drawn: int) -> str:
     return " ".join(sentences)
 
 
-def _watched(census: Census, counts: Floats, watch: str) -> Floats:
+def _watched(census: Census, watch: str) -> Floats:
+    counts = census.counts
     return counts[:, census.columns.index(watch)] if watch in census.columns else counts.sum(axis=1)
 
 

@@ -47,7 +47,10 @@ def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
 
     Counts are always those before the action, however the first file had them.
     """
-    rows = {record.name: _entries(census, record) for record in census.records}
+    rows = {
+        record.name: {t: recorded_entry(census, record, at) for at, t in enumerate(record.times)}
+        for record in census.records
+    }
     for entry in entries:
         _check(census, entry)
         name = entry.replicate or (census.last.record if census.last else census.records[-1]).name
@@ -83,19 +86,19 @@ def pilot_sheet(plan: PlanContents) -> Sheet:
     return record_sheet(plan.census, map(Entry, plan.pilot.times))
 
 
-def _entries(census: CensusSummary, record: Record) -> dict[float | str, Entry]:
-    def at(step: int, names: tuple[str, ...], columns: list[Any]) -> dict[str, Any]:
+def recorded_entry(census: CensusSummary, record: Record, step: int) -> Entry:
+    """It has no changes unless something was moved."""
+
+    def at(names: tuple[str, ...], columns: list[Any]) -> dict[str, Any]:
         return {name: column[step] for name, column in zip(names, columns, strict=False)}
 
-    return {
-        time: Entry(
-            time,
-            at(step, census.columns, record.counts),
-            at(step, census.columns, record.changes),
-            at(step, census.covariates, record.covariates),
-        )
-        for step, time in enumerate(record.times)
-    }
+    changes = at(census.columns, record.changes)
+    return Entry(
+        record.times[step],
+        at(census.columns, record.counts),
+        changes if any(changes.values()) else {},
+        at(census.covariates, record.covariates),
+    )
 
 
 def _check(census: CensusSummary, entry: Entry) -> None:
