@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from boombust.analysis.series import Series, as_series, event_limits
-from boombust.design.clusters import separate
+from boombust.design.clusters import in_bounding_box, separate
 from boombust.errors import BoombustWarning, InputError, check_choice, check_whole
 from boombust.presentation.wording import number
 from boombust.rules import AlertZones, Zone
@@ -175,7 +175,7 @@ def alert_zones(
         for piece in _with_action(cluster, safe, acted, typical, kind is crashes)
     ]
     found.sort(key=lambda piece: piece[0][:, acted].min())
-    inside = [_inside(states, points) for points, _ in found]
+    inside = [in_bounding_box(states, points) for points, _ in found]
     return LearntZones(
         zones=tuple(_zone(*piece, states if open_ended else None) for piece in found),
         widths=tuple(float(np.ptp(points[:, acted])) for points, _ in found),
@@ -237,10 +237,6 @@ def _with_action(
         return [(cluster, "add")]
     # Adding cannot lift a count out of this cluster, and only its large counts may be culled.
     return [(cluster[~large], "add")] * crash + [(cluster[large], "remove")]
-
-
-def _inside(states: Floats, points: Floats) -> Bools:
-    return np.asarray(((states >= points.min(0)) & (states <= points.max(0))).all(axis=1))
 
 
 def _zone(points: Floats, action: str, seen: Floats | None) -> Zone:

@@ -7,7 +7,7 @@ the gaps around it, or a third of them all. Only ranks matter, so units and skew
 
 import numpy as np
 
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Bools, Floats
 
 _NEIGHBOURS = 4  # gaps on each side that say what is usual
 _UNUSUAL = 15  # a gap this many times the usual is rare where marks fall at random
@@ -20,7 +20,7 @@ def separate(marked: Floats, unmarked: Floats) -> list[Floats]:
     clusters, pending = [], [(marked, unmarked)]
     while pending:
         points, others = pending.pop()
-        others = others[((others >= points.min(0)) & (others <= points.max(0))).all(axis=1)]
+        others = others[in_bounding_box(others, points)]
         cuts = [_best_cut(a, b, wide) for a, b in zip(points.T, others.T, strict=True)]
         axis = int(np.argmax([held for held, _ in cuts]))
         if cuts[axis][0]:
@@ -29,6 +29,10 @@ def separate(marked: Floats, unmarked: Floats) -> list[Floats]:
         else:
             clusters.append(points)
     return clusters
+
+
+def in_bounding_box(states: Floats, points: Floats) -> Bools:
+    return np.asarray(((states >= points.min(0)) & (states <= points.max(0))).all(axis=1))
 
 
 def _best_cut(marked: Floats, unmarked: Floats, wide: float) -> tuple[int, float]:

@@ -100,35 +100,14 @@ def _cultures(found: Findings) -> None:
 
 def _larvae(ax: Any, run: Any) -> None:
     larvae, first = run.before[0, :, 0], FIRST_STEP if run.rule else len(WEEKS)
-    ax.plot(
-        WEEKS[: first + 1],
-        larvae[: first + 1],
-        ".-",
-        color=style.BLUE,
-        linewidth=0.8,
-        label="before the rules began",
-    )
-    ax.plot(
-        WEEKS[first:],
-        larvae[first:],
-        ".-",
-        color=style.VERMILION,
-        linewidth=0.8,
-        label="afterwards",
-    )
+    for weeks, colour, label in (
+        (slice(first + 1), style.BLUE, "before the rules began"),
+        (slice(first, None), style.VERMILION, "afterwards"),
+    ):
+        ax.plot(WEEKS[weeks], larvae[weeks], ".-", color=colour, linewidth=0.8, label=label)
     if run.rule:
         ax.axvline(WEEKS[first], color=style.GREY, linestyle="--", label="the rules begin")
-        added = WEEKS[run.change[0, :, 2] > 0]
-        top = ax.get_xaxis_transform()
-        ax.plot(
-            added,
-            [0.98] * len(added),
-            "v",
-            color=style.INK,
-            markersize=3,
-            transform=top,
-            label="adults added",
-        )
+        style.mark_along_top(ax, WEEKS[run.change[0, :, 2] > 0], "v", "adults added")
     ax.set(xlabel="week", ylabel="larvae", ymargin=0.08)
 
 

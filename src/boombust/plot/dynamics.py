@@ -85,16 +85,7 @@ def _read(data: Any) -> Series:
 def _mark_actions(ax: Any, steps: Any, change: Floats) -> None:
     for moved, marker, name in ((change > 0, "^", "added"), (change < 0, "v", "removed")):
         if len(when := steps[moved.any(axis=1)]):
-            top = ax.get_xaxis_transform()
-            ax.plot(
-                when,
-                [0.98] * len(when),
-                marker,
-                color=style.INK,
-                markersize=3,
-                transform=top,
-                label=name,
-            )
+            style.mark_along_top(ax, when, marker, name)
             ax.set_ymargin(0.08)
 
 

@@ -76,6 +76,12 @@ def log_scale(axes: Any) -> None:
     axes.yaxis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
 
 
+def mark_along_top(axes: Any, xs: Any, marker: str, label: str) -> None:
+    """Just inside the frame, whatever the y scale."""
+    top, heights = axes.get_xaxis_transform(), [0.98] * len(xs)
+    axes.plot(xs, heights, marker, color=INK, markersize=3, transform=top, label=label)
+
+
 def figure_format(path: PathLike) -> str:
     """The format that the ending of `path` asks for."""
     ending = Path(path).suffix.lower().lstrip(".")
