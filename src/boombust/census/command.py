@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from boombust.census.reading.conditions import parse_conditions, split_key
+from boombust.values.options import as_several
 
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
@@ -38,13 +39,9 @@ def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
             continue
         if isinstance(given, Mapping):
             starts = {key: "".join(split_key(key)) for key in given}
-            values = [f"{starts[key]}{value}" for key in given for value in _listed(given[key])]
+            values = [f"{starts[key]}{value}" for key in given for value in as_several(given[key])]
         else:
-            values = [str(value) for value in _listed(given)]
+            values = [str(value) for value in as_several(given)]
         for value in values:
             words += [f"--{name}={value}"] if value.startswith("-") else [f"--{name}", value]
     return words
-
-
-def _listed(given: Any) -> list[Any]:
-    return list(given) if isinstance(given, list | tuple) else [given]

@@ -95,7 +95,7 @@ def _assembled(table: Table, given: dict[str, Any]) -> tuple[Census, str]:
     def read(cure: dict[str, Any]) -> Census:
         extra = only_given(cure)
         where = {"where": given.get("where", {}) | extra.get("where", {})}
-        rows = keep_where(table.take(list(range(len(table)))), check_options(extra))
+        rows = keep_where(table.copy(), check_options(extra))
         return assemble(rows, check_options(given | extra | where))[0]
 
     try:

@@ -187,10 +187,8 @@ def _on_steps(
         if not own.any():
             continue
         cells, steps = (rows[own], 0 if long else column), slots[own]
-        how, found = (
-            how_to_combine(table, roles, times, rows[own], steps, options),
-            values.counts[cells],
-        )
+        how = how_to_combine(table, roles, times, rows[own], steps, options)
+        found = values.counts[cells]
         if values.effort is not None:  # the whole catch, over the effort that it took
             spent = values.effort[rows[own]] * ~np.isnan(found)
             effort[: steps[-1] + 1, column] = combined(steps, spent, "sum")

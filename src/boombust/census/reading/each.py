@@ -26,7 +26,7 @@ def split_series(table: Table, options: Options, given: dict[str, Any]) -> Itera
 def _by_value(table: Table, name: str, options: Options, given: dict[str, Any]) -> Iterator[Series]:
     table = fill_down(drop_totals(table), name)
     if any(map(is_only_summary, set(table.columns[name]))):  # a total needs no plan of its own
-        trial = table.take(list(range(len(table))))
+        trial = table.copy()
         roles = assign_roles(trial, replace(options, replicate=(name,)))
         keys = tuple(key for key in roles.keys if key != name)
         if not roles.tally:
@@ -43,9 +43,7 @@ def _by_value(table: Table, name: str, options: Options, given: dict[str, Any]) 
 
 
 def _by_column(table: Table, options: Options, given: dict[str, Any]) -> Iterator[Series]:
-    roles = assign_roles(
-        drop_totals(table.take(list(range(len(table))))), replace(options, wide=True)
-    )
+    roles = assign_roles(drop_totals(table.copy()), replace(options, wide=True))
     if len(roles.counts) < 2 and not options.wide:
         table.find(options.each or "", "--each")
     shared = {key: value for key, value in given.items() if key not in ("wide", "added", "removed")}

@@ -10,6 +10,7 @@ from typing import Any
 from boombust.census.reading.conditions import Condition, split_key
 from boombust.census.reading.table.cells import as_cell
 from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole
+from boombust.values.options import as_several
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
@@ -93,8 +94,7 @@ def check_options(given: Mapping[str, Any]) -> Options:
 
 
 def _cells(value: Any) -> tuple[str, ...]:
-    several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
-    return tuple(map(as_cell, value if several else [value]))
+    return tuple(map(as_cell, as_several(value)))
 
 
 def _separator(given: str) -> str:

@@ -17,10 +17,8 @@ from boombust.values.arrays import Floats
 
 def read_covariates(table: Table, names: tuple[str, ...], options: Options) -> Floats:
     """[row, covariate], with NaN where a cell is missing."""
-    values = np.empty((len(table), len(names)))
-    for at, name in enumerate(names):
-        values[:, at] = _read_covariate(table, name, options)
-    return values
+    columns = [_read_covariate(table, name, options) for name in names]
+    return np.column_stack(columns) if names else np.empty((len(table), 0))
 
 
 def _read_covariate(table: Table, name: str, options: Options) -> Floats:

@@ -113,15 +113,12 @@ def _decimal_mark(
         )
     plain_decimal = settled == POINT and "," not in example
     if not (plain_decimal and (needs[POINT] is not None or table.separator == ",")):
+        read, other = (point, comma) if settled == POINT else (comma, point)
         table.note(
-            f"In {quoted(name)}, {quoted(example)} was read as {_spelt(point, comma, settled)}. "
+            f"In {quoted(name)}, {quoted(example)} was read as {read:.12g}, not {other:.12g}. "
             f"If that is wrong, give --decimal {_MARKS[1 - settled]}."
         )
     return settled
-
-
-def _spelt(point: float | None, comma: float | None, mark: int) -> str:
-    return f"{(point, comma)[mark]:.12g}, not {(point, comma)[1 - mark]:.12g}"
 
 
 def _mixed_marks(

@@ -1,6 +1,6 @@
 """Which columns hold the time, the replicate and the counts. Every guess becomes a note."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 from boombust.census.phrases import listed, quoted
@@ -10,7 +10,7 @@ from boombust.census.reading.columns.numbers import holds_counts
 from boombust.census.reading.conditions import ALL
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind, label_key
-from boombust.census.reading.table.rows import fill_down, repeated_share
+from boombust.census.reading.table.rows import filled_down, repeated_share
 from boombust.census.reading.table.running import EVERY_NUMBER
 from boombust.census.reading.table.table import ROW, Table
 from boombust.census.reading.time.time_column import REPEATING, guess_time
@@ -178,7 +178,11 @@ def _guess_replicate(
         if table.headings:  # every row of the file is a series, whatever its label is called
             sites += [n for n in free if n not in sites and role_of(n) in (None, "id", "replicate")]
         choices = [(name,) for name in sites[:8]] + [tuple(sites[:2]), tuple(sites[:3])]
-        shares = {names: _repeats_within(table, keys, names) for names in choices if names}
+        shares = {
+            names: repeated_share(filled_down(table, names), keys + names)
+            for names in choices
+            if names
+        }
         named = {names: share for names, share in shares.items() if _all_named(table, names)}
         shares = named if min(named.values(), default=1) < REPEATING else shares
         best = min(shares, key=shares.__getitem__, default=())
@@ -222,15 +226,9 @@ def _needs_row_numbers(
     return alike and repeated_share(table, keys) > 0
 
 
-def _repeats_within(table: Table, keys: tuple[str, ...], names: tuple[str, ...]) -> float:
-    trial = table.take(list(range(len(table))))
-    for name in names:
-        trial = fill_down(trial, name)
-    return repeated_share(trial, keys + names)
-
-
 def _all_named(table: Table, names: tuple[str, ...]) -> bool:
-    return all(all(fill_down(replace(table, notes=[]), name).columns[name]) for name in names)
+    filled = filled_down(table, names)
+    return all(all(filled.columns[name]) for name in names)
 
 
 def _in_blocks(table: Table, name: str) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import label_key
 from boombust.census.reading.table.numerals import rough_number
-from boombust.census.reading.table.rows import fill_down
+from boombust.census.reading.table.rows import filled_down
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import is_time, read_times
 from boombust.census.reading.vocabulary import names_effort, names_species
@@ -54,15 +54,13 @@ def with_absences(table: Table, roles: Roles, options: Options) -> Table:
     keys = tuple(name for name in roles.keys if name != roles.stage)
     if not surveys.columns.keys() >= {*keys, *table.terms(*roles.counts)} - {ROWS}:
         return table  # its times ran across the page, where a blank is no missing row
-    for name in keys:
-        surveys = fill_down(replace(surveys, notes=[]), name)
-    timed = len(roles.time)
+    surveys, timed = filled_down(surveys, keys), len(roles.time)
 
     def key_of(rows: Table) -> list[tuple[str, ...]]:
-        columns = (map(label_key, fill_down(rows, name).columns[name]) for name in keys)
+        columns = (map(label_key, rows.columns[name]) for name in keys)
         return list(zip(*columns, strict=True))
 
-    own = key_of(replace(table, notes=[]))
+    own = key_of(filled_down(table, keys))
     labels = table.columns[roles.stage] if roles.stage else [""] * len(table)
     found = set(zip(map(label_key, labels), own, strict=True))
     asked = {label_key(label) for label in options.count} if roles.stage else {""}

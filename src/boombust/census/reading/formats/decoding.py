@@ -8,12 +8,10 @@ from boombust.census.reading.options import Options
 from boombust.census.reading.vocabulary import role_of
 from boombust.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
 _LATIN = ("cp1252", "mac_roman", "cp1250", "cp850")
 _OTHER_SCRIPTS = ("cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "koi8_r", "cp866")
 _NOT_TABLES = {
@@ -47,8 +45,8 @@ def decode(data: bytes, options: Options, notes: list[str]) -> str:
 
 
 def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+    for encoding, marks in _MARKS.items():
+        if data.startswith(marks):
             return encoding
     # Without a mark, UTF-16 shows itself by a zero in every other byte.
     even, odd = data[:2000:2], data[1:2000:2]

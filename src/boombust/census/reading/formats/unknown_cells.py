@@ -94,13 +94,9 @@ def _in_ods(archive: zipfile.ZipFile, member: str) -> dict[str, Cells]:
         row, column = rows.stop, 1
         for cell in element:
             columns = range(column, column + int(_value(cell, "number-columns-repeated", "1")))
-            column, kinds, text = (
-                columns.stop,
-                _values(cell, "value-type"),
-                "".join(cell.itertext()),
-            )
+            column, kinds = columns.stop, _values(cell, "value-type")
             if "error" in kinds or (_value(cell, "formula") and not kinds and not len(cell)):
-                mark = _error(text) if kinds else UNCALCULATED
+                mark = _error("".join(cell.itertext())) if kinds else UNCALCULATED
                 found |= {(down, across): mark for down in rows for across in columns}
     return sheets
 

@@ -1,7 +1,9 @@
 """Which rows belong to the census, and to which replicate. Each row left out gets its reason."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -58,6 +60,11 @@ def fill_down(table: Table, name: str) -> Table:
         filled.append(filled[-1] if cell in ("", '"') else cell)
     table.note(f"Empty cells in {quoted(name)} were filled from the one above.")
     return replace(table, columns=table.columns | {name: filled})
+
+
+def filled_down(table: Table, names: Iterable[str]) -> Table:
+    """To try out: what is noted of it stays out of the table's own account."""
+    return reduce(fill_down, names, replace(table, notes=[]))
 
 
 def drop_totals(table: Table) -> Table:

@@ -11,6 +11,7 @@ from boombust.errors import Ambiguous, InputError
 
 EMPTY = "empty"
 ROW = "row"  # where times ran across the page, the column that says which row of the file it was
+_SAMPLE = 400  # cells
 
 
 @dataclass
@@ -77,6 +78,9 @@ class Table:
             left_out=dict(self.left_out),
         )
 
+    def copy(self) -> Self:
+        return self.take(list(range(len(self))))
+
     def without(self, reasons: dict[int, str]) -> Self:
         if not reasons:
             return self
@@ -137,10 +141,10 @@ class Table:
         """The columns that these names, or sums, stand for."""
         return tuple(term for name in names for term in self.sums.get(name, (name,)))
 
-    def sample(self, name: str, size: int = 400) -> list[str]:
+    def sample(self, name: str) -> list[str]:
         """Cells from all down the column, leaving out those that are missing."""
         cells = [cell for cell in self.columns[name] if cell]
-        return [c for c in cells[:: len(cells) // size + 1] if kind(c) is not Kind.MISSING]
+        return [c for c in cells[:: len(cells) // _SAMPLE + 1] if kind(c) is not Kind.MISSING]
 
     def share(self, name: str, *kinds: Kind) -> float:
         cells = self.sample(name)

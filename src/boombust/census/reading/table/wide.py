@@ -40,11 +40,8 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
     if all(1500 <= value <= 2200 for value in values):
         ordered = steps[0] > 0 or steps[-1] < 0
         regular = steps[0] == steps[-1] or abs(steps[len(steps) // 2]) <= 2
-        return (
-            list(found)
-            if (ordered and regular) or (headings and (ordered or len(found) > 2))
-            else []
-        )
+        years = (ordered and regular) or (headings and (ordered or len(found) > 2))
+        return list(found) if years else []
     prefix = next(iter(prefixes))
     if role_of(prefix) in TIME_ROLES:
         return list(found)
@@ -81,11 +78,8 @@ def _are_years(headings: list[str]) -> bool:
 
 
 def _holds_times(table: Table, name: str) -> bool:
-    if table.share(name, Kind.DATE) > 0.5:
-        return True
-    if role_of(name) in TIME_ROLES:
-        return table.share(name, Kind.NUMBER) > 0.5
-    return False
+    numbered = role_of(name) in TIME_ROLES and table.share(name, Kind.NUMBER) > 0.5
+    return numbered or table.share(name, Kind.DATE) > 0.5
 
 
 def _names_variables(table: Table, label: str, options: Options) -> bool:

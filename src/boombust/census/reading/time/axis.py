@@ -51,7 +51,7 @@ def lay_out(
     if not np.all(np.abs(times.values) < 1e15):
         at = int(np.argmax(np.abs(times.values)))
         raise InputError(f"The time {describe(at)} is too large. Correct it, or give --time.")
-    every, notes = list(groups.values()), []
+    every, notes, pooled = list(groups.values()), [], False
     if times.unit == "row":  # --step then says how far apart the rows are
         step, unit = _parse_step(options.step or "1", "step")
         return Axis(step, unit, [times.values[rows].astype(np.intp) for rows in every])
@@ -60,10 +60,7 @@ def lay_out(
             schedule, slots, pooled = _imposed(times, every, parts, options)
             notes.append(f"Each count was put on a step of {length(schedule.step, schedule.unit)}.")
         else:
-            schedule, pooled = (
-                find_schedule(_clocks(times, every), every, times.unit == "date"),
-                False,
-            )
+            schedule = find_schedule(_clocks(times, every), every, times.unit == "date")
             _check_same_step(schedule, groups)
             slots = [schedule.slots(rows) for rows in every]
         _check_jumps(slots, every, _A_YEAR.get(schedule.unit, 0) / schedule.step, describe)

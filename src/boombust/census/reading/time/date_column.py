@@ -13,7 +13,6 @@ from boombust.errors import Ambiguous, InputError
 from boombust.values.arrays import Floats
 
 EPOCH = date(1970, 1, 1)
-_SPREADSHEET_EPOCH = date(1899, 12, 30)
 _ORDERS = ("dmy", "mdy", "ymd")
 
 
@@ -129,10 +128,6 @@ def full_years(years: list[int]) -> list[int]:
     if jump <= short[0] + 100 - short[-1]:
         first = 0 if short[-1] > date.today().year % 100 + 1 else 100
     return [year if year >= 100 else year + (1900 if year >= first else 2000) for year in years]
-
-
-def from_serials(serials: Floats) -> Floats:
-    return serials + (_SPREADSHEET_EPOCH - EPOCH).days
 
 
 def _winters_in_order(written: list[Written]) -> list[Written]:

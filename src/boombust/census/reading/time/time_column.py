@@ -7,7 +7,7 @@ from boombust.census.phrases import quoted, with_value
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind
 from boombust.census.reading.table.numerals import rough_number
-from boombust.census.reading.table.rows import fill_down, repeated_share
+from boombust.census.reading.table.rows import filled_down, repeated_share
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import WITH_YEAR, is_time, part_of_year, read_times
 from boombust.census.reading.vocabulary import TIME_ROLES, fold, role_of
@@ -85,9 +85,8 @@ def _finest_needed(
     table: Table, choices: list[tuple[str, ...]], splits: tuple[str, ...], options: Options
 ) -> tuple[str, ...]:
     """The first choice that tells the censuses apart and can be read."""
-    trial = table.take(list(range(len(table))))
-    for name in splits + choices[0][:1] * any(len(choice) > 1 for choice in choices):
-        trial = fill_down(trial, name)
+    in_parts = any(len(choice) > 1 for choice in choices)
+    trial = filled_down(table, (*splits, choices[0][0]) if in_parts else splits)
     shares = {choice: repeated_share(trial, choice + splits) for choice in choices[:12]}
     fewest = min(shares.values())
     # A serial number has no repeats, but must not hide two counts that share a date.

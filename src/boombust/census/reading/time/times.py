@@ -13,12 +13,7 @@ from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, is_value, kind
 from boombust.census.reading.table.numerals import FOOTNOTES, rough_number
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.time.date_column import (
-    day_number,
-    from_serials,
-    full_years,
-    read_dates,
-)
+from boombust.census.reading.time.date_column import day_number, full_years, read_dates
 from boombust.census.reading.time.dates import day_and_month, season_start, split_date
 from boombust.census.reading.vocabulary import MONTHS, SEASONS, counts_backwards, fold, role_of
 from boombust.errors import InputError
@@ -155,7 +150,7 @@ def _coded_dates(values: Floats, cells: list[str], role: str | None) -> Floats |
     if values.min() < 1500 or values.max() > 3e7:
         return None
     if role == "date" and values.min() > 3000 and values.max() < 80_000:
-        return from_serials(values)
+        return values + day_number(1899, 12, 30)  # a spreadsheet's day 0
     hundredths = np.rint(values * 100)
     if values.max() < 2200 and np.allclose(hundredths, values * 100, rtol=0, atol=1e-6):
         codes = hundredths if len(set(hundredths % 100)) > 3 else values
