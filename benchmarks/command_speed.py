@@ -22,7 +22,7 @@ from benchmarks.advice_accuracy import observe
 from benchmarks.advice_worlds import WORLDS, World, ring
 from benchmarks.harness import Row, WrongAnswer, best_times, duration
 
-_RELEASE = "5463dc2"
+_RELEASE = "18450c1"
 _MODEL = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.08))
 _ADVISE = "advise census.csv --crash-below 60 --out ."
 _HERE = Path(__file__).resolve().parent
@@ -54,11 +54,13 @@ class _Version:
             raise WrongAnswer("The first advise did not say that it compiles, or gave no rule.")
         return time.perf_counter() - started
 
-    def warm(self) -> dict[str, float]:
-        found = json.loads(self._python(str(_HERE / "warm_advice.py"), "census.csv").stdout)
-        if not Path(package := found.pop("package")).is_relative_to(self._source):
+    def warm(self) -> dict[str, dict]:
+        found = json.loads(self._python(str(_HERE / "warm_advice.py")).stdout)
+        if not Path(package := found["package"]).is_relative_to(self._source):
             raise WrongAnswer(f"{package} was timed in place of {self._source}.")
-        return found
+        if found["cases"]["50 counts"]["answer"] != "rule":
+            raise WrongAnswer("The 50 counts got no rule.")
+        return found["cases"]
 
     def _python(self, *words: str) -> subprocess.CompletedProcess[str]:
         own = {"PYTHONPATH": str(self._source), "NUMBA_CACHE_DIR": str(self._folder / "cache")}
@@ -96,30 +98,31 @@ def _beside(what: str, times: list[float], at_most: float) -> Row:
     return Row(what, times[0] / times[1], "x", detail, at_most=round(at_most, 3))
 
 
-def commands() -> Iterator[Row]:
+def advice() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         ours = _Version(Path(bb.__file__).parents[1], Path(folder, "ours"))
         versions = list(filter(None, (ours, _release(Path(folder)))))
         # The versions take turns, so that load falls on both.
+        turns = [[version.warm() for version in versions] for _ in range(2)]
+    for call, what, most in (("advise", "`advise`", 1 / 3), ("new goal", "A new goal", 1 / 4)):
+        for case in turns[0][0]:
+            times = np.min([[found[case][call] for found in turn] for turn in turns], axis=0)
+            yield _beside(f"{what} on {case}, over the time of {_RELEASE}", times.tolist(), most)
+
+
+def commands() -> Iterator[Row]:
+    with TemporaryDirectory() as folder:
+        ours = _Version(Path(bb.__file__).parents[1], Path(folder, "ours"))
+        versions = list(filter(None, (ours, _release(Path(folder)))))
         cold = np.min([[version.first_run() for version in versions] for _ in range(2)], axis=0)
         whole = _by_the_wall(*(partial(version.run, _ADVISE) for version in versions), repeats=3)
-        warm = [[version.warm() for version in versions] for _ in range(2)]
         quick = [partial(ours.run, words) for words in ("--help", "next plan.json 1200")]
         usage, following = _by_the_wall(*quick, repeats=3)
     yield Row("`--help`", usage.seconds, "s", at_most=0.3)
     yield Row("`next`", following.seconds, "s", at_most=1.5)
-    advice, lynx, new_goal = (
-        np.min([[times[call] for times in turn] for turn in warm], axis=0).tolist()
-        for call in ("advise", "lynx", "new goal")
-    )
-    yield Row("`advise` on 50 counts, in a warm process", advice[0], "s")
-    yield Row("`advise` on the lynx, likewise", lynx[0], "s")
-    yield Row("A new goal on the same `Fit`", new_goal[0], "s")
     yield Row("The command on 50 counts, with its report", whole[0].seconds, "s")
     yield Row("The first run, with nothing compiled", float(cold[0]), "s")
-    both = np.add(advice, lynx).tolist()
-    yield _beside(f"50 counts and the lynx, over the time of {_RELEASE}", both, 0.75)
-    yield _beside("The first run, likewise", cold.tolist(), 1.0)
+    yield _beside(f"The first run, over the time of {_RELEASE}", cold.tolist(), 1.0)
 
 
 def _time_advice(world: World) -> float:
@@ -147,4 +150,4 @@ def census_length() -> Iterator[Row]:
         yield Row(what, long / short, "x", f"{duration(long)} of CPU", at_most=12)
 
 
-CASES = [commands, field, census_length]
+CASES = [advice, commands, field, census_length]

@@ -1,23 +1,50 @@
-"""Print the best times of `advise` on a file, and of a new goal, once all is loaded.
+"""Print the best times of `advise`, and of a new goal on the same `Fit`, once all is loaded.
 
-A script, so that `command_speed` can run it with the last release too.
+A script, so that `command_speed` can run it with the last release too. All but the lynx are
+simulated.
 """
 
 import json
-import sys
 import timeit
+import warnings
+
+import numpy as np
+import pandas as pd
 
 import boombust as bb
 
-census = bb.read_census(sys.argv[1])
-fitted, lynx = bb.fit(census), bb.example("lynx")
-bb.advise(census, crash_below=60, fit=fitted)
-bb.advise(lynx, crash_below=200)
-goals = iter(range(1000, 2000, 25))
-calls = {
-    "advise": lambda: bb.advise(census, crash_below=60),
-    "new goal": lambda: bb.advise(census, outbreak_above=next(goals), fit=fitted),
-    "lynx": lambda: bb.advise(lynx, crash_below=200),
+
+def yearly() -> bb.Census:
+    model = bb.models.Ricker(3, 500, noise=bb.noise.Lognormal(0.08))
+    return bb.read_census(bb.simulate(model, steps=50, start=300).before[0].round())
+
+
+def monthly() -> bb.Census:
+    random, sizes = np.random.default_rng(0), [400.0]
+    for month in range(95):
+        growth = 1.2 * (1 - sizes[-1] / 500) + 0.6 * np.sin(2 * np.pi * month / 12)
+        sizes.append(sizes[-1] * np.exp(growth + random.normal(0, 0.15)))
+    dates = pd.date_range("2018-01-01", periods=96, freq="MS")
+    return bb.read_census(pd.DataFrame({"date": dates, "count": np.round(sizes)}))
+
+
+def timed(census: bb.Census, goal: dict, option: str, others: list[float]) -> dict:
+    fitted, levels = bb.fit(census), iter(others)
+    plan = bb.advise(census, **goal, fit=fitted)
+    calls = {
+        "advise": lambda: bb.advise(census, **goal),
+        "new goal": lambda: bb.advise(census, **{option: next(levels)}, fit=fitted),
+    }
+    times = {name: min(timeit.repeat(call, number=1, repeat=3)) for name, call in calls.items()}
+    return times | {"answer": "rule" if plan.rule else "pilot" if plan.pilot else "no"}
+
+
+warnings.simplefilter("ignore", bb.BoombustWarning)
+cases = {
+    "50 counts": timed(yearly(), {"crash_below": 60}, "outbreak_above", [1000, 1025, 1050]),
+    "the lynx": timed(bb.example("lynx"), {"crash_below": 200}, "crash_below", [150, 250, 300]),
+    "96 monthly counts": timed(
+        monthly(), {"outbreak_above": "p90"}, "outbreak_above", [700, 750, 800]
+    ),
 }
-times = {name: min(timeit.repeat(call, number=1, repeat=3)) for name, call in calls.items()}
-print(json.dumps(times | {"package": bb.__file__}))
+print(json.dumps({"cases": cases, "package": bb.__file__}))

@@ -46,9 +46,7 @@ def test_whole_counts_get_whole_actions_within_the_sizes_seen(plan, counted):
 
 
 def test_every_kind_of_rule_is_accounted_for(plan, counted):
-    suited = [
-        kind.name for kind in KINDS if kind.suits(counted) and kind.name in aim_of(plan.goal).kinds
-    ]
+    suited = [kind.name for kind in KINDS if kind.suits(counted) and (kind.usual or kind.elaborate)]
     assert [each.kind for each in plan.comparisons] == suited
     assert [each.verdict.startswith("Chosen") for each in plan.comparisons].count(True) == 1
     assert all(each.rule or "Not tried, because" in each.verdict for each in plan.comparisons)

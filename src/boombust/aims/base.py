@@ -116,13 +116,10 @@ class Aim:
 
     # --- Candidates
 
-    kinds: ClassVar[tuple[str, ...]] = (
-        *("floor", "cap", "soft cap", "floor and cap"),
-        *("seasonal limiter", "covariate limiter", "limiters in several patches"),
-        *("adaptive limiter", "floor and adaptive limiter", "adaptive harvest"),
-        "adaptive limiters in several patches",
-        *("target-oriented control", "constant feedback", "proportional feedback"),
-    )
+    def candidates(self, usual: list[str]) -> list[str]:
+        """The names of the kinds of rule to try, given those that serve any aim."""
+        return usual
+
     reach: ClassVar[float] = 1.0  # times the greatest known size, that a rule may aim for
     most_taken: ClassVar[float] = 0.5  # of a protected count, at any one census
     milder: ClassVar[tuple[float, ...]] = (1 / 3, 2 / 3)  # further options, as shares of the cut

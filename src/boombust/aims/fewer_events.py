@@ -45,10 +45,9 @@ class FewerEvents(Aim):
 
     # --- Candidates
 
-    kinds = (
-        *Aim.kinds,
-        *("alert zones", "nearer-side zones", "hot region", "partial control", "optimal policy"),
-    )
+    def candidates(self, usual: list[str]) -> list[str]:
+        zones = ["alert zones", "nearer-side zones", "hot region"]
+        return [*usual, *zones, "partial control", "optimal policy"]
 
     @property
     def protects(self) -> bool:

@@ -99,10 +99,10 @@ class Harvest(Aim):
 
     # --- Candidates
 
-    kinds = (
-        *("constant escapement", "share of the surplus", "constant rate"),
-        *("seasonal limiter", "limiters in several patches"),
-    )
+    def candidates(self, usual: list[str]) -> list[str]:
+        plain = ["constant escapement", "share of the surplus", "constant rate"]
+        return [*plain, "seasonal limiter", "limiters in several patches"]
+
     reach = 1.5  # one plan may rebuild a stock this far
     most_taken = 0.9  # so that no rule counts on the crew failing to catch the rest
     milder = (0.9, 0.7)

@@ -32,7 +32,8 @@ KINDS = [
 
 
 def kinds_for(fit: Fit, aim: Aim) -> list[Kind]:
-    return [kind for kind in KINDS if kind.name in aim.kinds and kind.suits(fit.census)]
+    names = aim.candidates([kind.name for kind in KINDS if kind.usual])
+    return [kind for kind in KINDS if kind.name in names and kind.suits(fit.census)]
 
 
 def search_spaces(fit: Fit, aim: Aim, seed: int) -> list[SearchSpace]:

@@ -71,5 +71,6 @@ KINDS = [
         proportional_feedbacks,
         "Take the same share of every count.",
         citations.PROPORTIONAL,
+        usual=False,
     ),
 ]

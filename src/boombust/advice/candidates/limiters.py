@@ -60,11 +60,13 @@ KINDS = [
         caps,
         "Leave a fixed number, and take the rest.",
         citations.LIMITERS,
+        usual=False,
     ),
     Kind(
         "share of the surplus",
         soft_caps,
         "Take a share of what is over a fixed number.",
         citations.LIMITERS,
+        usual=False,
     ),
 ]

@@ -103,6 +103,7 @@ KINDS = [
         "optimal policy",
         optimal_policies,
         "Search for the best action at each count, then simplify.",
+        usual=False,
         elaborate=True,
     ),
 ]

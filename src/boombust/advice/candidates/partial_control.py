@@ -88,6 +88,7 @@ KINDS = [
         partial_controls,
         "Keep the count within safe ranges.",
         citations.PARTIAL,
+        usual=False,
         elaborate=True,
     ),
 ]

@@ -27,12 +27,14 @@ class Unusable(Exception):
 
 
 def grid_step(fit: Fit) -> float:
-    """Twice the standard error of a level, since a finer number would be false precision."""
-    members = fit.ensemble(64)
-    process = np.hstack([np.median(each.model.noise.sd, axis=0) for each in members])  # type: ignore[union-attr]
-    counting = np.hstack([each.count_error for each in members])
-    error = float(np.median(np.hypot(process, counting))) / math.sqrt(fit.observations.pairs)
-    return min(max(2 * error, _FINEST * fit.observations.width), _COARSEST)
+    """Half the scatter of the next count, since a finer number would be false precision."""
+    typical, scatters = fit.observations.typical[:, None], []
+    for member in fit.ensemble(64):
+        noise: Any = member.model.noise
+        process = np.multiply(noise.sd, np.sqrt(1 + np.divide(noise.crossover, typical)))
+        scatters.append(np.hypot(process.min(axis=0), member.count_error))
+    step = float(np.median(np.concatenate(scatters))) / 2
+    return min(max(step, _FINEST * fit.observations.width), _COARSEST)
 
 
 @dataclass(frozen=True)

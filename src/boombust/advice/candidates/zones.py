@@ -102,6 +102,7 @@ KINDS = [
         census_zones,
         "Move a fixed number at counts that came before trouble.",
         citations.ALERT_ZONES,
+        usual=False,
         elaborate=True,
     ),
     Kind(
@@ -109,6 +110,7 @@ KINDS = [
         nearer_side_zones,
         "Move a risky count to the nearest safer one.",
         citations.ALERT_ZONES,
+        usual=False,
         elaborate=True,
     ),
 ]
