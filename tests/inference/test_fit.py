@@ -102,8 +102,8 @@ def test_recorded_actions_are_not_taken_for_growth():
 def test_a_model_whose_long_runs_are_unlike_the_census_is_implausible():
     steady = bb.Family(bb.models.Ricker(1.0), {"K": (2000, 2100)}, "steady")
     fitted = bb.fit(census(ricker()), families=["Ricker", steady]).fitted
-    assert plausibility(fitted["Ricker"], 100, seed=0).mean() > 0.9
-    assert plausibility(fitted["steady"], 100, seed=0).mean() < 0.2
+    assert plausibility(fitted["Ricker"], np.arange(100), seed=0).mean() > 0.9
+    assert plausibility(fitted["steady"], np.arange(100), seed=0).mean() < 0.2
 
 
 def test_threads_do_not_change_the_fit(monkeypatch):

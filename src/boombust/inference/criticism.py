@@ -52,7 +52,7 @@ def model_free_is_better(best: FittedFamily) -> bool:
     # A zero has a chance, not a density; and a row that the family does not score has neither.
     counts = counted.counts[rows[: len(fitted)]]
     kept = counts.all(axis=1) & (fitted != 0)
-    width = np.maximum(_PRECISE * counts[kept], observed.whole_numbers)
+    width = np.maximum(_PRECISE * counts[kept], observed.resolution)
     gains = np.minimum(free[: len(fitted)][kept], -np.log(width).sum(axis=1)) - fitted[kept]
     if len(gains) < ROWS_FOR_VERDICT:
         return False

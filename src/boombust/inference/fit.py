@@ -371,12 +371,13 @@ def fit_checked(
     reached("fit", 0, len(chosen))
     fitted = share(sample, chosen, report=partial(reached, "fit", total=len(chosen)))
     reached("weigh")
+    race(fitted)
     if families is None:
         order = sorted(fitted, key=lambda each: -each.log_evidence - math.log(each.family.weight))
         ranked = [each.family for each in order]
         weathered = 0 if observed.known.constant_environment else 2
         fitted += share(sample, variants(ranked, weathered, bent=1))
-    race(fitted)
+        race(fitted)
     _check_possible(fitted, asked)
     best = max(fitted, key=lambda each: each.log_evidence)
     misfit = model_free_is_better(best)

@@ -85,12 +85,13 @@ class FittedFamily:
             values.setdefault("detection", _UNSEEN_DETECTION[draws])
         return self._filter(series, values)
 
-    def reweigh(self, weights: Floats, seed: int) -> None:
-        """Resample the draws of each pass by these `weights`, one for each of DRAWS."""
+    def reweigh(self, draws: Ints, weights: Floats, seed: int) -> None:
+        """Resample each round from these `draws`, of which the first half are of the first."""
         marks = (stream(seed, "resampling").permutation(PARTICLES) + 0.5) / PARTICLES
-        halves = weights.reshape(2, PARTICLES)
-        first, second = (np.searchsorted(np.cumsum(half) / half.sum(), marks) for half in halves)
-        self._kept = np.concatenate([first, PARTICLES + second])
+        kept = []
+        for half, own in zip(np.split(draws, 2), np.split(weights, 2), strict=True):
+            kept.append(half[np.searchsorted(np.cumsum(own) / own.sum(), marks)])
+        self._kept = np.concatenate(kept)
 
     def scores(self, bins: Ints) -> Floats:
         """[bin, particle]: the log density of the census's counts, with a bin for each row."""

@@ -116,9 +116,15 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @inlined_raw
-def _to_z(size: float, crossover: float) -> float:
-    share = size / crossover
-    return 2.0 * log(math.sqrt(share) + math.sqrt(share + 1.0))
+def _take_logs(values: Floats) -> None:
+    """In a loop of its own, since the processor overlaps the turns of a short loop better."""
+    for i in range(values.size):
+        values[i] = log(values[i])
+
+
+@inlined_raw
+def _exp_z(size: float, crossover: float) -> float:
+    return 1.0 + 2.0 * (size + math.sqrt(size * (size + crossover))) / crossover
 
 
 @inlined_raw
@@ -146,7 +152,7 @@ def _begin(counts: Floats, shape: Structure, lanes: Lanes, work: Work) -> None:
             size = shape.typical[c] if missing else counts[c]
             for i in range(mean.shape[1]):
                 work.state[c, i], work.slope[0, c, i], work.slope[2, c, i] = size, 0.0, 0.0
-                mean[j, i] = _to_z(size, noise[CROSSOVER, c, i])
+                mean[j, i] = log(_exp_z(size, noise[CROSSOVER, c, i]))
                 covariance[j, j, i] = _square(shape.spread[c]) if missing else _UNKNOWN
                 if shape.order:
                     first, second = noise[PERSISTENCE, c, i], noise[SECOND_LAG, c, i]
@@ -203,12 +209,11 @@ def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -
                 work.slope[2, c],
             )
             for i in range(z.size):
-                share = ((0.0 if grown[i] < 0.0 else grown[i]) + arrivals[i] + tiny) / crossover[i]
-                low, high = math.sqrt(share), math.sqrt(share + 1.0)
-                z[i] = 2.0 * log(low + high)
-                inverse = 1.0 / (low * high)
-                to_z[i] = (grown[i] >= 0.0) * inverse / crossover[i]
-                expected[i] = _square(share * inverse)
+                size = (0.0 if grown[i] < 0.0 else grown[i]) + arrivals[i] + tiny
+                slope = 1.0 / math.sqrt(size * (size + crossover[i]))
+                to_z[i], expected[i] = (grown[i] >= 0.0) * slope, _square(size * slope)
+                z[i] = _exp_z(size, crossover[i])
+            _take_logs(z)
         _carry_weather(mean, block, shape, noise)
 
 
@@ -345,20 +350,26 @@ def _weigh(
     size = max(count, shape.limit[c])
     rounding = shape.rounding * count / size**2
     for i in range(z.size):
-        innovation[i] = _to_z(size, crossover[i]) - z[i]
+        innovation[i] = _exp_z(size, crossover[i])
+    _take_logs(innovation)
+    for i in range(z.size):
+        innovation[i] -= z[i]
         variance[i] = prior[i] + rounding / (size + crossover[i]) + _square(error[i]) * expected[i]
         shock[i] = _square(LEAST_SHOCK * sd[i]) + _square(shock_size[i]) * expected[i]
     if count > 0.0:
         for i in range(z.size):
-            narrow, wide = 1.0 / variance[i], 1.0 / (variance[i] + shock[i])
-            square, rare = 0.5 * _square(innovation[i]), 2.0 * chance[i]
-            odds = rare + (1.0 - rare) * math.sqrt(narrow / wide) * exp(square * (wide - narrow))
+            both = variance[i] * (variance[i] + shock[i])
+            density[i] = exp(-0.5 * _square(innovation[i]) * shock[i] / both)
+        for i in range(z.size):
+            wide, rare = variance[i] + shock[i], 2.0 * chance[i]
+            odds = rare + (1.0 - rare) * math.sqrt(wide / variance[i]) * density[i]
             surprise[i] = rare / odds
-            inverse = 1.0 / (count + crossover[i])
-            jacobian = inverse / (2.0 * math.pi * count)
-            density[i] = 0.5 * log(odds * odds * wide * jacobian) - square * wide
+            density[i] = odds * odds / (2.0 * math.pi * count * (count + crossover[i]) * wide)
+        _take_logs(density)
+        for i in range(z.size):
+            density[i] = 0.5 * (density[i] - _square(innovation[i]) / (variance[i] + shock[i]))
             # The density may not depend on the count's own error, but the update is better for it.
-            variance[i] += _square(error[i]) * (count * inverse - expected[i])
+            variance[i] += _square(error[i]) * (count / (count + crossover[i]) - expected[i])
         return
     for i in range(z.size):
         wide = _below(innovation[i], variance[i] + shock[i])[0]

@@ -22,6 +22,7 @@ from boombust.kernels import rule_kernel
 from boombust.models import Model
 from boombust.models.composite.site import YEAR, InGivenYears
 from boombust.rules import Rule
+from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats, Ints
 
 _LONGEST = 450  # counts; more would only find differences too small to matter
@@ -76,7 +77,8 @@ def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Repla
             tuple(actions), detection=detection or 1.0, release_survival=settling or 1.0
         )
     sizes = rerun(member, rule, visited, actions, seed, recorded=(0,))[0, :, -steps:]
-    sizes *= np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
+    with giving_way():
+        sizes *= np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
     if observed.collapsed.any():
         # A real run was not counted on after its collapse, so neither is a simulated one.
         ended = np.maximum.accumulate(sizes.sum(axis=2) < observed.filled.sum(axis=1).min(), axis=1)
@@ -166,7 +168,7 @@ def _longest_stretches(observed: Observations) -> tuple[Ints, np.ndarray]:
     return firsts[chosen] + np.minimum(steps, lengths[chosen] - 1), steps < lengths[chosen]
 
 
-def plausibility(fitted: FittedFamily, draws: int, seed: int) -> Floats:
+def plausibility(fitted: FittedFamily, draws: Ints, seed: int) -> Floats:
     """How near each draw's censuses, taken together, come to the real mean and spread.
 
     A model can predict each next count well and still run away, or die out, when fed its own
@@ -175,14 +177,19 @@ def plausibility(fitted: FittedFamily, draws: int, seed: int) -> Floats:
     """
     observed = fitted.specification.observed
     laps = 2 if observed.history.max() >= _TYPICAL and not observed.collapsed.any() else 1
-    rows, counts = replay(fitted, np.arange(draws).repeat(_CENSUSES), seed, laps)
-    counts = np.concatenate([observed.counts[None, rows].repeat(_CENSUSES, axis=0), counts])
-    gaps = np.isnan(counts[0])
-    counts[:, gaps] = np.broadcast_to(observed.typical, gaps.shape)[gaps]
+    rows, counts = replay(fitted, draws.repeat(_CENSUSES), seed, laps)
     # Among many patches, one is always a little off.
     columns = 1 if observed.linked else len(observed.names)
-    counts = (counts / observed.typical).reshape(1 + draws, -1, columns)
-    logs = np.log(np.stack([counts.mean(axis=1), counts.std(axis=1)]) + 1e-9)
-    worst = np.abs(logs[:, 1:] - logs[:, :1]).max(axis=(0, 2))
+
+    def log_moments(censuses: Floats, groups: int) -> Floats:
+        """[(mean, spread), group, column]. A gap counts as typical."""
+        relative = censuses / observed.typical
+        relative[..., np.isnan(observed.counts[rows])] = 1.0
+        relative = relative.reshape(groups, -1, columns)
+        return np.log(np.stack([relative.mean(axis=1), relative.std(axis=1)]) + 1e-9)
+
+    with giving_way():
+        apart = log_moments(counts, len(draws)) - log_moments(observed.counts[rows], 1)
+    worst = np.abs(apart).max(axis=(0, 2))
     near = np.nan_to_num(1 / (1 + (worst / np.log(_FACTOR)) ** 4))
     return np.asarray(near + _BENEFIT_OF_DOUBT)

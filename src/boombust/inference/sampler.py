@@ -3,8 +3,9 @@
 The work is done a step at a time, so that it can stop as soon as the answer is good enough.
 
 1. Importance sampling from a Student t that is close to a first guess.
-2. Sequential Monte Carlo from a much wider t, q, in case the guess has missed a ridge or a second
-   peak. The particles pass through  q^(1 - power) x posterior^power  as the power rises to 1.
+2. Sequential Monte Carlo from that t, q: the particles pass through
+   q^(1 - power) x posterior^power  as the power rises to 1. A thorough run starts from a much wider
+   q, in case the guess has missed a ridge or a second peak.
 3. Rounds of Metropolis-Hastings, around a t that is fitted to the round before. The evidence is the
    bridge estimate between the particles and that t (Meng & Wong 1996). It is too low while they are
    still climbing or spreading, so rounds are averaged only once it has stopped rising.
@@ -37,7 +38,8 @@ FARTHEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
 _INCREMENTS = np.geomspace(1e-9, 1.0, 60)
 _FREEDOM = 10.0
 _WIDER = 1.3  # proposals no wider than the particles could not spread them again
-_WIDEST = 4.0  # of q, beside the guess
+_WIDE, _WIDEST = 1.7, 4.0  # q, beside the guess: in a quick run, and in a thorough one
+_EFFECTIVE = 130  # the particles that a rise of the power keeps effective
 _STEADY = 0.25  # a smaller rise in the log evidence is taken for chance
 
 LogLikelihood = Callable[[Floats], Floats]  # [parameter, particle] to [particle]
@@ -109,10 +111,14 @@ class Posterior:
     ) -> None:
         self._log_likelihood, self._guess, self._random = log_likelihood, guess, random
         self.log_evidence, self.error = guess.log_evidence, _ROUGH + guess.shortfall / 2
-        self._start = StudentT(guess.centre, guess.covariance)
-        self.particles = self._start.draw(PARTICLES, random)
+        self._start = StudentT(guess.centre, guess.covariance, _WIDE)
+        self.particles = self._start.draw(2 * PARTICLES, random)
         self.power, self.steps, self._share = 0.0, 0, 0.3
         self._steady: list[tuple[float, float]] = []  # the log evidence and error of each round
+
+    @property
+    def sampled(self) -> bool:
+        return self.steps > 1
 
     @property
     def settled(self) -> bool:
@@ -124,17 +130,17 @@ class Posterior:
 
     @property
     def converged(self) -> bool:
-        return self.power == 1 and self.settled and self.error <= LARGEST_ERROR
+        return self.power == 1 and self.error <= LARGEST_ERROR
 
-    def refine(self) -> None:
+    @np.errstate(all="ignore")  # a draw that overflows is merely impossible
+    def refine(self, thorough: bool = True) -> None:
         """Take the next step."""
-        with np.errstate(all="ignore"):  # a draw that overflows is merely impossible
-            if self.steps == 0:
-                self._weigh_guess()
-            else:
-                if self.steps == 1:
-                    self._temper()
-                self._take_round()
+        if self.steps == 0:
+            self._weigh_guess()
+        else:
+            if self.steps == 1:
+                self._temper(thorough)
+            self._take_round()
         self.steps += 1
 
     def settle(self) -> None:
@@ -142,13 +148,14 @@ class Posterior:
             self.refine()
 
     def draws(self) -> Floats:
-        """Two settled samples, of which the second owes little to the first.
+        """The particles before and after the last round, which owe little to each other.
 
-        A copy does any moving that is left, so every caller, on any thread, gets the same.
+        If there was none, a copy settles, so that every caller, on any thread, gets the same.
         """
         twin = copy(self)
-        twin._random = deepcopy(self._random)
-        twin.settle()
+        if not self.sampled:
+            twin._random = deepcopy(self._random)
+            twin.settle()
         return np.hstack([twin._earlier, twin.particles])
 
     def _evaluate(self, particles: Floats) -> Floats:
@@ -162,20 +169,22 @@ class Posterior:
         return heights - self._start.log_density(self._start.whiten(particles))
 
     def _weigh_guess(self) -> None:
-        gaps = self._gaps(self.particles, self._evaluate(self.particles))
+        self._heights = self._evaluate(self.particles)
+        gaps = self._gaps(self.particles, self._heights)
         weights = np.exp(gaps - gaps.max())
         self.log_evidence = float(gaps.max() + np.log(weights.mean()))
         # Uneven weights understate their own error.
         self.error = min(4 / math.sqrt(_effective(weights)), _ROUGH) + self._guess.shortfall / 2
 
-    def _temper(self) -> None:
-        self._start = StudentT(self._guess.centre, self._guess.covariance, _WIDEST)
-        self.particles = self._start.draw(2 * PARTICLES, self._random)
-        self._heights = self._evaluate(self.particles)
+    def _temper(self, thorough: bool) -> None:
+        if thorough:
+            self._start = StudentT(self._guess.centre, self._guess.covariance, _WIDEST)
+            self.particles = self._start.draw(2 * PARTICLES, self._random)
+            self._heights = self._evaluate(self.particles)
         for _ in range(MOST_RISES):
             self._raise_power()
             self._seen = self.particles, self._heights
-            self._move(distance=0.5, most_sweeps=3)
+            self._move(distance=0.03 * len(self.particles), most_sweeps=3)
             if self.power == 1:
                 return
 
@@ -188,7 +197,7 @@ class Posterior:
             return np.exp(np.maximum(increment * gaps, -300))
 
         def too_uneven(increment: float) -> bool:
-            return _effective(weights(increment)) < PARTICLES / 2
+            return _effective(weights(increment)) < _EFFECTIVE
 
         choice = max(bisect(increments, False, key=too_uneven) - 1, 0)
         self.power = 1.0 if choice == len(increments) - 1 else self.power + increments[choice]
@@ -203,7 +212,7 @@ class Posterior:
         self._earlier = self.particles
         evidence, error = _bridge(*self._move(distance=1.5, most_sweeps=6))
         rise = evidence - self.log_evidence
-        level = np.median(self._heights) - height < 0.1 * math.sqrt(parameters)  # its error
+        level = np.median(self._heights) - height < 0.15 * math.sqrt(parameters)  # its error
         if not self.settled and (rise > _STEADY or not level):
             self._steady = []
         self._steady = [*self._steady, (evidence, error)]
@@ -211,7 +220,7 @@ class Posterior:
         self.log_evidence = float(evidences.mean())
         self.error = float(np.linalg.norm(errors) / len(errors))
         if not self.settled:
-            self.error = max(self.error, min(rise, _ROUGH))
+            self.error = max(self.error, _STEADY, min(rise, _ROUGH))
 
     def _move(self, distance: float, most_sweeps: int) -> tuple[Floats, Floats]:
         """Step and leap in turn, until the particles have gone `distance` times their variance.

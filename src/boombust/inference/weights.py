@@ -9,10 +9,8 @@ of the families that are not nulls is then shared out again by their `plausibili
 The families race: each is sampled only for as long as the doubt about its weight could matter.
 """
 
-from functools import partial
-
 import numpy as np
-from scipy.special import expit, logsumexp
+from scipy.special import expit, logsumexp, softmax
 
 from boombust.engine.resources import thread_count
 from boombust.inference.family import Family
@@ -24,16 +22,20 @@ from boombust.values.arrays import Floats
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_TOLERANCE = 0.025  # of a weight, from two standard errors below to two above
+_MAJOR = 0.08  # a family that may have more of the weight is sampled and judged thoroughly
+_TOLERANCE = 0.035  # of a weight, from two standard errors below to two above
 
 
 def race(fitted: list[FittedFamily]) -> None:
     """Refine each posterior until its family's share among these is known well enough."""
     while True:
         # A family is judged against the rest as they now stand, so that the order is of no account.
-        scores = _scores(fitted)
-        rests = [np.logaddexp.reduce(np.delete(scores, place)) for place in range(len(fitted))]
-        entries = [_Entry(fitted[i], scores[i] - rests[i]) for i in np.argsort(-scores)]
+        scores, rival = _scores(fitted), np.array([each.family.rival for each in fitted])
+        entries = []
+        for i in np.argsort(-scores):
+            odds = scores[i] - np.logaddexp.reduce(np.delete(scores, i))
+            side = softmax(scores)[rival == rival[i]].sum()
+            entries.append(_Entry(fitted[i], odds, side))
         running = [entry for entry in entries if entry.in_doubt]
         if not running:
             return
@@ -41,21 +43,28 @@ def race(fitted: list[FittedFamily]) -> None:
 
 
 class _Entry:
-    def __init__(self, fitted: FittedFamily, log_odds: float) -> None:
+    """One family in the race. `side` is the weight of all on its side, rival or not."""
+
+    def __init__(self, fitted: FittedFamily, log_odds: float, side: float) -> None:
         self._posterior, self._tempering = fitted.posterior, fitted.specification.observed.tempering
         self._handicap = self._tempering * fitted.log_evidence - log_odds
+        # Advice also looks at each side alone, so the leaders of a small one count for more.
+        self._scale = max(side, NEGLIGIBLE) ** -0.5
+
+    def _stakes(self) -> Floats:
+        """The least and the most weight that it is likely to have, scaled."""
+        ends = self._posterior.log_evidence + self._posterior.error * np.array([-2, 2])
+        return np.asarray(self._scale * expit(self._tempering * ends - self._handicap))
 
     @property
     def in_doubt(self) -> bool:
-        posterior = self._posterior
-        ends = posterior.log_evidence + posterior.error * np.array([-2, 2])
-        low, high = expit(self._tempering * ends - self._handicap)
-        unsure = high - low > _TOLERANCE or (high > NEGLIGIBLE and not posterior.settled)
-        return unsure and not posterior.exhausted
+        posterior, (low, high) = self._posterior, self._stakes()
+        ready = posterior.settled if high > _MAJOR else posterior.sampled or high < NEGLIGIBLE
+        return not posterior.exhausted and (high - low > _TOLERANCE or not ready)
 
     def run(self) -> None:
         while self.in_doubt:
-            self._posterior.refine()
+            self._posterior.refine(thorough=self._stakes()[1] > _MAJOR)
 
 
 def _scores(fitted: list[FittedFamily]) -> Floats:
@@ -91,12 +100,16 @@ def weigh(
     weights /= weights.sum()
     # The nulls keep their weight, lest a rule gain from their being less lifelike.
     leading = [i for i, f in enumerate(fitted) if not f.family.is_null and weights[i] > NEGLIGIBLE]
-    shares = weights[leading]
-    judge = partial(plausibility, draws=DRAWS, seed=seed)
-    judged = side_by_side(judge, [fitted[i] for i in leading], thread_count())
-    for place, (i, lifelike) in enumerate(zip(leading, judged, strict=True)):
-        fitted[i].reweigh(lifelike, seed)
-        shares[place] *= lifelike.mean()
+
+    def judge(place: int) -> float:
+        """Resample a family's draws by their plausibility, and return its mean."""
+        draws = np.arange(0, DRAWS, 1 if weights[place] > _MAJOR else 2)
+        lifelike = plausibility(fitted[place], draws, seed)
+        fitted[place].reweigh(draws, lifelike, seed)
+        return float(lifelike.mean())
+
+    leading.sort(key=lambda place: -weights[place])  # the longest work first
+    shares = weights[leading] * side_by_side(judge, leading, thread_count())
     if leading:
         weights[leading] = weights[leading].sum() * shares / shares.sum()
     return {fitted[i].name: float(weights[i]) for i in np.lexsort((-scores, -weights))}
