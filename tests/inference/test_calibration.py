@@ -38,8 +38,8 @@ def predictor(specification, series):
     return predict
 
 
-def sample(predict, parameters, rng):
-    peaks = climb(predict, np.full(parameters, True), rng)
+def sample(predict, priors, rng):
+    peaks = climb(predict, priors, rng)
     posterior = Posterior(lambda z: predict(z)[0], peaks.guess(), rng)
     posterior.settle()
     return posterior
@@ -48,8 +48,9 @@ def sample(predict, parameters, rng):
 @pytest.mark.parametrize(("name", "sd"), [("Ricker", 0.05), ("Ricker", 0.4), ("Gompertz", 0.2)])
 def test_the_evidence_matches_quadrature(name, sd):
     observed = Observations.of(census(ricker(25, sd=sd)))
-    predict = predictor(specify(name, observed), series_of(observed))
-    posterior = sample(predict, 3, np.random.default_rng(0))  # the curve's two, and the noise
+    specification = specify(name, observed)
+    predict = predictor(specification, series_of(observed))
+    posterior = sample(predict, [*specification.priors.values()][:3], np.random.default_rng(0))
     centres, spreads = posterior.particles.mean(axis=1), posterior.particles.std(axis=1)
     axes = [np.linspace(c - 6 * s, c + 6 * s, 41) for c, s in zip(centres, spreads, strict=True)]
     grid = np.array(np.meshgrid(*axes)).reshape(3, -1)
@@ -75,7 +76,7 @@ def ranks(name, runs):
         if counts.min() < 1 or counts.max() > 2e4:
             continue
         series = series_of(REFERENCE)._replace(counts=counts[:, None].copy())
-        posterior = sample(predictor(specification, series), len(truth), rng)
+        posterior = sample(predictor(specification, series), [*specification.priors.values()], rng)
         found.append((posterior.particles < truth).mean(axis=1))
     return dict(zip(specification.priors, np.transpose(found), strict=True))
 

@@ -35,7 +35,7 @@ def test_draws_that_overflow_are_impossible_not_contagious():
 
 
 def test_a_run_that_is_cut_short_says_so(monkeypatch):
-    monkeypatch.setattr(sampler, "MOST_RISES", 5)
+    monkeypatch.setattr(sampler, "MOST_RISES", 1)
     monkeypatch.setattr(sampler, "MOST_ROUNDS", 2)
     posterior = settled(lambda z: -1e8 * (z**2).sum(axis=0), 3)
     assert posterior.power < 1

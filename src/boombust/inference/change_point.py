@@ -79,17 +79,20 @@ def _evidence_apart(fit: Fit, since: Bools) -> float:
     joint = max(fit.fitted.values(), key=lambda fitted: fitted.log_evidence)
     ranked = list(fit.families.values())
     families = [f for rank, f in enumerate(ranked) if rank < 2 or f in curves.SIMPLE]
+    parts = [_with_history(fit.observations, rows, joint.lead) for rows in (since, ~since)]
+    if any(np.isnan(part.counts).all(axis=0).any() for part in parts):
+        return -np.inf
+    options = fit.drivers.terms, joint.lead, fit.seed
+    fields = [[FittedFamily(family, part, *options) for family in families] for part in parts]
 
-    def best(rows: Bools) -> float:
-        part = _with_history(fit.observations, rows, joint.lead)
-        if np.isnan(part.counts).all(axis=0).any():
-            return -np.inf
-        options = part, fit.drivers.terms, joint.lead, fit.seed
-        fitted = [FittedFamily(family, *options) for family in families]
-        race(fitted)
-        return max(each.log_evidence for each in fitted)
+    def gain() -> float:
+        return sum(max(f.log_evidence for f in field) for field in fields) - joint.log_evidence
 
-    return best(since) + best(~since) - joint.log_evidence
+    # The first guesses will do, unless they come within as much again of either threshold.
+    if 0 < gain() < _LEAST_EVIDENCE / fit.observations.tempering + _LEAST_EVIDENCE:
+        for field in fields:
+            race(field)
+    return gain()
 
 
 def _with_history(observed: Observations, rows: Bools, lead: int) -> Observations:

@@ -25,7 +25,7 @@ from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
 from boombust.inference.observations import Observations, checked_observations
 from boombust.inference.outlook import FEWEST_RUNS, MOST_STEPS, RUNS, outlook_counts, outlook_table
 from boombust.inference.replay import rerun
-from boombust.inference.sampler import IMPOSSIBLE, PARTICLES
+from boombust.inference.sampler import IMPOSSIBLE, PARTICLES, Posterior
 from boombust.inference.screening import screen, with_drift
 from boombust.inference.shortening import shortened
 from boombust.inference.weights import NEGLIGIBLE, race, weigh
@@ -371,6 +371,9 @@ def fit_checked(
     reached("fit", 0, len(chosen))
     fitted = share(sample, chosen, report=partial(reached, "fit", total=len(chosen)))
     reached("weigh")
+    # A user's equation may have steps in it, which would defeat the first guess.
+    share(Posterior.settle, [each.posterior for each in fitted if each.name in asked])
+    _check_possible(fitted, asked)
     race(fitted)
     if families is None:
         order = sorted(fitted, key=lambda each: -each.log_evidence - math.log(each.family.weight))
@@ -378,7 +381,6 @@ def fit_checked(
         weathered = 0 if observed.known.constant_environment else 2
         fitted += share(sample, variants(ranked, weathered, bent=1))
         race(fitted)
-    _check_possible(fitted, asked)
     best = max(fitted, key=lambda each: each.log_evidence)
     misfit = model_free_is_better(best)
     weights = weigh(fitted, observed, seed, misfit)

@@ -11,7 +11,6 @@ from boombust.inference.kalman import Series
 from boombust.inference.laplace import climb
 from boombust.inference.likelihood import Filter, Filtered, series_of
 from boombust.inference.observations import Observations
-from boombust.inference.priors import Spread
 from boombust.inference.sampler import PARTICLES, Posterior
 from boombust.inference.specification import DETECTION, RELEASE_SURVIVAL, Specification
 from boombust.inference.streams import stream
@@ -50,9 +49,10 @@ class FittedFamily:
         self._filter = Filter(self.specification)
         self._series = series_of(observed, lead, rival=family.rival)
         self._kept, self._values = np.arange(DRAWS), dict[str, Floats]()
-        free = np.array([not isinstance(p, Spread) for p in self.specification.priors.values()])
+        self.presents: dict[int, tuple[Floats, ...]] = {}  # kept by `present`, for each row
         random = stream(seed, "sampler", family.name)
-        self.posterior = Posterior(self._score, climb(self._predict, free, random).guess(), random)
+        peaks = climb(self._predict, list(self.specification.priors.values()), random)
+        self.posterior = Posterior(self._score, peaks.guess(), random)
 
     @property
     def log_evidence(self) -> float:
@@ -91,7 +91,7 @@ class FittedFamily:
         kept = []
         for half, own in zip(np.split(draws, 2), np.split(weights, 2), strict=True):
             kept.append(half[np.searchsorted(np.cumsum(own) / own.sum(), marks)])
-        self._kept = np.concatenate(kept)
+        self._kept, self.presents = np.concatenate(kept), {}
 
     def scores(self, bins: Ints) -> Floats:
         """[bin, particle]: the log density of the census's counts, with a bin for each row."""

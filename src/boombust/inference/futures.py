@@ -51,17 +51,16 @@ def from_today(
 def as_counted(member: Member, sizes: Floats, random: np.random.Generator) -> Floats:
     """Counts of true `sizes` [draw, step, column], with their error, slips and detection limit."""
     specification = member.fitted.specification
-    observed, noise = (
-        specification.observed,
-        specification.noise(member.fitted.values(member.draws)),
-    )
-    rows = kalman.SD, kalman.CROSSOVER, kalman.SHOCK_CHANCE, kalman.SHOCK_SIZE
-    sd, crossover, chance, shock_size = (noise[row].T[:, None] for row in rows)
+    observed = specification.observed
+    noise = specification.noise(member.fitted.values(member.draws))
     counts = sizes * np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))
-    shock = np.sqrt((LEAST_SHOCK * sd) ** 2 + shock_size**2 * counts / (counts + crossover))
-    z = 2 * np.arcsinh(np.sqrt(counts / crossover)) + shock * random.standard_normal(sizes.shape)
-    slipped = (random.random(sizes.shape) < chance) & (counts > 0)
-    counts = np.where(slipped, crossover * np.sinh(z.clip(0, 300) / 2) ** 2, counts)
+    slipped = (random.random(sizes.shape) < noise[kalman.SHOCK_CHANCE].T[:, None]) & (counts > 0)
+    draw, _, column = slipped.nonzero()
+    sd, crossover, size = noise[[kalman.SD, kalman.CROSSOVER, kalman.SHOCK_SIZE]][:, column, draw]
+    true, normal = counts[slipped], random.standard_normal(sizes.shape)[slipped]
+    shock = np.sqrt((LEAST_SHOCK * sd) ** 2 + size**2 * true / (true + crossover))
+    z = 2 * np.arcsinh(np.sqrt(true / crossover)) + shock * normal
+    counts[slipped] = crossover * np.sinh(z.clip(0, 300) / 2) ** 2
     if observed.whole_numbers:
         return np.rint(counts)
     return np.where(observed.has_zeros & (counts < observed.detection_limit), 0.0, counts)

@@ -10,18 +10,18 @@ where a prime is the gradient, found by nudging each parameter in a lane of its 
 approximation to the log evidence is then the peak's height less half the log of that determinant.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
+from boombust.inference.priors import Prior, Spread
 from boombust.inference.sampler import FARTHEST, IMPOSSIBLE, Guess
-from boombust.values.arrays import Bools, Floats
+from boombust.values.arrays import Floats
 
-_DRAWS, _CLIMBERS, _MOST_STEPS = 128, 4, 40
+_CLIMBERS, _DRAWS, _MOST_STEPS = 6, 20, 40  # each climber starts from the best of its own draws
 _NUDGE, _LONGEST_STEP = 1e-3, 2.0  # in standard deviations of the prior
-_HELD_AT = np.linspace(-1.8, 1.8, _CLIMBERS)[:, None]
 _CLOSE_ENOUGH = 1.0  # in log density
 
 # From [parameter, lane] to the log likelihood [lane], and the errors [..., (d, S, p), lane].
@@ -49,13 +49,9 @@ class Peaks(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def climb(predict: Predict, free: Bools, random: np.random.Generator) -> Peaks:
-    """A parameter that is not `free` is held at a different quantile for each climber.
-
-    That is for the spread of other parameters, whose peak lies far from the bulk of the posterior.
-    """
-    draws, identity = random.standard_normal((len(free), _DRAWS)), np.eye(len(free))
-    best = np.argsort(-predict(draws)[0])[:_CLIMBERS]
+def climb(predict: Predict, priors: Sequence[Prior], random: np.random.Generator) -> Peaks:
+    """A `Spread` is held where it starts, since its peak is far from the posterior's bulk."""
+    free, identity = np.array([not isinstance(p, Spread) for p in priors]), np.eye(len(priors))
     # [parameter, 1, lane]: the first lane is not nudged.
     nudges = _NUDGE * (free[:, None] * np.eye(len(free), len(free) + 1, 1))[:, None]
 
@@ -66,12 +62,13 @@ def climb(predict: Predict, free: Bools, random: np.random.Generator) -> Peaks:
         gradient = (scores[:, 1:] - scores[:, :1]) / _NUDGE - place * free
         information = identity + _information(errors.reshape(-1, 3, *scores.shape))
         evidence = height - 0.5 * np.linalg.slogdet(information)[1]
-        if not (usable := np.abs(evidence + gradient.sum(axis=1)) < -IMPOSSIBLE).all():
+        size = np.abs(evidence + gradient.sum(axis=1)) + information.max(axis=(1, 2))
+        if not (usable := size < -IMPOSSIBLE).all():
             height[~usable] = evidence[~usable] = IMPOSSIBLE
             gradient[~usable], information[~usable] = 0.0, identity
         return Peaks(place, height, gradient, information, evidence)
 
-    peaks, damping = survey(np.where(free, draws.T[best], _HELD_AT)), np.full(_CLIMBERS, 2.0)
+    peaks, damping = survey(_starts(predict, priors, random)), np.full(_CLIMBERS, 2.0)
     for _ in range(_MOST_STEPS):
         damped = peaks.information + damping[:, None, None] * identity
         step = np.linalg.solve(damped, peaks.gradient[..., None])[..., 0]
@@ -85,6 +82,15 @@ def climb(predict: Predict, free: Bools, random: np.random.Generator) -> Peaks:
             kept[higher] = new[higher]
         damping = np.where(higher, damping / 3, 8 * damping + 10)
     return peaks
+
+
+def _starts(predict: Predict, priors: Sequence[Prior], random: np.random.Generator) -> Floats:
+    draws = random.standard_normal((len(priors), _CLIMBERS, _DRAWS))
+    for row, prior in enumerate(priors):
+        if prior.starts:  # rolled, so that neighbours meet in every combination
+            draws[row] = np.resize(np.roll(prior.starts, row), _CLIMBERS)[:, None]
+    scores = np.nan_to_num(predict(draws.reshape(len(priors), -1))[0], nan=IMPOSSIBLE)
+    return draws[:, np.arange(_CLIMBERS), scores.reshape(_CLIMBERS, -1).argmax(axis=1)].T
 
 
 def _information(errors: Floats) -> Floats:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.inference import kalman
-from boombust.inference.fitted_family import Member
+from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
 from boombust.inference.likelihood import series_of
 from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
@@ -43,20 +43,27 @@ def present(member: Member, rows: Ints, random: np.random.Generator) -> Present:
     return Present(*(np.hstack(each)[:, order] for each in zip(*parts, strict=True)))
 
 
+def _estimate(fitted: FittedFamily, last: int) -> tuple[Floats, ...]:
+    """The mean, a root of the covariance, the model's state and the crossover, for all DRAWS."""
+    specification, draws = fitted.specification, np.arange(DRAWS)
+    past = recent(specification.observed, last, _REMEMBERED + 2 * fitted.family.lag)
+    work = fitted.filter(series_of(past, fitted.lead), draws).work
+    variances, axes = np.linalg.eigh(np.nan_to_num(np.moveaxis(work.covariance, -1, 1)), UPLO="L")
+    root = np.moveaxis(axes * np.sqrt(variances.clip(0))[:, :, None], 1, -1)
+    crossover = specification.noise(fitted.values(draws))[kalman.CROSSOVER]
+    return np.nan_to_num(work.mean), root, np.nan_to_num(work.state), crossover
+
+
 def _at(member: Member, last: int, random: np.random.Generator) -> Present:
     fitted, specification = member.fitted, member.fitted.specification
     observed, followed = specification.observed, specification.followed
-    past = recent(observed, last, _REMEMBERED + 2 * fitted.family.lag)
-    work = fitted.filter(series_of(past, fitted.lead), member.draws).work
-    crossover = specification.noise(fitted.values(member.draws))[kalman.CROSSOVER]
-
-    lower = np.nan_to_num(np.moveaxis(work.covariance, -1, 1))
-    variances, axes = np.linalg.eigh(lower, UPLO="L")
-    steps = np.sqrt(variances.clip(0)) * random.standard_normal(variances.shape)
-    drawn = np.nan_to_num(work.mean) + np.einsum("blij,blj->bil", axes, steps)
+    if last not in fitted.presents:
+        fitted.presents[last] = _estimate(fitted, last)
+    mean, root, state, crossover = (each.take(member.draws, -1) for each in fitted.presents[last])
+    drawn = mean + np.einsum("bijl,bjl->bil", root, random.standard_normal(mean.shape))
 
     columns, own = len(observed.names), followed.shape[1]
-    state, memory = np.nan_to_num(work.state), np.zeros((2, columns, len(member.draws)))
+    memory = np.zeros((2, columns, len(member.draws)))
     state[followed] = drawn[:, :own]
     state[:columns] = crossover * np.sinh(state[:columns].clip(0, 300) / 2) ** 2
     state[:columns] = np.where(observed.counts[last, :, None] == 0, 0.0, state[:columns])

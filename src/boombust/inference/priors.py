@@ -10,9 +10,9 @@ With m and s the mean and spread that put the ends at z = -1.645 and z = 1.645:
 
 import math
 from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import logit, ndtr
@@ -28,6 +28,9 @@ class Prior:
 
     low: float
     high: float
+
+    # The values of z that a search for the peak must start from, where chance would not do.
+    starts: ClassVar[tuple[float, ...]] = ()
 
     def __call__(self, z: Floats) -> Floats:
         mean, spread = self._line
@@ -65,6 +68,8 @@ class Positive(Prior):
 
 class Spread(Positive):
     """The spread of other parameters, which it multiplies."""
+
+    starts = -1.8, -0.6, 0.6, 1.8
 
 
 @dataclass(frozen=True)
@@ -105,6 +110,8 @@ class UsuallyWhole(Prior):
 
     chance: float = 0.7
 
+    starts = 0.0, 0.0, -1.2, -1.2  # on the flat part, and on the slope
+
     def __call__(self, z: Floats) -> Floats:
         slope = (self.high - self.low) / (0.95 - self.chance)
         return np.asarray(np.minimum(self.low + slope * (ndtr(z) - 0.05), self.high))
@@ -115,6 +122,8 @@ class Sometimes(Prior):
     """Zero, but with this `chance` log-uniform from `low`, too small to matter, to `high`."""
 
     chance: float = 0.4
+
+    starts = 0.0, 0.0, 1.5, 1.5  # on the flat part, and on the slope
 
     def __call__(self, z: Floats) -> Floats:
         share = 1 - ndtr(-z) / self.chance
@@ -129,8 +138,8 @@ class Joint:
         self._kinds = []
         for kind in dict.fromkeys(map(type, each)):
             rows = np.flatnonzero([type(prior) is kind for prior in each])
-            fields = np.array([astuple(each[row]) for row in rows], dtype=float).T[..., None]
-            self._kinds.append((rows, kind(*fields)))
+            columns = [[[getattr(each[row], field.name)] for row in rows] for field in fields(kind)]
+            self._kinds.append((rows, kind(*np.array(columns, dtype=float))))
 
     def __call__(self, z: Floats) -> dict[str, Floats]:
         """From standard normals [parameter, lane]."""

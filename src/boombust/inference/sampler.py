@@ -32,11 +32,11 @@ from boombust.values.arrays import Floats
 PARTICLES = 260  # with a power of two, the filter's rows would compete for the same cache lines
 MOST_RISES, MOST_ROUNDS = 150, 30
 LARGEST_ERROR = 0.5  # of the log evidence, in a run that has converged
-IMPOSSIBLE = -1e12
-_ROUGH = 3.0  # the error of a log evidence that is only a guess
+IMPOSSIBLE = -1e12  # a log density
 FARTHEST = 7.0  # standard deviations of the prior; beyond, parameters overflow
+_ROUGH = 3.0  # the error of a log evidence that is only a guess
 _INCREMENTS = np.geomspace(1e-9, 1.0, 60)
-_FREEDOM = 10.0
+_FREEDOM = 10.0  # n
 _WIDER = 1.3  # proposals no wider than the particles could not spread them again
 _WIDE, _WIDEST = 1.7, 4.0  # q, beside the guess: in a quick run, and in a thorough one
 _EFFECTIVE = 130  # the particles that a rise of the power keeps effective
@@ -85,9 +85,6 @@ class StudentT:
         stretch = np.sqrt(_FREEDOM / random.chisquare(_FREEDOM, size))
         return stretch * random.standard_normal((len(self._centre), size))
 
-    def draw(self, size: int, random: np.random.Generator) -> Floats:
-        return self.colour(self.draw_white(size, random))
-
     def colour(self, white: Floats) -> Floats:
         return self._centre + self._root @ white
 
@@ -111,8 +108,7 @@ class Posterior:
     ) -> None:
         self._log_likelihood, self._guess, self._random = log_likelihood, guess, random
         self.log_evidence, self.error = guess.log_evidence, _ROUGH + guess.shortfall / 2
-        self._start = StudentT(guess.centre, guess.covariance, _WIDE)
-        self.particles = self._start.draw(2 * PARTICLES, random)
+        self._start_from_guess(_WIDE)
         self.power, self.steps, self._share = 0.0, 0, 0.3
         self._steady: list[tuple[float, float]] = []  # the log evidence and error of each round
 
@@ -158,6 +154,10 @@ class Posterior:
             twin.settle()
         return np.hstack([twin._earlier, twin.particles])
 
+    def _start_from_guess(self, wider: float) -> None:
+        self._start = StudentT(self._guess.centre, self._guess.covariance, wider)
+        self.particles = self._start.colour(self._start.draw_white(2 * PARTICLES, self._random))
+
     def _evaluate(self, particles: Floats) -> Floats:
         """The log of the prior's density times the likelihood."""
         scores = self._log_likelihood(particles.clip(-FARTHEST, FARTHEST))
@@ -178,8 +178,7 @@ class Posterior:
 
     def _temper(self, thorough: bool) -> None:
         if thorough:
-            self._start = StudentT(self._guess.centre, self._guess.covariance, _WIDEST)
-            self.particles = self._start.draw(2 * PARTICLES, self._random)
+            self._start_from_guess(_WIDEST)
             self._heights = self._evaluate(self.particles)
         for _ in range(MOST_RISES):
             self._raise_power()

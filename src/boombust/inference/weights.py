@@ -9,6 +9,9 @@ of the families that are not nulls is then shared out again by their `plausibili
 The families race: each is sampled only for as long as the doubt about its weight could matter.
 """
 
+from functools import partial
+from operator import call
+
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
 
@@ -28,43 +31,30 @@ _TOLERANCE = 0.035  # of a weight, from two standard errors below to two above
 
 def race(fitted: list[FittedFamily]) -> None:
     """Refine each posterior until its family's share among these is known well enough."""
+    rival = np.array([each.family.rival for each in fitted])
     while True:
-        # A family is judged against the rest as they now stand, so that the order is of no account.
-        scores, rival = _scores(fitted), np.array([each.family.rival for each in fitted])
-        entries = []
-        for i in np.argsort(-scores):
-            odds = scores[i] - np.logaddexp.reduce(np.delete(scores, i))
-            side = softmax(scores)[rival == rival[i]].sum()
-            entries.append(_Entry(fitted[i], odds, side))
-        running = [entry for entry in entries if entry.in_doubt]
-        if not running:
+        # Each is judged against the rest as they now stand, so that threads make no difference.
+        scores = _scores(fitted)
+        odds = [s - np.logaddexp.reduce(np.delete(scores, i)) for i, s in enumerate(scores)]
+        sides = np.bincount(rival, softmax(scores))[rival.astype(int)]
+        heats = [partial(_run, fitted[i], odds[i], sides[i]) for i in np.argsort(-scores)]
+        if not any(side_by_side(call, heats, thread_count())):
             return
-        side_by_side(_Entry.run, running, thread_count())
 
 
-class _Entry:
-    """One family in the race. `side` is the weight of all on its side, rival or not."""
-
-    def __init__(self, fitted: FittedFamily, log_odds: float, side: float) -> None:
-        self._posterior, self._tempering = fitted.posterior, fitted.specification.observed.tempering
-        self._handicap = self._tempering * fitted.log_evidence - log_odds
+def _run(fitted: FittedFamily, log_odds: float, side: float) -> int:
+    """Returns the steps taken. `side` is the weight of all on its side, rival or not."""
+    posterior, tempering = fitted.posterior, fitted.specification.observed.tempering
+    first_steps, first_evidence = posterior.steps, posterior.log_evidence
+    while not posterior.exhausted:
+        rises = posterior.log_evidence - first_evidence + posterior.error * np.array([-2, 2])
         # Advice also looks at each side alone, so the leaders of a small one count for more.
-        self._scale = max(side, NEGLIGIBLE) ** -0.5
-
-    def _stakes(self) -> Floats:
-        """The least and the most weight that it is likely to have, scaled."""
-        ends = self._posterior.log_evidence + self._posterior.error * np.array([-2, 2])
-        return np.asarray(self._scale * expit(self._tempering * ends - self._handicap))
-
-    @property
-    def in_doubt(self) -> bool:
-        posterior, (low, high) = self._posterior, self._stakes()
+        low, high = expit(log_odds + tempering * rises) / np.sqrt(max(side, NEGLIGIBLE))
         ready = posterior.settled if high > _MAJOR else posterior.sampled or high < NEGLIGIBLE
-        return not posterior.exhausted and (high - low > _TOLERANCE or not ready)
-
-    def run(self) -> None:
-        while self.in_doubt:
-            self._posterior.refine(thorough=self._stakes()[1] > _MAJOR)
+        if ready and high - low <= _TOLERANCE:
+            break
+        posterior.refine(thorough=high > _MAJOR)
+    return posterior.steps - first_steps
 
 
 def _scores(fitted: list[FittedFamily]) -> Floats:

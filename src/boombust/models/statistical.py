@@ -11,7 +11,6 @@ from boombust.models.base import Model, Parameter
 from boombust.values.arrays import Floats
 
 CURVE_TERMS = 6
-SURFACE_TERMS = 7
 
 
 @dataclass(frozen=True)
