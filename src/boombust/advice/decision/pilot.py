@@ -48,7 +48,10 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
     pilots = simulate_pilots(fit, members, rules, lengths[-1], seed)
     doubts = rivals_after(fit, pilots, lengths).reshape(len(rules), 2, _RUNS, len(lengths))
     # The share of a doubt p that is removed is Var(p') / (p (1 - p)) = E[p' | rival] - E[p' | not].
-    learnt = np.diff(doubts[..., -1].mean(axis=2))[:, 0]
+    taught = doubts[:, 1, :, -1] - doubts[:, 0, :, -1]
+    learnt = taught.mean(axis=1)
+    # A harder push gets no credit for a standard error of what it seems to add.
+    learnt[1:] -= (taught[1:] - taught[1]).std(axis=1) / _RUNS**0.5
     # Only what counting alone would not teach is to a rule's credit. The horizon ends any doubt.
     rates = (learnt - learnt[0]).clip(0) + lengths[-1] / HORIZON
     regrets = [

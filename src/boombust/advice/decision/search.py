@@ -139,17 +139,24 @@ class Search:
                 kept += self._best(kind, _NEAR) + self._best(kind, _PARENTS, _WIDE_MARGIN)
             own = [each for each in safe if each.kind == kind]
             kept += trade_offs(own, trial)[:1] or self._best(kind, _PARENTS)[:1]
-        return list(dict.fromkeys(map(self._entry, dict.fromkeys(kept))))
+        points = [(each.kind, *self._origins[each]) for each in kept]
+        # Where the loss is flat, so few draws can miss its lowest point by a step or two.
+        for kind in contenders:
+            grid, (at, *others) = self._origins[self._best(kind, np.ones(1))[0]]
+            if not others and grid not in self._unlimited:
+                near = range(max(at - 2, 0), min(at + 3, len(grid.axes[0])))
+                points += [(kind, grid, (each,)) for each in near]
+        return [self._entry(*each) for each in dict.fromkeys(points)]
 
-    def _entry(self, found: Scored) -> Entry:
+    def _entry(self, kind: str, grid: Grid, point: Point) -> Entry:
         """Our limit on its culls stays only if it binds."""
-        (grid, point), aim = self._origins[found], self._trial.aim
+        aim = self._trial.aim
         (rule,), numbers = grid.variants([point]), grid.size or len(grid.axes)
         if not (aim.limits_culls and rule.max_remove):
-            return Entry(found.kind, rule, numbers)
+            return Entry(kind, rule, numbers)
         if deepest_cull(free := replace(rule, max_remove=None), self._trial) <= aim.most_taken:
-            return Entry(found.kind, free, numbers)
-        return Entry(found.kind, rule, numbers + 1)
+            return Entry(kind, free, numbers)
+        return Entry(kind, rule, numbers + 1)
 
 
 def _unlimited(build: Callable[..., Rule], *numbers: float) -> Rule:
