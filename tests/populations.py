@@ -6,9 +6,6 @@ import numpy as np
 import pandas as pd
 
 import boombust as bb
-from boombust.inference.likelihood import Filter, series_of
-from boombust.inference.observations import Observations
-from boombust.inference.specification import Specification
 
 
 def ricker(length=50, *, r=3.0, capacity=500, sd=0.05, seed=0):
@@ -32,21 +29,3 @@ def run_world(step, start, length, seed=0):
     for t in range(length + 23):
         states.append(step(states[-1], t, rng))
     return np.array(states[24:], dtype=float)
-
-
-def score(family, counted, **given):
-    """The log likelihood at these values, with lognormal noise and no shocks unless they say so."""
-    observed = Observations.of(counted)
-    specification = Specification(family, observed, ())
-    values = {"crossover": 1e-12, "shock_chance": 0, "shock_size": 0} | given
-    for stage in counted.columns:
-        values |= {f"{stage}: {name}": values[name] for name in ("noise", "crossover")}
-    if "site spread" in specification.priors:
-        values.setdefault("site spread", 0)
-    if "refuge" in specification.priors:
-        values.setdefault("refuge", 0)
-    values = {name: np.array([value], dtype=float) for name, value in values.items()}
-    parts = (
-        part(values) for part in (specification.growth, specification.noise, specification.effect)
-    )
-    return Filter(specification)(series_of(observed), *parts).scores[0, 0]

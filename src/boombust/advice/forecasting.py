@@ -7,7 +7,7 @@ import numpy as np
 from boombust.aims.base import Aim, Scores
 from boombust.plan.forecast import Forecast
 from boombust.values.arrays import Bools, Floats
-from boombust.values.estimate import Estimate, summarise
+from boombust.values.estimate import Estimate, quantiles, summarise
 
 
 def cuts(rates: Floats, unmanaged: Floats) -> Floats:
@@ -24,8 +24,8 @@ def _shrunk(cut: Floats, unmanaged: Floats, variance: Floats) -> Floats:
     m is the median cut, v a draw's sampling variance, and t the variance between draws beyond v.
     """
     v = variance / np.maximum(unmanaged, 0.1 * unmanaged.mean() + 1e-9) ** 2
-    low, m, high = np.quantile(cut, [0.16, 0.5, 0.84]).tolist()
-    t = max(((high - low) / 2) ** 2 - float(np.median(v)), 0.0)
+    low, m, high = quantiles(cut, 0.16, 0.5, 0.84)
+    t = max(((high - low) / 2) ** 2 - quantiles(v, 0.5)[0], 0.0)
     # A draw that is far from the rest is so by its nature, so none moves by more than its error.
     shift = (m - cut) * (1 - np.sqrt(t / (t + v + 1e-300)))
     return np.asarray(cut + shift.clip(-np.sqrt(v), np.sqrt(v)))
@@ -55,7 +55,7 @@ def forecast_from(scores: Scores, row: int, aim: Aim) -> Forecast:
         removed=mean["removed"],
         cost=mean["cost"],
         action_rate=mean["action_rate"],
-        mean=float(np.median(scores["mean"][row])),
+        mean=quantiles(scores["mean"][row], 0.5)[0],
         extinction_risk=mean["extinction_risk"],
     )
     return aim.figures(forecast, rates)

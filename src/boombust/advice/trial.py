@@ -31,7 +31,7 @@ _BEYOND_THE_RECORD = 1.5
 def ensemble(fit: Fit, size: int, held_out: bool | None = True, repeats: int = 1) -> list[Member]:
     """`Fit.ensemble`, drawn once for all goals."""
     draw = partial(fit.ensemble, size, held_out=held_out, repeats=repeats)
-    return list(fit.remember(("ensemble", size, held_out, repeats), draw))
+    return fit.remember(("ensemble", size, held_out, repeats), draw)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Trial:
         return np.searchsorted(np.cumsum(self.weights), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
 
     def resampled(self, scores: Scores) -> Scores:
-        return {name: values[:, self.sample] for name, values in scores.items()}
+        return {name: values.take(self.sample, axis=1) for name, values in scores.items()}
 
     def score(
         self, rules: Sequence[Rule | Variants], error: ImplementationError | None = None

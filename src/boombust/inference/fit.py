@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,6 +44,8 @@ if TYPE_CHECKING:
     import pandas as pd  # slow to import, and advice does not need it
 
 _MOST_UNCONVERGED = 0.25  # share of the weight
+_LOTS = 8
+Kept = TypeVar("Kept")
 Trait = Callable[[Family], bool]
 
 
@@ -227,6 +229,21 @@ class Fit:
     def _sides(self) -> dict[bool, "Fit"]:
         return {True: self.among(lambda f: f.rival), False: self.among(lambda f: not f.rival)}
 
+    @cached_property
+    def thinned(self) -> "Fit":
+        """With each side's weight shared out in a few equal lots, for work that may be rough.
+
+        Each family costs a simulation about as much time, however few its draws.
+        """
+        weights = dict.fromkeys(self.weights, 0.0)
+        for rival in (False, True):
+            names = [name for name, family in self.families.items() if family.rival == rival]
+            cumulative = np.cumsum([self.weights[name] for name in names])
+            for lot in range(_LOTS if names else 0):
+                chosen = np.searchsorted(cumulative, cumulative[-1] * (lot + 0.5) / _LOTS)
+                weights[names[chosen]] += cumulative[-1] / _LOTS
+        return replace(self, weights=weights, _memo={})
+
     def drifting(self) -> "Fit":
         """The fit with a steady change in the level, if the counts show one."""
         return self._drifting
@@ -286,9 +303,12 @@ class Fit:
         rows = np.flatnonzero(self.drivers.census.owners == self.replicate_of(last))
         return int(rows[-1] - self.observations.rows[last])
 
-    def remember(self, key: Any, compute: Callable[[], Any]) -> Any:
+    def remember(self, key: Any, compute: Callable[[], Kept]) -> Kept:
         """Work that depends on the fit but not on the goal is done once."""
-        return self._memo[key] if key in self._memo else self._memo.setdefault(key, compute())
+        if key not in self._memo:
+            self._memo.setdefault(key, compute())
+        kept: Kept = self._memo[key]
+        return kept
 
     def __repr__(self) -> str:
         shown = [f"  {percent(w):>8}  {name}" for name, w in self.weights.items() if w >= 0.001]
@@ -340,8 +360,7 @@ def fit(
     weight is its prior weight times its tempered evidence. See docs/model.md.
     """
     check_whole("seed", seed)
-    shares = count_error, survival, detection, release_survival
-    known = Knowledge(*shares, closed, constant_environment).checked()
+    known = Knowledge.among(locals()).checked()
     found = fit_checked(census, checked_observations(census, known), families, int(seed))
     for warning in found.warnings:
         warnings.warn(warning, BoombustWarning, stacklevel=2)

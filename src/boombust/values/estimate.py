@@ -16,8 +16,15 @@ class Estimate(msgspec.Struct, frozen=True):
         return f"{self.estimate:.3g} (90%: {self.low:.3g} to {self.high:.3g})"
 
 
+def quantiles(draws: ArrayLike, *shares: float) -> list[float]:
+    """As `np.quantile`, which takes ten times as long on a few hundred draws."""
+    ordered = np.sort(draws, axis=None)
+    places = np.multiply(shares, len(ordered) - 1)
+    return list(np.interp(places, np.arange(len(ordered)), ordered).tolist())
+
+
 def summarise(draws: ArrayLike, estimate: float | None = None) -> Estimate:
     """The central 90% of `draws`, around their median or widened to hold a given `estimate`."""
-    low, median, high = np.quantile(np.asarray(draws, dtype=float), [0.05, 0.5, 0.95]).tolist()
+    low, median, high = quantiles(draws, 0.05, 0.5, 0.95)
     best = median if estimate is None else float(estimate)
     return Estimate(best, min(low, best), max(high, best))

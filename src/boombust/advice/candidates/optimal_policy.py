@@ -15,7 +15,7 @@ from boombust.plan.goal import TOTAL
 from boombust.rules import Line, Policy, Rule
 from boombust.rules.limits import Limit
 
-_PRICES = np.geomspace(0.02, 20, 7)  # of an event, in mean populations moved
+_PRICES = np.geomspace(0.02, 10, 6)  # of an event, in mean populations moved
 
 
 def optimal_policies(space: SearchSpace) -> list[Grid]:

@@ -121,7 +121,7 @@ class SearchSpace:
 
     @cached_property
     def _step(self) -> float:
-        return float(self.fit.remember("grid step", lambda: grid_step(self.fit)))
+        return self.fit.remember("grid step", lambda: grid_step(self.fit))
 
     @property
     def _most(self) -> float:
@@ -188,7 +188,7 @@ class SearchSpace:
     def _explored(self) -> tuple[Floats, Floats, Floats]:
         """Counted sizes before and after random interventions, and the true events."""
         steps = min(300, max(1200 // len(self.observed.names), 100))
-        trial = Trial(self.fit, self.goal, self.seed, draws=256, steps=steps)
+        trial = Trial(self.fit.thinned, self.goal, self.seed, draws=256, steps=steps)
         rule = replace(
             Exploration(1.1 * self._most, **self.options),
             max_move=None,

@@ -126,4 +126,4 @@ def deepest_cull(rule: Rule, trial: Trial) -> float:
         taken = -goal.size(changes.clip(None, 0), observed.names) * rule.detection
         return float(np.max(taken / goal.size(counts, observed.names).clip(1e-300)))
 
-    return float(trial.fit.remember(("deepest cull", goal.watch, rule), deepest))
+    return trial.fit.remember(("deepest cull", goal.watch, rule), deepest)

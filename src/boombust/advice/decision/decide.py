@@ -43,7 +43,7 @@ def decide(fit: Fit, aim: Aim, event_rate: float, seeds: Streams) -> Decision:
     futures = round(np.clip(0.4 / max(event_rate, 1e-9), _MOST_FUTURES / 2, _MOST_FUTURES))
     search = Search(
         search_spaces(fit.side(rival=False), aim, seeds.exploration),
-        Trial(fit, goal, seeds.search, _SEARCH_DRAWS, futures // 4, deciding=True),
+        Trial(fit.thinned, goal, seeds.search, _SEARCH_DRAWS, futures // 4, deciding=True),
     )
     entries = search.run()
     reached("judge")

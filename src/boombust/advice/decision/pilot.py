@@ -9,6 +9,7 @@ from boombust.advice.decision.judging import Finalist
 from boombust.advice.decision.loss import NOTHING, best_at, regret_until_sure
 from boombust.advice.decision.preposterior import rivals_after, simulate_pilots
 from boombust.advice.trial import HORIZON, ensemble
+from boombust.inference.weights import NEGLIGIBLE
 from boombust.system.progress import reached
 from boombust.values.arrays import Floats
 
@@ -41,6 +42,8 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
     if not tries:
         return None
     length = _ROUND * (2 if fit.drivers.period >= 12 else 1)
+    if doubt < NEGLIGIBLE and likely:  # there is nothing to learn about the rivals
+        return Design(likely, length, np.full((2, 1), doubt))
     # One round can miss the part of a cycle in which a rule acts, so two decide.
     lengths, rules = [length, 2 * length], [None, *(each.rule for each in tries)]
     reached("pilot")

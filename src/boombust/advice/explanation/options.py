@@ -34,7 +34,7 @@ def census_only(today: Today) -> Option:
 
 def brief(trial: Trial) -> Trial:
     """Of the long run, and small enough to be recorded."""
-    return replace(trial, draws=_DRAWS, repeats=1, deciding=False)
+    return replace(trial, fit=trial.fit.thinned, draws=_DRAWS, repeats=1, deciding=False)
 
 
 def offer(decision: Decision, chosen: Finalist | None, today: Today) -> tuple[list[Option], int]:

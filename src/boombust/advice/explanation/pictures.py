@@ -141,6 +141,12 @@ def fitted_curve(fit: Fit) -> Band | None:
 def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
     """Where the next count falls in simulated censuses, noise and all."""
     trial = Trial(fit, goal, seed, draws=400, steps=60)
+    key = "next counts", goal.watch, seed, trial.ceiling
+    return fit.remember(key, lambda: _next_counts(trial))
+
+
+def _next_counts(trial: Trial) -> Band:
+    fit, goal = trial.fit, trial.goal
     sizes, columns = trial.record([None])[0].before, fit.census.columns
     counts = goal.size(sizes * trial.miscount(sizes.shape), columns)
     now, following = counts[:, :-1].ravel(), counts[:, 1:].ravel()

@@ -47,7 +47,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
     cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SURELY_RIVALS
     odds = np.array([1 - trial.doubt, trial.doubt])
-    responsive = replace(brief(trial), fit=fit.side(rival=False))
+    responsive = brief(replace(trial, fit=fit.side(rival=False)))
     (option,) = describe([tried], responsive, responsive.record([None, tried.rule]), chaotic)
     return Pilot(
         design=store(tried.rule),

@@ -17,7 +17,7 @@ _RUNS, _AHEAD = 1024, 12
 
 def why(rules: Sequence[Rule], forecasts: Sequence[Forecast], trial: Trial) -> list[Reason]:
     """Empty where a rule acts too seldom to tell."""
-    fit = trial.fit.side(rival=False)
+    fit = trial.fit.side(rival=False).thinned
     steps = _AHEAD + 2 * next(iter(fit.families.values())).lag
     brief = Trial(fit, trial.goal, trial.seed, draws=_RUNS, steps=steps, held_out=True)
     later = [replace(rule, start_step=brief.settling) for rule in rules]
