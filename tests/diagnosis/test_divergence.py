@@ -3,7 +3,7 @@ import pytest
 
 from benchmarks.known_series import DEVELOPMENT, as_census, miscount
 from boombust.diagnosis.divergence import growth_rates
-from boombust.diagnosis.embedding import Embedding, Scale, Series
+from boombust.diagnosis.embedding import Counts, Embedding, Scale
 from boombust.diagnosis.jacobians import Jacobians
 from boombust.diagnosis.smooth_map import SmoothMap
 
@@ -43,7 +43,7 @@ def test_left_out_errors_match_refitting_without_the_point():
 def test_allowing_for_counting_error_brings_slopes_closer_to_the_truth():
     rng = np.random.default_rng(0)
     sizes = DEVELOPMENT[0].sizes(150, rng)
-    series = Series.join(as_census(miscount(sizes, "shifted", rng)).stretches())
+    series = Counts.join(as_census(miscount(sizes, "shifted", rng)).stretches())
     embedding, rows = Embedding(Scale.of(series.before, 1.0), 1, 1), series.rows(1)
     x, y = embedding.pairs(series, rows)
     fit = SmoothMap.fit(x, y[:, 0])
@@ -54,5 +54,5 @@ def test_allowing_for_counting_error_brings_slopes_closer_to_the_truth():
 
 
 def test_a_long_series_is_sampled_from_end_to_end():
-    rows = Series.join(as_census(np.arange(5000)).stretches()).rows(2, 120)
+    rows = Counts.join(as_census(np.arange(5000)).stretches()).rows(2, 120)
     assert (len(set(rows)), rows[0], rows[-1]) == (120, 2, 4999)

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from boombust.diagnosis.cycle import best_repeat, measure_period
 from boombust.diagnosis.divergence import FEWEST_ROWS, measure_divergence
-from boombust.diagnosis.embedding import Series
+from boombust.diagnosis.embedding import Counts
 from boombust.diagnosis.trend import measure_trend
 from boombust.errors import InputError, check_choice, check_whole
 from boombust.presentation.display import as_html, as_text
@@ -171,7 +171,7 @@ def _test_for_chaos(
     if not _varies(census, [column]):
         return replace(found, reason="The counts do not vary, so there is nothing to measure.")
     columns = _state_columns(census, column)
-    series = Series.join(census.stretches(columns))
+    series = Counts.join(census.stretches(columns))
     found = replace(found, columns=tuple(census.columns[n] for n in columns))
     acted = bool((series.before != series.after).any())
     if not acted and (repeat := _exact_repeat(census, columns)):

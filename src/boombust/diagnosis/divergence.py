@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boombust.diagnosis.embedding import Embedding, Scale, Series
+from boombust.diagnosis.embedding import Counts, Embedding, Scale
 from boombust.diagnosis.jacobians import Jacobians
 from boombust.diagnosis.smooth_map import SmoothMap
 from boombust.values.arrays import Floats, Ints
@@ -45,7 +45,7 @@ class Candidate:
     evidence: float
 
 
-def measure_divergence(series: Series, rng: np.random.Generator) -> Divergence:
+def measure_divergence(series: Counts, rng: np.random.Generator) -> Divergence:
     """Estimate the exponent of a series whose columns all vary, with at least FEWEST_ROWS pairs."""
     finalists = _shortlist(_search(series))
     reach = max(finalist.embedding.reach for finalist in finalists)
@@ -66,7 +66,7 @@ def measure_divergence(series: Series, rng: np.random.Generator) -> Divergence:
     return Divergence(lyapunov, best.embedding, _unexplained(best, series, rows))
 
 
-def forecast_densities(series: Series) -> tuple[Ints, Floats]:
+def forecast_densities(series: Counts) -> tuple[Ints, Floats]:
     """Some rows, and the log density of each one's counts, as the best map forecasts them.
 
     Each is forecast from all the others, so the map gains nothing from having been fitted to it.
@@ -110,7 +110,7 @@ def _widen(exponents: Floats, steps: int, rng: np.random.Generator) -> Estimate:
     return summarise(draws + ENDS_UNKNOWN / steps * rng.standard_normal(len(draws)))
 
 
-def _unexplained(candidate: Candidate, series: Series, rows: Ints) -> float:
+def _unexplained(candidate: Candidate, series: Counts, rows: Ints) -> float:
     x, y = candidate.embedding.pairs(series, rows)
     variance = y[:, 0].var()
     if variance < 1e-9:
@@ -131,7 +131,7 @@ def _shortlist(candidates: list[Candidate]) -> list[Candidate]:
     return [ranked[n] for n in sorted({0, 1, powers.index(1.0), powers.index(0.5)})]
 
 
-def _search(series: Series) -> list[Candidate]:
+def _search(series: Counts) -> list[Candidate]:
     """Fit embeddings to the same rows: short ones on each scale, then longer ones on the best."""
     columns, pairs = series.before.shape[1], len(series.rows(1))
 

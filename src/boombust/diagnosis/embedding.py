@@ -12,7 +12,7 @@ from boombust.values.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Series:
+class Counts:
     """The unbroken stretches of a census, end to end."""
 
     before: Floats  # [row, column]
@@ -20,7 +20,7 @@ class Series:
     age: Ints  # how many rows of its own stretch precede each row
 
     @classmethod
-    def join(cls, stretches: list[tuple[Floats, Floats]]) -> "Series":
+    def join(cls, stretches: list[tuple[Floats, Floats]]) -> "Counts":
         before = np.concatenate([counts for counts, _ in stretches])
         changes = np.nan_to_num(np.concatenate([changes for _, changes in stretches]))
         age = np.concatenate([np.arange(len(counts)) for counts, _ in stretches])
@@ -81,7 +81,7 @@ class Embedding:
     def reach(self) -> int:
         return int(self.delays[-1])
 
-    def pairs(self, series: Series, rows: Ints) -> tuple[Floats, Floats]:
+    def pairs(self, series: Counts, rows: Ints) -> tuple[Floats, Floats]:
         """The earlier sizes [row, delay x column] and the counts [row, column] of `rows`."""
         earlier = self.scale(series.after[rows[:, None] - self.delays])
         return earlier.reshape(len(rows), -1), self.scale(series.before[rows])

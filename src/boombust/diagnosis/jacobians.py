@@ -13,7 +13,7 @@ correcting draws from the prior.
 
 import numpy as np
 
-from boombust.diagnosis.embedding import Embedding, Series
+from boombust.diagnosis.embedding import Counts, Embedding
 from boombust.diagnosis.smooth_map import LEAST_NOISE, SmoothMap, invert
 from boombust.values.arrays import Floats, Ints
 
@@ -24,7 +24,7 @@ DAMPING = 0.7  # the share of each round's correction to the sizes that is taken
 class Jacobians:
     """The posterior of the slopes at `rows`. Long vectors hold one column after another."""
 
-    def __init__(self, series: Series, rows: Ints, embedding: Embedding, maps: list[SmoothMap]):
+    def __init__(self, series: Counts, rows: Ints, embedding: Embedding, maps: list[SmoothMap]):
         self.maps = maps
         self.counted, y = embedding.pairs(series, rows)
         self.y = y.T.ravel()

@@ -18,7 +18,7 @@ from boombust.engine.loop import advance
 from boombust.engine.management import decide_in_full
 from boombust.engine.packing import PackedModel, PackedRule, RuleShape, checked_rows, watched_places
 from boombust.engine.rows import example
-from boombust.engine.series import Series
+from boombust.engine.series import Input
 from boombust.engine.weather import Stream, Weather
 from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats, Ints
@@ -197,7 +197,7 @@ class Group:
         streams = [Stream(weather.RULE, kind, *size, member=i) for i, kind in enumerate(kinds)]
         return _Part(span, blocks, members, self._switches(rule, blocks), streams)
 
-    def _series_read(self, rules: list[RuleShape]) -> tuple[Series, ...]:
+    def _series_read(self, rules: list[RuleShape]) -> tuple[Input, ...]:
         read = [fed for *_, fed in self._model.feeds]
         for member in (member for rule in rules for member in rule.members):
             read += [*member.conditions, *(fed for _, fed in member.feeds)]
@@ -255,7 +255,7 @@ class Group:
             "weather": model.weather,
             "counting": Stream(weather.COUNTING, "normal", *size) if miscounts else None,
             "acting": Stream(weather.ACTING, "normal", *size) if misses else None,
-            "luck": Stream(weather.LUCK, "unit", model.patches, 1) if model.extinction else None,
+            "dying": Stream(weather.DYING, "unit", model.patches, 1) if model.extinction else None,
             "skipping": Stream(weather.SKIPPING, "unit", 1, 1) if settings.skipped else None,
         }
 
@@ -294,7 +294,7 @@ class Group:
 
 @lru_cache(maxsize=256)
 def _tables(
-    rule: RuleShape, patches: int, series: tuple[Series, ...]
+    rule: RuleShape, patches: int, series: tuple[Input, ...]
 ) -> tuple[Floats, Ints, Members]:
     """What is the same in every lane: `Blocks.table`, `Blocks.managed`, and part of `Members`."""
     members = rule.members

@@ -88,7 +88,7 @@ class Draws(NamedTuple):
     weather: Floats
     counting: Floats
     acting: Floats
-    luck: Floats
+    dying: Floats
     rule: Floats  # a single step of zeros when unused
     skipping: Floats
     series: Floats  # [step, series, lane]: not random, but the covariates

@@ -149,13 +149,13 @@ def _restart(state: Floats, stages: int, reset: Floats, total: Floats) -> None:
 
 
 @inlined_raw
-def _die_out(state: Floats, stages: int, options: Floats, luck: Floats, total: Floats) -> None:
+def _die_out(state: Floats, stages: int, options: Floats, dying: Floats, total: Floats) -> None:
     below, chance = options[at.DIES_BELOW], options[at.DEATH_CHANCE]
     for patch in range(len(state)):
         fill(total, 0.0)
         _sum_stages(state[patch : patch + 1], stages, total)
         for stage in range(stages):
-            size, draw = state[patch, stage], luck[patch, 0]
+            size, draw = state[patch, stage], dying[patch, 0]
             for i in range(size.size):
                 size[i] *= (total[i] >= below[i]) | (draw[i] >= chance[i])
 
@@ -198,7 +198,7 @@ def _advance(
             if len(blocks.managed):
                 decide(blocks, members, block, draws, t, step, switches)
                 act(blocks, block, draws, t, switches)
-            if len(draws.luck):
+            if len(draws.dying):
                 _restart(state, stages, blocks.options[block, at.RESET], blocks.spare)
             if switches.tallies_after:
                 _sum_places(state, watched, size)
@@ -209,8 +209,8 @@ def _advance(
                 _keep(state, record[block, t, 1])
                 _keep(blocks.change, record[block, t, 2])
             _grow(blocks, block, draws, t, switches)
-            if len(draws.luck):
-                _die_out(state, stages, blocks.options[block], draws.luck[t], blocks.spare)
+            if len(draws.dying):
+                _die_out(state, stages, blocks.options[block], draws.dying[t], blocks.spare)
 
 
 advance = Kernel(

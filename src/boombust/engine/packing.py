@@ -10,7 +10,7 @@ import numpy as np
 from boombust.engine import weather
 from boombust.engine.cases import Population, Settings, members, place_names
 from boombust.engine.layout import REMEMBERS
-from boombust.engine.series import Series
+from boombust.engine.series import Input
 from boombust.engine.variants import Variants
 from boombust.engine.weather import Stream
 from boombust.errors import BoombustWarning, InputError
@@ -23,7 +23,7 @@ from boombust.values.arrays import Floats
 from boombust.values.covariates import STEP, Varying
 
 Places = tuple[tuple[int, int], ...]
-Feeds = tuple[tuple[int, int, Series], ...]  # patch, row of the parameters, values
+Feeds = tuple[tuple[int, int, Input], ...]  # patch, row of the parameters, values
 
 
 class ModelShape(NamedTuple):
@@ -65,8 +65,8 @@ class MemberShape(NamedTuple):
     managed: Places
     distribution: str | None
     whole_numbers: bool
-    feeds: tuple[tuple[int, Series], ...]  # row of the parameters, values
-    conditions: tuple[Series, ...]
+    feeds: tuple[tuple[int, Input], ...]  # row of the parameters, values
+    conditions: tuple[Input, ...]
 
 
 class RuleShape(NamedTuple):
@@ -178,14 +178,14 @@ def _at_first_step(model: Model, settings: Settings) -> Model:
     return model.with_parameters(**first)
 
 
-def _model_feeds(model: Model, rows: int, settings: Settings) -> list[tuple[int, Series]]:
+def _model_feeds(model: Model, rows: int, settings: Settings) -> list[tuple[int, Input]]:
     """The rows of the kernel's parameters that change, and with what."""
     varying, inputs = model._varying(), model._inputs()
-    feeds = [(list(model.parameters).index(name), Series(x)) for name, x in varying.items()]
+    feeds = [(list(model.parameters).index(name), Input(x)) for name, x in varying.items()]
     for row, name in enumerate(inputs, rows - len(inputs)):
         if name == STEP or name in settings.covariates or model._inputs_default is None:
             settings.forcing.values(name, "The model")
-            feeds.append((row, Series(name)))
+            feeds.append((row, Input(name)))
     return feeds
 
 
@@ -314,13 +314,13 @@ def _pack_member(
     for row, value in enumerate(rows):
         if isinstance(value, Varying):
             settings.forcing.values(value, "The rule")
-            feeds.append((row, Series(value)))
+            feeds.append((row, Input(value)))
             rows[row] = 0.0
     if feeds and (varying := rule._varying()):
         settings.forcing.check(varying, rule._with_numbers, "The rule")
     for condition in rule.when:
         settings.forcing.values(condition.name, "The rule")
-        conditions.append(Series(condition.name, condition.period))
+        conditions.append(Input(condition.name, condition.period))
     managed = rule.stages_managed(stages)
     places = [(at, 0) for at in managed if at in chosen] if linked else product(chosen, managed)
     shape = MemberShape(

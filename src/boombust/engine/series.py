@@ -13,7 +13,7 @@ from boombust.values.arrays import Floats
 from boombust.values.covariates import STEP, Varying, missing
 
 
-class Series(NamedTuple):
+class Input(NamedTuple):
     source: str | Varying
     period: float | None = None
 
@@ -88,7 +88,7 @@ class Forcing:
                 raise InputError(f"At step {step:,}, {error}") from None
 
     def by_lane(
-        self, series: Sequence[Series], steps: range, replicates: range, lanes: int
+        self, series: Sequence[Input], steps: range, replicates: range, lanes: int
     ) -> Floats:
         """[step, series, lane], where the lanes repeat the replicates."""
         laid = aligned(len(steps), len(series), lanes // len(replicates), len(replicates))

@@ -13,7 +13,7 @@ from boombust.engine.layout import aligned
 from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats
 
-WEATHER, COUNTING, ACTING, LUCK, RULE, SKIPPING = range(6)
+WEATHER, COUNTING, ACTING, DYING, RULE, SKIPPING = range(6)
 _WORTH_A_TURN = 30_000  # draws
 _MOST_KEPT = 1_000_000  # draws of one stream
 _UNUSED = np.empty((0, 0, 0, 0))

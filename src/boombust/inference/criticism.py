@@ -7,7 +7,7 @@ import numpy as np
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import MOST_COLUMNS, ROWS_FOR_VERDICT
 from boombust.diagnosis.divergence import forecast_densities
-from boombust.diagnosis.embedding import Series
+from boombust.diagnosis.embedding import Counts
 from boombust.inference.drivers import DRIFT
 from boombust.inference.families import curves, nulls
 from boombust.inference.fitted_family import FittedFamily
@@ -44,7 +44,7 @@ def model_free_is_better(best: FittedFamily) -> bool:
     wide = observed.linked or len(observed.names) > MOST_COLUMNS
     if wide or counted.pairs < ROWS_FOR_VERDICT or not np.ptp(counted.counts, axis=0).all():
         return False
-    rows, free = forecast_densities(Series(counted.counts, counted.after, counted.history))
+    rows, free = forecast_densities(Counts(counted.counts, counted.after, counted.history))
     bins = np.full(len(complete), -1)
     bins[positions[rows]] = np.arange(len(rows))
     scores = best.scores(bins)
@@ -56,8 +56,8 @@ def model_free_is_better(best: FittedFamily) -> bool:
     gains = np.minimum(free[: len(fitted)][kept], -np.log(width).sum(axis=1)) - fitted[kept]
     if len(gains) < ROWS_FOR_VERDICT:
         return False
-    luck = _SEARCH + _STANDARD_ERRORS * gains.std() * len(gains) ** 0.5
-    return bool(gains.sum() > max(_LEAST_GAIN * len(gains), luck))
+    margin = _SEARCH + _STANDARD_ERRORS * gains.std() * len(gains) ** 0.5
+    return bool(gains.sum() > max(_LEAST_GAIN * len(gains), margin))
 
 
 def contradictions(census: Census, best: FittedFamily, seed: int) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from boombust.inference import kalman
 from boombust.inference.drivers import Driver
 from boombust.inference.family import Family
-from boombust.inference.kalman import Series
+from boombust.inference.kalman import Stretches
 from boombust.inference.laplace import climb
 from boombust.inference.likelihood import Filter, Filtered, series_of
 from boombust.inference.observations import Observations
@@ -78,7 +78,7 @@ class FittedFamily:
         model = specification.model(values)
         return Member(self, draws, model, count_error, specification.effect(values))
 
-    def filter(self, series: Series, draws: Ints) -> Filtered:
+    def filter(self, series: Stretches, draws: Ints) -> Filtered:
         """Run these draws along any counts like the census's, whatever actions they record."""
         values = self.values(draws)
         if self.specification.observed.known.detection is None and (series.changes < 0).any():

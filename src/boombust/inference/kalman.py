@@ -45,7 +45,7 @@ _INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BE
 _SHOCK, _LOADING, SPARE_ROWS = 8, 9, 10
 
 
-class Series(NamedTuple):
+class Stretches(NamedTuple):
     """Stretches of counts, end to end."""
 
     counts: Floats  # [census, column], NaN in a gap
@@ -506,7 +506,7 @@ def _note_error(count: float, crossover: Floats, work: Work, noted: Floats) -> N
 
 
 def _filter(
-    series: Series, shape: Structure, lanes: Lanes, work: Work, total: Floats, errors: Floats
+    series: Stretches, shape: Structure, lanes: Lanes, work: Work, total: Floats, errors: Floats
 ) -> None:
     """Add each count's log density, given those before it, to its bin of `total`.
 
@@ -564,7 +564,7 @@ def _signature() -> Any:
         return [np.zeros((1,) * each) for each in dimensions]
 
     row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
-    series = Series._make([*floats(2, 2, 2), row, row, row, rows])
+    series = Stretches._make([*floats(2, 2, 2), row, row, row, rows])
     shape = Structure._make([0, rows, 0, 0, False, False, *floats(1, 1, 1), 0.0])
     lanes = Lanes._make(floats(2, 3, 2, 2, 2))
     work = Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2, 2, 3))

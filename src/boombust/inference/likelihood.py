@@ -6,7 +6,7 @@ import numpy as np
 
 from boombust.engine.layout import aligned
 from boombust.inference import kalman
-from boombust.inference.kalman import Lanes, Series, Structure, Work
+from boombust.inference.kalman import Lanes, Stretches, Structure, Work
 from boombust.inference.observations import Observations
 from boombust.inference.process_noise import weather_order
 from boombust.inference.specification import Specification, Values
@@ -23,7 +23,7 @@ class Filtered(NamedTuple):
 
 def series_of(
     observed: Observations, lead: int = 1, bins: Ints | int = 0, *, rival: bool = False
-) -> Series:
+) -> Stretches:
     """Counts with a history shorter than `lead` are not scored. `bins` has an entry a row.
 
     A population is sure to stay at a final zero. But a `rival`, which is driven from outside, has
@@ -34,7 +34,7 @@ def series_of(
     if observed.known.closed or not rival:
         unpredictable |= observed.follows_final_zero
     rows = np.where(begun & ~unpredictable, bins, -1)
-    return Series(
+    return Stretches(
         np.ascontiguousarray(observed.counts),
         np.ascontiguousarray(observed.changes),
         np.ascontiguousarray(np.nan_to_num(observed.inputs)),
@@ -66,7 +66,7 @@ class Filter:
         )
 
     @np.errstate(all="ignore")  # a draw that overflows is merely impossible
-    def __call__(self, series: Series, values: Values, *, errors: bool = False) -> Filtered:
+    def __call__(self, series: Stretches, values: Values, *, errors: bool = False) -> Filtered:
         """With a lane for each of the parameters' `values`. Errors are kept only if asked for."""
         specification = self._specification
         model, noise = specification.growth(values), specification.noise(values)

@@ -136,8 +136,8 @@ def _in_years(member: Member, years: Ints, seed: int) -> tuple[Model, Floats]:
     observed, noise = fitted.specification.observed, member.model.noise
     series = series_of(observed, fitted.lead, rival=fitted.family.rival)
     mean, variance = np.nan_to_num(fitted.filter(series, draws).work.years)
-    luck = stream(seed, "years").standard_normal(mean.shape)
-    weather = (mean + np.sqrt(variance.clip(0)) * luck)[years, lane[:, None]]
+    normals = stream(seed, "years").standard_normal(mean.shape)
+    weather = (mean + np.sqrt(variance.clip(0)) * normals)[years, lane[:, None]]
     levels = fitted.specification.noise(fitted.values(member.draws))
     for step in range(1, weather.shape[1]):
         weather[:, step] += levels[kalman.PERSISTENCE, 0] * weather[:, step - 1]

@@ -19,7 +19,7 @@ from boombust.engine.runner import Run, run_each
 from boombust.inference.fit import Fit
 from boombust.inference.fitted_family import Member
 from boombust.inference.futures import as_counted, from_today
-from boombust.inference.kalman import Series
+from boombust.inference.kalman import Stretches
 from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
 from boombust.inference.weights import NEGLIGIBLE
@@ -104,7 +104,7 @@ def rivals_after(fit: Fit, pilots: Pilots, lengths: list[int]) -> Floats:
     return np.asarray(np.exp(logsumexp(logs[is_rival], axis=0) - logsumexp(logs, axis=0)))
 
 
-def _as_series(fit: Fit, pilots: Pilots, lengths: list[int], history: int) -> Series:
+def _as_series(fit: Fit, pilots: Pilots, lengths: list[int], history: int) -> Stretches:
     """Each run after the real census's last rows, with a bin for each part of its length."""
     last = fit.last_row()
     real = series_of(recent(fit.observations, last, history), bins=-1)
@@ -117,7 +117,7 @@ def _as_series(fit: Fit, pilots: Pilots, lengths: list[int], history: int) -> Se
         return np.ascontiguousarray(both.reshape(runs * both.shape[1], *past.shape[1:]))
 
     bins = np.arange(runs)[:, None] * len(lengths) + np.searchsorted(lengths, np.arange(steps))
-    return Series(
+    return Stretches(
         counts=joined(real.counts, np.nan, pilots.counts),
         changes=joined(real.changes, 0, pilots.changes),
         inputs=joined(real.inputs, 0, pilots.inputs),
