@@ -28,7 +28,7 @@ from boombust.inference.replay import rerun
 from boombust.inference.sampler import IMPOSSIBLE, PARTICLES, Posterior
 from boombust.inference.screening import screen, with_drift
 from boombust.inference.shortening import shortened
-from boombust.inference.weights import NEGLIGIBLE, race, weigh
+from boombust.inference.weights import NEGLIGIBLE, in_lots, race, weigh
 from boombust.models import Model
 from boombust.models.composite.base import stacked
 from boombust.presentation.wording import listing, percent
@@ -70,6 +70,7 @@ class Fit:
     misfits: bool = False
     warnings: tuple[str, ...] = ()
     _asked: tuple[str, ...] = ()  # the families that the user named
+    _lots: dict[str, float] = field(default_factory=dict)  # each family's share of an ensemble
     _memo: dict[Any, Any] = field(default_factory=dict)
 
     @property
@@ -211,10 +212,10 @@ class Fit:
 
     def among(self, trait: Trait) -> "Fit":
         """The same fit, given that the truth is one of the families with this trait."""
-        total = self.weight_of(trait)
         kept = [name for name, family in self.families.items() if trait(family)]
-        weights = {name: self.weights[name] / total if total else 1 / len(kept) for name in kept}
-        return replace(self, weights=weights, _memo={})
+        weights = _normalised(self.weights, kept) or dict.fromkeys(kept, 1 / max(len(kept), 1))
+        lots = _normalised(self._lots, kept) or weights
+        return replace(self, weights=weights, _lots=lots, _memo={})
 
     @property
     def rivals_weight(self) -> float:
@@ -231,18 +232,18 @@ class Fit:
 
     @cached_property
     def thinned(self) -> "Fit":
-        """With each side's weight shared out in a few equal lots, for work that may be rough.
-
-        Each family costs a simulation about as much time, however few its draws.
-        """
-        weights = dict.fromkeys(self.weights, 0.0)
+        """With each side's ensemble made of only a few families, for work that may be rough."""
+        lots = {}
         for rival in (False, True):
-            names = [name for name, family in self.families.items() if family.rival == rival]
-            cumulative = np.cumsum([self.weights[name] for name in names])
-            for lot in range(_LOTS if names else 0):
-                chosen = np.searchsorted(cumulative, cumulative[-1] * (lot + 0.5) / _LOTS)
-                weights[names[chosen]] += cumulative[-1] / _LOTS
-        return replace(self, weights=weights, _memo={})
+            if names := [name for name, family in self.families.items() if family.rival == rival]:
+                shares = in_lots(np.array([self._lots[name] for name in names]), _LOTS)
+                lots |= dict(zip(names, shares.tolist(), strict=True))
+        return replace(self, _lots=lots, _memo={})
+
+    @property
+    def ensemble_weights(self) -> dict[str, float]:
+        """Of the families that are simulated, where a few minor ones stand for the rest."""
+        return {name: share for name, share in self._lots.items() if share >= NEGLIGIBLE}
 
     def drifting(self) -> "Fit":
         """The fit with a steady change in the level, if the counts show one."""
@@ -262,7 +263,7 @@ class Fit:
 
         held_out: True for a separate sample of draws, and None for both.
         """
-        weights = {name: w for name, w in self.weights.items() if w >= NEGLIGIBLE}
+        weights = self.ensemble_weights
         cumulative = np.cumsum([0, *weights.values()])
         sizes = np.diff(np.rint(cumulative / cumulative[-1] * size)).astype(int)
         first, pool = (0, DRAWS) if held_out is None else (PARTICLES * held_out, PARTICLES)
@@ -402,13 +403,19 @@ def fit_checked(
         race(fitted)
     best = max(fitted, key=lambda each: each.log_evidence)
     misfit = model_free_is_better(best)
-    weights = weigh(fitted, observed, seed, misfit)
+    weights, lots = weigh(fitted, observed, seed, misfit)
     by_name = {each.name: each for each in fitted}
     doubts = contradictions(census, best, seed)
     if misfit:
         doubts.append(MISFIT)
-    doubts += filter(None, [shortening, _unconverged(by_name, weights)])
-    return Fit(whole, weights, drivers, observed, by_name, seed, misfit, tuple(doubts), asked)
+    doubts += filter(None, [shortening, _unconverged(by_name, lots)])
+    return Fit(whole, weights, drivers, observed, by_name, seed, misfit, tuple(doubts), asked, lots)
+
+
+def _normalised(weights: dict[str, float], names: list[str]) -> dict[str, float]:
+    """Empty if those named have no weight."""
+    total = sum(weights[name] for name in names)
+    return {name: weights[name] / total for name in names} if total else {}
 
 
 def _check_possible(fitted: list[FittedFamily], asked: tuple[str, ...]) -> None:

@@ -14,6 +14,8 @@ from boombust.models import Model
 from boombust.system.threads import giving_way
 from boombust.values.arrays import Floats, Ints
 
+_WORTH_A_TURN = 20_000  # counts, over all the lanes
+
 
 class Filtered(NamedTuple):
     work: Work  # the estimate at the last census
@@ -81,7 +83,7 @@ class Filter:
             errors=np.ones((*series.counts.shape, 3, lanes) if errors else (0, 0, 0, 0)),
         )
         run = kalman.run_filter.compiled
-        with giving_way():
+        with giving_way(lanes * series.counts.size >= _WORTH_A_TURN):
             run(series, structure, parameters, *found)
         return found
 

@@ -28,7 +28,7 @@ from boombust.values.arrays import Floats, Ints
 _LONGEST = 450  # counts; more would only find differences too small to matter
 _FACTOR = 1.5  # a draw that is off by this much counts for half
 _TYPICAL = 25  # censuses
-_CENSUSES = 3  # simulated for each draw, to judge it
+_CENSUSES = 2  # simulated for each draw, to judge it
 _BENEFIT_OF_DOUBT = 0.01  # the weight of a draw whose censuses are nothing like the real one
 
 

@@ -139,6 +139,11 @@ class Posterior:
             self._take_round()
         self.steps += 1
 
+    def sample(self) -> None:
+        """Make the quick run, if there has been none."""
+        while not self.sampled:
+            self.refine(thorough=False)
+
     def settle(self) -> None:
         while not (self.settled or self.exhausted):
             self.refine()

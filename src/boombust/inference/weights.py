@@ -7,10 +7,14 @@ that follow an action, given the rest. So whether an action works is not tempere
 of the families that are not nulls is then shared out again by their `plausibility`.
 
 The families race: each is sampled only for as long as the doubt about its weight could matter.
+
+A family costs a simulation about as much time, however few its draws. So in an ensemble the minor
+ones are pooled, and a few of them, chosen by systematic resampling, stand for all.
 """
 
 from functools import partial
 from operator import call
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logsumexp, softmax
@@ -26,7 +30,15 @@ from boombust.values.arrays import Floats
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
 _MAJOR = 0.08  # a family that may have more of the weight is sampled and judged thoroughly
-_TOLERANCE = 0.035  # of a weight, from two standard errors below to two above
+_LOT = 0.05  # the weight that one minor family stands for
+_TOLERANCE = 0.05  # of a weight, from two standard errors below to two above
+
+
+class Shares(NamedTuple):
+    """By family, greatest weight first."""
+
+    weights: dict[str, float]
+    lots: dict[str, float]  # in an ensemble
 
 
 def race(fitted: list[FittedFamily]) -> None:
@@ -50,7 +62,7 @@ def _run(fitted: FittedFamily, log_odds: float, side: float) -> int:
         rises = posterior.log_evidence - first_evidence + posterior.error * np.array([-2, 2])
         # Advice also looks at each side alone, so the leaders of a small one count for more.
         low, high = expit(log_odds + tempering * rises) / np.sqrt(max(side, NEGLIGIBLE))
-        ready = posterior.settled if high > _MAJOR else posterior.sampled or high < NEGLIGIBLE
+        ready = posterior.settled if high > _MAJOR else posterior.steps or high < NEGLIGIBLE
         if ready and high - low <= _TOLERANCE:
             break
         posterior.refine(thorough=high > _MAJOR)
@@ -73,8 +85,8 @@ def prior_weights(families: list[Family]) -> Floats:
 
 def weigh(
     fitted: list[FittedFamily], observed: Observations, seed: int, misfit: bool = False
-) -> dict[str, float]:
-    """By name, greatest first. In a `misfit` every family is wrong, so the rivals win nothing."""
+) -> Shares:
+    """In a `misfit` every family is wrong, so the rivals win nothing."""
     power, rival = observed.tempering, np.array([each.family.rival for each in fitted])
     if misfit or observed.changes.any():  # either may bring back a side that was out of the race
         race([each for each in fitted if each.family.rival])
@@ -86,20 +98,43 @@ def weigh(
         of_actions = (1 - power) * np.array([each.log_evidence_of_actions() for each in fitted])
         for side in (rival, ~rival):
             scores[side] += logsumexp(scores[side] + of_actions[side]) - logsumexp(scores[side])
-    weights = np.exp(scores - scores.max())
-    weights /= weights.sum()
+    weights, lots = softmax(scores), np.zeros(len(fitted))
+    for side in (rival, ~rival):
+        total = weights[side].sum()
+        lots[side] = total * _pooled(softmax(scores[side]), _LOT / np.sqrt(max(total, _LOT)))
+    drawn = [i for i in np.argsort(-lots).tolist() if lots[i] >= NEGLIGIBLE]
     # The nulls keep their weight, lest a rule gain from their being less lifelike.
-    leading = [i for i, f in enumerate(fitted) if not f.family.is_null and weights[i] > NEGLIGIBLE]
+    judged = [i for i in drawn if not fitted[i].family.is_null]
 
     def judge(place: int) -> float:
         """Resample a family's draws by their plausibility, and return its mean."""
+        fitted[place].posterior.sample()
+        if place not in judged:
+            return 1.0
         draws = np.arange(0, DRAWS, 1 if weights[place] > _MAJOR else 2)
         lifelike = plausibility(fitted[place], draws, seed)
         fitted[place].reweigh(draws, lifelike, seed)
         return float(lifelike.mean())
 
-    leading.sort(key=lambda place: -weights[place])  # the longest work first
-    shares = weights[leading] * side_by_side(judge, leading, thread_count())
-    if leading:
-        weights[leading] = weights[leading].sum() * shares / shares.sum()
-    return {fitted[i].name: float(weights[i]) for i in np.lexsort((-scores, -weights))}
+    lifelike = np.ones(len(fitted))
+    lifelike[drawn] = side_by_side(judge, drawn, thread_count())
+    for shares in (weights, lots) if judged else ():
+        shares[judged] *= lifelike[judged] / np.average(lifelike[judged], weights=shares[judged])
+    order = np.lexsort((-scores, -weights))
+    return Shares(*({fitted[i].name: float(each[i]) for i in order} for each in (weights, lots)))
+
+
+def _pooled(weights: Floats, lot: float) -> Floats:
+    """With those below a `lot` made up into lots. They add up to 1."""
+    minor = weights < lot
+    pooled = np.where(minor, 0.0, weights)
+    if count := round(weights[minor].sum() / lot):
+        pooled[minor] = in_lots(weights[minor], count)
+    return np.asarray(pooled / pooled.sum())
+
+
+def in_lots(weights: Floats, count: int) -> Floats:
+    """The same total, shared out in so many equal lots."""
+    cumulative = np.cumsum(weights)
+    chosen = np.searchsorted(cumulative, cumulative[-1] * (np.arange(count) + 0.5) / count)
+    return np.asarray(np.bincount(chosen, minlength=len(weights)) * cumulative[-1] / count)

@@ -34,7 +34,9 @@ def test_a_promise_that_the_census_refutes_is_widened(plan):
     counts[struck] = 20
     spoilt = bb.fit(census(counts), families="Ricker")
     # Models that know nothing of those crashes, beside a census that has them.
-    blind = bb.Fit(**vars(spoilt) | {"fitted": clean.fitted, "weights": clean.weights})
+    blind = bb.Fit(
+        **vars(spoilt) | {"fitted": clean.fitted, "weights": clean.weights, "_lots": clean._lots}
+    )
     forecast, scores = promise(blind, plan.goal, CAP)
     found = Precedents(blind, plan.goal, 0).against(CAP, forecast)
     widened = found.widen(forecast, scores["event_rate"][0].mean(), plan.goal)

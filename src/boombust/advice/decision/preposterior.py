@@ -22,7 +22,6 @@ from boombust.inference.futures import as_counted, from_today
 from boombust.inference.kalman import Stretches
 from boombust.inference.likelihood import series_of
 from boombust.inference.present import recent
-from boombust.inference.weights import NEGLIGIBLE
 from boombust.rules import Rule
 from boombust.system.threads import side_by_side
 from boombust.values.arrays import Floats, Ints
@@ -82,12 +81,9 @@ def simulate_pilots(
 
 def rivals_after(fit: Fit, pilots: Pilots, lengths: list[int]) -> Floats:
     """[rule, run, length]: the rivals' weight once the count after that many censuses is in."""
-    draws = {
-        name: _FEWEST * math.ceil(weight * _DRAWS / _FEWEST)
-        for rival in (True, False)
-        for name, weight in fit.side(rival=rival).weights.items()
-        if weight >= NEGLIGIBLE
-    }
+    sides = {rival: fit.side(rival=rival).ensemble_weights for rival in (True, False)}
+    shares = sides[True] | sides[False]
+    draws = {name: _FEWEST * math.ceil(share * _DRAWS / _FEWEST) for name, share in shares.items()}
     flat = Pilots._make(np.concatenate(each) for each in pilots)
     lags = {name: fit.fitted[name].family.lag for name in draws}
     series = {lag: _as_series(fit, flat, lengths, _HISTORY + lag) for lag in set(lags.values())}
@@ -96,7 +92,8 @@ def rivals_after(fit: Fit, pilots: Pilots, lengths: list[int]) -> Floats:
         scores = fit.fitted[name].filter(series[lags[name]], np.arange(draws[name])).scores
         scores = np.nan_to_num(scores, nan=-1e12, neginf=-1e12, posinf=-1e12)
         so_far = scores.reshape(*pilots.sizes.shape[:2], len(lengths), -1).cumsum(axis=2)
-        prior = max(fit.weights[name], 1e-300) / draws[name]
+        side = fit.rivals_weight if name in sides[True] else 1 - fit.rivals_weight
+        prior = max(side * shares[name], 1e-300) / draws[name]
         return np.asarray(np.log(prior) + logsumexp(so_far, axis=3))
 
     logs = np.array(side_by_side(log_weight, list(draws), thread_count()))
