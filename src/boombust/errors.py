@@ -74,7 +74,7 @@ def check_numbers(
 ) -> None:
     """As `check_number`, but also allow a NumPy array with a number for each replicate."""
     is_array = getattr(value, "ndim", 0) == 1 and hasattr(value, "flat") and len(value) > 0
-    for end in (value.min().item(), value.max().item()) if is_array else (value,):
+    for end in (value.item(value.argmin()), value.item(value.argmax())) if is_array else (value,):
         check_number(name, end, low, high, above=above)
 
 

@@ -142,12 +142,14 @@ class Trial:
     ) -> Scores:
         """Doing nothing, and then each rule or variant, as [rule, draw].
 
-        They are of the long run; but those that end in "ahead" take in the settling too.
+        They are of the long run. A `deciding` trial adds two that end in "ahead", and take in the
+        settling too.
         """
         runs, ahead = self._simulate([None, *rules], error)
         runs["trouble"] = self.aim.loss(runs, self._yardsticks)
-        runs["trouble_ahead"] = self.aim.loss(ahead, self._yardsticks)
-        runs["cost_ahead"] = ahead["cost"]
+        if self.deciding:
+            runs["trouble_ahead"] = self.aim.loss(ahead, self._yardsticks)
+            runs["cost_ahead"] = ahead["cost"]
         if self.repeats == 1:
             return {name: values[..., 0] for name, values in runs.items()}
         share = np.full(self.repeats, 1 / self.repeats)
@@ -178,6 +180,8 @@ class Trial:
             settings = replace(settings, visited=np.concatenate(visits))
         tally = np.concatenate([outcome.tally for outcome in outcomes], axis=2)
         runs = self._indices(tally, settings)
+        if not self.deciding:
+            return runs, {}
         tally += np.concatenate([outcome.discarded for outcome in outcomes], axis=2)
         return runs, self._indices(tally, replace(settings, discard=0))
 

@@ -233,7 +233,7 @@ class Fit:
     @cached_property
     def thinned(self) -> "Fit":
         """With each side's ensemble made of only a few families, for work that may be rough."""
-        lots = {}
+        lots: dict[str, float] = {}
         for rival in (False, True):
             if names := [name for name, family in self.families.items() if family.rival == rival]:
                 shares = in_lots(np.array([self._lots[name] for name in names]), _LOTS)

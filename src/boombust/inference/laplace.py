@@ -22,7 +22,7 @@ from boombust.values.arrays import Floats
 
 _CLIMBERS, _DRAWS, _MOST_STEPS = 6, 20, 40  # each climber starts from the best of its own draws
 _NUDGE, _LONGEST_STEP = 1e-3, 2.0  # in standard deviations of the prior
-_CLOSE_ENOUGH = 1.0  # in log density
+_CLOSE_ENOUGH = 1.5  # in log density
 
 # From [parameter, lane] to the log likelihood [lane], and the errors [..., (d, S, p), lane].
 Predict = Callable[[Floats], tuple[Floats, Floats]]

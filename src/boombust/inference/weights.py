@@ -29,9 +29,9 @@ from boombust.values.arrays import Floats
 
 RIVALS_SHARE = 0.5  # before the data, swings are as likely to come from outside as not
 NEGLIGIBLE = 0.01  # families with less of the weight are left out of ensembles
-_MAJOR = 0.08  # a family that may have more of the weight is sampled and judged thoroughly
+_MAJOR = 0.15  # a family that may have more of the weight is sampled and judged thoroughly
 _LOT = 0.05  # the weight that one minor family stands for
-_TOLERANCE = 0.05  # of a weight, from two standard errors below to two above
+_TOLERANCE = 0.08  # of a weight, from two standard errors below to two above
 
 
 class Shares(NamedTuple):

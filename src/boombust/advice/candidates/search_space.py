@@ -187,7 +187,7 @@ class SearchSpace:
     @cached_property
     def _explored(self) -> tuple[Floats, Floats, Floats]:
         """Counted sizes before and after random interventions, and the true events."""
-        steps = min(300, max(1200 // len(self.observed.names), 100))
+        steps = min(200, max(1200 // len(self.observed.names), 100))
         trial = Trial(self.fit.thinned, self.goal, self.seed, draws=256, steps=steps)
         rule = replace(
             Exploration(1.1 * self._most, **self.options),

@@ -51,7 +51,7 @@ def check_models(fit: Fit, aim: Aim) -> ModelChecks:
 
 def unmanaged_event_rate(fit: Fit, goal: Goal, seed: int) -> float:
     """Of the typical model, in the long run."""
-    rates = Trial(fit, goal, seed, draws=400).score([])["event_rate"][0]
+    rates = Trial(fit.thinned, goal, seed, draws=256).score([])["event_rate"][0]
     return float(np.median(rates.reshape(8, -1).mean(axis=0)))
 
 

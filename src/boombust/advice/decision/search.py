@@ -19,7 +19,7 @@ from boombust.rules import Rule
 from boombust.system.progress import tracked
 
 # For each round of refining: how many kinds go on, and the parts that an axis is divided into.
-_ROUNDS = ((6, 14), (4, 28), (3, 56), (2, 112))
+_ROUNDS = ((5, 16), (3, 40), (2, 112))
 _CLEAR_LOSS = 3.0  # times the least
 _CONTENDERS = 2  # kinds that send many finalists
 # Shares of each limit. New draws may find a rule beyond it, so one is also kept well within.

@@ -13,6 +13,7 @@ from boombust.plan.evidence import Band, CensusSummary, Effect, Fan, Future, Rec
 from boombust.plan.goal import Goal
 from boombust.values.arrays import Floats
 from boombust.values.covariates import SEASON
+from boombust.values.estimate import quantiles
 
 _FUTURES, _FUTURE_STEPS = 3, 60
 
@@ -140,7 +141,7 @@ def fitted_curve(fit: Fit) -> Band | None:
 
 def next_counts(fit: Fit, goal: Goal, seed: int) -> Band:
     """Where the next count falls in simulated censuses, noise and all."""
-    trial = Trial(fit, goal, seed, draws=400, steps=60)
+    trial = Trial(fit.thinned, goal, seed, draws=300, steps=40)
     key = "next counts", goal.watch, seed, trial.ceiling
     return fit.remember(key, lambda: _next_counts(trial))
 
@@ -154,9 +155,9 @@ def _next_counts(trial: Trial) -> Band:
     edges = np.linspace(seen.min() ** 0.5, seen.max() ** 0.5, 31) ** 2
     cells = np.searchsorted(edges, now, side="right")
     filled = [cells == cell for cell in range(1, len(edges)) if np.sum(cells == cell) >= 30]
-    points = np.array([np.quantile(following[held], [0.05, 0.5, 0.95]) for held in filled])
-    centres = np.array([np.median(now[held]) for held in filled])
-    return Band(_short(centres), *map(_short, points.reshape(-1, 3).T))
+    points = np.array([quantiles(following[held], 0.05, 0.5, 0.95) for held in filled])
+    centres = [quantiles(now[held], 0.5)[0] for held in filled]
+    return Band(_short(np.array(centres)), *map(_short, points.reshape(-1, 3).T))
 
 
 def futures(trial: Trial, run: Trajectories) -> list[Future]:
