@@ -53,6 +53,8 @@ def advise(
     release_survival: float | None = None,
     closed: bool = False,
     constant_environment: bool = False,
+    delay: int | None = None,
+    max_growth: float | None = None,
     known_later: Names = None,
     fit: Fit | None = None,
     families: str | Family | Sequence[str | Family] | None = None,
@@ -83,6 +85,7 @@ def advise(
     detection: the share of animals that a count finds.
     release_survival: the share of added animals that settle.
     closed, constant_environment: what you know of the place, as `fit` takes them.
+    delay, max_growth: what you know of the species, likewise.
     known_later: covariates that are not yet known when their row's count is made.
     fit: a `Fit` of this census, to be used again; or `families`, as `fit` takes them.
     rules: your own, such as today's practice, to be shown beside the others. A dict names them.

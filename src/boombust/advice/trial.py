@@ -110,7 +110,7 @@ class Trial:
     @cached_property
     def settling(self) -> int:
         """Censuses before the long run begins."""
-        return 10 + 4 * max(member.fitted.family.lag for member in self._members)
+        return max(10, 4 * max(member.fitted.family.lag for member in self._members))
 
     @cached_property
     def is_rival(self) -> Bools:

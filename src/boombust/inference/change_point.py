@@ -79,10 +79,12 @@ def _evidence_apart(fit: Fit, since: Bools) -> float:
     joint = max(fit.fitted.values(), key=lambda fitted: fitted.log_evidence)
     ranked = list(fit.families.values())
     families = [f for rank, f in enumerate(ranked) if rank < 2 or f in curves.SIMPLE]
-    parts = [_with_history(fit.observations, rows, joint.lead) for rows in (since, ~since)]
+    parts = [
+        _with_history(fit.observations, rows, 1 + joint.family.lag) for rows in (since, ~since)
+    ]
     if any(np.isnan(part.counts).all(axis=0).any() for part in parts):
         return -np.inf
-    options = fit.drivers.terms, joint.lead, fit.seed
+    options = fit.drivers.terms, fit.seed
     fields = [[FittedFamily(family, part, *options) for family in families] for part in parts]
 
     def gain() -> float:

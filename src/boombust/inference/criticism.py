@@ -77,7 +77,7 @@ def contradictions(census: Census, best: FittedFamily, seed: int) -> list[str]:
         families = [best.family, curves.with_weather(best.family), *nulls.families(free)]
         if free.known.constant_environment:
             families = [family for family in families if family.weather == "fresh"]
-        others = [FittedFamily(each, free, drivers.terms, best.lead, seed) for each in families]
+        others = [FittedFamily(each, free, drivers.terms, seed) for each in families]
         race(others)
         gain = max(each.log_evidence for each in others) - best.log_evidence
         if gain * observed.tempering > _CONTRADICTED:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from boombust.errors import InputError, check_number
 from boombust.inference.priors import Normal, Positive, Prior, Share
+from boombust.inference.process_noise import weather_order
 from boombust.kernels.arguments import plain_function
 from boombust.models import Custom, Model
 from boombust.models.composite.reordered import in_order
@@ -53,6 +54,7 @@ class Family:
     weight: float = 1.0
     summary: str = "A model of your own."
     lag: int = 0  # how many censuses back it looks
+    delay: int = 1  # censuses from a birth until the animal is counted
     hidden: int = 0  # the values after the counts in its state that the filter follows
     weather: str = "fresh"  # a key of `process_noise.WEATHERS`
     linear: bool = False  # in log counts, so that capacity and growth cannot be told apart
@@ -69,7 +71,7 @@ class Family:
     @property
     def has_memory(self) -> bool:
         """Whether more than the last count is needed to foretell the next."""
-        return self.lag > 0 or self.weather != "fresh"
+        return self.lag > 0 or weather_order(self.weather) > 0
 
     @property
     def is_null(self) -> bool:

@@ -24,6 +24,7 @@ from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
 from boombust.inference.observations import Observations, checked_observations
 from boombust.inference.outlook import FEWEST_RUNS, MOST_STEPS, RUNS, outlook_counts, outlook_table
+from boombust.inference.process_noise import ProcessNoise
 from boombust.inference.replay import rerun
 from boombust.inference.sampler import IMPOSSIBLE, PARTICLES, Posterior
 from boombust.inference.screening import screen, with_drift
@@ -202,8 +203,8 @@ class Fit:
             state = stacked(counts, model._hidden(counts)).T
             given = {name: np.tile(values, copies) for name, values in (inputs or {}).items()}
             following = model.grow(state, given).reshape(state.shape)[:, : len(counts)].clip(0)
-            following += np.transpose(model.noise.arrivals)  # type: ignore[union-attr]
-            grown.append(following.reshape(-1, *sizes.shape))
+            assert isinstance(model.noise, ProcessNoise)
+            grown.append(model.noise.typical(following).reshape(-1, *sizes.shape))
         return np.concatenate(grown)
 
     def weight_of(self, trait: Trait) -> float:
@@ -343,6 +344,8 @@ def fit(
     release_survival: float | None = None,
     closed: bool = False,
     constant_environment: bool = False,
+    delay: int | None = None,
+    max_growth: float | None = None,
 ) -> Fit:
     """Fit model families to a census, with the uncertainty of each.
 
@@ -356,6 +359,8 @@ def fit(
     survival, detection, release_survival: what is known of these shares, as for `advise`.
     closed: nothing comes from outside, so the next count descends from the animals left.
     constant_environment: a cage or an incubator, with no seasons and no runs of weather.
+    delay: censuses from an animal's birth until it is first counted.
+    max_growth: the most that the population grows in one step, when rare: 0.12 is 12%.
 
     Each family is a state-space model, filtered through gaps, zeros and recorded actions. Its
     weight is its prior weight times its tempered evidence. See docs/model.md.
@@ -383,10 +388,7 @@ def fit_checked(
     drivers = with_drift(drivers, observed) if drift else drivers
     observed = replace(observed, inputs=drivers.past()[observed.rows])
     chosen, asked = choose_families(observed, families)
-    # Weights are comparable only if every family predicts the same counts.
-    longest = max(family.lag for family in chosen)
-    lead = longest + 1 if longest > 1 else 1
-    sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, lead=lead, seed=seed)
+    sample = partial(FittedFamily, observed=observed, drivers=drivers.terms, seed=seed)
     share = partial(side_by_side, threads=thread_count())
     reached("fit", 0, len(chosen))
     fitted = share(sample, chosen, report=partial(reached, "fit", total=len(chosen)))

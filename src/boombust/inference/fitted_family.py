@@ -34,20 +34,19 @@ class Member(NamedTuple):
 
 
 class FittedFamily:
-    """Its `posterior` is a guess until it is refined. A count is scored if `lead` precede it."""
+    """Its `posterior` is a guess until it is refined."""
 
     def __init__(
         self,
         family: Family,
         observed: Observations,
         drivers: tuple[Driver, ...],
-        lead: int,
         seed: int,
     ) -> None:
-        self.family, self.name, self.lead = family, family.name, lead
+        self.family, self.name = family, family.name
         self.specification = Specification(family, observed, drivers)
         self._filter = Filter(self.specification)
-        self._series = series_of(observed, lead, rival=family.rival)
+        self._series = series_of(observed, rival=family.rival)
         self._kept, self._values = np.arange(DRAWS), dict[str, Floats]()
         self.presents: dict[int, tuple[Floats, ...]] = {}  # kept by `present`, for each row
         random = stream(seed, "sampler", family.name)
@@ -95,7 +94,7 @@ class FittedFamily:
 
     def scores(self, bins: Ints) -> Floats:
         """[bin, particle]: the log density of the census's counts, with a bin for each row."""
-        series = series_of(self.specification.observed, self.lead, bins, rival=self.family.rival)
+        series = series_of(self.specification.observed, bins, rival=self.family.rival)
         values = self.specification.values(self.posterior.particles)
         return self._filter(series, values).scores
 

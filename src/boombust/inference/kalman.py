@@ -13,6 +13,9 @@ S = P_zz + R, or, with the chance 2 shock_chance, S + the variance of a shock. H
 real and half a bad count. The three posteriors are merged into the normal with their mean and
 covariance. A zero is a count below the detection limit.
 
+A die-off is weighed first: the count is scored with it and without, and the prediction is lowered
+by the chance, given the count, that there was one.
+
 Shared weather. E, which all the columns of a census share, is one more value, which each count
 updates for the next. Part of it is the year's own Y, which replicates share:
 
@@ -39,10 +42,10 @@ _NUDGE = 1e-5  # standard deviations
 _UNKNOWN = 1e4  # a variance so large that the count replaces the prediction
 # Rows of the noise: those of `process_noise.LEVELS`, then two that only the filter needs.
 SD, CROSSOVER, PERSISTENCE, ARRIVALS, SECOND_LAG, SHARED, SHOCK_SIZE, SHOCK_CHANCE = range(8)
-DIE_OUT, COUNT_ERROR, SYNCHRONY, NOISE_ROWS = range(8, 12)
+DIE_OUT, DIE_OFF, PER_ANIMAL, SHARPNESS, COUNT_ERROR, SYNCHRONY, NOISE_ROWS = range(8, 15)
 # Rows of `Work.spare`.
 _INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BETA = range(8)
-_SHOCK, _LOADING, SPARE_ROWS = 8, 9, 10
+_SHOCK, _LOADING, _EITHER, SPARE_ROWS = range(8, 12)
 
 
 class Stretches(NamedTuple):
@@ -66,6 +69,8 @@ class Structure(NamedTuple):
     order: int  # of the weather's autoregression
     driven: bool  # the first count of a stretch tells the weather
     dies_out: bool
+    dies_off: bool
+    blind: int  # the first steps of a stretch, which depend on sizes from before it
     limit: Floats  # [column], the detection limit
     typical: Floats
     spread: Floats  # of the log counts
@@ -80,6 +85,7 @@ class Lanes(NamedTuple):
     effect: Floats  # on the count, of one animal added and of one removed
     first: Floats  # the model's state at the start of a stretch
     first_spread: Floats  # of its hidden values
+    blind_variance: Floats  # [column, lane], added to z in the `blind` steps
 
 
 class Work(NamedTuple):
@@ -113,6 +119,12 @@ def _fill(target: Floats, value: float) -> None:
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(target.size):
         target[i] = source[i]
+
+
+@inlined_raw
+def _add(source: Floats, target: Floats) -> None:
+    for i in range(target.size):
+        target[i] += source[i]
 
 
 @inlined_raw
@@ -380,6 +392,32 @@ def _weigh(
 
 
 @inlined_raw
+def _weigh_die_off(
+    count: float, c: int, z: Floats, prior: Floats, shape: Structure, noise: Floats, work: Work
+) -> None:
+    """Lower z. `_EITHER` gets what turns a log density about that z into the mixture's."""
+    fall, either, grown = noise[DIE_OFF, c], work.spare[_EITHER], work.state[c]
+    size = max(count, shape.limit[c])
+    for i in range(z.size):
+        # The logistic curve that is closest to the normal one.
+        odds = exp(min(1.702 * (noise[PER_ANIMAL, c, i] * grown[i] - noise[SHARPNESS, c, i]), 30.0))
+        chance = odds / (1.0 + odds)
+        if not math.isnan(count):
+            crossover = noise[CROSSOVER, c, i]
+            apart = log(_exp_z(size, crossover)) - z[i]
+            variance = prior[i] + _square(noise[COUNT_ERROR, c, i]) * work.slope[2, c, i]
+            gain = -fall[i] * (2.0 * apart + fall[i]) / (2.0 * variance)
+            ratio = exp(min(max(gain, -200.0), 200.0))
+            mixture = 1.0 - chance + chance * ratio
+            chance *= ratio / mixture
+            shifted = -chance * fall[i] * (2.0 * apart + chance * fall[i]) / (2.0 * variance)
+            either[i] = log(mixture) - min(max(shifted, -200.0), 200.0)
+        else:
+            prior[i] += chance * (1.0 - chance) * _square(fall[i])
+        z[i] -= chance * fall[i]
+
+
+@inlined_raw
 def _weigh_dying_out(count: float, c: int, year: int, noise: Floats, work: Work) -> None:
     """A zero that is down to this says nothing of the weather, so it counts for less."""
     density, grown = work.spare[_GAIN], work.state[c]
@@ -537,16 +575,20 @@ def _filter(
                 _add_noise(block, _UNKNOWN * series.unpredictable[t], shares, shape, noise, work)
             for j in range(shape.columns):
                 c = shape.followed[block, j]
+                z, prior = work.mean[block, j], work.covariance[block, j, j]
+                if not begins and series.history[t] <= shape.blind:
+                    _add(lanes.blind_variance[c], prior)
+                if shape.dies_off and predicts:
+                    _weigh_die_off(counts[c], c, z, prior, shape, noise, work)
                 if math.isnan(counts[c]):
                     continue
-                z, prior = work.mean[block, j], work.covariance[block, j, j]
                 _weigh(counts[c], c, z, prior, shape, noise, work)
+                if shape.dies_off and predicts:
+                    _add(work.spare[_EITHER], work.spare[_GAIN])
                 if shape.dies_out and predicts:
                     _weigh_dying_out(counts[c], c, year, noise, work)
                 if series.bins[t, c] >= 0:
-                    scores, density = total[series.bins[t, c]], work.spare[_GAIN]
-                    for i in range(scores.size):
-                        scores[i] += density[i]
+                    _add(work.spare[_GAIN], total[series.bins[t, c]])
                     if len(errors):
                         _note_error(counts[c], noise[CROSSOVER, c], work, errors[t, c])
                 elif series.unpredictable[t] or not predicts:
@@ -565,8 +607,8 @@ def _signature() -> Any:
 
     row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
     series = Stretches._make([*floats(2, 2, 2), row, row, row, rows])
-    shape = Structure._make([0, rows, 0, 0, False, False, *floats(1, 1, 1), 0.0])
-    lanes = Lanes._make(floats(2, 3, 2, 2, 2))
+    shape = Structure._make([0, rows, 0, 0, False, False, False, 0, *floats(1, 1, 1), 0.0])
+    lanes = Lanes._make(floats(2, 3, 2, 2, 2, 2))
     work = Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2, 2, 3))
     return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2, 4))))
 

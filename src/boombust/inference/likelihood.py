@@ -23,16 +23,14 @@ class Filtered(NamedTuple):
     errors: Floats  # [census, column, (innovation, variance, chance of no shock), lane]
 
 
-def series_of(
-    observed: Observations, lead: int = 1, bins: Ints | int = 0, *, rival: bool = False
-) -> Stretches:
-    """Counts with a history shorter than `lead` are not scored. `bins` has an entry a row.
+def series_of(observed: Observations, bins: Ints | int = 0, *, rival: bool = False) -> Stretches:
+    """`bins` has an entry for each row.
 
     A population is sure to stay at a final zero. But a `rival`, which is driven from outside, has
     to account for those counts, unless it is known to be closed.
     """
     begun = observed.history > 0
-    unpredictable = observed.unpredictable | (begun & (observed.history < lead))
+    unpredictable = observed.unpredictable.copy()
     if observed.known.closed or not rival:
         unpredictable |= observed.follows_final_zero
     rows = np.where(begun & ~unpredictable, bins, -1)
@@ -61,6 +59,8 @@ class Filter:
             order=weather_order(family.weather),
             driven=family.rival and not family.ignores_actions,
             dies_out=any(name.endswith("die_out") for name in specification.priors),
+            dies_off="die_off" in specification.priors,
+            blind=family.lag if family.lag > family.hidden else 0,
             limit=observed.detection_limit,
             typical=observed.typical,
             spread=observed.spread,
@@ -75,7 +75,9 @@ class Filter:
         lanes, rows = noise.shape[-1], model._parameters()
         growth = aligned(len(rows) + series.inputs.shape[1], lanes)
         growth[: len(rows)] = rows
-        parameters = Lanes(growth, noise, specification.effect(values), *self._first(model, lanes))
+        growth[len(rows) :] = 0.0
+        first = self._first(model, growth)
+        parameters = Lanes(growth, noise, specification.effect(values), *first)
         structure = self._structure._replace(grow=model._growth().address)
         found = Filtered(
             work=self._lay_out(model.dimension, lanes),
@@ -87,19 +89,28 @@ class Filter:
             run(series, structure, parameters, *found)
         return found
 
-    def _first(self, model: Model, lanes: int) -> Floats:
-        """[(mean, spread), row, lane] of the hidden values that go with any usual size."""
-        specification = self._specification
-        first = np.zeros((2, model.dimension, lanes))
+    def _first(self, model: Model, growth: Floats) -> tuple[Floats, Floats, Floats]:
+        """The last three parts of `Lanes`, from the hidden values that go with any usual size."""
+        specification, lanes = self._specification, growth.shape[1]
+        first, spread = np.zeros((2, model.dimension, lanes))
         low, middle, high = specification.observed.usual
-        hidden = slice(len(middle), None)
+        hidden, doubt = slice(len(middle), None), np.zeros((len(middle), lanes))
         if model.dimension > len(middle):
-            first[0, hidden] = model._hidden(middle)
+            first[hidden] = model._hidden(middle)
         if specification.family.hidden:
-            first[1, hidden] = (model._hidden(high) - model._hidden(low)) / 2
+            spread[hidden] = (model._hidden(high) - model._hidden(low)) / 2
+        if self._structure.blind:
+            # How far the next size would move, were the unseen earlier ones low or high.
+            states = np.empty((3, model.dimension, lanes))
+            states[:, : len(middle)] = middle
+            for state, size in zip(states, (low, middle, high), strict=True):
+                state[hidden] = model._hidden(size)
+                model._growth().compiled(state, growth)
+            logs = np.log(states[:, : len(middle)].clip(0) + self._structure.limit[:, None])
+            doubt = ((logs[0] - logs[1]) ** 2 + (logs[2] - logs[1]) ** 2) / 2
         if row := specification.site_row:
-            first[0, row], first[1, row] = 0.0, model.parameters["site spread"]
-        return first
+            first[row], spread[row] = 0.0, model.parameters["site spread"]
+        return first, spread, doubt
 
     def _lay_out(self, dimension: int, lanes: int) -> Work:
         shape = self._structure

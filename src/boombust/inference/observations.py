@@ -12,6 +12,7 @@ from boombust.inference.family import Scales
 from boombust.rules.limits import as_counted
 from boombust.values.arrays import Bools, Floats, Ints
 from boombust.values.knowledge import Knowledge
+from boombust.values.options import flag_for
 
 FEWEST_PAIRS = 8
 MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8
@@ -250,16 +251,29 @@ def checked_observations(census: Census, known: Knowledge | None = None) -> Obse
                 cure = f"Leave it out (--where {census.patch}!={name})."
             kind = "patch" if census.patch else "column"
             raise InputError(f"The {kind} {name!r} is constant: {found}. {cure}")
-    if observed.known.survival:
-        if len(observed.scales.names) > 1:
-            raise InputError(
-                "--survival is for a single count, and this census has several stages or species, "
-                "whose own survival is fitted. Leave it out, or read one column (--count)."
-            )
-        rows = observed.rows_with(1)
-        sizes, following = observed.after[rows - 1], observed.filled[rows]
-        observed.known.check_survival(sizes.sum(axis=1), following.sum(axis=1))
+    _check_life_history(observed)
     return observed
+
+
+def _check_life_history(observed: Observations) -> None:
+    known = observed.known
+    for name in ("survival", "delay", "max_growth"):
+        if getattr(known, name) and len(observed.scales.names) > 1:
+            raise InputError(
+                f"{flag_for(name)} is for a single count, and this census has several stages or "
+                "species, whose own life cycle is fitted. Leave it out, or read one column "
+                "(--count).",
+                name,
+            )
+    if known.delay and known.delay > (longest := max(int(observed.history.max()) // 2, 1)):
+        raise InputError(
+            f"--delay is {known.delay}, but the counts run long enough to show one of only "
+            f"{longest}. Give it in censuses, and not in days; or add counts.",
+            "delay",
+        )
+    rows = observed.rows_with(1)
+    sizes, following = observed.after[rows - 1].sum(axis=1), observed.filled[rows].sum(axis=1)
+    known.check_survival(sizes, following)
 
 
 def _check_width(census: Census) -> None:

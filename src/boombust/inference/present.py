@@ -47,7 +47,7 @@ def _estimate(fitted: FittedFamily, last: int) -> tuple[Floats, ...]:
     """The mean, a root of the covariance, the model's state and the crossover, for all DRAWS."""
     specification, draws = fitted.specification, np.arange(DRAWS)
     past = recent(specification.observed, last, _REMEMBERED + 2 * fitted.family.lag)
-    work = fitted.filter(series_of(past, fitted.lead), draws).work
+    work = fitted.filter(series_of(past), draws).work
     variances, axes = np.linalg.eigh(np.nan_to_num(np.moveaxis(work.covariance, -1, 1)), UPLO="L")
     root = np.moveaxis(axes * np.sqrt(variances.clip(0))[:, :, None], 1, -1)
     crossover = specification.noise(fitted.values(draws))[kalman.CROSSOVER]

@@ -12,6 +12,9 @@ one for all columns. With the chance `shock_chance`, shock is normal with the va
 
 so that it takes a share of a population of any size. Otherwise it is zero.
 
+A crowd may suffer a die-off, in which z falls by `die_off`. Its chance is the normal probability
+of  per_animal x - sharpness,  which is a half at the size where the population is said to tip.
+
 A small population also dies out, with the chance exp(-x / die_out), as in Feller's diffusion.
 """
 
@@ -20,7 +23,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from boombust.inference.priors import Positive, Prior, Share
 from boombust.kernels import choose, exp, noise_kernel
@@ -31,6 +34,7 @@ from boombust.values.arrays import Floats
 LEVELS = (
     *("sd", "crossover", "persistence", "arrivals"),
     *("second_lag", "shared", "shock_size", "shock_chance", "die_out"),
+    *("die_off", "per_animal", "sharpness"),
 )
 LEAST_SHOCK = 3.0  # times the usual noise
 WEATHERS: dict[str, dict[str, Prior]] = {
@@ -38,12 +42,17 @@ WEATHERS: dict[str, dict[str, Prior]] = {
     "lingering": {"persistence": Share(0.055, 0.895, most=0.95)},
     "drifting": {"persistence": Share(0.93, 0.993, most=0.997)},
     "cycling": {"period": Positive(3, 25, least=2), "damping": Share(0.45, 0.96, most=0.995)},
+    "die-offs": {
+        "die_off": Positive(0.25, 1.5, most=10),
+        "tipping": Positive(0.9, 2.2),  # times the mean count
+        "sharpness": Positive(1.5, 8),
+    },
 }
 
 
 def weather_order(weather: str) -> int:
     """How many earlier values of the weather matter."""
-    return len(WEATHERS[weather])
+    return 2 if "period" in WEATHERS[weather] else int("persistence" in WEATHERS[weather])
 
 
 def autoregression(values: Mapping[str, Floats]) -> tuple[Floats | float, Floats | float]:
@@ -65,12 +74,15 @@ def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
         persistence, arrivals = p[2 * stages + stage], p[3 * stages + stage]
         second_lag, common_sd = p[4 * stages + stage], p[5 * stages + stage]
         shock_size, threshold = p[6 * stages + stage], p[7 * stages + stage]
-        die_out = p[8 * stages + stage]
+        die_out, die_off = p[8 * stages + stage], p[9 * stages + stage]
+        per_animal, sharpness = p[10 * stages + stage], p[11 * stages + stage]
         for i in range(size.size):
             z[i] = own_sd[i] * own[i] + common_sd[i] * common[i]
         for i in range(size.size):
             z[i] += persistence[i] * weather[i] + second_lag[i] * earlier[i]
             earlier[i], weather[i] = weather[i], z[i]
+        for i in range(size.size):  # shocks take the other tail of the same draw
+            z[i] -= die_off[i] * (trigger[i] < per_animal[i] * size[i] - sharpness[i])
         shocks = 0
         for i in range(size.size):
             size[i] = ((0.0 if size[i] < 0.0 else size[i]) + arrivals[i]) / crossover[i]
@@ -103,6 +115,9 @@ class ProcessNoise(Mixed):
     shock_size: Level = 0.0
     shock_chance: Level = 0.0
     die_out: Level = 0.0
+    die_off: Level = 0.0
+    per_animal: Level = 0.0
+    sharpness: Level = 0.0
     restarts: bool = True
 
     _kernel = _perturb
@@ -111,10 +126,19 @@ class ProcessNoise(Mixed):
     def __post_init__(self) -> None:
         """The priors keep every level in range, and a cycle's are not all shares."""
 
+    def typical(self, grown: Floats) -> Floats:
+        """The next sizes [lane, column] in usual weather, with the average loss to die-offs."""
+        arrivals, die_off, per_animal, sharpness = map(
+            np.transpose, (self.arrivals, self.die_off, self.per_animal, self.sharpness)
+        )
+        return np.asarray(
+            (grown + arrivals) * np.exp(-die_off * ndtr(per_animal * grown - sharpness))
+        )
+
     def _parameters(self, stages: int) -> Floats:
         """The LEVELS as the kernel uses them, then `restarts`, then a row of scratch space."""
         rows = super()._parameters(stages)
-        sd, crossover, _, _, _, shared, _, chance, _ = rows.reshape(len(LEVELS), stages, -1)
+        sd, crossover, _, _, _, shared, _, chance, *_ = rows.reshape(len(LEVELS), stages, -1)
         shared *= stages > 1  # a lone column has no draw in common
         sd[:], shared[:] = sd * np.sqrt(1 - shared), sd * np.sqrt(shared)
         np.maximum(crossover, 1e-60, out=crossover)

@@ -134,7 +134,7 @@ def _in_years(member: Member, years: Ints, seed: int) -> tuple[Model, Floats]:
     """The model without its share of the year's weather, and that weather [run, step]."""
     fitted, (draws, lane) = member.fitted, np.unique(member.draws, return_inverse=True)
     observed, noise = fitted.specification.observed, member.model.noise
-    series = series_of(observed, fitted.lead, rival=fitted.family.rival)
+    series = series_of(observed, rival=fitted.family.rival)
     mean, variance = np.nan_to_num(fitted.filter(series, draws).work.years)
     normals = stream(seed, "years").standard_normal(mean.shape)
     weather = (mean + np.sqrt(variance.clip(0)) * normals)[years, lane[:, None]]

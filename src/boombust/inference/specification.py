@@ -17,7 +17,7 @@ import numpy as np
 from boombust.inference import kalman
 from boombust.inference.drivers import REPLICATE, Driver
 from boombust.inference.families import curves
-from boombust.inference.family import Family
+from boombust.inference.family import Family, Recipe
 from boombust.inference.observations import Observations
 from boombust.inference.priors import (
     Joint,
@@ -77,6 +77,8 @@ class Specification:
         self.priors: dict[str, Prior] = dict(family.priors)
         self._stages = observed.scales.names
         self._survives = bool(observed.known.survival) and family.regulated
+        # Whether a move is still felt at the next census.
+        self._lasts = not family.rival or self._survives or bool(observed.known.max_growth)
         self._add_floor_priors()
         self._add_growth_priors()
         self._add_noise_priors()
@@ -149,6 +151,12 @@ class Specification:
         rows[kalman.SHARED] = values.get("shared", "synchrony" in values)
         rows[kalman.SHOCK_SIZE] = values["shock_size"]
         rows[kalman.SHOCK_CHANCE] = values["shock_chance"]
+        if "die_off" in values:
+            rows[kalman.DIE_OFF] = values["die_off"]
+            rows[kalman.SHARPNESS] = values["sharpness"]
+            rows[kalman.PER_ANIMAL] = values["sharpness"] / np.outer(
+                observed.typical, values["tipping"]
+            )
         rows[kalman.COUNT_ERROR] = values.get("count_error", observed.known.count_error or 0.0)
         return rows
 
@@ -225,6 +233,10 @@ class Specification:
             # A harvested population stands below its capacity, and a hard-pressed one far below.
             left = np.clip(observed.after.sum() / observed.filled.sum(), 0.1, 1)
             self.priors["capacity"] = replace(curves.CAPACITY, high=curves.CAPACITY.high / left**2)
+        if (most := observed.known.max_growth) and isinstance(family.model, Recipe):
+            # The equation is that of the young alone, where the survivors are added to it.
+            of_young = most / (1 - (observed.known.survival or 0))
+            self.priors |= {"rate": curves.known_rate(of_young)} if "rate" in self.priors else {}
         if observed.replicated and len(observed.names) == 1:
             self.priors["site spread"] = self._narrowed(SITE_SPREAD)
         if self._survives and not family.rival:
@@ -264,8 +276,8 @@ class Specification:
         if observed.years.max() >= 0:
             self.priors["synchrony"] = SYNCHRONY
         # Without memory, counting error cannot be told from real change.
-        forgets = self.family.rival and not (self.family.has_memory or self.family.ignores_actions)
-        if observed.known.count_error is None and (self._survives or not forgets):
+        remembers = self._lasts or self.family.has_memory or self.family.ignores_actions
+        if observed.known.count_error is None and remembers:
             self.priors["count_error"] = self._narrowed(COUNT_ERROR)
 
     def _narrowed(self, prior: Prior) -> Prior:
@@ -283,7 +295,7 @@ class Specification:
     def _add_action_priors(self) -> None:
         """What an action does is learnt only where one was recorded."""
         known, changes = self.observed.known, self.observed.changes
-        if self.family.rival and not self._survives:
+        if not self._lasts:
             return
         if known.detection is None and (changes < 0).any():
             self.priors["detection"] = DETECTION

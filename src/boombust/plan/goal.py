@@ -36,6 +36,8 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     max_remove: GivenLimit = None
     closed: bool = False
     constant_environment: bool = False
+    delay: int | None = None
+    max_growth: float | None = None
     aim: str | None = None  # None is fewer counts beyond the thresholds
     keep_chaos: bool = False
     low_count: float | None = None  # under an aim with no threshold, what the risk is told by

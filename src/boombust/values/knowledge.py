@@ -14,7 +14,7 @@ _MOST_FALLS = 1 / 3
 
 
 class Knowledge(NamedTuple):
-    """A share is None where it is unknown."""
+    """A number is None where it is unknown."""
 
     count_error: float | None = None
     survival: float | None = None
@@ -22,6 +22,8 @@ class Knowledge(NamedTuple):
     release_survival: float | None = None
     closed: bool = False
     constant_environment: bool = False
+    delay: int | None = None
+    max_growth: float | None = None
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> "Knowledge":

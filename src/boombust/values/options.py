@@ -51,11 +51,14 @@ class Switch(Keyword):
         return bool(value)
 
 
+@dataclass
 class Whole(Keyword):
+    least: int = 0
+
     typed_as, control = int, "whole"
 
     def _check(self, value: Any) -> int:
-        check_whole(self.flag, value)
+        check_whole(self.flag, value, self.least)
         return int(value)
 
 
@@ -77,6 +80,12 @@ class Share(Keyword):
     def _check(self, value: Any) -> float:
         check_number(f"{self.flag} (a share: 0.9 is 90%)", value, 0, 1, above=not self.may_be_zero)
         return float(value)
+
+
+class Growth(Amount):
+    """A share of the population, which may be above 1."""
+
+    control = "percentage"
 
 
 class Level(Keyword):
@@ -183,6 +192,19 @@ KNOWN = (
     ),
     Share("detection", "Detection", "The share of animals that a count finds."),
     Share("release_survival", "Survival of releases", "The share of added animals that settle."),
+    Whole(
+        "delay",
+        "Age when first counted",
+        "Censuses from an animal's birth until it is first counted: 1 if at the next.",
+        least=1,
+    ),
+    Growth(
+        "max_growth",
+        "Fastest growth",
+        "The most that the population grows in one step, when rare: 0.12 is 12%.",
+        hint="The most that the population can grow from one count to the next, when it is rare.",
+        metavar="SHARE",
+    ),
     Switch("closed", "Closed population", "No animals come from outside."),
     Switch("constant_environment", "Constant conditions", "A cage or incubator, with no weather."),
 )

@@ -1,9 +1,10 @@
 """Families in which the next size depends on this one alone.
 
 Each is written so that `capacity` is its equilibrium, as a multiple of the mean count, and
-`rate` the log growth of a small population.
+`rate` the log growth of a small population in one step.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -19,8 +20,9 @@ from boombust.models.recruitment import Recruitment
 from boombust.models.statistical import CURVE_TERMS, FlexibleCurve, LogLinear
 from boombust.values.arrays import Floats
 
-RATE = Positive(0.2, 5.7, most=30)
+RATE = Positive(0.08, 5, most=30)  # from large mammals to insects (Sibly & Hone 2002)
 FAST_RATE = Positive(0.49, 8, most=30)
+LOG_LIFETIME = Positive(0.4, 5, most=30)  # of the young that one adult leaves, with no crowd
 CAPACITY = Positive(0.37, 2.7)
 STANDARD = Normal(-1.645, 1.645)
 SURVIVAL = Share(0.02, 0.85, most=0.999)
@@ -28,7 +30,13 @@ _DISCREPANCY_TERMS = 8
 _CROWDING = "Growth slows with crowding."
 
 
-def _ricker(scales: Scales, rate: Floats, capacity: Floats) -> Model:
+def known_rate(max_growth: float) -> Prior:
+    """A manager's figure is taken to be right to within a quarter."""
+    rate = math.log1p(max_growth)
+    return Positive(rate / 1.25, rate * 1.25)
+
+
+def ricker(scales: Scales, rate: Floats, capacity: Floats) -> Model:
     return Ricker(rate, capacity * scales.typical[0])
 
 
@@ -55,10 +63,10 @@ def _allee_ricker(scales: Scales, rate: Floats, capacity: Floats, allee: Floats)
 
 
 def recruitment(
-    scales: Scales, rate: Floats, capacity: Floats, survival: Floats, lag: int = 0
+    scales: Scales, log_lifetime: Floats, capacity: Floats, survival: Floats, lag: int = 0
 ) -> Model:
-    crowding = rate / (capacity * scales.typical[0])
-    return Recruitment(survival, (1 - survival) * np.exp(rate), crowding, lag)
+    crowding = log_lifetime / (capacity * scales.typical[0])
+    return Recruitment(survival, (1 - survival) * np.exp(log_lifetime), crowding, lag)
 
 
 def gompertz(scales: Scales, intercept: Floats, slope: Floats, last: Floats | float = 0.0) -> Model:
@@ -81,9 +89,10 @@ def _flexible_curve(scales: Scales, crowding: Floats, level: Floats, **weights: 
 
 GOMPERTZ = {"intercept": STANDARD, "slope": Normal(-0.85, 1.45)}
 _BASE = {"rate": RATE, "capacity": CAPACITY}
+RECRUITMENT = {"log_lifetime": LOG_LIFETIME, "capacity": CAPACITY, "survival": SURVIVAL}
 _curve = partial(Family, summary=_CROWDING)
 SIMPLE = [
-    _curve(Recipe(_ricker), _BASE, "Ricker"),
+    _curve(Recipe(ricker), _BASE, "Ricker"),
     _curve(Recipe(_theta_ricker), _BASE | {"theta": Positive(0.35, 6)}, "theta-Ricker", weight=0.7),
     _curve(
         Recipe(_hassell),
@@ -102,7 +111,7 @@ PARAMETRIC = [
     ),
     Family(
         Recipe(recruitment),
-        _BASE | {"survival": SURVIVAL},
+        RECRUITMENT,
         "Ricker with survivors",
         summary="Some survive to the next census, and crowding reduces their young.",
     ),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from boombust.inference.families import curves
-from boombust.inference.families.curves import CAPACITY, FAST_RATE, GOMPERTZ, RATE, SURVIVAL
+from boombust.inference.families.curves import CAPACITY, FAST_RATE, GOMPERTZ
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
 from boombust.inference.priors import Normal, Positive, Share
@@ -17,7 +17,7 @@ from boombust.models.hidden_young import HiddenYoung
 from boombust.models.statistical import FlexibleSurface
 from boombust.values.arrays import Floats
 
-SLOW_RATE = Positive(0.18, 4.4, most=30)
+SLOW_RATE = Positive(0.1, 4, most=30)
 ANY_SHARE = Share(0.06, 0.94)
 LAGGED_RICKER = {"rate": SLOW_RATE, "capacity": CAPACITY, "delayed": ANY_SHARE}
 LAGGED = "Growth slows with crowding, both now and earlier."
@@ -41,14 +41,14 @@ def _hidden_food(scales: Scales, capacity: Floats, depth: Floats, **others: Any)
 
 
 def _hidden_young(
-    scales: Scales, rate: Floats, capacity: Floats, survival: Floats, by_young: Floats
+    scales: Scales, log_lifetime: Floats, capacity: Floats, survival: Floats, by_young: Floats
 ) -> Model:
     return HiddenYoung(
         scale=capacity * scales.typical[0],
         survival=survival,
-        fecundity=(1 - survival) * np.exp(rate),
-        adult_crowding=rate * (1 - by_young),
-        young_crowding=rate * by_young / (1 - survival),
+        fecundity=(1 - survival) * np.exp(log_lifetime),
+        adult_crowding=log_lifetime * (1 - by_young),
+        young_crowding=log_lifetime * by_young / (1 - survival),
     )
 
 
@@ -75,9 +75,10 @@ SIMPLE = [
 OTHERS = [
     _delayed(
         Recipe(partial(curves.recruitment, lag=1)),
-        {"rate": RATE, "capacity": CAPACITY, "survival": SURVIVAL},
+        curves.RECRUITMENT,
         "delayed recruitment",
         weight=0.4,
+        delay=2,
         summary=RECRUITS,
     ),
     _delayed(
@@ -110,12 +111,13 @@ OTHERS = [
     _delayed(
         Recipe(_hidden_young),
         {
-            "rate": FAST_RATE,
+            "log_lifetime": FAST_RATE,
             "capacity": CAPACITY,
             "survival": Share(0.02, 0.81, most=0.95),
             "by_young": ANY_SHARE,
         },
         "hidden young",
+        delay=2,
         weight=0.7,
         summary="Young that are not counted join the count later.",
     ),

@@ -13,9 +13,9 @@ from boombust.values.arrays import Floats
 
 _LONGEST = 40
 RECRUITMENT = {
-    # A delay drives cycles only if crowded parents leave fewer recruits. With a lower rate, a lag
+    # A delay drives cycles only if crowded parents leave fewer recruits. With fewer young, a lag
     # of one whole period would fit any cycle, as its echo.
-    "rate": Positive(1.85, 7.2, least=1.5, most=30),
+    "log_lifetime": Positive(1.85, 7.2, least=1.5, most=30),
     "capacity": curves.CAPACITY,
     "survival": Share(0.125, 0.974, most=0.999),
 }
@@ -28,7 +28,8 @@ def _ricker(lag: int) -> Family:
 
 def _recruitment(lag: int) -> Family:
     recipe, name = Recipe(partial(curves.recruitment, lag=lag)), f"recruitment with lag {lag}"
-    return Family(recipe, RECRUITMENT, name, weight=0.2, lag=lag, summary=delayed.RECRUITS)
+    summary = delayed.RECRUITS
+    return Family(recipe, RECRUITMENT, name, weight=0.2, lag=lag, delay=lag + 1, summary=summary)
 
 
 def named(form: str, lag: int, observed: Observations) -> Family:

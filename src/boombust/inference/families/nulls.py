@@ -2,16 +2,23 @@
 
 In a rival, x' = level, and all else is weather, so a moved animal makes no difference to the next
 count. Under no regulation x' = factor x, so a move lasts, but there is no level to return to.
+
+A population with a known `max_growth` cannot be back at its level at once. Its rivals return as
+fast as that allows, along a Beverton-Holt curve, which has no swings of its own.
 """
 
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from boombust.inference.families import curves
 from boombust.inference.families.stages import gompertz
 from boombust.inference.family import Family, Recipe, Scales
 from boombust.inference.observations import Observations
 from boombust.inference.priors import Positive
 from boombust.models import Model
+from boombust.models.curves import MaynardSmith
 from boombust.models.statistical import Unregulated
 from boombust.values.arrays import Floats
 
@@ -29,10 +36,17 @@ def _unregulated(scales: Scales, **given: Floats) -> Model:
     return Unregulated(values, scales.names)
 
 
+def _beverton_holt(scales: Scales, rate: Floats, capacity: Floats) -> Model:
+    return MaynardSmith(np.exp(rate), capacity * scales.typical[0], 1.0)
+
+
 def families(observed: Observations) -> list[Family]:
     names = observed.scales.names
     levels = {f"{name}: level": LEVEL for name in names}
     rival = partial(Family, Recipe(_unregulated), levels, linear=True, rival=True)
+    if observed.known.max_growth:
+        slow = {"rate": curves.RATE, "capacity": curves.CAPACITY}
+        rival = partial(Family, Recipe(_beverton_holt), slow, rival=True)
     found = [
         rival(NO_MEMORY, weight=1.5, summary="Each count is chance, whatever came before."),
         rival(

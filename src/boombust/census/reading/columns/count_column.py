@@ -174,6 +174,6 @@ def _no_clear_count(
     if repeated and "count" not in map(role_of, several):
         message += f" {TALLY_CURE}"
         choices.append(ROWS)
-    elif table.unnamed.issuperset(table.names):
+    elif table.unnamed.issuperset(table.names) and len(numeric) == len(table.names):
         message += f" {RUNNING_CURE}"
     return (SeveralCounts if several else Ambiguous)(message, "count", choices)
