@@ -10,7 +10,7 @@ from scipy.special import lambertw
 
 import boombust as bb
 from boombust import answer
-from boombust.advice.explanation.practice import practice
+from boombust.advice.practice import practice
 from boombust.models import Ricker, Varying
 from boombust.noise import Lognormal
 

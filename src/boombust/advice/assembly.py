@@ -15,11 +15,11 @@ from boombust.advice.checks.posterior_predictive import check_models, unmanaged_
 from boombust.advice.decision.decide import Decision, decide
 from boombust.advice.decision.judging import SUPPORT
 from boombust.advice.decision.pilot import design_pilot
+from boombust.advice.decision.questions import hangs_on
 from boombust.advice.explanation import findings, pictures
 from boombust.advice.explanation.near_term import CENSUSES, Today
 from boombust.advice.explanation.options import census_only, offer
 from boombust.advice.explanation.pilot import describe_pilot
-from boombust.advice.explanation.practice import practice
 from boombust.advice.explanation.verdicts import (
     compare_kinds,
     compare_own,
@@ -112,7 +112,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         warnings += weak_points.model_warnings(plan.census, aim, fit, bool(plan.pilot))
     warnings += weak_points.narrowed_actions(goal)  # last, since the first screen shows the first
     comparisons = compare_own(own, decision, columns) + compare_kinds(decision)
-    if usual := fit.remember("practice", lambda: practice(fit)):
+    if usual := decision.trial.practice:
         option, comparison = compare_practice(usual, decision)
         plan = replace(plan, practice=option)
         if comparison.kind not in own:
@@ -121,6 +121,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         plan,
         comparisons=comparisons,
         warnings=warnings,
+        hangs_on=hangs_on(decision),
         curve=fit.remember("curve", lambda: pictures.fitted_curve(fit)),
         scatter=pictures.next_counts(fit, goal, seeds.unmanaged),
     )

@@ -73,6 +73,7 @@ class Trial:
     steps: int = HORIZON
     held_out: bool = False
     deciding: bool = False
+    practice: Rule | None = None  # what the manager does now
 
     @cached_property
     def aim(self) -> Aim:
@@ -119,14 +120,12 @@ class Trial:
 
     @cached_property
     def doubt(self) -> float:
-        """The rivals' weight in the loss."""
-        return min(float(self.weights[self.is_rival].sum()), self.aim.most_doubt)
+        """The rivals' weight. Those that are too slight for a single draw have none."""
+        return min(self.fit.rivals_weight, self.aim.most_doubt) * bool(self.is_rival.any())
 
     @cached_property
     def weights(self) -> Floats:
-        """Rivals that are too slight for a single draw have none."""
-        rivals = self.is_rival
-        doubt = self.fit.rivals_weight * rivals.any()
+        rivals, doubt = self.is_rival, self.doubt
         return np.where(rivals, doubt / max(rivals.sum(), 1), (1 - doubt) / (~rivals).sum())
 
     @cached_property
@@ -155,6 +154,13 @@ class Trial:
         share = np.full(self.repeats, 1 / self.repeats)
         scores = {name: values @ share for name, values in runs.items()}
         return scores | {"trouble_variance": runs["trouble"].var(axis=2, ddof=1) / self.repeats}
+
+    @cached_property
+    def as_now(self) -> Scores | None:
+        """[draw], were the `practice` kept up."""
+        if self.practice is None:
+            return None
+        return {name: values[1] for name, values in self.score([self.practice]).items()}
 
     @cached_property
     def _yardsticks(self) -> Scores:

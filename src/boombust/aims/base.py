@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Protocol
 
 from boombust.errors import check_choice
 from boombust.plan import phrases
@@ -42,6 +42,20 @@ class Constraint(NamedTuple):
     ratios: Floats  # for each rule. Above 1, it is broken
     objection: Callable[[float], str]  # from such a ratio; it completes "But"
     of_safety: bool = True  # if not it is of size, and a rule beyond it may still be an option
+
+
+class Draws(Protocol):
+    """The possible populations in which rules are scored."""
+
+    @property
+    def fit(self) -> "Fit": ...
+    @property
+    def weights(self) -> Floats: ...
+    @property
+    def is_rival(self) -> Bools: ...
+    @property
+    def as_now(self) -> Scores | None:
+        """The scores of today's practice, as [draw]. None if nothing is done."""
 
 
 class ImplementationError(NamedTuple):
@@ -110,7 +124,7 @@ class Aim:
     effort_is_cost: ClassVar[bool] = True
     # Whether the benefit comes wherever the swings come from, so that no pilot is needed.
     benefit_is_direct: ClassVar[bool] = False
-    most_doubt: ClassVar[float] = 1.0  # the most weight that the rivals get in the loss
+    most_doubt: ClassVar[float] = 1.0  # the most weight that the rivals get
     headroom: ClassVar[float] = 1.0  # times the usual ceiling on simulated sizes
     catchable: ClassVar[float] = 1.0  # the most of those present that can be removed
 
@@ -153,9 +167,7 @@ class Aim:
         }
     )
 
-    def constraints(
-        self, fit: "Fit", scores: Scores, weights: Floats, responsive: Bools
-    ) -> Iterable[Constraint]:
+    def constraints(self, draws: Draws, scores: Scores) -> Iterable[Constraint]:
         """Beyond those on every aim. `scores` are [rule, draw], and the first is doing nothing."""
         return ()
 
@@ -196,7 +208,7 @@ class Aim:
         return forecast
 
     def why(
-        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+        self, rule: Rule, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
     ) -> Reason:
         """How a rule works. The two futures are alike until step 0, when the rule starts."""
         return Reason("", "")
@@ -204,6 +216,10 @@ class Aim:
     def dangers(self, forecast: Forecast, fit: "Fit") -> list[str]:
         """Beyond those of any rule. Each completes "But"."""
         return []
+
+    def next_step(self, chosen: Forecast, bolder: Forecast, census: CensusSummary) -> Reason:
+        """What it would take to advise a `bolder` rule, which is safe but is not small."""
+        return Reason("", "")
 
     def why_chosen(self, meets_goal: bool) -> str:
         if meets_goal:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from boombust.aims.base import LONGER, Aim, Scores, Trajectories, best
+from boombust.aims.lead_up import lead_up
 from boombust.plan import phrases
 from boombust.plan.contents import NOT_NEEDED, PlanContents, Refusal
 from boombust.plan.evidence import CensusSummary, Comparison
@@ -13,6 +14,7 @@ from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import listing, number, percent
+from boombust.rules import Rule
 from boombust.values.arrays import Floats
 from boombust.values.estimate import Estimate
 
@@ -26,7 +28,7 @@ _RAREST = 0.005  # the least event rate that needs a rule
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
 _FEWEST = 5  # prevented events to give a reason from
-_SOON = 0.6  # the first census that has this share of the greatest benefit tells the story
+_TELLING = 0.4  # a delay that has this share of the greatest benefit may tell the story
 
 
 class FewerEvents(Aim):
@@ -121,9 +123,9 @@ class FewerEvents(Aim):
     # --- What advice says of a rule
 
     def why(
-        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+        self, rule: Rule, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
     ) -> Reason:
-        """By the move, and the delay, that prevent the most."""
+        """By the move that prevents the most, at the delay that the census best bears out."""
         goal, columns, first = self.goal, fit.census.columns, managed.change[:, 0]
         sizes = np.array([goal.size(run.before[:, 1:], columns) for run in (alone, managed)])
         events = goal.is_event(sizes).astype(int)
@@ -136,22 +138,28 @@ class FewerEvents(Aim):
         acted, gain = moves[stage, sign], gains[stage, sign]
         if gain.max() < _FEWEST:
             return Reason("", "")
-        lag = int(np.argmax(gain >= _SOON * gain.max()))
-        left, helped = sizes[:, acted, lag]
+        lags = np.flatnonzero(gain >= _TELLING * gain.max()) + 1
+        seen = lead_up(fit, goal, rule, stage, sign, lags)
+        left, helped = sizes[:, acted, seen.lag - 1]
         crashes, outbreaks = left < (goal.low or 0), left > (goal.outbreak_above or np.inf)
         way, trouble = (1, crashes) if crashes.sum() >= outbreaks.sum() else (-1, outbreaks)
-        cause = f"{_cause(fit.census, goal, stage, sign, way)}."
-        event = "a crash" if way > 0 else "an outbreak"
         one, many = phrases.steps(fit.census)
-        later = f"{lag + 1} {many}" if lag else f"one {one}"
-        still = float(events[1, acted, lag].mean())
+        later = f"{seen.lag} {many}" if seen.lag > 1 else f"one {one}"
+        moving, event = "adds" if sign > 0 else "removes", "a crash" if way > 0 else "an outbreak"
+        cause = f"{_cause(fit.census, goal, stage, sign, way)}."
+        came = f"{seen.foretold:,} of your {seen.events:,} {self.events} came {later} after a count"
+        if seen.agrees:
+            cause += f" {came} at which the rule {moving}."
+        elif seen.events:
+            cause += f" Your counts do not show this: {came} at which the rule {moving}."
+        still = float(events[1, acted, seen.lag - 1].mean())
         usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
         return Reason(
             cause,
-            f"{cause} Take the counts at which the rule {'adds' if sign > 0 else 'removes'}. Left "
-            f"alone, {percent(trouble.mean())} of them lead to {event} {later} later, with a count "
-            f"of about {usual}. With the rule, {percent(still)} do, and that count is about "
-            f"{better}.",
+            f"{cause} It would have done so at {percent(seen.acting)} of all your counts. In the "
+            f"models, {percent(trouble.mean())} of such counts lead to {event} {later} later if left "
+            f"alone, with a count of about {usual}. With the rule, {percent(still)} do, and that "
+            f"count is about {better}.",
         )
 
     # --- Words and figures
@@ -196,6 +204,10 @@ class FewerEvents(Aim):
         if phrases.expects_far_more(plan):
             record += f"; the models expect more, {before}"
         short = f"{phrases.promise(plan, f'{events} fall to {after}')} {record}."
+        if found := forecast.precedent:
+            seen_so = f"{found.events:,} of the {found.counts:,} counts like those that it leaves"
+            followed = f"In it, {seen_so} were followed by one."
+            short, seen = f"{short} {followed}", f"{seen} {followed}"
         tiles = [_tile(plan, f"{phrases.sentence(self.events)} with no action", alone, seen)]
         if plan.rule:
             tiles.append(_tile(plan, "With the rule", rate))

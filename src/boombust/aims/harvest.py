@@ -12,6 +12,7 @@ from boombust.aims.base import (
     UNLUCKY,
     Aim,
     Constraint,
+    Draws,
     ImplementationError,
     Picture,
     Scores,
@@ -20,12 +21,13 @@ from boombust.aims.base import (
 )
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents, Refusal
-from boombust.plan.evidence import Comparison
+from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import about, number, percent
 from boombust.rules import Limiter, Rule, Together
-from boombust.values.arrays import Bools, Floats
+from boombust.values.arrays import Floats
+from boombust.values.estimate import Estimate
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
@@ -37,6 +39,10 @@ _HARDLY_EVER = 0.01  # of censuses
 _FEWEST_PAIRS = 15  # other doubtful advice is only a pilot, but a harvest never is
 _NEARLY = 0.8  # poor years leave an average a little below any escapement
 _CLOSE = 1.15
+_MOST_HOPED = 0.5  # how far the promised catch may stand above a poor outcome, of 1 draw in 10
+_MOST_LOST = 0.15  # of today's catch, in 1 draw in 20
+_UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
+_STEP = 8  # years or so, for a stock to show what it does under a new rule
 
 
 class Harvest(Aim):
@@ -122,12 +128,14 @@ class Harvest(Aim):
         }
     )
 
-    def constraints(
-        self, fit: "Fit", scores: Scores, weights: Floats, responsive: Bools
-    ) -> Iterator[Constraint]:
-        goal, observed = self.goal, fit.observations
+    def constraints(self, draws: Draws, scores: Scores) -> Iterator[Constraint]:
+        goal, observed, weights = self.goal, draws.fit.observations, draws.weights
         if not goal.beyond_census:
-            left = np.quantile(scores["mean_after"][1:, responsive], UNLUCKY, axis=1)
+            left = scores["mean_after"]
+            if set(self._caught(draws.fit)) <= set(goal.watched(observed.names)):
+                # The count less the catch: a model may think that counts miss most of the animals.
+                left = np.minimum(left, scores["mean"] + goal.as_counted(-scores["removed"]))
+            left = np.quantile(left[1:, ~draws.is_rival], UNLUCKY, axis=1)
             yield Constraint(
                 _NEARLY * goal.size(observed.after, observed.names).min() / left.clip(1e-300),
                 lambda _: "it could take the population below any size that has been left",
@@ -139,6 +147,8 @@ class Harvest(Aim):
             yield Constraint(
                 rates[1:] / most, lambda _: "it lets the count fall below your limit too often"
             )
+        if not goal.beyond_census:
+            yield from _within_the_evidence(scores["removed"][1:], draws)
 
     def minds_trend(self, observed: "Observations") -> bool:
         """That of a harvested stock may be the harvest's doing."""
@@ -166,6 +176,16 @@ class Harvest(Aim):
 
     # --- What advice says of a rule
 
+    def figures(self, forecast: Forecast, trouble: Floats) -> Forecast:
+        catch = forecast.effort
+        if not catch.low:
+            return forecast
+        below, above = np.hypot(
+            np.log(np.array([catch.low, catch.high]) / catch.estimate), _UNMODELLED
+        )
+        low, high = catch.estimate * np.exp([-below, above])
+        return replace(forecast, effort=Estimate(catch.estimate, float(low), float(high)))
+
     def from_trajectories(self, forecast: Forecast, fit: "Fit", run: Trajectories) -> Forecast:
         catches = (-run.change).clip(0).sum(axis=2)
         left = run.after[..., self._caught(fit)].sum(axis=2)
@@ -177,7 +197,7 @@ class Harvest(Aim):
         )
 
     def why(
-        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+        self, rule: Rule, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
     ) -> Reason:
         """Empty where one curve cannot tell the story."""
         if len(fit.census.columns) > 1 or fit.drivers.seasonal or not (left := forecast.escapement):
@@ -217,8 +237,20 @@ class Harvest(Aim):
             ]
         return []
 
+    def next_step(self, chosen: Forecast, bolder: Forecast, census: CensusSummary) -> Reason:
+        hope, censuses = bolder.effort, f"{_STEP} {phrases.steps(census)[1]}"
+        if census.calendar:
+            censuses = f"{_STEP // 2} years"
+        again = f"follow it for about {censuses}, record each catch, and ask again."
+        return Reason(
+            f"This is one step, as far as the counts support. To go further, {again}",
+            f"This rule goes only as far from today's practice as the counts support. A bolder one "
+            f"might catch about {number(hope.estimate, 2)}, but perhaps only {number(hope.low, 2)}. "
+            f"Only counts made under a different harvest can tell which. So {again}",
+        )
+
     def why_chosen(self, meets_goal: bool) -> str:
-        return "no safe rule is likely to catch more, for how simple it is"
+        return "no rule that the counts support is likely to catch more, for how simple it is"
 
     def shortcoming(self, found: Forecast, chosen: Forecast, meets_goal: bool) -> str:
         return self.verdict(found, chosen)
@@ -243,7 +275,8 @@ class Harvest(Aim):
     assumptions = ("However high the quota, at least 1 animal in 20 escapes the harvest.",)
     safeguards = (
         "It may set a level of up to one and a half times the most ever left, and may not cut the "
-        "average count below a third."
+        "average count below a third. It departs from today's practice only as far as the counts "
+        "support."
     )
 
     @property
@@ -308,6 +341,47 @@ class Harvest(Aim):
         return {"payoff": catch, "catch": catch, "escapement": left, "gain": gain}
 
 
+def _within_the_evidence(catches: Floats, draws: Draws) -> Iterator[Constraint]:
+    """A harvest steps out from today's practice only as far as the fitted models agree."""
+
+    def poor(values: Floats, chance: float) -> Floats:
+        found = np.quantile(values, chance, axis=-1, weights=draws.weights, method="inverted_cdf")
+        return np.asarray(found)
+
+    def hoped(values: Floats) -> Floats:
+        return np.asarray(values @ draws.weights / poor(values, 0.1).clip(1e-300) - 1)
+
+    most = _MOST_HOPED
+    if draws.as_now and (now := draws.as_now["removed"]).any():
+        # To go on as now is always within the evidence, however unsure its catch.
+        most = max(most, 1.2 * float(hoped(now)))
+        kept = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0), 0.05)
+        yield Constraint(
+            (1 - kept) / _MOST_LOST,
+            lambda ratio: f"it could lose {percent(ratio * _MOST_LOST)} of today's catch",
+            of_safety=False,
+        )
+    yield Constraint(
+        hoped(catches) / most,
+        lambda _: "it goes further than the counts can show, so its catch is a guess",
+        of_safety=False,
+    )
+
+
+def _first_years(plan: PlanContents) -> str:
+    """A stock that is fished down gives more at first, and one that is rebuilt gives less."""
+    if (soon := plan.options[plan.chosen].near_term) is None:
+        return ""
+    catch, (first, *_, last) = soon.moved.estimate / soon.censuses, soon.fan.middle
+    count = f"goes from about {number(first, 2)} to {number(last, 2)}"
+    if max(first, last) < _CLOSE * min(first, last):
+        count = f"stays near {number(last, 2)}"
+    return (
+        f"In the first {soon.censuses} {phrases.steps(plan.census)[1]} it averages "
+        f"{number(catch, 2)}, and the count {count}."
+    )
+
+
 def _next_catch(plan: PlanContents) -> str:
     census, soon = plan.census, plan.options[plan.chosen].near_term
     if soon is None or soon.next_move is None:
@@ -335,9 +409,9 @@ def _catch(plan: PlanContents, forecast: Forecast) -> list[Section]:
         f"The harvest {_closes(plan, forecast) or 'hardly ever closes'}."
     )
     return [
-        Section("Benefit", phrases.promise(plan, short)),
+        Section("Benefit", f"{phrases.promise(plan, short)} {_first_years(plan)}".strip()),
         _told(Figure("Escapement", f"about {number(forecast.escapement or 0, 2)}", left)),
-        _told(Figure("Catch", mean, f"{note}.")),
+        _told(Figure("Catch", mean, f"{note}. {_first_years(plan)}".strip())),
         _told(Figure("Variation", f"about {forecast.catch_variation or 0:.0%}", strays)),
     ]
 

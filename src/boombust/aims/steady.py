@@ -13,6 +13,7 @@ from boombust.plan.evidence import Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import number, percent
+from boombust.rules import Rule
 from boombust.values.arrays import Floats
 from boombust.values.estimate import summarise
 
@@ -52,7 +53,7 @@ class Steady(Aim):
         return replace(forecast, fluctuation=summarise(trouble, trouble.mean()))
 
     def why(
-        self, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
+        self, rule: Rule, fit: "Fit", forecast: Forecast, alone: Trajectories, managed: Trajectories
     ) -> Reason:
         if (acted := managed.change[:, 0].any(axis=1)).sum() < _FEWEST:
             return Reason("", "")

@@ -7,6 +7,7 @@ from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.words import Section
 from boombust.presentation.wording import about, number, percent
 
+_LEAST_TOLD = 0.075
 _LONG_SHOT = 0.175  # reads as 15% or less
 
 
@@ -30,9 +31,18 @@ def pilot_sections(plan: PlanContents, found: Pilot) -> list[Section]:
     return [*odds, Section("Soon", full=_soon(plan, found)), Section("Then", full=again)]
 
 
+def odds_of(stakes: Stakes) -> str:
+    words = f"The chance that it works is about {chance(stakes.chance)}"
+    if stakes.backfire is None:
+        return f"{words}."
+    # The models cannot be trusted with a smaller one.
+    worse = chance(stakes.backfire) if stakes.backfire >= _LEAST_TOLD else "5% or less"
+    return f"{words}, and that it makes things worse, {worse}."
+
+
 def _stakes(plan: PlanContents, found: Pilot, stakes: Stakes) -> list[Section]:
     census, aim, forecast = plan.census, aim_of(plan.goal), stakes.forecast
-    odds = f"The chance that it works is about {chance(stakes.chance)}."
+    odds = odds_of(stakes)
     if found.doubt > 0.05 and stakes.chance < 0.8 * (1 - found.doubt):
         odds += " Even if moving animals does something, it may not do enough."
     if stakes.chance < _LONG_SHOT and not any(record.changes for record in census.records):

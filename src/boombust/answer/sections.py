@@ -8,10 +8,10 @@ from datetime import date
 from boombust.aims import aim_of
 from boombust.answer import statements
 from boombust.answer.first_action import now
-from boombust.answer.pilots import pilot_sections, trial
+from boombust.answer.pilots import odds_of, pilot_sections, trial
 from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.forecast import Forecast
-from boombust.plan.phrases import chance, sentence, steps, watched
+from boombust.plan.phrases import sentence, steps, watched
 from boombust.plan.pilot import Pilot
 from boombust.plan.words import Figure, Section
 from boombust.presentation.wording import percent
@@ -27,7 +27,7 @@ def sections_of(plan: PlanContents) -> list[Section]:
         answer = _rule(plan)
     else:
         answer = _no_action(plan)
-    return [Section("Now", basis, lead=lead), *answer, *_besides(plan)]
+    return [Section("Now", basis, lead=lead), *answer, *_questions(plan), *_besides(plan)]
 
 
 def first_screen(plan: PlanContents) -> list[Section]:
@@ -47,6 +47,7 @@ def _rule(plan: PlanContents) -> list[Section]:
         Section("Soon", full=statements.near_term(plan), place="elsewhere"),
         *_outcome(plan, plan.forecast),
         *_trust(plan),
+        Section("Next", option.short_next_step, option.next_step, title="The next step"),
     ]
 
 
@@ -74,7 +75,7 @@ def _pilot(plan: PlanContents, pilot: Pilot, refusal: Refusal) -> list[Section]:
         length = f"{pilot.censuses} {steps(plan.census)[1]}"
         test = f"The pilot tests this for {length}. Record what you move, and then ask again."
         rule = pilot.rule.describe(plan.census.columns)
-        odds = f"The chance that it works is about {chance(stakes.chance)}."
+        odds = odds_of(stakes)
         doubt = f"{sentence(refusal.short_reason or refusal.reason)}."
         offer = [
             Section("Try", _join(test, _how_to_count(plan)), trial(plan, pilot), rule),
@@ -122,6 +123,15 @@ def _what_next(plan: PlanContents, refusal: Refusal) -> list[Section]:
         if words:
             found.append(Section(heading, words, words, figures=[Figure(label, "", words)]))
     return found
+
+
+def _questions(plan: PlanContents) -> list[Section]:
+    """The first screen has room for one."""
+    asked = [statements.question(plan, name) for name in plan.hangs_on]
+    title = "What you may know"
+    return [
+        Section("Ask", "" if at else words, words, title=title) for at, words in enumerate(asked)
+    ]
 
 
 def _besides(plan: PlanContents) -> list[Section]:

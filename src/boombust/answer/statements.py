@@ -9,6 +9,7 @@ from boombust.plan.stored_rules import restore
 from boombust.plan.words import Figure, Section
 from boombust.presentation.wording import about, number, percent
 from boombust.values.estimate import Estimate
+from boombust.values.options import flag_for
 
 _SHIFT = 0.3  # a change in the mean count that is part of the price
 
@@ -60,6 +61,15 @@ def outlook(plan: PlanContents) -> str:
     of = f" of {plan.goal.watch}" if len(plan.census.columns) > 1 else ""
     of += at_last_site(plan.census)
     return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
+
+
+def question(plan: PlanContents, option: str) -> str:
+    one, many = steps(plan.census)
+    matter = {
+        "delay": f"how many {many} old the young are when first counted",
+        "max_growth": f"how fast the population can grow in one {one}, when rare",
+    }
+    return f"The answer hangs on {matter[option]}. If you know, give {flag_for(option)}."
 
 
 def stronger(plan: PlanContents) -> str:

@@ -85,6 +85,13 @@ class Share(Prior):
         return self.most / (1 + np.exp(-values))
 
 
+class Even(Prior):
+    """Uniform, from zero to a little above `high`."""
+
+    def __call__(self, z: Floats) -> Floats:
+        return np.asarray(self.high / 0.95 * ndtr(z))
+
+
 class Sparse(Prior):
     """Mostly near zero, but now and then large and of either sign: the sinh of a normal."""
 

@@ -20,6 +20,7 @@ from boombust.inference.families import curves
 from boombust.inference.family import Family, Recipe
 from boombust.inference.observations import Observations
 from boombust.inference.priors import (
+    Even,
     Joint,
     Normal,
     Positive,
@@ -46,7 +47,7 @@ FEW = Positive(0.037, 27)
 SHARED = Share(0.005, 0.85)
 SHOCK_CHANCE = Share(1e-5, 0.03, most=0.2)
 SHOCK_SIZE = Positive(0.25, 3)
-COUNT_ERROR = Share(0.01, 0.4)
+COUNT_ERROR = Even(0.35 / 19, 0.35)
 DETECTION = UsuallyWhole(0.35, 1, chance=0.7)
 RELEASE_SURVIVAL = UsuallyWhole(0.35, 1, chance=0.7)
 OVERCROWDED = Positive(1.2, 12)
@@ -238,7 +239,10 @@ class Specification:
             of_young = most / (1 - (observed.known.survival or 0))
             self.priors |= {"rate": curves.known_rate(of_young)} if "rate" in self.priors else {}
         if observed.replicated and len(observed.names) == 1:
-            self.priors["site spread"] = self._narrowed(SITE_SPREAD)
+            # Sites whose counts all keep within a narrow range may differ by very little.
+            self.priors["site spread"] = replace(
+                SITE_SPREAD, low=SITE_SPREAD.low * observed.width**2
+            )
         if self._survives and not family.rival:
             self.priors["overcrowded"] = OVERCROWDED
         if observed.linked and family.regulated:
@@ -278,11 +282,9 @@ class Specification:
         # Without memory, counting error cannot be told from real change.
         remembers = self._lasts or self.family.has_memory or self.family.ignores_actions
         if observed.known.count_error is None and remembers:
-            self.priors["count_error"] = self._narrowed(COUNT_ERROR)
-
-    def _narrowed(self, prior: Prior) -> Prior:
-        """Counts that keep within a narrow range cannot be far off, and may be very precise."""
-        return replace(prior, low=prior.low * self.observed.width**2)
+            # Counts cannot be off by much more than they vary.
+            most = min(COUNT_ERROR.high, 1.2 * float(observed.spread.max()))
+            self.priors["count_error"] = Even(most / 19, most)
 
     def _crossover(self, stage: int) -> Prior:
         """Where a zero is for good, root noise would empty a large population by mere chance."""

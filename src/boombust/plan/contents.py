@@ -54,6 +54,8 @@ class Option(msgspec.Struct, frozen=True, kw_only=True):
     near_term: NearTerm | None = None
     stress: list[Stress] = []
     year: Year | None = None
+    next_step: str = ""  # what a bolder rule would need
+    short_next_step: str = ""
     gradual: bool = False  # the recommended rule, with its large first action spread out
 
     def __repr__(self) -> str:
@@ -90,6 +92,7 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     families: tuple[str, ...] = ()  # those that the user asked for
     rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
     practice: Option | None = None  # what the recorded actions amount to; it is never followed
+    hangs_on: tuple[str, ...] = ()  # options that were not given, and could change the answer
     log: list[Visit] = []  # censuses that were typed in since
 
     @cached_property

@@ -8,6 +8,13 @@ from boombust.values.estimate import Estimate
 NOTHING = Estimate(0.0, 0.0, 0.0)
 
 
+class Precedent(msgspec.Struct, frozen=True):
+    """Of so many real `counts` like those that a rule leaves, so many were followed by `events`."""
+
+    counts: int
+    events: int
+
+
 class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     """Long-run means over the plausible populations, with 90% intervals. Rates are per census.
 
@@ -25,6 +32,7 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     fluctuation: for a steady aim, the mean change from one count to the next, over the mean count.
     escapement, catch_variation: for a harvest, the median count that is left in a season that is
         open, and the standard deviation of the catch from census to census, over its mean.
+    precedent: what the census itself shows, if it has counts like those that the rule leaves.
     """
 
     event_rate: Estimate
@@ -41,6 +49,7 @@ class Forecast(msgspec.Struct, frozen=True, kw_only=True):
     fluctuation: Estimate | None = None
     escapement: float | None = None
     catch_variation: float | None = None
+    precedent: Precedent | None = None
 
     @property
     def usual_action(self) -> float:

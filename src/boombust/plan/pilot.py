@@ -12,11 +12,14 @@ from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
 from boombust.values.estimate import Estimate
 
+BACKFIRE = 0.2  # a rule backfires where it adds this share to the trouble
+
 
 class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     """What trying a pilot's rule would bring, if it works and if it does not.
 
     chance: that it works, which is to prevent at least a quarter of what the goal asks.
+    backfire: the chance that it makes things worse by a fifth. None in a plan that did not say.
     forecast: its long run, if it works.
     wasted: the real animals moved during the pilot, if it does not.
     stop_at: so many events during the pilot are the sign to stop early.
@@ -26,6 +29,7 @@ class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     """
 
     chance: float
+    backfire: float | None = None
     forecast: Forecast
     wasted: Estimate
     stop_at: int

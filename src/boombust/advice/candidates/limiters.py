@@ -37,6 +37,14 @@ def soft_caps(space: SearchSpace) -> list[Grid]:
     return [Grid(build, [space.targets, space.shares], product(space.levels(8), (0.4, 0.6, 0.8)))]
 
 
+def shares_of_surplus(space: SearchSpace) -> list[Grid]:
+    """A small share leaves far more than its level, which may so be below any size in the census."""
+    (grid,), least = soft_caps(space), space.targets[0]
+    levels = np.r_[space.round_sizes(least / 4, least / 1.05), space.targets]
+    guesses = product([least / 4, least / 2, *space.levels(6)], (0.1, 0.2, 0.4, 0.6, 0.8))
+    return [Grid(grid.build, [np.unique(levels), space.shares], guesses)]
+
+
 def floors_and_caps(space: SearchSpace) -> list[Grid]:
     def build(low: float, high: float) -> Rule:
         return Limiter(low, high, **space.options)
@@ -64,7 +72,7 @@ KINDS = [
     ),
     Kind(
         "share of the surplus",
-        soft_caps,
+        shares_of_surplus,
         "Take a share of what is over a fixed number.",
         citations.LIMITERS,
         usual=False,

@@ -1,72 +1,68 @@
-"""A promise must survive the census: what really followed the sizes that a rule leaves?
+"""A promise answers to the record: what really followed the sizes that a rule leaves?
 
 The precedents are the real censuses at which the rule would have done nothing. Each simulated
 census under the rule is matched with the precedents near it, by the log sizes after any action,
-the season and the rule's covariates. That weighs them, and gives a real event rate with Kish's
-effective number n; a census that has no match is taken to bear the promise out.
+the season and the rule's covariates. That weighs them, and gives so many hits (events next) and
+misses, in Kish's effective number. A census that has no match is taken to bear the promise out.
 
-A promise is refuted if so many events in n would be a 1 in 100 surprise even
-at the top of its interval. It is then widened to the Clopper-Pearson interval.
+Two accounts of those hits are then weighed by their beta-binomial likelihoods.
+
+- The models are right. They say how often such a size is followed by an event when the population
+  is left alone, and they may trace that to an earlier size, which the rule would also change.
+- The size alone sets the risk, at some rate that the models have missed. Then the record is the
+  forecast.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from msgspec.structs import replace
 from scipy.spatial.distance import cdist
-from scipy.special import betainc, betaincinv
+from scipy.special import betaincinv, betaln, expit, logit
 
 from boombust.advice.trial import Trial
 from boombust.aims.base import Trajectories
 from boombust.inference.fit import Fit
-from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
-from boombust.presentation.wording import number
 from boombust.rules import Rule
-from boombust.values.arrays import Floats
+from boombust.values.arrays import Bools, Floats
 from boombust.values.covariates import SEASON
-from boombust.values.estimate import Estimate
 
-_SURPRISE = 0.01
 _NEAR = 0.3  # standard deviations
 _SIMULATED = 400
+_MODELS_WRONG = 0.25  # before the hits are seen
+_MODELS_WORTH = 100  # precedents: how closely the models' own rate is held to
+_FEWEST, _LEAST_MATCHED = 3, 0.25  # for a record that is worth telling
+_GOLDEN = (5**0.5 - 1) / 2
 
 
-class Refutation(NamedTuple):
-    events: int  # among the precedents that had any weight
-    precedents: int
-    hits: float  # weighted, in Kish's effective number
+class Record(NamedTuple):
+    precedents: int  # that had any weight
+    events: int  # that followed them
+    hits: float
     misses: float
     matched: float  # the share of the simulated censuses that had a precedent
+    promised: float  # the rate of counted events after those
+    weight: float  # of the record, against the models
 
-    def least(self, chance: float) -> float:
-        """The event rate below which so many hits would have this chance."""
-        return self.matched * float(betaincinv(self.hits, self.misses + 1, chance))
+    @property
+    def is_telling(self) -> bool:
+        return self.precedents >= _FEWEST and self.matched >= _LEAST_MATCHED
 
-    def widen(self, forecast: Forecast, alone: float, goal: Goal) -> Forecast:
-        """The models may know better in part, so the estimate rises only to the census's least."""
-        promised, cut = forecast.event_rate, forecast.cut
-        alone, high = max(alone, 1e-9), float(betaincinv(self.hits + 1, self.misses, 0.95))
-        rate = Estimate(
-            max(self.least(0.05), promised.estimate), promised.low, max(high, promised.high)
-        )
-        best = min(1 - rate.estimate / alone, cut.estimate)
-        worst = min(1 - rate.high / alone, cut.low, best)
-        allowed = min((1 - goal.target_cut) * alone / self.matched, 1.0)
-        confidence = min(forecast.confidence, float(betainc(self.hits, self.misses + 1, allowed)))
-        return replace(
-            forecast, event_rate=rate, cut=Estimate(best, worst, cut.high), confidence=confidence
-        )
+    def excess(self, draws: int) -> Floats:
+        """What to add to the event rate of each draw. A share `weight` of them take the record."""
+        places = (np.arange(draws) * _GOLDEN + 0.5) % 1  # evenly spread within every family
+        taken, rates = places < self.weight, np.zeros(draws)
+        a, b = self.hits + self.promised + 1e-9, self.misses + 1
+        rates[taken] = betaincinv(a, b, places[taken] / self.weight)
+        return self.matched * (rates - self.promised).clip(0)
 
-    def describe(self, goal: Goal) -> str:
-        return (
-            f"The census is less hopeful than the models: of {number(self.precedents)} real counts "
-            f"like those that this rule leaves, {number(self.events)} were followed by a count "
-            f"{goal.thresholds}. The figures here are widened to allow for that."
-        )
+
+class _Censuses(NamedTuple):
+    features: Floats  # [census, feature], each of about unit spread
+    left: Floats  # the watched size
+    followed: Bools  # by an event, as counted
 
 
 @dataclass(frozen=True)
@@ -75,81 +71,88 @@ class Precedents:
     goal: Goal
     seed: int
 
-    def against(self, rule: Rule, forecast: Forecast) -> Refutation | None:
-        futures = cache(lambda: self._trial.record([rule])[0])
-        against = partial(self._against, rule, forecast, futures)
-        return against(with_history=False) or against(with_history=True)
+    def of(self, rule: Rule) -> Record | None:
+        """None where the census has nothing like what the rule leaves."""
+        needs = sorted({*rule.needs(), SEASON} if self.fit.drivers.seasonal else set(rule.needs()))
+        real = self._real(rule, needs)
+        managed = self._simulated(self._trial.record([rule])[0], needs, _SIMULATED)
+        near = cdist(managed.features, real.features) <= _NEAR
+        # At the edge of what the rule leaves, all the real counts nearby could be on the far side.
+        beyond = managed.left[:, None] - real.left
+        near &= (near & (beyond >= 0)).any(axis=0) & (near & (beyond <= 0)).any(axis=0)
+        if not (matched := near.any(axis=1)).any():
+            return None
+        weights = (near[matched] / near[matched].sum(axis=1, keepdims=True)).mean(axis=0)
+        used, trials = weights > 0, 1 / float(weights @ weights)
+        hits = trials * float(weights @ real.followed)
+        misses = max(trials - hits, 0.0)
 
-    def _against(
-        self,
-        rule: Rule,
-        forecast: Forecast,
-        futures: Callable[[], Trajectories],
-        with_history: bool,
-    ) -> Refutation | None:
-        """`with_history` matches the size before too, which a delay would make matter."""
+        alone = self._simulated(self._alone, needs, 4 * _SIMULATED)
+        like = cdist(real.features[used], alone.features) <= _NEAR / 2
+        promised = float(managed.followed[matched].mean())
+        # Each precedent has one more match, which goes as promised, in case it has no other.
+        expected = weights[used] @ (
+            (like @ alone.followed.astype(float) + promised) / (like.sum(axis=1) + 1)
+        )
+        usual = max(float(alone.followed.mean()), 0.05)
+        odds = _log_likelihood(hits, misses, usual, 1 / usual)
+        odds -= _log_likelihood(hits, misses, expected, _MODELS_WORTH)
+        return Record(
+            precedents=int(used.sum()),
+            events=int(real.followed[used].sum()),
+            hits=hits,
+            misses=misses,
+            matched=float(matched.mean()),
+            promised=promised,
+            weight=float(expit(logit(_MODELS_WRONG) + odds)),
+        )
+
+    def _real(self, rule: Rule, needs: list[str]) -> _Censuses:
         observed, goal = self.fit.observations, self.goal
-        rows = observed.rows_with(2 if with_history or rule.remembers() else 1) - 1
-        needs = {*rule.needs(), SEASON} if self.fit.drivers.seasonal else set(rule.needs())
-        real = {name: self.fit.recorded(rows)[name] for name in sorted(needs)}
+        rows = observed.rows_with(2 if rule.remembers() else 1) - 1
+        given = {name: self.fit.recorded(rows)[name] for name in needs}
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
-        known = ~np.isnan(following + sum(real.values()))
-        changes = rule.changes(observed.names, sizes.T, earlier.T, real, compiled=True)
-        usable = known & ~changes.any(axis=0)
-        events = goal.is_event(following[usable])
-        if events.sum() < 2:
-            return None
+        changes = rule.changes(observed.names, sizes.T, earlier.T, given, compiled=True)
+        usable = ~np.isnan(following + sum(given.values())) & ~changes.any(axis=0)
+        return _Censuses._make(each[usable] for each in self._censuses(sizes, given, following))
 
-        before, after, _ = futures()
-        counts = goal.size(before * self._trial.miscount(before.shape), observed.names)
-        promised = max(forecast.event_rate.high, float(goal.is_event(counts).mean()))
-        random = np.random.default_rng(self.seed)
-        runs, steps = (
-            random.integers(low, end, _SIMULATED)
-            for low, end in zip((0, 1), after.shape[:2], strict=True)
-        )
-        drawn = {name: self._trial.covariate(name)[runs, steps] for name in real}
-        past = self._features(sizes, earlier if with_history else None, real)[usable]
-        simulated = self._features(
-            after[runs, steps], after[runs, steps - 1] if with_history else None, drawn
-        )
+    def _simulated(self, run: Trajectories, needs: list[str], count: int) -> _Censuses:
+        random, (runs, steps, _) = np.random.default_rng(self.seed), run.after.shape
+        which, step = random.integers(runs, size=count), random.integers(steps - 1, size=count)
+        given = {name: self._trial.covariate(name)[which, step] for name in needs}
+        counts = run.before[which, step + 1] * self._errors[which, step]
+        following = self.goal.size(counts, self.fit.observations.names)
+        return self._censuses(run.after[which, step], given, following)
 
-        near = cdist(simulated, past) <= _NEAR
-        # At the edge of what the rule leaves, all the real counts nearby could be on the far side.
-        left, seen = (goal.size(x, observed.names) for x in (after[runs, steps], sizes[usable]))
-        excess = left[:, None] - seen
-        near &= (near & (excess >= 0)).any(axis=0) & (near & (excess <= 0)).any(axis=0)
-        weights = (near / np.maximum(near.sum(axis=1, keepdims=True), 1)).sum(axis=0)
-        if not weights.any():
-            return None
-        matched, weights = weights.sum() / _SIMULATED, weights / weights.sum()
-        trials = 1 / float(weights @ weights)
-        hits = trials * float(weights @ events)
-        if hits < 1.5:
-            return None
-        used = weights > 0
-        found = Refutation(
-            int(events[used].sum()), int(used.sum()), hits, max(trials - hits, 1e-9), float(matched)
-        )
-        return found if found.least(_SURPRISE) > promised else None
-
-    @cached_property
-    def _trial(self) -> Trial:
-        return Trial(self.fit, self.goal, self.seed, draws=100, steps=48, held_out=True)
-
-    def _features(self, sizes: Floats, earlier: Floats | None, given: dict[str, Floats]) -> Floats:
-        """[census, feature], each of about unit spread."""
+    def _censuses(self, sizes: Floats, given: dict[str, Floats], following: Floats) -> _Censuses:
         observed = self.fit.observations
-        features = [
-            np.log(each + observed.detection_limit) / observed.spread / len(observed.names) ** 0.5
-            for each in (sizes, earlier)
-            if each is not None
-        ]
+        scale = observed.spread * len(observed.names) ** 0.5
+        features = [np.log(sizes + observed.detection_limit) / scale]
         for name, values in given.items():
             if name == SEASON:
                 angles = 2 * np.pi * values / self.fit.drivers.period
                 features += [2 * np.cos(angles), 2 * np.sin(angles)]
             else:
                 features.append(values / np.nanstd(self.fit.recorded(observed.rows_with(0))[name]))
-        return np.column_stack(features)
+        left = self.goal.size(sizes, observed.names)
+        return _Censuses(np.column_stack(features), left, self.goal.is_event(following))
+
+    @cached_property
+    def _trial(self) -> Trial:
+        responsive = self.fit.side(rival=False).thinned
+        return Trial(responsive, self.goal, self.seed, draws=100, steps=48, held_out=True)
+
+    @cached_property
+    def _alone(self) -> Trajectories:
+        return self._trial.record([None])[0]
+
+    @cached_property
+    def _errors(self) -> Floats:
+        return self._trial.miscount(self._alone.before.shape)
+
+
+def _log_likelihood(hits: float, misses: float, mean: float, worth: float) -> float:
+    """Of a rate whose beta prior has this mean, and is `worth` so many trials."""
+    a, b = worth * mean + 1e-3, worth * (1 - mean) + 1e-3
+    return float(betaln(a + hits, b + misses) - betaln(a, b))

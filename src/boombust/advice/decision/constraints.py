@@ -68,7 +68,7 @@ def _constraints(
     yield Constraint(
         added_risk / trial.tolerated_extinction, lambda _: "it raises the risk of extinction"
     )
-    yield from aim.constraints(trial.fit, scores, trial.weights, responsive)
+    yield from aim.constraints(trial, scores)
     if goal.keep_chaos:
         yield Constraint(
             _calming(rules, scores, trial), lambda _: "it is not sure to keep the chaos"

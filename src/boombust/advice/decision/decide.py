@@ -1,14 +1,16 @@
 """Search every kind of rule, and choose on draws that the search never saw."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from boombust.advice.candidates import search_spaces
 from boombust.advice.checks.precedent import Precedents
-from boombust.advice.decision.judging import Finalist, borne_out, judge
+from boombust.advice.decision.judging import Finalist, judge, with_record
 from boombust.advice.decision.loss import choose
 from boombust.advice.decision.search import Search
+from boombust.advice.practice import practice
 from boombust.advice.streams import Streams
 from boombust.advice.trial import Trial
 from boombust.aims import Aim
@@ -41,19 +43,22 @@ def decide(fit: Fit, aim: Aim, event_rate: float, seeds: Streams) -> Decision:
     """`event_rate`, with no action, only sizes the trials."""
     goal = aim.goal
     futures = round(np.clip(0.4 / max(event_rate, 1e-9), _MOST_FUTURES / 2, _MOST_FUTURES))
+    trial = partial(Trial, deciding=True, practice=fit.remember("practice", lambda: practice(fit)))
     search = Search(
         search_spaces(fit.side(rival=False), aim, seeds.exploration),
-        Trial(fit.thinned, goal, seeds.search, _SEARCH_DRAWS, futures // 4, deciding=True),
+        trial(fit.thinned, goal, seeds.search, _SEARCH_DRAWS, futures // 4),
     )
     entries = search.run()
     reached("judge")
-    judging = Trial(fit, goal, seeds.judging, _JUDGING_DRAWS, futures, held_out=True, deciding=True)
+    judging = trial(fit, goal, seeds.judging, _JUDGING_DRAWS, futures, held_out=True)
     finalists = judge(entries, judging) if entries else []
-    # A promise must survive the census. One that does not is cut down, and the choice made again.
-    precedents, checked = Precedents(fit, goal, seeds.precedents), set()
+    precedents = Precedents(fit, goal, seeds.precedents)
+    # The record can only count against a rule, so it is asked only about those that would win.
     while True:
-        price, chosen = choose([f for f in finalists if f.violation.is_small()], judging.doubt)
-        if chosen is None or chosen.rule in checked:
+        small = [each for each in finalists if each.violation.is_small()]
+        price, chosen = choose(small, judging.doubt)
+        winners = {chosen, choose(small, 0.0)[1]}
+        weighed = [with_record(f, precedents) if f in winners else f for f in finalists]
+        if weighed == finalists:
             return Decision(finalists, price, chosen, search.untried, judging, precedents)
-        checked.add(chosen.rule)
-        finalists = [borne_out(f, precedents) if f.rule == chosen.rule else f for f in finalists]
+        finalists = weighed

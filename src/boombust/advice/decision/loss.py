@@ -2,11 +2,14 @@
 
 For a rule of complexity k, over the next HORIZON censuses and every family of models,
 
-    loss = (E[cost] + price x E[harm]) x (1 + ALLOWANCE k) + overhead k
+    loss = E[cost] + price x E[harm] + k x (ALLOWANCE x the same again + overhead)
 
     cost   the animals moved at the average census, in usual populations, where moves are a cost
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
-           added chance of extinction. The aim says what trouble is
+           added chance of extinction. The aim says what trouble is. Where a rule adds to the
+           trouble, that counts BACKFIRING times over
+
+In the allowance the harm counts only up to a limit: a rule is no harder to follow for being weak.
 
 Doing nothing has no cost, a harm of 1 and no complexity. At any price, the choice is the simplest
 action within one standard error of the least loss (Breiman et al. 1984), and then the cheapest. So
@@ -25,6 +28,8 @@ from boombust.values.arrays import Floats
 
 # The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
 ALLOWANCE, OVERHEAD = 0.05, 0.001
+_MOST_ALLOWED_FOR = 0.3  # of the harm
+BACKFIRING = 3.0  # to bring trouble about is worse than to fail to prevent it
 HIGHEST_PRICE = 1.0  # no goal is worth more than moving the whole population at every census
 _LADDER = 2.0 ** (np.arange(-80, 1) / 8)  # the prices that are tried, as shares of the highest
 
@@ -64,6 +69,14 @@ NOTHING = Action(cost=_NONE, harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
 
 
+def harms(trouble: Floats, target: float, weights: Floats | None = None) -> Floats:
+    """[rule, draw], but for extinction. The first rule is doing nothing."""
+    asked, spared = target * trouble[0], trouble[0] - trouble
+    # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
+    prevented = np.where(spared < 0, BACKFIRING * spared, np.minimum(spared, asked))
+    return np.asarray(1 - prevented / max(float(np.average(asked, weights=weights)), 1e-9))
+
+
 def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float) -> Floats:
     """[action], or [price, action]."""
     cost, harm, k, overhead = np.array(
@@ -72,7 +85,8 @@ def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float
             for a in actions
         ]
     ).T
-    return np.asarray((cost + np.multiply.outer(price, harm)) * (1 + ALLOWANCE * k) + overhead * k)
+    allowance = ALLOWANCE * (cost + np.multiply.outer(price, harm.clip(max=_MOST_ALLOWED_FOR)))
+    return np.asarray(cost + np.multiply.outer(price, harm) + k * (allowance + overhead))
 
 
 def best_at(actions: Sequence[A], prices: Sequence[float] | Floats, doubt: float) -> list[A]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.judging import Finalist
+from boombust.advice.decision.judging import Finalist, with_record
 from boombust.advice.decision.loss import NOTHING, best_at, regret_until_sure
 from boombust.advice.decision.preposterior import rivals_after, simulate_pilots
 from boombust.advice.trial import HORIZON, ensemble
@@ -62,4 +62,8 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
         for action, rate in zip([NOTHING, *pushes], rates, strict=False)
     ]
     best = pushes[at - 1] if (at := int(np.argmin(regrets))) else decision.chosen
-    return Design(best, length, doubts[1 + tries.index(best), ..., 0]) if best else None
+    if best is None:
+        return None
+    return Design(
+        with_record(best, decision.precedents), length, doubts[1 + tries.index(best), ..., 0]
+    )

@@ -8,7 +8,7 @@ import numpy as np
 
 from boombust.advice.candidates import KINDS
 from boombust.advice.decision.constraints import Violation, violations
-from boombust.advice.decision.loss import OVERHEAD, Action, Sides, cheapest
+from boombust.advice.decision.loss import OVERHEAD, Action, Sides, cheapest, harms
 from boombust.advice.trial import Trial
 from boombust.aims.base import Scores
 from boombust.engine.variants import Variants, how_many
@@ -64,13 +64,12 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
     costs = scores["cost_ahead"] * aim.effort_is_cost / (cheaper * trial.usual_population)
     trouble, extinction = scores["trouble_ahead"], means(scores["extinction_risk"])
-    # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
-    asked, scale = aim.target * trouble[0], max(aim.target * trouble[0] @ trial.weights, 1e-9)
-    prevented = np.minimum(trouble[0] - trouble, asked) / scale
+    prevented = 1 - harms(trouble, aim.target, trial.weights)
     harm = 1 - means(prevented)
     harm += (extinction - extinction[0]).clip(0) * trial.zero_is_extinction
+    asked = trouble[0] / max(float(trouble[0] @ trial.weights), 1e-9)
     # As for any ratio estimator, what rises and falls with the amount asked is no error.
-    residuals = prevented - np.outer(prevented @ trial.weights, asked / scale)
+    residuals = prevented - np.outer(prevented @ trial.weights, asked)
     terms = np.stack([means(costs), harm, errors(costs), errors(residuals)], axis=1)[1:].tolist()
     rates = means(scores["trouble"])[:, 0]
     cuts = (1 - rates[1:] / max(rates[0], 1e-9)).tolist()
@@ -81,12 +80,12 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     for kind, rules, numbers in entries:
         parts = numbers + _lines_and_needs(rules, observed.names)
         for row in range(len(found), len(found) + how_many(rules)):
-            cost, harms, cost_error, harm_error = map(Sides._make, terms[row])
+            cost, mean_harm, cost_error, harm_error = map(Sides._make, terms[row])
             found.append(
                 Scored(
                     kind=kind,
                     cost=cost,
-                    harm=harms,
+                    harm=mean_harm,
                     cost_error=cost_error,
                     harm_error=harm_error,
                     complexity=parts + _ALWAYS * acting[row],

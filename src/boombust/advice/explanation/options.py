@@ -1,13 +1,14 @@
 """The options that a plan offers, each with all that is known of it."""
 
 from dataclasses import replace
+from operator import attrgetter
 
 import msgspec
 import numpy as np
 
 from boombust.advice.checks import chaos
 from boombust.advice.decision.decide import Decision
-from boombust.advice.decision.judging import CONFIDENCE, Finalist, borne_out, judge
+from boombust.advice.decision.judging import CONFIDENCE, Finalist, judge, with_record
 from boombust.advice.decision.scoring import Entry, trade_offs
 from boombust.advice.explanation import pictures, side_effects
 from boombust.advice.explanation.near_term import Today, near_terms
@@ -15,7 +16,7 @@ from boombust.advice.explanation.stress import stress_test
 from boombust.advice.explanation.why import why
 from boombust.advice.forecasting import forecast_from, forecast_from_census
 from boombust.advice.trial import Trial
-from boombust.aims.base import Trajectories
+from boombust.aims.base import SLIGHT, Trajectories
 from boombust.answer.first_action import FAR_LARGER
 from boombust.plan.contents import Option
 from boombust.plan.stored_rules import store
@@ -49,14 +50,23 @@ def offer(decision: Decision, chosen: Finalist | None, today: Today) -> tuple[li
     for other in others:
         # The second test is slow, so the first spares it where it can.
         if _adds_a_choice(other, offered):
-            found = borne_out(other, decision.precedents)
+            found = with_record(other, decision.precedents)
             if found.is_supported and _adds_a_choice(found, offered):
                 offered.append(found)
     offered.sort(key=lambda each: each.forecast.cost)
     position = offered.index(chosen) + 1 if chosen else 0
     if chosen and (gradual := _gradual(chosen, decision, today)):
         offered.insert(position, gradual)
-    return _options(offered, gradual, trial, today), position
+    options = _options(offered, gradual, trial, today)
+    bolder = max(
+        (f for f in supported if not f.violation.is_small()), key=attrgetter("cut"), default=None
+    )
+    if chosen and bolder and bolder.cut > chosen.cut + SLIGHT:
+        short, full = aim.next_step(chosen.forecast, bolder.forecast, today.census)
+        options[position] = msgspec.structs.replace(
+            options[position], next_step=full, short_next_step=short
+        )
+    return options, position
 
 
 def _adds_a_choice(new: Finalist, offered: list[Finalist]) -> bool:
@@ -81,7 +91,7 @@ def _gradual(chosen: Finalist, decision: Decision, today: Today) -> Finalist | N
     if most >= first.max():
         return None
     entry = Entry(f"{chosen.kind}, phased in", replace(chosen.rule, max_move=most), 1)
-    found = borne_out(judge([entry], decision.trial)[0], decision.precedents)
+    found = with_record(judge([entry], decision.trial)[0], decision.precedents)
     return found if found.is_supported else None
 
 
@@ -126,7 +136,7 @@ def describe(
         dangers = side_effects.dangers(scores, aim, fit, stresses, swings)
         if objection := finalist.violation.objection:
             dangers.insert(0, objection)
-        effects = [finalist.refutation.describe(aim.goal)] if finalist.refutation else []
+        effects = []
         if (thorough := aim.goal.keep_chaos) or chaotic:
             effects.append(chaos.describe(chaos.compare(fit, finalist.rule, thorough), aim))
         options.append(

@@ -12,7 +12,6 @@ from boombust.advice.decision.preposterior import coming_visits, simulate_pilots
 from boombust.advice.explanation.near_term import total
 from boombust.advice.explanation.options import brief, describe
 from boombust.advice.explanation.pictures import coming_times
-from boombust.advice.forecasting import forecast_from
 from boombust.advice.trial import Landmarks
 from boombust.plan.pilot import Pilot, Stakes
 from boombust.plan.stored_rules import store
@@ -43,7 +42,6 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
 
     works = tried.works[trial.sample]
     works, fails = (found if found.any() else ~found for found in (works, ~works))
-    if_it_works = {name: values[:, trial.sample[works]] for name, values in tried.scores.items()}
     stop_at = 1 + int(np.quantile(events[1, works], 1 - _FALSE_ALARM, method="higher"))
     cleared, condemned = design.doubts <= 1 - SUPPORT, design.doubts >= SURELY_RIVALS
     odds = np.array([1 - trial.doubt, trial.doubt])
@@ -69,7 +67,8 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
         calendar=census.calendar,
         stakes=Stakes(
             chance=tried.chance,
-            forecast=forecast_from(if_it_works, 1, trial.aim),
+            backfire=tried.backfire,
+            forecast=tried.forecast_in(trial.sample[works]),
             wasted=total(moved[fails]),
             stop_at=stop_at,
             stop_if_it_works=float(np.mean(events[1, works] >= stop_at)),

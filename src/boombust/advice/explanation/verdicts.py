@@ -8,7 +8,7 @@ from boombust.advice.decision.judging import Finalist, judge
 from boombust.advice.decision.loss import cheapest
 from boombust.advice.decision.scoring import Entry, trade_offs
 from boombust.advice.explanation.options import brief
-from boombust.advice.explanation.practice import PRACTICE
+from boombust.advice.practice import PRACTICE
 from boombust.aims.base import SLIGHT
 from boombust.plan.contents import Option
 from boombust.plan.evidence import Comparison
@@ -91,7 +91,7 @@ def _verdict(finalist: Finalist, chosen: Finalist | None) -> str:
         if not finalist.is_supported:
             return "Chosen, as the pilot."
         return f"Chosen: {aim.why_chosen(finalist.meets_goal)}."
-    if finalist.refutation:
+    if finalist.record and finalist.record.hits and finalist.record.weight > 1 / 2:
         return "The census does not bear out its promise."
     if finalist.cut <= SLIGHT:
         return "It did not help."

@@ -23,6 +23,6 @@ def why(rules: Sequence[Rule], forecasts: Sequence[Forecast], trial: Trial) -> l
     later = [replace(rule, start_step=brief.settling) for rule in rules]
     alone, *managed = brief.record([None, *later])
     return [
-        trial.aim.why(trial.fit, forecast, alone, followed)
-        for forecast, followed in zip(forecasts, managed, strict=True)
+        trial.aim.why(rule, trial.fit, forecast, alone, followed)
+        for rule, forecast, followed in zip(rules, forecasts, managed, strict=True)
     ]

@@ -18,12 +18,13 @@ LIFETIME = Positive(1.5, 30, least=1, most=1e4)  # about the range of Myers et a
 STEEPNESS = Positive(0.8, 7, most=40)
 MATES = Positive(0.001, 0.15)
 LATE = Share(0.01, 0.6)
-_WEIGHTS = {1: 4.0, 2: 2.5, 3: 1.5, 4: 1.2, 5: 0.8}  # of each delay
+# Most wild animals outlive a census or mature late, so these hold over half of the prior weight.
+_WEIGHTS = {1: 12.0, 2: 7.0, 3: 5.0, 4: 3.5, 5: 2.5}
 _DIE_OFFS = Family(
     Recipe(curves.ricker),
     {"rate": Positive(0.08, 1.2, most=30), "capacity": Positive(0.9, 8)},
     "die-offs",
-    weight=1.5,
+    weight=3.0,
     weather="die-offs",
     summary="Numbers build up, and in some years many die when they are crowded.",
 )
@@ -58,7 +59,7 @@ def _family(delay: int, observed: Observations) -> Family:
         Recipe(partial(_make, delay=delay, known_survival=known.survival or 0.0)),
         priors,
         name,
-        weight=_WEIGHTS.get(delay, 1.0),
+        weight=_WEIGHTS.get(delay, _WEIGHTS[5]),
         summary=summary,
         lag=delay if delay > 1 else 0,
         delay=delay,
@@ -72,6 +73,7 @@ def _spawners(delay: int) -> Family:
         Recipe(partial(curves.recruitment, lag=delay - 1)),
         curves.RECRUITMENT | {"survival": Share(0.002, 0.7, most=0.99)},
         f"Ricker recruits after {delay}",
+        weight=_WEIGHTS.get(delay, _WEIGHTS[5]),
         summary=delayed.RECRUITS,
         lag=delay - 1,
         delay=delay,
