@@ -28,7 +28,8 @@ _RAREST = 0.005  # the least event rate that needs a rule
 _MOST_UNREGULATED = 0.8  # of the weight that the rivals leave
 _LEAST_SHIFT, _LUCK = 1.25, 0.05  # of a population that has outgrown its events
 _FEWEST = 5  # prevented events to give a reason from
-_TELLING = 0.4  # a delay that has this share of the greatest benefit may tell the story
+# Shares of the greatest benefit: of the first census that tells the story, and of any that may.
+_SOON, _TELLING = 0.6, 0.4
 
 
 class FewerEvents(Aim):
@@ -138,11 +139,14 @@ class FewerEvents(Aim):
         acted, gain = moves[stage, sign], gains[stage, sign]
         if gain.max() < _FEWEST:
             return Reason("", "")
-        lags = np.flatnonzero(gain >= _TELLING * gain.max()) + 1
-        seen = lead_up(fit, goal, rule, stage, sign, lags)
-        left, helped = sizes[:, acted, seen.lag - 1]
+        soonest = int(np.argmax(gain >= _SOON * gain.max()))
+        left = sizes[0, acted, soonest]
         crashes, outbreaks = left < (goal.low or 0), left > (goal.outbreak_above or np.inf)
-        way, trouble = (1, crashes) if crashes.sum() >= outbreaks.sum() else (-1, outbreaks)
+        way = 1 if crashes.sum() >= outbreaks.sum() else -1
+        # A rescue works at once. Anything else works after a delay, which the census may show.
+        lags = [soonest] if way == sign else np.flatnonzero(gain >= _TELLING * gain.max()).tolist()
+        seen = lead_up(fit, goal, rule, stage, sign, [lag + 1 for lag in lags])
+        trouble = events[0, acted, seen.lag - 1].astype(bool)
         one, many = phrases.steps(fit.census)
         later = f"{seen.lag} {many}" if seen.lag > 1 else f"one {one}"
         moving, event = "adds" if sign > 0 else "removes", "a crash" if way > 0 else "an outbreak"
@@ -153,13 +157,11 @@ class FewerEvents(Aim):
         elif seen.events:
             cause += f" Your counts do not show this: {came} at which the rule {moving}."
         still = float(events[1, acted, seen.lag - 1].mean())
-        usual, better = (number(float(np.median(x[trouble])), 2) for x in (left, helped))
         return Reason(
             cause,
             f"{cause} It would have done so at {percent(seen.acting)} of all your counts. In the "
-            f"models, {percent(trouble.mean())} of such counts lead to {event} {later} later if left "
-            f"alone, with a count of about {usual}. With the rule, {percent(still)} do, and that "
-            f"count is about {better}.",
+            f"models, {percent(trouble.mean())} of such counts lead to {event} {later} later, if "
+            f"left alone. With the rule, {percent(still)} do.",
         )
 
     # --- Words and figures
@@ -205,8 +207,10 @@ class FewerEvents(Aim):
             record += f"; the models expect more, {before}"
         short = f"{phrases.promise(plan, f'{events} fall to {after}')} {record}."
         if found := forecast.precedent:
-            seen_so = f"{found.events:,} of the {found.counts:,} counts like those that it leaves"
-            followed = f"In it, {seen_so} were followed by one."
+            followed = (
+                f"Of its {found.counts:,} counts like those that the rule leaves, "
+                f"{f'{found.events:,}' if found.events else 'none'} had one next."
+            )
             short, seen = f"{short} {followed}", f"{seen} {followed}"
         tiles = [_tile(plan, f"{phrases.sentence(self.events)} with no action", alone, seen)]
         if plan.rule:

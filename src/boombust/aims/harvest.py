@@ -245,8 +245,9 @@ class Harvest(Aim):
         return Reason(
             f"This is one step, as far as the counts support. To go further, {again}",
             f"This rule goes only as far from today's practice as the counts support. A bolder one "
-            f"might catch about {number(hope.estimate, 2)}, but perhaps only {number(hope.low, 2)}. "
-            f"Only counts made under a different harvest can tell which. So {again}",
+            f"might catch about {number(hope.estimate, 2)}, but perhaps only "
+            f"{number(hope.low, 2)}. Only counts made under a different harvest can tell which. "
+            f"So {again}",
         )
 
     def why_chosen(self, meets_goal: bool) -> str:

@@ -6,7 +6,6 @@ import numpy as np
 
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
-from boombust.values.arrays import Ints
 
 if TYPE_CHECKING:
     from boombust.inference.fit import Fit
@@ -31,7 +30,7 @@ class LeadUp(NamedTuple):
         return self.score > 0 or self.foretold == self.events > 0
 
 
-def lead_up(fit: "Fit", goal: Goal, rule: Rule, stage: int, sign: int, lags: Ints) -> LeadUp:
+def lead_up(fit: "Fit", goal: Goal, rule: Rule, stage: int, sign: int, lags: list[int]) -> LeadUp:
     """For moves of this sign on this stage: the shortest of the `lags` that is about the best."""
     observed = fit.observations
     rows = np.arange(len(observed.counts))
@@ -41,7 +40,7 @@ def lead_up(fit: "Fit", goal: Goal, rule: Rule, stage: int, sign: int, lags: Int
     acts = sign * changes[stage] > 0
     events = goal.is_event(goal.size(observed.counts, observed.names))
     found = []
-    for lag in lags.tolist():
+    for lag in lags:
         before = rows[events & (observed.history >= lag)] - lag
         before = before[observed.counted[before]]
         acting = float(acts[observed.counted].mean())

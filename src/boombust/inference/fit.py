@@ -404,6 +404,7 @@ def fit_checked(
         fitted += share(sample, variants(ranked, weathered, bent=1))
         race(fitted)
     best = max(fitted, key=lambda each: each.log_evidence)
+    best.posterior.sample()  # a low prior weight may have kept it out of the race
     misfit = model_free_is_better(best)
     weights, lots = weigh(fitted, observed, seed, misfit)
     by_name = {each.name: each for each in fitted}

@@ -43,6 +43,7 @@ WEATHERS: dict[str, dict[str, Prior]] = {
     "drifting": {"persistence": Share(0.93, 0.993, most=0.997)},
     "cycling": {"period": Positive(3, 25, least=2), "damping": Share(0.45, 0.96, most=0.995)},
     "die-offs": {
+        "persistence": Share(0.02, 0.8, most=0.95),
         "die_off": Positive(0.25, 1.5, most=10),
         "tipping": Positive(0.9, 2.2),  # times the mean count
         "sharpness": Positive(1.5, 8),

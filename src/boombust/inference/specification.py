@@ -64,6 +64,7 @@ CROWD_DEATHS = Sparse(-1.5, 1.5)
 CROWD = Positive(0.7, 1.5)
 STEEPNESS = Positive(2, 16)
 LOWERING = Positive(0.05, 1)
+_SHELTERED = 0.85  # how far adults that live on are spared the weather, which falls on the young
 _DEMOGRAPHIC = 300  # animals; in more, chance births and deaths seldom outweigh the weather
 _HIGHEST_FLOOR = 0.3  # of the mean count; a census that stays above it has had no crash to stop
 
@@ -143,6 +144,8 @@ class Specification:
         # The priors are on relative spreads at the typical size, whatever the crossover.
         sd, crossover = by_stage(kalman.SD, "noise"), by_stage(kalman.CROSSOVER, "crossover")
         sd /= np.sqrt(1 + crossover)
+        if "survival" in values and isinstance(self.family.model, Recipe):
+            sd *= 1 - _SHELTERED * values["survival"]
         crossover *= observed.typical[:, None]
         rows[kalman.PERSISTENCE], rows[kalman.SECOND_LAG] = autoregression(values)
         by_stage(kalman.ARRIVALS, "arrivals")[:] *= self._few

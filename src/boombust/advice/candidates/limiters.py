@@ -38,7 +38,7 @@ def soft_caps(space: SearchSpace) -> list[Grid]:
 
 
 def shares_of_surplus(space: SearchSpace) -> list[Grid]:
-    """A small share leaves far more than its level, which may so be below any size in the census."""
+    """A small share leaves far more than its level, so that may be below any size yet left."""
     (grid,), least = soft_caps(space), space.targets[0]
     levels = np.r_[space.round_sizes(least / 4, least / 1.05), space.targets]
     guesses = product([least / 4, least / 2, *space.levels(6)], (0.1, 0.2, 0.4, 0.6, 0.8))

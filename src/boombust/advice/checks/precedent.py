@@ -11,6 +11,8 @@ Two accounts of those hits are then weighed by their beta-binomial likelihoods.
   is left alone, and they may trace that to an earlier size, which the rule would also change.
 - The size alone sets the risk, at some rate that the models have missed. Then the record is the
   forecast.
+
+Each draw's rate is raised towards the record's, on average by the weight of the second account.
 """
 
 from dataclasses import dataclass
@@ -31,7 +33,7 @@ from boombust.values.covariates import SEASON
 
 _NEAR = 0.3  # standard deviations
 _SIMULATED = 400
-_MODELS_WRONG = 0.25  # before the hits are seen
+_MODELS_WRONG = 1 / 3  # before the hits are seen
 _MODELS_WORTH = 100  # precedents: how closely the models' own rate is held to
 _FEWEST, _LEAST_MATCHED = 3, 0.25  # for a record that is worth telling
 _GOLDEN = (5**0.5 - 1) / 2
@@ -51,12 +53,13 @@ class Record(NamedTuple):
         return self.precedents >= _FEWEST and self.matched >= _LEAST_MATCHED
 
     def excess(self, draws: int) -> Floats:
-        """What to add to the event rate of each draw. A share `weight` of them take the record."""
-        places = (np.arange(draws) * _GOLDEN + 0.5) % 1  # evenly spread within every family
-        taken, rates = places < self.weight, np.zeros(draws)
-        a, b = self.hits + self.promised + 1e-9, self.misses + 1
-        rates[taken] = betaincinv(a, b, places[taken] / self.weight)
-        return self.matched * (rates - self.promised).clip(0)
+        """What to add to the event rate of each draw."""
+        # Two evenly spread sequences, so that every family's draws have some of each end.
+        trust, chance = (np.outer([_GOLDEN, 2**0.5], np.arange(draws)) + 0.5) % 1
+        # The truth may lie anywhere between the two accounts. These shares average `weight`.
+        share = trust ** (1 / max(self.weight, 1e-6) - 1)
+        rates = betaincinv(self.hits + self.promised + 1e-9, self.misses + 1, chance)
+        return np.asarray(share * self.matched * (rates - self.promised).clip(0))
 
 
 class _Censuses(NamedTuple):

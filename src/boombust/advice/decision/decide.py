@@ -31,12 +31,21 @@ class Decision(NamedTuple):
 
     @property
     def small(self) -> list[Finalist]:
-        return [each for each in self.finalists if each.violation.is_small()]
+        return _small(self.finalists)
 
     @property
     def if_responsive(self) -> tuple[float, Finalist | None]:
         """The price and the choice, were the rivals ruled out."""
         return choose(self.small, 0.0)
+
+
+def _small(finalists: list[Finalist]) -> list[Finalist]:
+    """Where moves are the benefit, to stop is no cautious answer: the smallest safe step serves."""
+    safe = [each for each in finalists if each.violation.is_safe()]
+    if not safe or safe[0].trial.aim.effort_is_cost:
+        return [each for each in safe if each.violation.is_small()]
+    least = max(min(each.violation.size for each in safe), 1.0)
+    return [each for each in safe if each.violation.size <= least]
 
 
 def decide(fit: Fit, aim: Aim, event_rate: float, seeds: Streams) -> Decision:
@@ -55,7 +64,7 @@ def decide(fit: Fit, aim: Aim, event_rate: float, seeds: Streams) -> Decision:
     precedents = Precedents(fit, goal, seeds.precedents)
     # The record can only count against a rule, so it is asked only about those that would win.
     while True:
-        small = [each for each in finalists if each.violation.is_small()]
+        small = _small(finalists)
         price, chosen = choose(small, judging.doubt)
         winners = {chosen, choose(small, 0.0)[1]}
         weighed = [with_record(f, precedents) if f in winners else f for f in finalists]

@@ -14,7 +14,7 @@ from boombust.models.composite.base import stacked
 from boombust.values.arrays import Floats, Ints
 
 _LEAST_GROUP = 0.12  # of the draws
-_WORTH_KNOWING, _VERY_DIFFERENT = 0.08, 0.4  # in harm
+_WORTH_KNOWING, _VERY_DIFFERENT = 0.08, 0.3  # in harm
 _RARE = 0.1  # of the mean count
 
 
@@ -23,19 +23,16 @@ def hangs_on(decision: Decision) -> tuple[str, ...]:
     trial, observed = decision.trial, decision.trial.fit.observations
     safe = [each for each in decision.finalists if each.violation.is_safe()]
     # A limit on the size of a step is there because of the doubt. One on effort is not.
-    usable = decision.small if trial.aim.effort_is_cost else safe
+    small = decision.small
+    usable = small if trial.aim.effort_is_cost else safe
     if len(observed.scales.names) > 1 or not usable:
         return ()
     responsive, members = ~trial.is_rival, [m for m, _ in trial.runs if not m.fitted.family.rival]
-    trouble = [
-        usable[0].scores["trouble_ahead"][0],
-        *(f.scores["trouble_ahead"][1] for f in usable),
-    ]
-    harm = harms(np.array(trouble)[:, responsive], trial.aim.target)
-    loss = (
-        harm + np.array([0, *(each.cost.responsive for each in usable)])[:, None] / decision.price
-    )
+    trouble = np.array([each.scores["trouble_ahead"] for each in usable])[..., responsive]
+    costs = np.array([0, *(each.cost.responsive for each in usable)]) / decision.price
+    loss = harms(np.vstack([trouble[0, 0], trouble[:, 1]]), trial.aim.target) + costs[:, None]
     chosen = 1 + usable.index(decision.chosen) if decision.chosen in usable else 0
+    open_now = np.array([True, *(each in small for each in usable)])
 
     def stake(groups: Ints) -> float:
         """Above 1, it is worth asking."""
@@ -45,7 +42,7 @@ def hangs_on(decision: Decision) -> tuple[str, ...]:
             return 0.0
         means = np.array([loss[:, groups == group].mean(axis=1) for group in kept])
         shares = sizes[kept] / sizes[kept].sum()
-        worth = (shares @ means).min() - shares @ means.min(axis=1)
+        worth = (shares @ means)[open_now].min() - shares @ means.min(axis=1)
         return float(max(worth / _WORTH_KNOWING, np.ptp(means[:, chosen]) / _VERY_DIFFERENT))
 
     stakes = {}

@@ -16,6 +16,7 @@ from boombust.rules import Rule
 from boombust.values.arrays import Floats
 
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
+_TIE_BREAK = 1e-3  # where moves cost nothing, equally good rules are told apart by their risk
 _PLACES = {kind.name: place for place, kind in enumerate(KINDS)}
 
 
@@ -62,7 +63,9 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
         return np.column_stack([values[:, side].std(axis=1) / side.sum() ** 0.5 for side in sides])
 
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
-    costs = scores["cost_ahead"] * aim.effort_is_cost / (cheaper * trial.usual_population)
+    costs = scores["cost_ahead"] / (cheaper * trial.usual_population)
+    if not aim.effort_is_cost:
+        costs = _TIE_BREAK * scores["event_rate"]
     trouble, extinction = scores["trouble_ahead"], means(scores["extinction_risk"])
     prevented = 1 - harms(trouble, aim.target, trial.weights)
     harm = 1 - means(prevented)

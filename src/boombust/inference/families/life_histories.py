@@ -1,5 +1,6 @@
 """Families that are set by a life history: how long adults live, and how late their young come."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from boombust.values.arrays import Floats
 
 SURVIVAL = Share(0.01, 0.92, most=0.99)  # from animals that breed once, to large mammals
 LIFETIME = Positive(1.5, 30, least=1, most=1e4)  # about the range of Myers et al. (1999)
-STEEPNESS = Positive(0.8, 7, most=40)
+STEEPNESS = Positive(0.65, 6, most=40)
 MATES = Positive(0.001, 0.15)
 LATE = Share(0.01, 0.6)
 # Most wild animals outlive a census or mature late, so these hold over half of the prior weight.
@@ -80,11 +81,32 @@ def _spawners(delay: int) -> Family:
     )
 
 
+def _fully_harvested(observed: Observations) -> list[Family]:
+    """Counts under one steady harvest cannot tell a slow stock from a fast one that is spared.
+
+    But a harvest that has long been kept up is seldom far below the best, which says how fast the
+    stock grows (Martell & Froese 2013).
+    """
+    taken = -observed.changes.sum(axis=1).clip(max=0) * (observed.known.detection or 1)
+    if observed.known.max_growth or np.mean(taken > 0) < 1 / 2:
+        return []
+    share = min(taken.sum() / observed.filled.sum(), 0.9)
+    rate, usual = -np.log1p(-share), _family(observed.known.delay or 1, observed)
+    priors = {name: prior for name, prior in usual.priors.items() if name != "lifetime"}
+    priors |= {"growth": Positive(1.4 * rate, 5 * rate, most=8), "steepness": Positive(0.65, 3)}
+    if "survival" in priors:  # a stock that can spare so few is one whose adults live long
+        priors["survival"] = Share((1 - share) ** 8 / 2, (1 - share) / 1.05, most=0.99)
+    # The weight is as much as all the other curves have together.
+    summary = "The harvest already takes much of what the population can spare."
+    return [replace(usual, priors=priors, name="fully harvested", weight=60.0, summary=summary)]
+
+
 def families(observed: Observations) -> list[Family]:
     if len(observed.scales.names) > 1:
         return []
     if (known := observed.known.delay) and known > 1:
-        return [_family(known, observed), _spawners(known)]
+        return [_family(known, observed), _spawners(known), *_fully_harvested(observed)]
     # A delay shows only in a stretch of counts that is well beyond it.
     longest = 1 if observed.linked else max(int(observed.history.max()) // 3, 1)
-    return [_DIE_OFFS, *(_family(delay, observed) for delay in _WEIGHTS if delay <= longest)]
+    found = [_family(delay, observed) for delay in _WEIGHTS if delay <= longest]
+    return [*found, _DIE_OFFS, *_fully_harvested(observed)]
