@@ -14,8 +14,10 @@ from boombust.engine.runner import Run, run_each
 from boombust.engine.summary import indices
 from boombust.engine.variants import Variants
 from boombust.inference.fit import Fit
-from boombust.inference.fitted_family import Member
+from boombust.inference.fitted_family import DRAWS, Member
 from boombust.inference.futures import from_today, long_run
+from boombust.inference.process_noise import ProcessNoise
+from boombust.inference.streams import stream
 from boombust.plan.goal import Goal
 from boombust.rules import Rule
 from boombust.values.arrays import Bools, Floats, Ints
@@ -25,13 +27,30 @@ EXTINCTION_TRACE, _MOST_FOR_A_PEST = 0.02, 0.1  # chances, in one horizon
 _ACTION_ERROR = 0.05  # a crew counts what it handles, so it comes close; grosser slips are stresses
 _MOST_SITES = 8  # of those still counted, that futures start from
 _SAMPLE = 1000
+_MISFIT = 1 / 3  # of a model's noise, as a standard deviation: about a tenth of the variance
+_LASTING_ERRORS = stream(0, "misfit").standard_normal(DRAWS)
 _BEYOND_THE_RECORD = 1.5
 
 
 def ensemble(fit: Fit, size: int, held_out: bool | None = True, repeats: int = 1) -> list[Member]:
     """`Fit.ensemble`, drawn once for all goals."""
-    draw = partial(fit.ensemble, size, held_out=held_out, repeats=repeats)
+
+    def draw() -> list[Member]:
+        return list(map(_biased, fit.ensemble(size, held_out=held_out, repeats=repeats)))
+
     return fit.remember(("ensemble", size, held_out, repeats), draw)
+
+
+def _biased(member: Member) -> Member:
+    """With a lasting error in each draw's growth, in proportion to what its model leaves as noise.
+
+    Some of that noise is misfit. Over a census it averages out, but not where a rule holds the
+    population in one state. Without this, more counts only tune a rule closer to a model's faults.
+    """
+    noise = member.model.noise
+    assert isinstance(noise, ProcessNoise)
+    bias = _MISFIT * np.array(noise.sd) * _LASTING_ERRORS[member.draws]
+    return member._replace(model=replace(member.model, noise=replace(noise, bias=tuple(bias))))
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from boombust.values.arrays import Bools, Floats
 _FEWEST_STEPS = 4  # in a part
 _MOST_TIMES = 200  # tried as the change point
 _LEAST_RATIO = 1.25  # between the parts' means
+_MORE_ACTIONS = 3
 _LEAST_F = 5.0  # of the regression
 _LEAST_EVIDENCE = 6.0  # a log Bayes factor, which also pays for having picked the best time
 
@@ -38,6 +39,9 @@ def find_change_point(fit: Fit, watched: list[int]) -> ChangePoint | None:
         return None
     gain = _evidence_apart(fit, found.since)
     decisive = gain * fit.observations.tempering > _LEAST_EVIDENCE
+    # A change that came with the manager's own actions is likely to be their doing.
+    acted = np.asarray(fit.observations.changes.any(axis=1))
+    decisive &= bool(acted[found.since].mean() <= _MORE_ACTIONS * acted[~found.since].mean())
     return found._replace(decisive=decisive) if gain > _LEAST_EVIDENCE else None
 
 

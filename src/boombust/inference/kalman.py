@@ -42,7 +42,8 @@ _NUDGE = 1e-5  # standard deviations
 _UNKNOWN = 1e4  # a variance so large that the count replaces the prediction
 # Rows of the noise: those of `process_noise.LEVELS`, then two that only the filter needs.
 SD, CROSSOVER, PERSISTENCE, ARRIVALS, SECOND_LAG, SHARED, SHOCK_SIZE, SHOCK_CHANCE = range(8)
-DIE_OUT, DIE_OFF, PER_ANIMAL, SHARPNESS, COUNT_ERROR, SYNCHRONY, NOISE_ROWS = range(8, 15)
+DIE_OUT, DIE_OFF, PER_ANIMAL, SHARPNESS, BIAS = range(8, 13)
+COUNT_ERROR, SYNCHRONY, NOISE_ROWS = range(13, 16)
 # Rows of `Work.spare`.
 _INNOVATION, _VARIANCE, _SURPRISE, _COMMON, _COMMON_VARIANCE, _GAIN, _ALPHA, _BETA = range(8)
 _SHOCK, _LOADING, _EITHER, SPARE_ROWS = range(8, 12)

@@ -15,6 +15,9 @@ so that it takes a share of a population of any size. Otherwise it is zero.
 A crowd may suffer a die-off, in which z falls by `die_off`. Its chance is the normal probability
 of  per_animal x - sharpness,  which is a half at the size where the population is said to tip.
 
+A `bias` is added to z at every step. It is never fitted: advice gives it to the models on which
+it tries rules.
+
 A small population also dies out, with the chance exp(-x / die_out), as in Feller's diffusion.
 """
 
@@ -34,7 +37,7 @@ from boombust.values.arrays import Floats
 LEVELS = (
     *("sd", "crossover", "persistence", "arrivals"),
     *("second_lag", "shared", "shock_size", "shock_chance", "die_out"),
-    *("die_off", "per_animal", "sharpness"),
+    *("die_off", "per_animal", "sharpness", "bias"),
 )
 LEAST_SHOCK = 3.0  # times the usual noise
 WEATHERS: dict[str, dict[str, Prior]] = {
@@ -77,13 +80,14 @@ def _perturb(x: Floats, p: Floats, draws: Floats, memory: Floats) -> None:
         shock_size, threshold = p[6 * stages + stage], p[7 * stages + stage]
         die_out, die_off = p[8 * stages + stage], p[9 * stages + stage]
         per_animal, sharpness = p[10 * stages + stage], p[11 * stages + stage]
+        bias = p[12 * stages + stage]
         for i in range(size.size):
             z[i] = own_sd[i] * own[i] + common_sd[i] * common[i]
         for i in range(size.size):
             z[i] += persistence[i] * weather[i] + second_lag[i] * earlier[i]
             earlier[i], weather[i] = weather[i], z[i]
         for i in range(size.size):  # shocks take the other tail of the same draw
-            z[i] -= die_off[i] * (trigger[i] < per_animal[i] * size[i] - sharpness[i])
+            z[i] += bias[i] - die_off[i] * (trigger[i] < per_animal[i] * size[i] - sharpness[i])
         shocks = 0
         for i in range(size.size):
             size[i] = ((0.0 if size[i] < 0.0 else size[i]) + arrivals[i]) / crossover[i]
@@ -119,6 +123,7 @@ class ProcessNoise(Mixed):
     die_off: Level = 0.0
     per_animal: Level = 0.0
     sharpness: Level = 0.0
+    bias: Level = 0.0
     restarts: bool = True
 
     _kernel = _perturb

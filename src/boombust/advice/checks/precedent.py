@@ -1,9 +1,9 @@
 """A promise answers to the record: what really followed the sizes that a rule leaves?
 
-The precedents are the real censuses at which the rule would have done nothing. Each simulated
-census under the rule is matched with the precedents near it, by the log sizes after any action,
-the season and the rule's covariates. That weighs them, and gives so many hits (events next) and
-misses, in Kish's effective number. A census that has no match is taken to bear the promise out.
+The precedents are the real censuses whose size, after any action, the rule could leave. Each
+simulated census under the rule is matched with the precedents near it, by the log sizes, the season
+and the rule's covariates. That weighs them, and gives so many hits (events next) and misses, in
+Kish's effective number. A census that has no match is taken to bear the promise out.
 
 Two accounts of those hits are then weighed by their beta-binomial likelihoods.
 
@@ -77,8 +77,8 @@ class Precedents:
     def of(self, rule: Rule) -> Record | None:
         """None where the census has nothing like what the rule leaves."""
         needs = sorted({*rule.needs(), SEASON} if self.fit.drivers.seasonal else set(rule.needs()))
-        real = self._real(rule, needs)
         managed = self._simulated(self._trial.record([rule])[0], needs, _SIMULATED)
+        real = self._real(rule, needs, np.quantile(managed.left, [0.1, 0.9]))
         near = cdist(managed.features, real.features) <= _NEAR
         # At the edge of what the rule leaves, all the real counts nearby could be on the far side.
         beyond = managed.left[:, None] - real.left
@@ -110,14 +110,17 @@ class Precedents:
             weight=float(expit(logit(_MODELS_WRONG) + odds)),
         )
 
-    def _real(self, rule: Rule, needs: list[str]) -> _Censuses:
+    def _real(self, rule: Rule, needs: list[str], usually_left: Floats) -> _Censuses:
         observed, goal = self.fit.observations, self.goal
         rows = observed.rows_with(2 if rule.remembers() else 1) - 1
         given = {name: self.fit.recorded(rows)[name] for name in needs}
         following = goal.size(observed.counts[rows + 1], observed.names)
         sizes, earlier = observed.after[rows], observed.after[rows - 1]
         changes = rule.changes(observed.names, sizes.T, earlier.T, given, compiled=True)
-        usable = ~np.isnan(following + sum(given.values())) & ~changes.any(axis=0)
+        left, (least, most) = goal.size(sizes, observed.names), usually_left
+        # A rule that moves a fixed number, or a share, leaves sizes that it would act on again.
+        could_leave = ~changes.any(axis=0) | ((least <= left) & (left <= most))
+        usable = ~np.isnan(following + sum(given.values())) & could_leave
         return _Censuses._make(each[usable] for each in self._censuses(sizes, given, following))
 
     def _simulated(self, run: Trajectories, needs: list[str], count: int) -> _Censuses:

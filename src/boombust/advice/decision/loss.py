@@ -12,9 +12,9 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 In the allowance the harm counts only up to a limit: a rule is no harder to follow for being weak.
 
 Doing nothing has no cost, a harm of 1 and no complexity. At any price, the choice is the simplest
-action within one standard error of the least loss (Breiman et al. 1984), and then the cheapest. So
-the luck of the draws cannot buy an odd or a large rule. The price is the least at which that choice
-is sure enough of the goal.
+action within one standard error of the least loss (Breiman et al. 1984), and of several, the middle one
+by cost. So the luck of the draws cannot buy an odd rule, nor one at either end of a flat loss. The
+price is the least at which that choice is sure enough of the goal.
 """
 
 from collections.abc import Sequence
@@ -116,11 +116,12 @@ def choose(
     least = losses.argmin(axis=1)
     errors = np.array([everything[at].errors(doubt) for at in least])
     close = losses <= (losses.min(axis=1) + np.hypot(errors[:, 0], prices * errors[:, 1]))[:, None]
-    # Of those that are close, and as simple as the first of them, the cheapest.
+    # Of those that are close, and as simple as the first of them, the middle one by cost.
     ranks = np.cumsum([0, *(a.simplicity != b.simplicity for a, b in pairwise(everything))])
     close &= ranks == ranks[close.argmax(axis=1), None]
-    costs = np.where(close, [action.cost.expected(doubt) for action in everything], np.inf)
-    winners = np.where(costs == costs.min(axis=1)[:, None], losses, np.inf).argmin(axis=1)
+    by_cost = np.argsort([action.cost.expected(doubt) for action in everything], kind="stable")
+    so_far = close[:, by_cost].cumsum(axis=1)
+    winners = by_cost[(2 * so_far >= so_far[:, -1:]).argmax(axis=1)]
     step = next((i for i, at in enumerate(winners) if everything[at].is_enough), -1)
     return float(prices[step]), order[winners[step] - 1] if winners[step] else None
 

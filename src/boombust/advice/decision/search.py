@@ -26,6 +26,7 @@ _CONTENDERS = 2  # kinds that send many finalists
 _MARGIN, _WIDE_MARGIN = 0.93, 0.75
 # Multiples of a kind's own price. The judging solves the price again, on other draws.
 _PARENTS, _NEAR = 2.0 ** np.arange(-1, 3), 2 ** (np.arange(-3, 10) / 3)
+_RESERVES = 1.6, 3.0  # times the cost of the best
 _Batch = dict[tuple[str, Grid], list[Point]]
 
 
@@ -137,6 +138,7 @@ class Search:
         for kind in self._tried:
             if kind in contenders:
                 kept += self._best(kind, _NEAR) + self._best(kind, _PARENTS, _WIDE_MARGIN)
+                kept += self._reserves(kind)
             own = [each for each in safe if each.kind == kind]
             kept += trade_offs(own, trial)[:1] or self._best(kind, _PARENTS)[:1]
         points = [(each.kind, *self._origins[each]) for each in kept]
@@ -147,6 +149,15 @@ class Search:
                 near = range(max(at - 2, 0), min(at + 3, len(grid.axes[0])))
                 points += [(kind, grid, (each,)) for each in near]
         return [self._entry(*each) for each in dict.fromkeys(points)]
+
+    def _reserves(self, kind: str) -> list[Scored]:
+        """Rules that do more than the models ask, in case the record says that more is needed."""
+        (best,), found = self._best(kind, np.ones(1)), []
+        for times in _RESERVES if self._trial.aim.about_events else ():
+            within = [each for each in self._small(kind) if each.burden <= times * best.burden]
+            if stronger := [each for each in within if each.cut >= best.cut]:
+                found.append(max(stronger, key=lambda each: each.burden))
+        return found
 
     def _entry(self, kind: str, grid: Grid, point: Point) -> Entry:
         """Our limit on its culls stays only if it binds."""

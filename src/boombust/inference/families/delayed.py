@@ -62,7 +62,7 @@ def _flexible_surface(
 
 _delayed = partial(Family, lag=1, hidden=1)
 SIMPLE = [
-    _delayed(Recipe(lagged_ricker), LAGGED_RICKER, "lagged Ricker", summary=LAGGED),
+    _delayed(Recipe(lagged_ricker), LAGGED_RICKER, "lagged Ricker", weight=2.0, summary=LAGGED),
     _delayed(
         Recipe(curves.gompertz),
         GOMPERTZ | {"last": Normal(-1.0, 0.6)},
@@ -92,6 +92,7 @@ OTHERS = [
             "shape": Share(0.035, 0.89, most=0.98),
         },
         "hidden enemy",
+        weight=4.0,
         summary="Something uncounted, such as a predator, acts with a delay.",
     ),
     _delayed(
