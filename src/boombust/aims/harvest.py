@@ -39,8 +39,10 @@ _HARDLY_EVER = 0.01  # of censuses
 _FEWEST_PAIRS = 15  # other doubtful advice is only a pilot, but a harvest never is
 _NEARLY = 0.8  # poor years leave an average a little below any escapement
 _CLOSE = 1.15
-_MOST_HOPED = 0.5  # how far the promised catch may stand above a poor outcome, of 1 draw in 10
-_MOST_LOST = 0.15  # of today's catch, in 1 draw in 20
+_POOR = 0.1  # a poor outcome is that of this share of the draws
+# A catch may be promised up to so many times a poor outcome, or today's catch.
+_MOST_HOPED, _FIRST_STEP = 1.8, 2.15
+_MOST_LOST = 0.25  # of today's catch, in a poor outcome
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
 _STEP = 8  # years or so, for a stock to show what it does under a new rule
 
@@ -84,8 +86,12 @@ class Harvest(Aim):
     catchable = 0.95  # a quota that was set from too high a count is not filled
 
     def loss(self, runs: Scores, yardsticks: Scores) -> Floats:
-        """The catch that is forgone, beside that of the rule that suits each draw best."""
-        return np.asarray(yardsticks["removed"].mean(axis=2).max(axis=0)[:, None] - runs["removed"])
+        """The share of the catch that is forgone, beside the rule that suits each draw best.
+
+        In animals, the few draws that have a huge catch would decide for all the rest.
+        """
+        most = yardsticks["removed"].mean(axis=2).max(axis=0)[:, None]
+        return np.asarray(1 - runs["removed"] / most.clip(max(0.05 * np.median(most), 1e-300)))
 
     def yardsticks(self, fit: "Fit") -> list[Rule]:
         typical, seen = fit.observations.typical, self.goal.detection or 1.0
@@ -107,7 +113,12 @@ class Harvest(Aim):
 
     def candidates(self, usual: list[str]) -> list[str]:
         plain = ["constant escapement", "share of the surplus", "constant rate"]
-        return [*plain, "seasonal limiter", "limiters in several patches"]
+        return [
+            *plain,
+            "escapement with a highest rate",
+            "seasonal limiter",
+            "limiters in several patches",
+        ]
 
     reach = 1.5  # one plan may rebuild a stock this far
     most_taken = 0.9  # so that no rule counts on the crew failing to catch the rest
@@ -345,25 +356,23 @@ class Harvest(Aim):
 def _within_the_evidence(catches: Floats, draws: Draws) -> Iterator[Constraint]:
     """A harvest steps out from today's practice only as far as the fitted models agree."""
 
-    def poor(values: Floats, chance: float) -> Floats:
-        found = np.quantile(values, chance, axis=-1, weights=draws.weights, method="inverted_cdf")
+    def poor(values: Floats) -> Floats:
+        found = np.quantile(values, _POOR, axis=-1, weights=draws.weights, method="inverted_cdf")
         return np.asarray(found)
 
-    def hoped(values: Floats) -> Floats:
-        return np.asarray(values @ draws.weights / poor(values, 0.1).clip(1e-300) - 1)
-
-    most = _MOST_HOPED
+    most = _MOST_HOPED * poor(catches)
     if draws.as_now and (now := draws.as_now["removed"]).any():
-        # To go on as now is always within the evidence, however unsure its catch.
-        most = max(most, 1.2 * float(hoped(now)))
-        kept = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0), 0.05)
+        usual = now @ draws.weights
+        # Where even today's catch is very unsure, a rule need be no surer.
+        as_unsure = poor(catches) * usual / poor(now).clip(0.1 * usual) * 1.1
+        most = np.maximum(np.maximum(most, as_unsure), _FIRST_STEP * usual)
         yield Constraint(
-            (1 - kept) / _MOST_LOST,
+            (1 - poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))) / _MOST_LOST,
             lambda ratio: f"it could lose {percent(ratio * _MOST_LOST)} of today's catch",
             of_safety=False,
         )
     yield Constraint(
-        hoped(catches) / most,
+        catches @ draws.weights / most.clip(1e-300),
         lambda _: "it goes further than the counts can show, so its catch is a guess",
         of_safety=False,
     )

@@ -1,12 +1,14 @@
 """Floors and caps."""
 
+from dataclasses import replace
+from functools import partial
 from itertools import combinations, product
 
 import numpy as np
 
 from boombust.advice.candidates.base import Kind
-from boombust.advice.candidates.grid import Grid
-from boombust.advice.candidates.search_space import SearchSpace
+from boombust.advice.candidates.grid import Grid, round_numbers
+from boombust.advice.candidates.search_space import SearchSpace, Unusable
 from boombust.presentation import citations
 from boombust.rules import Limiter, Rule
 
@@ -45,6 +47,27 @@ def shares_of_surplus(space: SearchSpace) -> list[Grid]:
     return [Grid(grid.build, [np.unique(levels), space.shares], guesses)]
 
 
+def caps_with_a_highest_rate(space: SearchSpace) -> list[Grid]:
+    """The level guards a stock that proves slow, and the rate bounds the step from today."""
+
+    def build(high: float, percent: float) -> Rule:
+        return replace(Limiter(high=high, **space.options), max_remove=f"{percent:g}%")
+
+    space.require("remove")
+    if space.goal.limits("remove"):
+        raise Unusable("you have set your own limit on the catch")
+    observed, most = space.observed, 80 / (space.goal.detection or 1)
+    taken = -observed.changes[:, space.stage].clip(max=0)
+    percents = round_numbers(2, most, 0.35)
+    if taken.any():
+        usual = 100 * taken.sum() / observed.filled[taken > 0, space.stage].sum()
+        percents = round_numbers(min(usual, most / 1.2), min(5 * usual, most), 0.15)
+    return [
+        Grid(partial(build, percent=each), [space.targets], zip(space.levels(6)), size=2)
+        for each in percents.tolist()
+    ]
+
+
 def floors_and_caps(space: SearchSpace) -> list[Grid]:
     def build(low: float, high: float) -> Rule:
         return Limiter(low, high, **space.options)
@@ -67,6 +90,13 @@ KINDS = [
         "constant escapement",
         caps,
         "Leave a fixed number, and take the rest.",
+        citations.LIMITERS,
+        usual=False,
+    ),
+    Kind(
+        "escapement with a highest rate",
+        caps_with_a_highest_rate,
+        "Leave a fixed number, and never take more than a fixed share.",
         citations.LIMITERS,
         usual=False,
     ),

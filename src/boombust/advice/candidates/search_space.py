@@ -146,7 +146,7 @@ class SearchSpace:
     @property
     def _max_remove(self) -> GivenLimit:
         if self.aim.limits_culls:
-            return f"{100 * self.aim.most_taken // (self.goal.detection or 1)}%"
+            return f"{100 * self.aim.most_taken // (self.goal.detection or 1):g}%"
         return self.goal.max_remove if "remove" in self.goal.allow else None
 
     def is_rescue(self, action: str, low: Any = 0.0) -> Any:

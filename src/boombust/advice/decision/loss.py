@@ -4,7 +4,8 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 
     loss = E[cost] + price x E[harm] + k x (ALLOWANCE x the same again + overhead)
 
-    cost   the animals moved at the average census, in usual populations, where moves are a cost
+    cost   the animals moved at the average census, in usual populations. Where moves are the
+           benefit, it is instead a small charge for keeping the population low
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
            added chance of extinction. The aim says what trouble is. Where a rule adds to the
            trouble, that counts BACKFIRING times over
@@ -12,9 +13,9 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 In the allowance the harm counts only up to a limit: a rule is no harder to follow for being weak.
 
 Doing nothing has no cost, a harm of 1 and no complexity. At any price, the choice is the simplest
-action within one standard error of the least loss (Breiman et al. 1984), and of several, the middle one
-by cost. So the luck of the draws cannot buy an odd rule, nor one at either end of a flat loss. The
-price is the least at which that choice is sure enough of the goal.
+action within one standard error of the least loss (Breiman et al. 1984), and of several, the middle
+one by cost. So the luck of the draws cannot buy an odd rule, nor one at either end of a flat loss.
+The price is the least at which that choice is sure enough of the goal.
 """
 
 from collections.abc import Sequence
@@ -29,9 +30,9 @@ from boombust.values.arrays import Floats
 # The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
 ALLOWANCE, OVERHEAD = 0.05, 0.001
 _MOST_ALLOWED_FOR = 0.3  # of the harm
-BACKFIRING = 3.0  # to bring trouble about is worse than to fail to prevent it
-HIGHEST_PRICE = 1.0  # no goal is worth more than moving the whole population at every census
-_LADDER = 2.0 ** (np.arange(-80, 1) / 8)  # the prices that are tried, as shares of the highest
+BACKFIRING = 4.0  # to bring trouble about is worse than to fail to prevent it
+HIGHEST_PRICE = 2.0  # so the last tenth of a goal is worth moving a fifth of the population at most
+_LADDER = 2.0 ** (np.arange(-88, 1) / 8)  # the prices that are tried, as shares of the highest
 
 
 class Sides(NamedTuple):

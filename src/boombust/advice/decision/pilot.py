@@ -14,7 +14,7 @@ from boombust.system.progress import reached
 from boombust.values.arrays import Floats
 
 _ROUND = 6  # censuses between advice; twice as many where there are at least twelve a year
-_PUSH = 3  # a harder push is the best rule of the same kind at this multiple of the price
+_PUSH = 2  # a harder push is the best rule of the same kind at this multiple of the price
 _RUNS = 48  # simulated pilots on each side
 # Every rival has a twin that gives the same counts and does respond. So until an action has been
 # tried, odds on the rivals beyond these come from the priors, and are no reason not to try one.

@@ -16,7 +16,7 @@ from boombust.rules import Rule
 from boombust.values.arrays import Floats
 
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
-_RISK = 0.1  # where moves cost nothing, the cost of a low count at every census
+_DEPLETION = 0.25  # where moves cost nothing, the cost of having no population left
 _PLACES = {kind.name: place for place, kind in enumerate(KINDS)}
 
 
@@ -65,7 +65,9 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
     costs = scores["cost_ahead"] / (cheaper * trial.usual_population)
     if not aim.effort_is_cost:
-        costs = _RISK * scores["event_rate"]
+        costs = _DEPLETION * (1 - scores["mean_total"] / scores["mean_total"][0].clip(1e-300)).clip(
+            0
+        )
     trouble, extinction = scores["trouble_ahead"], means(scores["extinction_risk"])
     prevented = 1 - harms(trouble, aim.target, trial.weights)
     harm = 1 - means(prevented)

@@ -96,9 +96,9 @@ def _fully_harvested(observed: Observations) -> list[Family]:
     priors |= {"growth": Positive(1.4 * rate, 5 * rate, most=8), "steepness": Positive(0.65, 3)}
     if "survival" in priors:  # a stock that can spare so few is one whose adults live long
         priors["survival"] = Share((1 - share) ** 8 / 2, (1 - share) / 1.05, most=0.99)
-    # The weight is as much as all the other curves have together.
+    # The weight is about as much as all the other curves have together.
     summary = "The harvest already takes much of what the population can spare."
-    return [replace(usual, priors=priors, name="fully harvested", weight=60.0, summary=summary)]
+    return [replace(usual, priors=priors, name="fully harvested", weight=50.0, summary=summary)]
 
 
 def families(observed: Observations) -> list[Family]:
