@@ -43,6 +43,7 @@ _POOR = 0.1  # a poor outcome is that of this share of the draws
 # A catch may be promised up to so many times a poor outcome, or today's catch.
 _MOST_HOPED, _FIRST_STEP = 1.8, 2.15
 _MOST_LOST = 0.25  # of today's catch, in a poor outcome
+_MOST_LOWERED, _SURE_GAIN = 0.28, 1.1  # of the number left today; but for such a gain, even then
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
 _STEP = 8  # years or so, for a stock to show what it does under a new rule
 
@@ -159,7 +160,7 @@ class Harvest(Aim):
                 rates[1:] / most, lambda _: "it lets the count fall below your limit too often"
             )
         if not goal.beyond_census:
-            yield from _within_the_evidence(scores["removed"][1:], draws)
+            yield from _within_the_evidence(scores, draws)
 
     def minds_trend(self, observed: "Observations") -> bool:
         """That of a harvested stock may be the harvest's doing."""
@@ -353,21 +354,31 @@ class Harvest(Aim):
         return {"payoff": catch, "catch": catch, "escapement": left, "gain": gain}
 
 
-def _within_the_evidence(catches: Floats, draws: Draws) -> Iterator[Constraint]:
+def _within_the_evidence(scores: Scores, draws: Draws) -> Iterator[Constraint]:
     """A harvest steps out from today's practice only as far as the fitted models agree."""
 
     def poor(values: Floats) -> Floats:
         found = np.quantile(values, _POOR, axis=-1, weights=draws.weights, method="inverted_cdf")
         return np.asarray(found)
 
+    catches = scores["removed"][1:]
     most = _MOST_HOPED * poor(catches)
     if draws.as_now and (now := draws.as_now["removed"]).any():
         usual = now @ draws.weights
         # Where even today's catch is very unsure, a rule need be no surer.
         as_unsure = poor(catches) * usual / poor(now).clip(0.1 * usual) * 1.1
         most = np.maximum(np.maximum(most, as_unsure), _FIRST_STEP * usual)
+        gain = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))
+        left, left_now = (x["mean_after"] @ draws.weights for x in (scores, draws.as_now))
         yield Constraint(
-            (1 - poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))) / _MOST_LOST,
+            (1 - left[1:] / max(float(left_now), 1e-300)) * (gain < _SURE_GAIN) / _MOST_LOWERED,
+            lambda ratio: (
+                f"it leaves {percent(ratio * _MOST_LOWERED)} fewer than now, for no sure gain"
+            ),
+            of_safety=False,
+        )
+        yield Constraint(
+            (1 - gain) / _MOST_LOST,
             lambda ratio: f"it could lose {percent(ratio * _MOST_LOST)} of today's catch",
             of_safety=False,
         )

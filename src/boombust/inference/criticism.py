@@ -15,7 +15,7 @@ from boombust.inference.screening import screen, with_drift
 from boombust.inference.weights import race
 
 _LEAST_GAIN, _STANDARD_ERRORS = 0.3, 3.0  # in the log density of the average count
-_SEARCH = 5.0  # what the map gains in all by having had its lags and scale chosen on these counts
+_SEARCH = 10.0  # what the map gains in all by having had its lags and scale chosen on these counts
 _PRECISE = 0.1  # a forecast gets no credit for a range narrower than this share of the count
 _CONTRADICTED = np.log(100)  # a tempered log Bayes factor
 MISFIT = (

@@ -57,10 +57,14 @@ def _constraints(
         # A runaway counts as the census's most, or any rule would seem to shrink it.
         usual = totals[0].clip(1e-300, trial.fit.observations.filled.sum(axis=1).max())
         kept = np.quantile(totals[1:] / usual, UNLUCKY, axis=1)
+        least = LEAST_KEPT
+        if not aim.effort_is_cost and trial.as_now:  # a stock that is lower already need only rise
+            now = np.quantile(trial.as_now["mean_total"][responsive] / usual, UNLUCKY)
+            least = float(np.clip(now, LEAST_KEPT / 2, LEAST_KEPT))
         yield Constraint(
-            LEAST_KEPT / kept.clip(1e-9),
+            least / kept.clip(1e-9),
             lambda ratio: (
-                f"it could shrink the population to {percent(LEAST_KEPT / ratio)} of its usual size"
+                f"it could shrink the population to {percent(least / ratio)} of its usual size"
             ),
         )
     extinction = scores["extinction_risk"][:, responsive].mean(axis=1)

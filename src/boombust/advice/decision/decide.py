@@ -18,6 +18,7 @@ from boombust.inference.fit import Fit
 from boombust.system.progress import reached
 
 _SEARCH_DRAWS, _JUDGING_DRAWS = 64, 256
+_MOST_STRETCHED = 1.5  # times a limit on size, where no rule keeps within it
 _MOST_FUTURES = 8  # of each draw in the judging; where events are common, half as many will do
 
 
@@ -44,7 +45,7 @@ def _small(finalists: list[Finalist]) -> list[Finalist]:
     safe = [each for each in finalists if each.violation.is_safe()]
     if not safe or safe[0].trial.aim.effort_is_cost:
         return [each for each in safe if each.violation.is_small()]
-    least = max(min(each.violation.size for each in safe), 1.0)
+    least = np.clip(min(each.violation.size for each in safe), 1.0, _MOST_STRETCHED)
     return [each for each in safe if each.violation.size <= least]
 
 
