@@ -29,7 +29,7 @@ from boombust.values.arrays import Floats
 
 # The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
 ALLOWANCE, OVERHEAD = 0.05, 0.001
-_MOST_ALLOWED_FOR = 0.3  # of the harm
+_MOST_ALLOWED_FOR = 0.12  # of the harm
 BACKFIRING = 4.0  # to bring trouble about is worse than to fail to prevent it
 HIGHEST_PRICE = 2.0  # so the last tenth of a goal is worth moving a fifth of the population at most
 _LADDER = 2.0 ** (np.arange(-88, 1) / 8)  # the prices that are tried, as shares of the highest
