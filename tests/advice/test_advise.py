@@ -52,7 +52,8 @@ def test_every_kind_of_rule_is_accounted_for(plan, counted):
     assert all(each.rule or "Not tried, because" in each.verdict for each in plan.comparisons)
 
 
-def test_options_trade_effort_for_risk(plan):
+def test_options_trade_effort_for_risk():
+    plan = bb.advise(census(ricker(sd=0.15).round()), crash_below=60, families="Ricker")
     forecasts = [option.forecast for option in plan.options if not option.gradual]
     assert len(forecasts) > 2
     assert np.all(np.diff([each.cost for each in forecasts]) > 0)

@@ -31,7 +31,7 @@ def test_runs_that_end_in_a_collapse_give_a_rule_that_keeps_the_chain(seed):
     chain = papers.CASES["Partial control"]
     followed = chain.follow(bb.advise(chain.census(seed), **chain.goal).rule)
     assert followed.harm <= 0.1
-    assert followed.effort < 0.006
+    assert followed.effort < 0.0076  # the paper's bound on a single move
 
 
 def test_fifteen_generations_are_not_too_few():

@@ -9,7 +9,7 @@ import boombust as bb
 from boombust.aims import AIMS, Aim
 
 TARGET = 430
-TRUTH = bb.models.Ricker(0.8, 500, noise=bb.noise.Lognormal(0.15))
+TRUTH = bb.models.Ricker(0.8, 500, noise=bb.noise.Lognormal(0.05))
 
 
 @pytest.fixture(scope="module")

@@ -73,6 +73,6 @@ def test_a_bound_that_the_census_breaks_is_refused_and_a_rival_is_never_the_map(
     region = counted.counts.min(), counted.counts.max()
     with pytest.raises(bb.InputError, match="breaks the bound"):
         bb.safe_set_from_census(counted, region=region, disturbance=0.001, **given)
-    noise = bb.read_census(np.random.default_rng(0).lognormal(4, 0.1, 40))
+    noise = bb.read_census(np.random.default_rng(0).lognormal(4, 0.1, 150))
     with pytest.warns(bb.BoombustWarning, match="an action does nothing"):
         bb.safe_set_from_census(noise, region=(43, 63), points=200)

@@ -10,7 +10,7 @@ FLAT = run_world(lambda x, t, rng: 1000 * rng.lognormal(0, 0.4), 1000.0, 30)
 
 
 def test_in_a_closed_population_no_family_breeds_from_nothing():
-    assert bb.fit(census(FLAT)).next_size(0) > 500
+    assert bb.fit(census(FLAT)).side(rival=True).next_size(0) > 500
     fitted = bb.fit(census(FLAT), closed=True)
     for name, family in fitted.families.items():
         if not family.lag:  # young that are already on their way would still arrive

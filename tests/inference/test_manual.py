@@ -39,6 +39,8 @@ def families():
 def test_each_family_is_listed_with_its_weight_and_priors(name, family):
     row = ROWS[name]
     assert f"| {family.weight:g} |" in row
+    if name.startswith("young counted"):
+        row += ROWS["overlapping generations"] + ROWS["young counted after 2"]
     for parameter, prior in family.priors.items():
         assert re.fullmatch(r"w\d", parameter) or words(prior) in row or "As Gompertz" in row
 

@@ -25,6 +25,13 @@ def test_shared_weather_is_the_correlation_between_columns():
     assert np.corrcoef(logs(shared=0.6).reshape(-1, 2).T)[0, 1] == pytest.approx(0.6, abs=0.02)
 
 
+def test_a_crowd_dies_off_with_the_normal_chance_and_a_bias_lasts():
+    x = logs(sd=0.01, die_off=0.7, per_animal=0.03, sharpness=2.0, bias=0.1)
+    died = x < -0.3
+    assert died.mean() == pytest.approx(0.8413, abs=0.01)  # 0.03 x 100 - 2 is one deviation
+    assert (x[died].mean(), x[~died].mean()) == pytest.approx((-0.6, 0.1), abs=0.005)
+
+
 def test_shocks_add_their_variance():
     assert logs(shock_chance=0.05, shock_size=1.0).var() == pytest.approx(
         0.01 + 0.05 * 1.09, rel=0.08

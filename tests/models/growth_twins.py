@@ -13,6 +13,7 @@ from boombust.models import (
     recruitment,
     statistical,
 )
+from boombust.models.delay_difference import DelayDifference
 
 
 def lagged_ricker(state, r, K, delayed):
@@ -53,6 +54,17 @@ def young(state, scale, survival, fecundity, adult_crowding, young_crowding):
     x, y = state[0] / scale, state[1]
     eggs = fecundity * x * exp(-adult_crowding * x - young_crowding * y)
     return [scale * (survival * x + y), eggs]
+
+
+def young_of(x, K, lifetime, steepness, mates):
+    u = x / K
+    return x * lifetime / (1 + (lifetime - 1) * u**steepness) * u * (1 + mates) / (u + mates)
+
+
+def delayed_young(state, K, survival, lifetime, steepness, mates, late):
+    queue = [young_of(state[0], K, lifetime, steepness, mates), *state[1:]]
+    joining = (1 - late) * queue[-2] + late * queue[-1] if len(state) > 1 else queue[0]
+    return [survival * state[0] + (1 - survival) * joining, *queue[:-1]]
 
 
 def by_stage(values, stages):
@@ -125,6 +137,7 @@ TWINS = {
     hidden_enemy.HiddenEnemy: enemy,
     hidden_food.HiddenFood: consumer,
     hidden_young.HiddenYoung: young,
+    DelayDifference: delayed_young,
     statistical.Unregulated: unregulated,
     statistical.LogLinear: log_linear,
     statistical.FlexibleCurve: single(flexible_curve),
@@ -154,6 +167,9 @@ EXAMPLES = [
     hidden_enemy.HiddenEnemy(1.2, 1.3, 0.6, 0.5, 0.7, 0.4),
     hidden_food.HiddenFood(1.3, 0.2, 1.4, 0.45, 0.3, -1.0),
     hidden_young.HiddenYoung(1.3, 0.3, 8, 1.5, 0.6),
+    DelayDifference(1.3, 0.6, 5, 2.5, 0.05),
+    DelayDifference(1.3, 0.6, 5, 2.5, 0.05, 0.3, delay=2),
+    DelayDifference(1.3, 0.2, 8, 1.5, 0.1, 0.4, delay=4),
     statistical.Unregulated(named(0.4, 0.5, 0.2, 0.9), TWO),
     statistical.LogLinear(named(1.3, 0.1, 0.2, -0.6, 1.1)),
     statistical.LogLinear(
@@ -184,6 +200,9 @@ def hidden_values(model, counts, parameters):
         return [max(0.5 * (1 - counts[0] / parameters["K"]), -2)]
     if isinstance(model, hidden_young.HiddenYoung):
         return [(1 - parameters["survival"]) * counts[0] / parameters["scale"]]
+    if isinstance(model, DelayDifference):
+        shape = [parameters[name] for name in ("K", "lifetime", "steepness", "mates")]
+        return [young_of(counts[0], *shape)] * (model.dimension - 1)
     if isinstance(model, statistical.LogLinear):
         rows = by_stage(list(parameters.values()), len(counts))
         return [log((x + row[1]) / row[0]) for x, row in zip(counts, rows, strict=True)]

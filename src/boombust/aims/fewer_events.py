@@ -151,17 +151,27 @@ class FewerEvents(Aim):
         later = f"{seen.lag} {many}" if seen.lag > 1 else f"one {one}"
         moving, event = "adds" if sign > 0 else "removes", "a crash" if way > 0 else "an outbreak"
         cause = f"{_cause(fit.census, goal, stage, sign, way)}."
-        came = f"{seen.foretold:,} of your {seen.events:,} {self.events} came {later} after a count"
-        if seen.agrees:
-            cause += f" {came} at which the rule {moving}."
+        came = (
+            f"{seen.foretold:,} of your {seen.events:,} {self.events} came {later} after a count "
+            f"at which the rule {moving}"
+        )
+        short = full = cause
+        if seen.events and not seen.agrees:
+            short = full = f"{cause} But your counts do not show that: only {came}."
         elif seen.events:
-            cause += f" Your counts do not show this: {came} at which the rule {moving}."
+            full = f"{cause} {came}."
+            short = cause if way == sign else full
         still = float(events[1, acted, seen.lag - 1].mean())
+        usual, better = (
+            number(float(np.median(x[trouble] if trouble.any() else x)), 2)
+            for x in sizes[:, acted, seen.lag - 1]
+        )
         return Reason(
-            cause,
-            f"{cause} It would have done so at {percent(seen.acting)} of all your counts. In the "
-            f"models, {percent(trouble.mean())} of such counts lead to {event} {later} later, if "
-            f"left alone. With the rule, {percent(still)} do.",
+            short,
+            f"{full} It would have acted so at {percent(seen.acting)} of all your counts. In the "
+            f"models, {percent(trouble.mean())} of such counts lead to {event} {later} later if "
+            f"left alone, with a count of about {usual}. With the rule, {percent(still)} do, and "
+            f"that count is about {better}.",
         )
 
     # --- Words and figures
@@ -203,15 +213,14 @@ class FewerEvents(Aim):
         events, seen = f"{self.events} ({phrases.event_levels(plan)})", phrases.as_seen(plan)
         before, after = (phrases.how_often(each.estimate, census) for each in (alone, rate))
         record = f"Your census had {census.events:,} in {census.counted:,} counts"
-        if phrases.expects_far_more(plan):
-            record += f"; the models expect more, {before}"
-        short = f"{phrases.promise(plan, f'{events} fall to {after}')} {record}."
         if found := forecast.precedent:
-            followed = (
-                f"Of its {found.counts:,} counts like those that the rule leaves, "
-                f"{f'{found.events:,}' if found.events else 'none'} had one next."
-            )
-            short, seen = f"{short} {followed}", f"{seen} {followed}"
+            after_them = f"{found.events:,}" if found.events else "none"
+            like = f"{found.counts:,} counts like those that the rule leaves"
+            record += f", {after_them} of them after the {like}"
+            seen += f" Of its {like}, {after_them} had one next."
+        if phrases.expects_far_more(plan):
+            record += f". With no action the models expect more, {before}"
+        short = f"{phrases.promise(plan, f'{events} fall to {after}')} {record}."
         tiles = [_tile(plan, f"{phrases.sentence(self.events)} with no action", alone, seen)]
         if plan.rule:
             tiles.append(_tile(plan, "With the rule", rate))

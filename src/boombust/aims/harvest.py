@@ -41,7 +41,7 @@ _NEARLY = 0.8  # poor years leave an average a little below any escapement
 _CLOSE = 1.15
 _POOR = 0.1  # a poor outcome is that of this share of the draws
 # A catch may be promised up to so many times a poor outcome, or today's catch.
-_MOST_HOPED, _FIRST_STEP = 1.8, 2.15
+_MOST_HOPED, _FIRST_STEP = 1.75, 2.15
 _MOST_LOST = 0.25  # of today's catch, in a poor outcome
 _MOST_LOWERED, _SURE_GAIN = 0.28, 1.1  # of the number left today; but for such a gain, even then
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
@@ -367,7 +367,9 @@ def _within_the_evidence(scores: Scores, draws: Draws) -> Iterator[Constraint]:
         usual = now @ draws.weights
         # Where even today's catch is very unsure, a rule need be no surer.
         as_unsure = poor(catches) * usual / poor(now).clip(0.1 * usual) * 1.1
-        most = np.maximum(np.maximum(most, as_unsure), _FIRST_STEP * usual)
+        most = np.maximum(most, as_unsure)
+        if not draws.fit.observations.known.max_growth:  # only a step can show how fast it grows
+            most = most.clip(_FIRST_STEP * usual)
         gain = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))
         left, left_now = (x["mean_after"] @ draws.weights for x in (scores, draws.as_now))
         yield Constraint(

@@ -101,7 +101,7 @@ def _assembled(table: Table, given: dict[str, Any]) -> tuple[Census, str]:
     try:
         return assemble(replace(table, notes=list(table.notes)), check_options(given))
     except Question as question:
-        raise question.tried(read) from None
+        raise question.tried(read, given) from None
 
 
 def _of_the_file(keywords: dict[str, Any]) -> dict[str, Any]:

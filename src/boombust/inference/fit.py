@@ -401,7 +401,8 @@ def fit_checked(
         order = sorted(fitted, key=lambda each: -each.log_evidence - math.log(each.family.weight))
         ranked = [each.family for each in order]
         weathered = 0 if observed.known.constant_environment else 2
-        fitted += share(sample, variants(ranked, weathered, bent=1))
+        bent = 0 if observed.known.max_growth else 1  # a bend would change that growth
+        fitted += share(sample, variants(ranked, weathered, bent))
         race(fitted)
     best = max(fitted, key=lambda each: each.log_evidence)
     best.posterior.sample()  # a low prior weight may have kept it out of the race

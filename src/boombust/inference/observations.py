@@ -274,6 +274,7 @@ def _check_life_history(observed: Observations) -> None:
     rows = observed.rows_with(1)
     sizes, following = observed.after[rows - 1].sum(axis=1), observed.filled[rows].sum(axis=1)
     known.check_survival(sizes, following)
+    known.check_growth(sizes, following)
 
 
 def _check_width(census: Census) -> None:

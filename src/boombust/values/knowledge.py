@@ -11,6 +11,7 @@ from boombust.values.options import OPTIONS
 
 _SLACK = 0.8  # for counting error and a poor year
 _MOST_FALLS = 1 / 3
+_FAR_BEYOND, _MOST_LEAPS = 2.0, 0.2
 
 
 class Knowledge(NamedTuple):
@@ -37,6 +38,19 @@ class Knowledge(NamedTuple):
                 "--survival is 1, so no animal would ever die. Give a share below 1.", "survival"
             )
         return Knowledge(**found)
+
+    def check_growth(self, sizes: np.ndarray, following: np.ndarray) -> None:
+        """Refuse a fastest growth that the real steps pass by far more than any miscount could."""
+        if not self.max_growth or not (living := sizes > 0).any():
+            return
+        ratios, most = following[living] / sizes[living], _FAR_BEYOND * (1 + self.max_growth)
+        if (leaps := int(np.sum(ratios > most))) > _MOST_LEAPS * len(ratios):
+            raise InputError(
+                f"The counts contradict --max-growth {self.max_growth:g}: {leaps} of {len(ratios)} "
+                f"times, the next count was over {most:.1f} times the size before. Give the "
+                "fastest growth from one census to the next (2 is a tripling), or leave it out.",
+                "max_growth",
+            )
 
     def check_survival(self, sizes: np.ndarray, following: np.ndarray) -> None:
         """Refuse a survival that too many of the real steps fall short of."""

@@ -6,25 +6,30 @@ from msgspec.structs import replace
 from populations import census, ricker
 
 import boombust as bb
-from boombust.advice.checks.precedent import Precedents
+from boombust.advice.checks.precedent import Precedents, Record
+from boombust.advice.decision.judging import judge, with_record
+from boombust.advice.decision.scoring import Entry
 from boombust.advice.explanation import side_effects
 from boombust.advice.explanation.side_effects import Swings
 from boombust.advice.explanation.stress import stress_test
-from boombust.advice.forecasting import forecast_from
 from boombust.advice.trial import Trial
 from boombust.aims import aim_of
 
 CAP = bb.rules.Limiter(high=900)
 
 
-def promise(fitted, goal, rule):
-    scores = Trial(fitted, goal, 0, draws=100, repeats=2).score([rule])
-    return forecast_from(scores, 1, aim_of(goal)), scores
+def judged(fitted, goal, rule):
+    """Before the record is asked, and after."""
+    trial = Trial(fitted, goal, 0, draws=100, repeats=2, deciding=True)
+    (found,) = judge([Entry("cap", rule, 1)], trial)
+    return found, with_record(found, Precedents(fitted, goal, 0))
 
 
 def test_a_promise_that_the_census_bears_out_stands(fitted, plan):
-    forecast, _ = promise(fitted, plan.goal, CAP)
-    assert Precedents(fitted, plan.goal, 0).against(CAP, forecast) is None
+    promised, weighed = judged(fitted, plan.goal, CAP)
+    assert weighed.forecast.event_rate == promised.forecast.event_rate
+    assert weighed.forecast.precedent.events == 0
+    assert weighed.forecast.precedent.counts > 5
 
 
 def test_a_promise_that_the_census_refutes_is_widened(plan):
@@ -37,12 +42,17 @@ def test_a_promise_that_the_census_refutes_is_widened(plan):
     blind = bb.Fit(
         **vars(spoilt) | {"fitted": clean.fitted, "weights": clean.weights, "_lots": clean._lots}
     )
-    forecast, scores = promise(blind, plan.goal, CAP)
-    found = Precedents(blind, plan.goal, 0).against(CAP, forecast)
-    widened = found.widen(forecast, scores["event_rate"][0].mean(), plan.goal)
-    assert forecast.event_rate.high < 0.03 < widened.event_rate.estimate
-    assert widened.event_rate.high > found.events / found.precedents
-    assert widened.confidence < 0.7
+    promised, weighed = judged(blind, plan.goal, CAP)
+    assert promised.forecast.event_rate.high < 0.03 < weighed.forecast.event_rate.estimate
+    assert weighed.record.weight > 0.9
+    assert weighed.forecast.precedent.events >= 2
+    assert promised.meets_goal and not weighed.meets_goal
+
+
+@pytest.mark.parametrize("weight", [0.2, 0.5, 1.0])
+def test_the_record_counts_on_average_by_its_weight(weight):
+    record = Record(500, 100, hits=100, misses=400, matched=0.5, promised=0.05, weight=weight)
+    assert record.excess(2000).mean() == pytest.approx(weight * 0.5 * (0.2 - 0.05), rel=0.02)
 
 
 def test_the_moths_get_no_promise_that_their_file_refutes(real_data):

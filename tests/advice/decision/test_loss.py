@@ -26,26 +26,26 @@ RULES = [WEAK, ENOUGH, LAVISH]
 
 
 def test_the_equation():
-    # (0.05 + 0.5 x (0.8 x 0.1 + 0.2 x 1)) x 1.1 + 0.002, and 0.5
-    assert expected_loss([ENOUGH, NOTHING], 0.5, doubt=0.2) == pytest.approx([0.211, 0.5])
+    # 0.05 + 0.5 x (0.8 x 0.1 + 0.2 x 1) + 2 x (0.05 x (0.05 + 0.5 x 0.12) + 0.001), and 0.5
+    assert expected_loss([ENOUGH, NOTHING], 0.5, doubt=0.2) == pytest.approx([0.203, 0.5])
 
 
-@pytest.mark.parametrize(("doubt", "tie"), [(0, 0.1), (0.5, 0.2)])
+@pytest.mark.parametrize(("doubt", "tie"), [(0, 0.044 / 0.402), (0.5, 0.22)])
 def test_the_price_is_the_least_that_meets_the_goal(doubt, tie):
-    # ENOUGH overtakes WEAK where price x 0.4 x (1 - doubt) = 0.04.
+    # ENOUGH overtakes WEAK about where price x 0.4 x (1 - doubt) = 0.04 x 1.1.
     price, chosen = choose(RULES, doubt)
     assert chosen is ENOUGH
     assert tie <= price < 1.1 * tie
 
 
 def test_a_goal_out_of_reach_gets_what_is_worth_the_highest_price():
-    fair, dear = rule(0.05, 0.6), rule(0.24, 0.7)  # 0.19 more, for 1 x 0.1
+    fair, dear = rule(0.05, 0.6), rule(0.26, 0.7)  # 0.21 more, for 2 x 0.1
     assert choose([fair, dear], 0) == (loss.HIGHEST_PRICE, fair)
 
 
-@pytest.mark.parametrize(("doubt", "chosen"), [(0.8, ENOUGH), (0.85, None), (1, None)])
+@pytest.mark.parametrize(("doubt", "chosen"), [(0.95, ENOUGH), (0.96, None), (1, None)])
 def test_a_doubtful_rule_is_chosen_until_it_no_longer_pays(doubt, chosen):
-    # Doing nothing loses 1. The rule loses (1.05 - 0.9 (1 - doubt)) x 1.1 + 0.002: 0.96, then 1.01.
+    # Doing nothing loses 2. The rule loses 2.081 - 1.8 (1 - doubt): 1.991, and then 2.009.
     assert choose([ENOUGH], doubt)[1] is chosen
 
 
@@ -69,13 +69,26 @@ def test_the_simplest_rule_within_one_standard_error_of_the_best_is_chosen(error
     assert choose([best, twin, simple], 0)[1] is (simple if simple_wins else best)
 
 
+def test_of_equally_good_and_simple_rules_the_middle_one_is_chosen():
+    flat = [
+        replace(rule(cost, 1), cost_error=Sides(0.1, 0.1), simplicity=(1,))
+        for cost in (0.06, 0.04, 0.05)
+    ]
+    assert choose(flat, 0)[1] is flat[2]
+
+
+def test_adding_to_the_trouble_counts_for_more_than_failing_to_cut_it():
+    trouble = np.array([[0.2, 0.2, 0.2], [0.0, 0.2, 0.25]])
+    assert loss.harms(trouble, 0.5)[1] == pytest.approx([0, 1, 1 + loss.BACKFIRING * 0.5])
+
+
 def test_a_harder_push_must_pay_by_what_it_teaches():
     def regret(action, learnt):
         return loss.regret_until_sure(action, RULES, 0.5, 0.5, learnt)
 
-    # Knowing the truth loses (0.112 + 0.5) / 2. ENOUGH loses 0.3595, and LAVISH 0.44475.
-    assert regret(ENOUGH, 0.25) == pytest.approx(0.0535 / 0.25)
-    assert regret(LAVISH, 0.5) > regret(ENOUGH, 0.25) > regret(LAVISH, 0.75)
+    # Knowing the truth loses (0.112 + 0.5) / 2. ENOUGH loses 0.338, and LAVISH 0.4255.
+    assert regret(ENOUGH, 0.25) == pytest.approx(0.032 / 0.25)
+    assert regret(LAVISH, 0.5) > regret(ENOUGH, 0.25) > regret(LAVISH, 1.0)
 
 
 def test_a_population_with_nothing_to_prevent_is_no_success(plan):

@@ -42,7 +42,11 @@ def check_cures(data, keywords, depth=3):
             if "repeats" in cure and "step" not in cure:
                 assert any("combined" in note for note in after.notes), error
         else:  # only another question may follow, whose cures work in their turn
-            assert isinstance(after, Ambiguous) and after.option not in cure, (error, cure, after)
+            assert isinstance(after, Ambiguous), (error, cure, after)
+            if after.option == "where" and "where" in cure:  # on another column
+                assert f"--where {cure['where'].partition('=')[0]}=" not in str(after)
+                continue
+            assert after.option not in cure, (error, cure, after)
             assert depth and check_cures(data, keywords | cure, depth - 1)
     return tried + len(cures)
 

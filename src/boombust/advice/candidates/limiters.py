@@ -73,7 +73,9 @@ def floors_and_caps(space: SearchSpace) -> list[Grid]:
         return Limiter(low, high, **space.options)
 
     space.require("add", "remove")
-    return [Grid(build, [space.targets] * 2, combinations(space.levels(9), 2), np.less)]
+    # To hold a population at its equilibrium is cheap, but only within a narrow band.
+    narrow = np.outer(space.counts.mean() * np.geomspace(0.7, 1.5, 8), [0.93, 1.07])
+    return [Grid(build, [space.targets] * 2, [*combinations(space.levels(9), 2), *narrow], np.less)]
 
 
 KINDS = [

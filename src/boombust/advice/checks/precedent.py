@@ -92,6 +92,7 @@ class Precedents:
 
         alone = self._simulated(self._alone, needs, 4 * _SIMULATED)
         like = cdist(real.features[used], alone.features) <= _NEAR / 2
+        like &= (real.left[used].min() <= alone.left) & (alone.left <= real.left[used].max())
         promised = float(managed.followed[matched].mean())
         # Each precedent has one more match, which goes as promised, in case it has no other.
         expected = weights[used] @ (
@@ -115,7 +116,7 @@ class Precedents:
         rows = observed.rows_with(2 if rule.remembers() else 1) - 1
         given = {name: self.fit.recorded(rows)[name] for name in needs}
         following = goal.size(observed.counts[rows + 1], observed.names)
-        sizes, earlier = observed.after[rows], observed.after[rows - 1]
+        sizes, earlier = self._left[rows], self._left[rows - 1]
         changes = rule.changes(observed.names, sizes.T, earlier.T, given, compiled=True)
         left, (least, most) = goal.size(sizes, observed.names), usually_left
         # A rule that moves a fixed number, or a share, leaves sizes that it would act on again.
@@ -148,6 +149,14 @@ class Precedents:
     def _trial(self) -> Trial:
         responsive = self.fit.side(rival=False).thinned
         return Trial(responsive, self.goal, self.seed, draws=100, steps=48, held_out=True)
+
+    @cached_property
+    def _left(self) -> Floats:
+        """After each real action, which may have done less than its number says."""
+        observed = self.fit.observations
+        added, removed = np.hstack([each.effect for each, _ in self._trial.runs]).mean(axis=1)
+        moved = observed.changes * np.where(observed.changes > 0, added, removed)
+        return np.asarray(np.maximum(observed.filled + moved, 0))
 
     @cached_property
     def _alone(self) -> Trajectories:

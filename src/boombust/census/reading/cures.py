@@ -36,9 +36,11 @@ class Question(InputError):
         super().__init__(f"{cause} {by_hand}")
         self.cause, self.cures, self.by_hand = cause, cures, by_hand
 
-    def tried(self, read: Reader) -> InputError:
+    def tried(self, read: Reader, given: Mapping[str, Any]) -> InputError:
         """With only the cures that work, each with the census that it gives."""
-        working = [(cure, found) for cure in self.cures if (found := _outcome(cure.keywords, read))]
+        # A second --replicate would only replace the first.
+        cures = [c for c in self.cures if not (c.option == "replicate" and given.get(c.option))]
+        working = [(cure, found) for cure in cures if (found := _outcome(cure.keywords, read))]
         sentences = [f"{cure.purpose}, give {cure.flags} ({found})." for cure, found in working]
         message = " ".join([self.cause, *sentences, self.by_hand]).strip()
         if not working:
