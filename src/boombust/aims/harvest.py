@@ -43,7 +43,6 @@ _POOR = 0.1  # a poor outcome is that of this share of the draws
 # A catch may be promised up to so many times a poor outcome, or today's catch.
 _MOST_HOPED, _FIRST_STEP = 1.75, 2.15
 _MOST_LOST = 0.25  # of today's catch, in a poor outcome
-_MOST_LOWERED, _SURE_GAIN = 0.28, 1.1  # of the number left today; but for such a gain, even then
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
 _STEP = 8  # years or so, for a stock to show what it does under a new rule
 
@@ -371,14 +370,6 @@ def _within_the_evidence(scores: Scores, draws: Draws) -> Iterator[Constraint]:
         if not draws.fit.observations.known.max_growth:  # only a step can show how fast it grows
             most = most.clip(_FIRST_STEP * usual)
         gain = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))
-        left, left_now = (x["mean_after"] @ draws.weights for x in (scores, draws.as_now))
-        yield Constraint(
-            (1 - left[1:] / max(float(left_now), 1e-300)) * (gain < _SURE_GAIN) / _MOST_LOWERED,
-            lambda ratio: (
-                f"it leaves {percent(ratio * _MOST_LOWERED)} fewer than now, for no sure gain"
-            ),
-            of_safety=False,
-        )
         yield Constraint(
             (1 - gain) / _MOST_LOST,
             lambda ratio: f"it could lose {percent(ratio * _MOST_LOST)} of today's catch",
