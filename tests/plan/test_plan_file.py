@@ -15,6 +15,7 @@ ACTIONS = json.loads((KEPT / "actions.json").read_text())
 KEPT_2 = KEPT.with_name("plans-v2")
 ACTIONS_2 = json.loads((KEPT_2 / "actions.json").read_text())
 KEPT_3 = KEPT.with_name("plans-v3")
+KEPT_4 = KEPT.with_name("plans-v4")
 ACTIONS_3 = json.loads((KEPT_3 / "actions.json").read_text())
 
 
@@ -103,6 +104,15 @@ def test_a_version_3_plan_gains_what_was_only_in_its_sentences(tmp_path):
 def test_damage_passes_through_a_migration_to_be_named(key, junk, tmp_path):
     with pytest.raises(bb.InputError, match="is damaged"):
         rewritten(KEPT_2 / "patches.json", lambda body: body.update({key: junk}), tmp_path)
+
+
+def test_version_4_keeps_a_harvests_next_step_and_a_promises_precedent():
+    harvest, crashes = (bb.load_plan(KEPT_4 / name) for name in ("harvest.json", "precedent.json"))
+    assert harvest.hangs_on[0] == "max_growth" and harvest.options[harvest.chosen].next_step
+    assert crashes.goal.delay == 1 and crashes.forecast.precedent.counts > 0
+    for name, pairs in json.loads((KEPT_4 / "actions.json").read_text()).items():
+        plan = bb.load_plan(KEPT_4 / name)
+        assert [[count, plan.action(count)] for count, _ in pairs] == pairs
 
 
 def test_a_field_with_a_default_needs_no_migration(tmp_path):

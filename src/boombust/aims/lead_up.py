@@ -27,7 +27,8 @@ class LeadUp(NamedTuple):
 
     @property
     def agrees(self) -> bool:
-        return self.score > 0 or self.foretold == self.events > 0
+        """It would have acted before most of the events, and not just because it acts often."""
+        return self.foretold > self.events / 2 and (self.score > 0 or self.foretold == self.events)
 
 
 def lead_up(fit: "Fit", goal: Goal, rule: Rule, stage: int, sign: int, lags: list[int]) -> LeadUp:

@@ -4,8 +4,8 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
 
     loss = E[cost] + price x E[harm] + k x (ALLOWANCE x the same again + overhead)
 
-    cost   the animals moved at the average census, in usual populations. Where moves are the
-           benefit, it is instead a charge for leaving fewer than usual
+    cost   the animals moved at the average census, in usual populations, where moves are a cost;
+           and a charge for leaving fewer than usual
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
            added chance of extinction. The aim says what trouble is. Where a rule adds to the
            trouble, that counts BACKFIRING times over

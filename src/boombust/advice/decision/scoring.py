@@ -16,8 +16,8 @@ from boombust.rules import Rule
 from boombust.values.arrays import Floats
 
 _ALWAYS = 2  # to act at every census is as much trouble as this many further lines
-# Where moves cost nothing, the cost of leaving none in place of the usual number. At the highest
-# price, to leave half as many must so gain 5% of the best catch.
+# The cost of leaving none in place of the usual number. To leave half as many must so save 5% of
+# the population in moves at each census, or gain 5% of the best catch.
 _LOWERING = 0.2
 _PLACES = {kind.name: place for place, kind in enumerate(KINDS)}
 
@@ -66,9 +66,13 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
 
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
     costs = scores["cost_ahead"] / (cheaper * trial.usual_population)
-    if not aim.effort_is_cost:
-        usually_left = max(goal.size(observed.after, observed.names).mean(), 1e-300)
-        costs = _LOWERING * (1 - scores["mean_after"] / usually_left).clip(0)
+    left, usually_left = scores["mean_after"], goal.size(observed.after, observed.names).mean()
+    if aim.effort_is_cost:
+        # A small population has a small surplus, so to cull one to the bone could seem cheap.
+        lowered = 1 - left / left[0].clip(1e-300, max(usually_left, 1e-300))
+        costs = costs + _LOWERING * lowered.clip(0) ** 2
+    else:
+        costs = _LOWERING * (1 - left / max(usually_left, 1e-300)).clip(0)
     trouble, extinction = scores["trouble_ahead"], means(scores["extinction_risk"])
     prevented = 1 - harms(trouble, aim.target, trial.weights)
     harm = 1 - means(prevented)
