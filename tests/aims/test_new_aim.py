@@ -8,7 +8,7 @@ from report.test_page import words
 import boombust as bb
 from boombust.aims import AIMS, Aim
 
-TARGET = 430
+TARGET = 380
 TRUTH = bb.models.Ricker(0.8, 500, noise=bb.noise.Lognormal(0.05))
 
 

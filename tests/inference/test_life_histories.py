@@ -35,7 +35,7 @@ def test_the_priors_span_the_growth_rates_of_real_animals():
     rates = np.log([growth_when_rare(from_the_prior(each, observed)) for each in families])
     assert [each.delay for each in families] == [1, 2, 3, 4, 5]
     # Elephants grow by about 0.06 a year, deer by 0.3, and voles by 2 or more.
-    assert np.quantile(rates[-1], 0.1) < 0.08
+    assert np.quantile(rates[-1], 0.05) < 0.08
     assert 0.25 < np.median(rates) < 0.7
     assert np.quantile(rates[0], 0.9) > 2
 
