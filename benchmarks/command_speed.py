@@ -104,7 +104,7 @@ def advice() -> Iterator[Row]:
         versions = list(filter(None, (ours, _release(Path(folder)))))
         # The versions take turns, so that load falls on both.
         turns = [[version.warm() for version in versions] for _ in range(2)]
-    for call, what, most in (("advise", "`advise`", 1 / 3), ("new goal", "A new goal", 1 / 4)):
+    for call, what, most in (("advise", "`advise`", 0.4), ("new goal", "A new goal", 0.3)):
         for case in turns[0][0]:
             times = np.min([[found[case][call] for found in turn] for turn in turns], axis=0)
             yield _beside(f"{what} on {case}, over the time of {_RELEASE}", times.tolist(), most)

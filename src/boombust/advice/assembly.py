@@ -149,5 +149,8 @@ def _with_answer(
         refusal = refusals.no_rule_works(aim, max((f.cut for f in decision.small), default=0))
     if len(options) == 1 and (larger := too_large(decision)):
         refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
-    tried = decision._replace(chosen=design.finalist if design else None)
-    return replace(plan, refusal=refusal, pilot=pilot), tried
+    tried = design.finalist if design else None
+    # It may have been weighed with the record since the decision.
+    finalists = [tried if tried and f.rule == tried.rule else f for f in decision.finalists]
+    decision = decision._replace(chosen=tried, finalists=finalists)
+    return replace(plan, refusal=refusal, pilot=pilot), decision
