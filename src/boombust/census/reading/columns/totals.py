@@ -19,6 +19,7 @@ from boombust.values.arrays import Bools, Floats
 _MOST_SEARCHED = 100  # among more series, only the largest and the hinted are tried
 _MOST_TIMES = 200
 _AGREEING = 0.8  # a total that was added up by hand has its slips
+_BY_CHANCE = 1e-4  # a series that no name marks as a total must match more closely than this
 
 
 def drop_summary_columns(table: Table, names: list[str]) -> list[str]:
@@ -142,10 +143,19 @@ def _sums_up(whole: Floats, parts: Floats, hinted: bool) -> bool:
         and np.any(whole % 1)
         and _agree(whole, _figures(parts)[0], _last_digit(whole))
     )
-    if not mean and not _agree(whole, total, rounding):
+    matching = np.abs(whole - total) <= rounding
+    if not mean and not (_agree(whole, total, rounding) and _chance(parts[matching]) < _BY_CHANCE):
         return False
     shares = np.nan_to_num(parts[total > 0]) / total[total > 0, None]
     return bool(np.ptp(shares, axis=0).max() > 0.01)
+
+
+def _chance(parts: Floats) -> float:
+    """The chance that a site of the same size would equal their sum at all of these times, if
+    counts vary as Poisson counts do. A time with one part above zero shows no adding up."""
+    added = np.nan_to_num(parts[np.sum(parts > 0, axis=1) >= 2])
+    in_last_digits = added.sum(axis=1) / (2 * _last_digit(added))
+    return float(np.prod(1 / np.sqrt(4 * np.pi * in_last_digits)))
 
 
 def _figures(parts: Floats) -> list[Floats]:
