@@ -152,8 +152,10 @@ class Trial:
         """Draws, each as often as its weight says."""
         return np.searchsorted(np.cumsum(self.weights), (np.arange(_SAMPLE) + 0.5) / _SAMPLE)
 
-    def resampled(self, scores: Scores) -> Scores:
-        return {name: values.take(self.sample, axis=1) for name, values in scores.items()}
+    def resampled(self, scores: Scores, draws: Ints | None = None) -> Scores:
+        """At these draws, or else at the `sample`."""
+        draws = self.sample if draws is None else draws
+        return {name: values.take(draws, axis=1) for name, values in scores.items()}
 
     def score(
         self, rules: Sequence[Rule | Variants], error: ImplementationError | None = None

@@ -287,8 +287,9 @@ class Harvest(Aim):
     assumptions = ("However high the quota, at least 1 animal in 20 escapes the harvest.",)
     safeguards = (
         "It may set a level of up to one and a half times the most ever left, and may not cut the "
-        "average count below a third. It departs from today's practice only as far as the counts "
-        "support."
+        "average count below a third of that with no harvest. A stock that is lower already need "
+        "only rise, to a sixth at least. The rule departs from today's practice only as far as the "
+        "counts support."
     )
 
     @property
@@ -361,11 +362,12 @@ def _within_the_evidence(scores: Scores, draws: Draws) -> Iterator[Constraint]:
         return np.asarray(found)
 
     catches = scores["removed"][1:]
-    most = _MOST_HOPED * poor(catches)
+    at_worst = poor(catches)
+    most = _MOST_HOPED * at_worst
     if draws.as_now and (now := draws.as_now["removed"]).any():
         usual = now @ draws.weights
         # Where even today's catch is very unsure, a rule need be no surer.
-        as_unsure = poor(catches) * usual / poor(now).clip(0.1 * usual) * 1.1
+        as_unsure = at_worst * usual / poor(now).clip(0.1 * usual) * 1.1
         most = np.maximum(most, as_unsure)
         if not draws.fit.observations.known.max_growth:  # only a step can show how fast it grows
             most = most.clip(_FIRST_STEP * usual)

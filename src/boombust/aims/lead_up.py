@@ -40,11 +40,10 @@ def lead_up(fit: "Fit", goal: Goal, rule: Rule, stage: int, sign: int, lags: lis
     changes = rule.changes(observed.names, observed.filled.T, earlier.T, given, compiled=True)
     acts = sign * changes[stage] > 0
     events = goal.is_event(goal.size(observed.counts, observed.names))
-    found = []
+    found, acting = [], float(acts[observed.counted].mean())
     for lag in lags:
         before = rows[events & (observed.history >= lag)] - lag
         before = before[observed.counted[before]]
-        acting = float(acts[observed.counted].mean())
         found.append(LeadUp(lag, len(before), int(acts[before].sum()), acting))
     best = max(each.score for each in found)
     return next(each for each in found if each.score >= best - _CLEARLY)

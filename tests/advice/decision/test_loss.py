@@ -14,7 +14,7 @@ from boombust.aims import aim_of
 def rule(cost, cut, complexity=2, goal=0.9):
     """It costs the same where moving animals does nothing."""
     return Action(
-        cost=Sides(cost, cost),
+        cost=cost,
         harm=Sides(1 - cut, 1),
         complexity=complexity,
         is_enough=cut >= goal,
@@ -64,14 +64,14 @@ def test_three_lines_beat_one_only_for_a_gain_that_matters(saving, simple_wins):
 def test_the_simplest_rule_within_one_standard_error_of_the_best_is_chosen(error, simple_wins):
     # Their losses differ by 0.01 x 1.1.
     simple = replace(rule(0.05, 1), simplicity=(2,))
-    best = replace(rule(0.04, 1), simplicity=(3,), cost_error=Sides(error, error))
+    best = replace(rule(0.04, 1), simplicity=(3,), cost_error=error)
     twin = replace(rule(0.051, 1), simplicity=(2,))
     assert choose([best, twin, simple], 0)[1] is (simple if simple_wins else best)
 
 
 def test_of_equally_good_and_simple_rules_the_middle_one_is_chosen():
     flat = [
-        replace(rule(cost, 1), cost_error=Sides(0.1, 0.1), simplicity=(1,))
+        replace(rule(cost, 1), cost_error=0.1, simplicity=(1,))
         for cost in (0.06, 0.04, 0.05)
     ]
     assert choose(flat, 0)[1] is flat[2]
@@ -79,7 +79,7 @@ def test_of_equally_good_and_simple_rules_the_middle_one_is_chosen():
 
 def test_adding_to_the_trouble_counts_for_more_than_failing_to_cut_it():
     trouble = np.array([[0.2, 0.2, 0.2], [0.0, 0.2, 0.25]])
-    assert loss.harms(trouble, 0.5)[1] == pytest.approx([0, 1, 1 + loss.BACKFIRING * 0.5])
+    assert loss.harms(trouble, 0.5)[1] == pytest.approx([0, 1, 1 + loss.HARM_DONE * 0.5])
 
 
 def test_a_harder_push_must_pay_by_what_it_teaches():

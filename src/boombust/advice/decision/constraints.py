@@ -14,7 +14,8 @@ from boombust.rules import Rule
 from boombust.values.arrays import Floats
 
 LEAST_KEPT = 1 / 3  # of the unmanaged mean
-MOST_EFFORT = 0.25  # usual populations, at the average census
+# In usual populations, at the average census. A rule that meets the goal may move a little more.
+MOST_EFFORT, _MOST_FOR_THE_GOAL = 0.25, 0.3
 _PROBES = 60  # real censuses at which a rule is asked what it would take
 
 
@@ -78,24 +79,35 @@ def _constraints(
             _calming(rules, scores, trial), lambda _: "it is not sure to keep the chaos"
         )
     if aim.effort_is_cost:
-        effort = np.zeros(len(added_risk))
-        for moved, way in (("added", "add"), ("removed", "remove")):
-            if way in goal.allow and not goal.limits(way):
-                effort += scores[moved][1:] @ trial.weights / trial.usual_population
-        yield Constraint(
-            effort / MOST_EFFORT,
-            lambda ratio: (
-                f"it moves {percent(ratio * MOST_EFFORT)} of the usual population at the average "
-                "census"
-            ),
-            of_safety=False,
-        )
+        yield _effort(scores, trial)
     # Every rule on a grid has a limit on its culls.
     deepest = [0.0 if isinstance(rule, Variants) else deepest_cull(rule, trial) for rule in rules]
     yield Constraint(
         np.repeat(deepest, list(map(how_many, rules))) / (aim.most_taken + 1e-9),
         lambda ratio: (
             f"it takes up to {percent(ratio * aim.most_taken)} of the population at one census"
+        ),
+        of_safety=False,
+    )
+
+
+def _effort(scores: Scores, trial: Trial) -> Constraint:
+    """Of the ways of moving for which the user has set no limit."""
+    goal, effort = trial.goal, np.zeros_like(scores["effort"][1:])
+    for moved, way in (("added", "add"), ("removed", "remove")):
+        if way in goal.allow and not goal.limits(way):
+            effort += scores[moved][1:] / trial.usual_population
+    usual = effort @ trial.weights
+    if trial.doubt > UNLUCKY:  # a cull that does nothing has to be made again at every census
+        usual = np.maximum(usual, effort[:, trial.is_rival].mean(axis=1))
+    trouble = scores["trouble"] @ trial.weights
+    meets_goal = trouble[1:] <= (1 - trial.aim.target) * trouble[0]
+    ratios = usual / np.where(meets_goal, _MOST_FOR_THE_GOAL, MOST_EFFORT)
+    moved_at = dict(zip(ratios.tolist(), usual.tolist(), strict=True))
+    return Constraint(
+        ratios,
+        lambda ratio: (
+            f"it moves {percent(moved_at[ratio])} of the usual population at the average census"
         ),
         of_safety=False,
     )

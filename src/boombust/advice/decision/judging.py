@@ -46,8 +46,7 @@ class Finalist(Scored):
         return self.forecast_in(self.trial.sample)
 
     def forecast_in(self, draws: Ints) -> Forecast:
-        scores = {name: values.take(draws, axis=1) for name, values in self.scores.items()}
-        found = forecast_from(scores, 1, self.trial.aim)
+        found = forecast_from(self.trial.resampled(self.scores, draws), 1, self.trial.aim)
         if not (self.record and self.record.is_telling):
             return found
         seen = Precedent(self.record.precedents, self.record.events)

@@ -8,7 +8,7 @@ For a rule of complexity k, over the next HORIZON censuses and every family of m
            and a charge for leaving fewer than usual
     harm   the trouble beyond what the goal tolerates, as a share of that with no action; plus the
            added chance of extinction. The aim says what trouble is. Where a rule adds to the
-           trouble, that counts BACKFIRING times over
+           trouble, that counts HARM_DONE times over
 
 In the allowance the harm counts only up to a limit: a rule is no harder to follow for being weak.
 
@@ -30,7 +30,7 @@ from boombust.values.arrays import Floats
 # The allowance for simplicity. OVERHEAD keeps a saving of a few animals from buying a further line.
 ALLOWANCE, OVERHEAD = 0.05, 0.001
 _MOST_ALLOWED_FOR = 0.12  # of the harm
-BACKFIRING = 4.0  # to bring trouble about is worse than to fail to prevent it
+HARM_DONE = 4.0  # to bring trouble about is worse than to fail to prevent it
 HIGHEST_PRICE = 2.0  # so the last tenth of a goal is worth moving a fifth of the population at most
 _LADDER = 2.0 ** (np.arange(-88, 1) / 8)  # the prices that are tried, as shares of the highest
 
@@ -53,9 +53,9 @@ _NONE = Sides(0, 0)
 class Action:
     """Something that could be done, as the loss sees it."""
 
-    cost: Sides
+    cost: float  # over both sides, since a pilot's moves are made whether or not they work
     harm: Sides
-    cost_error: Sides = _NONE  # standard errors, from the number of draws
+    cost_error: float = 0.0  # standard errors, from the number of draws
     harm_error: Sides = _NONE
     complexity: float
     simplicity: tuple[int, ...] = ()  # the lower, the simpler
@@ -63,10 +63,10 @@ class Action:
     is_enough: bool  # it is sure enough of the goal, in the responsive populations
 
     def errors(self, doubt: float) -> tuple[float, float]:
-        return self.cost_error.expected(doubt), self.harm_error.expected(doubt)
+        return self.cost_error, self.harm_error.expected(doubt)
 
 
-NOTHING = Action(cost=_NONE, harm=Sides(1, 1), complexity=0, is_enough=False)
+NOTHING = Action(cost=0.0, harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
 
 
@@ -74,17 +74,14 @@ def harms(trouble: Floats, target: float, weights: Floats | None = None) -> Floa
     """[rule, draw], but for extinction. The first rule is doing nothing."""
     asked, spared = target * trouble[0], trouble[0] - trouble
     # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
-    prevented = np.where(spared < 0, BACKFIRING * spared, np.minimum(spared, asked))
+    prevented = np.where(spared < 0, HARM_DONE * spared, np.minimum(spared, asked))
     return np.asarray(1 - prevented / max(float(np.average(asked, weights=weights)), 1e-9))
 
 
 def expected_loss(actions: Sequence[Action], price: float | Floats, doubt: float) -> Floats:
     """[action], or [price, action]."""
     cost, harm, k, overhead = np.array(
-        [
-            (a.cost.expected(doubt), a.harm.expected(doubt), a.complexity, a.overhead)
-            for a in actions
-        ]
+        [(a.cost, a.harm.expected(doubt), a.complexity, a.overhead) for a in actions]
     ).T
     allowance = ALLOWANCE * (cost + np.multiply.outer(price, harm.clip(max=_MOST_ALLOWED_FOR)))
     return np.asarray(cost + np.multiply.outer(price, harm) + k * (allowance + overhead))
@@ -120,7 +117,7 @@ def choose(
     # Of those that are close, and as simple as the first of them, the middle one by cost.
     ranks = np.cumsum([0, *(a.simplicity != b.simplicity for a, b in pairwise(everything))])
     close &= ranks == ranks[close.argmax(axis=1), None]
-    by_cost = np.argsort([action.cost.expected(doubt) for action in everything], kind="stable")
+    by_cost = np.argsort([action.cost for action in everything], kind="stable")
     so_far = close[:, by_cost].cumsum(axis=1)
     winners = by_cost[(2 * so_far >= so_far[:, -1:]).argmax(axis=1)]
     step = next((i for i, at in enumerate(winners) if everything[at].is_enough), -1)

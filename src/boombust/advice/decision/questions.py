@@ -29,7 +29,7 @@ def hangs_on(decision: Decision) -> tuple[str, ...]:
         return ()
     responsive, members = ~trial.is_rival, [m for m, _ in trial.runs if not m.fitted.family.rival]
     trouble = np.array([each.scores["trouble_ahead"] for each in usable])[..., responsive]
-    costs = np.array([0, *(each.cost.responsive for each in usable)]) / decision.price
+    costs = np.array([0, *(each.cost for each in usable)]) / decision.price
     loss = harms(np.vstack([trouble[0, 0], trouble[:, 1]]), trial.aim.target) + costs[:, None]
     chosen = 1 + usable.index(decision.chosen) if decision.chosen in usable else 0
     open_now = np.array([True, *(each in small for each in usable)])

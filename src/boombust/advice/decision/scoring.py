@@ -80,7 +80,9 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     asked = trouble[0] / max(float(trouble[0] @ trial.weights), 1e-9)
     # As for any ratio estimator, what rises and falls with the amount asked is no error.
     residuals = prevented - np.outer(prevented @ trial.weights, asked)
-    terms = np.stack([means(costs), harm, errors(costs), errors(residuals)], axis=1)[1:].tolist()
+    harm_terms = np.stack([harm, errors(residuals)], axis=1)[1:].tolist()
+    shares = [1 - trial.doubt, trial.doubt]
+    cost_terms = np.column_stack([means(costs) @ shares, errors(costs) @ shares])[1:].tolist()
     rates = means(scores["trouble"])[:, 0]
     cuts = (1 - rates[1:] / max(rates[0], 1e-9)).tolist()
     acting = (scores["action_rate"][1:] @ trial.weights).tolist()
@@ -90,7 +92,8 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     for kind, rules, numbers in entries:
         parts = numbers + _lines_and_needs(rules, observed.names)
         for row in range(len(found), len(found) + how_many(rules)):
-            cost, mean_harm, cost_error, harm_error = map(Sides._make, terms[row])
+            cost, cost_error = cost_terms[row]
+            mean_harm, harm_error = map(Sides._make, harm_terms[row])
             found.append(
                 Scored(
                     kind=kind,

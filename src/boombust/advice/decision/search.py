@@ -88,7 +88,7 @@ class Search:
             return doubt < 1 / 2
         ideal = replace(
             best,
-            cost=Sides(best.cost.responsive / 2, best.cost.rival),
+            cost=best.cost / 2,
             harm=Sides(best.harm.responsive / 2, best.harm.rival),
             complexity=best.complexity + 2,
         )
