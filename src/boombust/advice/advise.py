@@ -6,6 +6,8 @@ from typing import Any
 from msgspec.structs import replace
 
 from boombust.advice.assembly import make_plan
+from boombust.advice.explanation.pictures import summarise_census
+from boombust.advice.following import at_the_plans_effort, earlier_plan, inherited
 from boombust.advice.goal_setting import make_goal
 from boombust.aims import aim_of
 from boombust.census.census import Census
@@ -14,14 +16,17 @@ from boombust.errors import InputError, naming
 from boombust.inference.choosing import choose_families
 from boombust.inference.family import Family
 from boombust.inference.fit import Fit, fit_checked
-from boombust.inference.observations import checked_observations
-from boombust.plan.goal import Names, Threshold
+from boombust.inference.observations import checked_observations, with_treatments
+from boombust.plan.contents import PlanContents
+from boombust.plan.goal import Goal, Names, Threshold
+from boombust.plan.since import Since, check_continues
 from boombust.plan.stored_rules import can_store, store
-from boombust.rules import Rule
+from boombust.rules import ActionThreshold, Rule
 from boombust.rules.limits import GivenLimit
 from boombust.rules.together import checked_rule
 from boombust.storage.plan import Plan
 from boombust.system.blas import one_blas_thread
+from boombust.system.files import PathLike
 from boombust.values.covariates import SEASON, STEP
 from boombust.values.knowledge import Knowledge
 from boombust.values.options import OPTIONS
@@ -55,6 +60,8 @@ def advise(
     constant_environment: bool = False,
     delay: int | None = None,
     max_growth: float | None = None,
+    treatment: float | None = None,
+    following: Plan | PathLike | None = None,
     known_later: Names = None,
     fit: Fit | None = None,
     families: str | Family | Sequence[str | Family] | None = None,
@@ -86,6 +93,10 @@ def advise(
     release_survival: the share of added animals that settle.
     closed, constant_environment: what you know of the place, as `fit` takes them.
     delay, max_growth: what you know of the species, likewise.
+    treatment: the share that one treatment, such as a spray, removes. The rule says when to treat.
+    following: the plan that has been followed since it was made, or its file. The new plan has a
+        `review` of it, and keeps its rule unless another is clearly better. With no goal, the
+        options that are not given are that plan's.
     known_later: covariates that are not yet known when their row's count is made.
     fit: a `Fit` of this census, to be used again; or `families`, as `fit` takes them.
     rules: your own, such as today's practice, to be shown beside the others. A dict names them.
@@ -94,6 +105,10 @@ def advise(
     on one sample of fitted models and judged on another. See docs/method.md.
     """
     given = {name: value for name, value in locals().items() if name in OPTIONS}
+    earlier = None if following is None else earlier_plan(following)
+    if earlier and isinstance(census, Census):
+        given = inherited(given, earlier, census)
+        census = census if fit else at_the_plans_effort(census, earlier)
     known = Knowledge.among(given).checked()
     if fit is not None:
         known = _known_to(fit, census, known, families)
@@ -101,15 +116,27 @@ def advise(
     # Chosen now, since a refusal must not hide a mistake in them.
     with naming("families"):
         asked = () if families is None else choose_families(observed, families)[1]
-    goal = make_goal(census, given | known._asdict())
-    own, drift = _own(rules, census), aim_of(goal).follows_drift
+    whole, census = census, with_treatments(census, known)
+    since = _since(earlier, census) if earlier else None
+    last = earlier and earlier.census.last
+    goal = make_goal(census, given | known._asdict(), last.time if last else None)
+    own, drift = _own(rules, census, goal), aim_of(goal).follows_drift
     if fit is None:
-        fit = fit_checked(census, observed, families, int(seed), drift)
+        fit = fit_checked(whole, observed, families, int(seed), drift)
     else:
         fit, asked = fit.drifting() if drift else fit, fit._asked
-    plan = make_plan(census, goal, fit, own, int(seed))
+    plan = make_plan(
+        census, replace(goal, scale=fit.observations.scale), fit, own, int(seed), since
+    )
     kept = {name: store(rule) if can_store(rule) else None for name, rule in own.items()}
     return replace(plan, families=asked, rules=kept)
+
+
+def _since(earlier: PlanContents, census: Census) -> Since:
+    """The census is told by the earlier goal, once it is known to have the same columns."""
+    longer = summarise_census(census, earlier.goal)
+    check_continues(earlier.census, longer)
+    return Since(earlier, longer)
 
 
 @naming("fit")
@@ -141,7 +168,7 @@ def _same(one: Census, other: Census) -> bool:
 
 
 @naming("rules")
-def _own(rules: Any, census: Census) -> dict[str, Rule]:
+def _own(rules: Any, census: Census, goal: Goal) -> dict[str, Rule]:
     """By name. None, doing nothing, is always compared anyway."""
     if not isinstance(rules, Mapping):
         listed = [
@@ -153,6 +180,11 @@ def _own(rules: Any, census: Census) -> dict[str, Rule]:
     known = {STEP, *census.covariates, *([SEASON] if census.calendar else [])}
     for name, rule in own.items():
         rule.describe(census.columns)  # fails now, with its own message, if it names no stage
+        if goal.treatment and not all(isinstance(m, ActionThreshold) for m in rule.members()):
+            raise InputError(
+                f"With --treatment, the rule {name!r} must say when to treat. Give an action "
+                f"threshold, such as action-threshold:above=30,share={goal.treatment:g}."
+            )
         if unknown := set(rule.needs()) - known:
             raise InputError(
                 f"The rule {name!r} reads {min(unknown)!r}, which the census does not have. "

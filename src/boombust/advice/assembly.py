@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from boombust.advice.checks import refusals, weak_points
 from boombust.advice.checks.outliers import odd_counts
 from boombust.advice.checks.posterior_predictive import check_models, unmanaged_event_rate
-from boombust.advice.decision.decide import Decision, decide
+from boombust.advice.decision.decide import Decision, Incumbent, decide
 from boombust.advice.decision.judging import SUPPORT
 from boombust.advice.decision.pilot import design_pilot
 from boombust.advice.decision.questions import hangs_on
@@ -26,19 +26,37 @@ from boombust.advice.explanation.verdicts import (
     compare_practice,
     too_large,
 )
+from boombust.advice.following import incumbent_of, reviewed
 from boombust.advice.streams import Streams
 from boombust.aims import aim_of
+from boombust.answer.promise import review_of
 from boombust.census.census import Census
 from boombust.diagnosis.diagnose import Diagnosis, diagnose_watched
 from boombust.inference.change_point import find_change_point
 from boombust.inference.fit import Fit
 from boombust.plan.goal import Goal
+from boombust.plan.since import Since
 from boombust.rules import Rule
 from boombust.storage.plan import Plan
 from boombust.version import __version__
 
 
-def make_plan(census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int) -> Plan:
+def make_plan(
+    census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int, since: Since | None
+) -> Plan:
+    incumbent = incumbent_of(since, review_of(since), goal) if since else None
+    plan, decision = _plan(census, goal, fit, own, seed, incumbent)
+    return replace(plan, review=reviewed(since, plan, decision)) if since else plan
+
+
+def _plan(
+    census: Census,
+    goal: Goal,
+    fit: Fit,
+    own: Mapping[str, Rule],
+    seed: int,
+    incumbent: Incumbent | None,
+) -> tuple[Plan, Decision | None]:
     examine = partial(diagnose_watched, census, goal.watch, seed)
     diagnosis = fit.remember(("diagnosis", goal.watch, seed), examine)
     today = Today(pictures.summarise_census(census, goal), goal, diagnosis.verdict == "chaotic")
@@ -46,8 +64,8 @@ def make_plan(census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], see
     if refusal := refusals.from_the_counts(census, fit.observations, aim_of(goal), diagnosis):
         outlook = pictures.outlook(fit, goal, CENSUSES)
         compared = compare_own(own, None, census.columns)
-        return replace(plan, refusal=refusal, outlook=outlook, comparisons=compared)
-    return _with_advice(_with_fit(plan, fit), fit, today, own)
+        return replace(plan, refusal=refusal, outlook=outlook, comparisons=compared), None
+    return _with_advice(_with_fit(plan, fit), fit, today, own, incumbent)
 
 
 def _bare_plan(today: Today, diagnosis: Diagnosis, warnings: list[str], seed: int) -> Plan:
@@ -87,10 +105,13 @@ def _with_fit(plan: Plan, fit: Fit) -> Plan:
         learnt=fit.remember("learnt", lambda: findings.learnt(fit)),
         findings=findings.findings(fit, effects),
         effects=effects,
+        count_error=fit.remember("count error", lambda: findings.count_error(fit)),
     )
 
 
-def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) -> Plan:
+def _with_advice(
+    plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule], incumbent: Incumbent | None
+) -> tuple[Plan, Decision | None]:
     goal, warnings, columns = plan.goal, list(plan.warnings), plan.census.columns
     aim, seeds = aim_of(goal), Streams.of(plan.seed)
     checked = check_models(fit, aim)
@@ -103,11 +124,11 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         warnings.append(f"There are signs that {sign}. This plan treats all counts alike.")
     plan = replace(plan, checks=checked.checks, warnings=warnings)
     if refusal := refusals.from_the_models(fit, aim, change, rate, checked):
-        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns))
+        return replace(plan, refusal=refusal, comparisons=compare_own(own, None, columns)), None
 
-    plan, decision = _with_answer(plan, decide(fit, aim, rate, seeds), today, seeds)
+    plan, decision = _with_answer(plan, decide(fit, aim, rate, seeds, incumbent), today, seeds)
     if plan.rule or plan.pilot:
-        if not (fit.drivers.drifts or fit.observations.collapsed.any()):
+        if aim.minds_trend(fit.observations) and not fit.observations.collapsed.any():
             warnings += weak_points.trend_warnings(plan.census, plan.diagnosis)
         warnings += weak_points.model_warnings(plan.census, aim, fit, bool(plan.pilot))
     warnings += weak_points.narrowed_actions(goal)  # last, since the first screen shows the first
@@ -117,7 +138,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         plan = replace(plan, practice=option)
         if comparison.kind not in own:
             comparisons.append(comparison)
-    return replace(
+    plan = replace(
         plan,
         comparisons=comparisons,
         warnings=warnings,
@@ -125,6 +146,7 @@ def _with_advice(plan: Plan, fit: Fit, today: Today, own: Mapping[str, Rule]) ->
         curve=fit.remember("curve", lambda: pictures.fitted_curve(fit)),
         scatter=pictures.next_counts(fit, goal, seeds.unmanaged),
     )
+    return plan, decision
 
 
 def _with_answer(
@@ -151,6 +173,9 @@ def _with_answer(
         refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
     tried = design.finalist if design else None
     # It may have been weighed with the record since the decision.
-    finalists = [tried if tried and f.rule == tried.rule else f for f in decision.finalists]
+    finalists = [
+        tried if tried and (f.kind, f.rule) == (tried.kind, tried.rule) else f
+        for f in decision.finalists
+    ]
     decision = decision._replace(chosen=tried, finalists=finalists)
     return replace(plan, refusal=refusal, pilot=pilot), decision

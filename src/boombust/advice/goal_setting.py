@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from boombust.aims import AIMS, Aim, aim_named
-from boombust.census.census import Census
+from boombust.census.census import ANIMALS, CATCH, Census
 from boombust.errors import InputError, check_choice, check_number, naming
 from boombust.plan.goal import TOTAL, Goal
 from boombust.presentation.wording import listing, number
@@ -18,11 +18,14 @@ from boombust.values.options import OPTIONS, THRESHOLDS
 _RECENT = 6  # censuses
 
 
-def make_goal(census: Census, given: Mapping[str, Any]) -> Goal:
-    """`given` holds any of the options of `advise`. Each with a field in the goal is kept there."""
+def make_goal(census: Census, given: Mapping[str, Any], until: Any = None) -> Goal:
+    """`given` holds any of the options of `advise`. Each with a field in the goal is kept there.
+
+    until: a percentile is of the counts up to this time, so that later ones do not move it.
+    """
     aim, options = _checked(given)
     watch = _watch(census, options["watch"])
-    counts = _watched_counts(census, watch)
+    counts = _watched_counts(census, watch, until)
     if _lacks_a_goal(aim, options):
         raise InputError(_suggest_goals(counts), "crash_below")
     low = _crash_level(options["crash_below"], counts)
@@ -41,6 +44,9 @@ def make_goal(census: Census, given: Mapping[str, Any]) -> Goal:
     # To give a limit on a kind of action is to say that it can be done.
     limited = [way for way in aim.ways if options[f"max_{way}"]]
     wanted = options["allow"] or [*usual_actions(census), *limited]
+    if only := _only_removes(census, options):
+        _check_removes(only, options)
+        wanted = ["remove"]
     allow = tuple(way for way in aim.ways if way in wanted) or aim.ways
     touched = _touched(census, options) or aim.usual_stages(census, watch)
     options |= {
@@ -49,12 +55,35 @@ def make_goal(census: Census, given: Mapping[str, Any]) -> Goal:
         "low_count": None if low or aim.needs_threshold else _crash_level("p10", counts),
         "watch": watch,
         "allow": allow,
-        "allow_from_record": not options["allow"] and allow != aim.ways,
+        "allow_from_record": not (options["allow"] or only) and allow != aim.ways,
+        "scale": None,
+        "in_shares": _in_shares(census, options),
         "stages": tuple(name for name in census.columns if name in touched),
         "known_later": _chosen("known_later", options, census.covariates),
         "target_cut": options["target_cut"] or aim.usual_cut,
     }
     return Goal(**{name: options[name] for name in Goal.__struct_fields__})
+
+
+def _only_removes(census: Census, options: Mapping[str, Any]) -> str:
+    """The flag that says so, if one does."""
+    if options["treatment"]:
+        return "--treatment"
+    return "--counts-are catch" if census.counts_are == CATCH else ""
+
+
+def _check_removes(flag: str, options: Mapping[str, Any]) -> None:
+    if options["allow"] and "remove" not in checked_allow(options["allow"]):
+        raise InputError(f"With {flag}, no animals are added. Leave --allow out.", "allow")
+    for name in ("max_move", "max_add", "max_remove"):
+        if options[name] and options["treatment"]:
+            limit = OPTIONS[name].flag
+            raise InputError(f"A treatment always removes its share. Leave {limit} out.", name)
+
+
+def _in_shares(census: Census, options: Mapping[str, Any]) -> bool:
+    has_scale = options["detection"] or options["treatment"] or census.changes.any()
+    return census.counts_are != ANIMALS and not has_scale
 
 
 def check_goal_options(given: Mapping[str, Any]) -> None:
@@ -75,7 +104,7 @@ def usual_actions(census: Census) -> tuple[str, ...]:
 
     One or two recent moves may only be what a rule of both kinds has called for so far.
     """
-    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    changes = census.changes
     recorded = [way for way, sign in (("add", 1), ("remove", -1)) if (sign * changes > 0).any()]
     earlier = any(replicate.changes[:-_RECENT].any() for replicate in census.replicates)
     habit = earlier or changes.any(axis=1).sum() > 2
@@ -120,9 +149,11 @@ def _watch(census: Census, given: str | None) -> str:
     return watch
 
 
-def _watched_counts(census: Census, watch: str) -> Floats:
+def _watched_counts(census: Census, watch: str, until: Any) -> Floats:
     watched = [census.columns.index(watch)] if watch in census.columns else slice(None)
     counts = census.counts[:, watched].sum(axis=1)
+    if until is not None:
+        counts = counts[census.times <= (np.datetime64(until) if isinstance(until, str) else until)]
     if len(np.unique(counts := counts[~np.isnan(counts)])) < 2:
         raise InputError(
             "The patches were too seldom all counted at one census to give a total. Leave out "

@@ -11,12 +11,22 @@ import numpy as np
 
 from boombust.advice.candidates.conditional import in_seasons
 from boombust.inference.fit import Fit
-from boombust.rules import ConstantFeedback, Limiter, ProportionalFeedback, Rule, Together, When
+from boombust.inference.observations import Observations
+from boombust.rules import (
+    ActionThreshold,
+    ConstantFeedback,
+    Limiter,
+    ProportionalFeedback,
+    Rule,
+    Together,
+    When,
+)
 from boombust.rules.limits import as_counted
-from boombust.values.arrays import Bools, Floats
+from boombust.values.arrays import Bools, Floats, Ints
 
 PRACTICE = "today's practice"
 _LATEST = 12  # censuses; or two years, if that is more
+_FEWEST, _CHANGED = 5, 1.5  # censuses, and the factor by which they show a change of practice
 
 
 def practice(fit: Fit) -> Rule | None:
@@ -28,24 +38,55 @@ def practice(fit: Fit) -> Rule | None:
         return None
     if not observed.changes[~latest].any():  # it began then, as a pilot does
         latest &= times >= times[acted].min()
-    shares = {
-        "detection": known.detection or 1.0,
-        "release_survival": known.release_survival or 1.0,
-    }
+    latest = _since_it_changed(observed, times, latest, fit.drivers.period)
+    if not observed.changes[latest].any():
+        return None
     members = []
     for stage, counts in enumerate(observed.counts.T):
         rows = latest & ~np.isnan(counts)
-        changes = as_counted(observed.changes[rows, stage], *shares.values())
+        changes = as_counted(
+            observed.changes[rows, stage], observed.per_animal, known.release_survival or 1
+        )
         for sign in (1, -1):
             if (moved := (sign * changes).clip(0)).any():
                 when, inside = _open_season(fit, rows, moved > 0)
-                rule = _best_fitting(counts[rows][inside], moved[inside], sign)
+                if known.treatment:
+                    rule = _threshold(counts[rows][inside], moved[inside] > 0, known.treatment)
+                else:
+                    rule = _best_fitting(counts[rows][inside], moved[inside], sign)
                 own = stage if len(observed.names) > 1 else None
                 members.append(replace(rule, stage=own, when=when))
     if not members:
         return None
     whole = members[0] if len(members) == 1 else Together(tuple(members))
-    return replace(whole, whole_numbers=observed.whole_numbers, linked=observed.linked, **shares)  # type: ignore[arg-type]
+    return replace(
+        whole, whole_numbers=observed.whole_numbers, linked=observed.linked, **observed.conversion
+    )
+
+
+def _since_it_changed(observed: Observations, times: Ints, latest: Bools, period: int) -> Bools:
+    """The last few censuses, if they all moved a smaller share than usual, or all a larger.
+
+    A share that merely follows the count is no change, so the counts must not explain it.
+    """
+    sizes, moved = observed.filled.sum(axis=1), np.abs(observed.changes).sum(axis=1)
+    recent = latest & (times > times.max() - max(_FEWEST, period))
+    earlier = latest & ~recent
+    if (moved[earlier] > 0).sum() < _FEWEST or observed.known.treatment:
+        return latest
+    rule = _best_fitting(sizes[earlier], moved[earlier] * observed.per_animal, -1)
+    expected = -rule.changes(("count",), sizes[None, recent], sizes[None, recent])[0]
+    real = moved[recent] * observed.per_animal
+    only_removes = not (observed.changes[latest] > 0).any()
+    fell = (real <= expected).all() and _CHANGED * real.sum() < expected.sum()
+    rose = (real >= expected).all() and real.sum() > _CHANGED * expected.sum()
+    return recent if only_removes and (fell or rose) else latest
+
+
+def _threshold(counts: Floats, treated: Bools, share: float) -> Rule:
+    """That which calls for as many treatments as were made."""
+    level = np.quantile(counts, 1 - treated.mean()) * (not treated.all())
+    return ActionThreshold(float(f"{level:.2g}"), share)
 
 
 def _open_season(fit: Fit, rows: Bools, acted: Bools) -> tuple[tuple[When, ...], Bools]:

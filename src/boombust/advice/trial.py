@@ -102,7 +102,13 @@ class Trial:
     def zero_is_extinction(self) -> bool:
         """A single stage or patch may be empty for a while."""
         names = self.fit.observations.names
-        return len(self.goal.watched(names)) == len(names) and not self.goal.beyond_census
+        return len(self.goal.watched(names)) == len(names) and self.guards_size
+
+    @property
+    def guards_size(self) -> bool:
+        """Nobody who sprays a pest minds that it becomes rare."""
+        goal = self.goal
+        return not (goal.beyond_census or (goal.treatment and goal.crash_below is None))
 
     @property
     def tolerated_extinction(self) -> float:
@@ -117,7 +123,7 @@ class Trial:
         if drivers.drifts:
             progress = drivers.progress[observed.rows]
             usual = observed.filled[progress >= np.quantile(progress, 0.75)].mean(axis=0)
-        return float(usual.sum()) / (self.goal.detection or 1)
+        return float(usual.sum()) / self.goal.per_animal
 
     @property
     def ceiling(self) -> float:
@@ -294,6 +300,8 @@ class Trial:
         runs = indices(tally, settings)
         runs["event_rate"] = runs["crash_rate"] * (self.goal.low is not None)
         runs["event_rate"] += runs["outbreak_rate"] * (self.goal.outbreak_above is not None)
+        if self.goal.treatment:
+            runs["effort"] = runs["removed"] = runs["action_rate"]
         runs["cost"] = self.goal.add_cost * runs["added"] + self.goal.remove_cost * runs["removed"]
         runs["extinction_risk"] = (runs["extinction_frequency"] > 0).astype(float)
         return {name: x.reshape(len(x), -1, self.repeats) for name, x in runs.items()}

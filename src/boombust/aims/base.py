@@ -11,6 +11,8 @@ from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
+from boombust.plan.since import Since
+from boombust.plan.units import units_of, with_effort
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import about, number, percent
 from boombust.rules import Rule
@@ -26,7 +28,7 @@ if TYPE_CHECKING:  # `next` words a plan, and is quicker to start without it
 AIMS: dict[str | None, type["Aim"]] = {}
 SLIGHT = 0.05  # a difference in cut, or a share of cost, that is not worth telling
 UNLUCKY = 0.2  # the share of draws in which a constraint on size may be broken
-LONGER = "A longer or more precise census could show a pattern that this one cannot."
+LONGER = "Keep counting and ask again: a longer or more precise census may show more."
 Scores = dict[str, Floats]  # by the name of the index
 
 
@@ -248,8 +250,15 @@ class Aim:
     def why_no_rule(self, best_cut: float) -> tuple[str, list[str]]:
         """The reason, and any remedies."""
         goal, remedies = self.goal, []
-        if len(goal.allow) == 1 or any(map(goal.limits, goal.allow)):
-            remedies.append("Allowing other or larger actions may help.")
+        if goal.treatment:
+            remedies.append("A treatment that removes more may help (--treatment).")
+        elif len(goal.allow) == 1 or any(map(goal.limits, goal.allow)):
+            remedies.append("Allowing other or larger actions may help (--allow, --max-move).")
+        if not self.needs_threshold:
+            remedies.append(
+                "If it is the peaks or the troughs that matter, name those in place of this aim: "
+                "--outbreak-above p90, or --crash-below p10."
+            )
         best = f"the best would prevent about {percent(best_cut)}"
         reason = f"no small and safe rule prevents enough of {self.trouble} to be worth its cost"
         return f"{reason}: {best if best_cut > SLIGHT else 'none helped'}", remedies
@@ -261,7 +270,6 @@ class Aim:
     # --- Words and figures
     # Give `purpose` and `trouble`. The rest is true of any aim, as it rests on `Forecast.cut`.
 
-    moved: ClassVar[str] = "animals moved"
     assumptions: ClassVar[tuple[str, ...]] = ()  # of the simulations, beyond the usual ones
     safeguards: ClassVar[str] = (
         "It may not steer the population to sizes that were never seen, or cut its average below "
@@ -351,7 +359,11 @@ class Aim:
         """Any option in one phrase, for a list in which they are compared."""
         if not forecast.effort.estimate:
             return "no change"
-        return phrases.with_effort(self._change(forecast.cut.estimate), forecast)
+        return with_effort(self._change(forecast.cut.estimate), plan, forecast.effort)
+
+    def outcome(self, plan: PlanContents, since: Since) -> tuple[str, bool]:
+        """What came of following a plan, beyond its events; and whether that is a surprise."""
+        return "", False
 
     def against(self, advised: Forecast, usual: Forecast) -> str:
         """A sentence that sets the rule beside today's practice, if `in_brief` needs one."""
@@ -363,11 +375,15 @@ class Aim:
             return f"Backfires: {self._change(cut)}"
         return "About the same as no action" if cut < 0.05 else phrases.sentence(self._change(cut))
 
-    def picture(self) -> Picture:
+    def moved(self, plan: PlanContents) -> str:
+        """What an effort is a number of."""
+        return units_of(plan).noun
+
+    def picture(self, plan: PlanContents) -> Picture:
         return Picture(
             "Benefit against cost",
             "In the long run. Higher is a greater benefit, and further left is less work.",
-            "Cost: animals moved at the average census",
+            f"Cost: {self.moved(plan)} at the average census",
             f"Benefit: share of {self.trouble} prevented",
         )
 
@@ -377,6 +393,9 @@ class Aim:
         scaled = forecast.effort.estimate / max(plan.unmanaged.mean, 1e-300)
         share = "under 0.01%" if scaled < 1e-4 else percent(scaled)
         moving = f"moving {share} of the mean count at each census"
+        if self.goal.treatment:
+            scaled = self.goal.treatment * forecast.action_rate
+            moving = units_of(plan).pace(forecast.action_rate)
         return {
             # The trouble prevented by moving as many animals as the mean population holds.
             "payoff": (self.downside(plan.unmanaged) - self.downside(forecast)) / max(scaled, 1e-6),
@@ -398,7 +417,7 @@ class Aim:
 
     def of_the_usual(self, plan: PlanContents, moved: float) -> str:
         """`5% of the usual population`, for real animals."""
-        share = moved * (self.goal.detection or 1) / self.usual_size(plan)
+        share = moved * self.goal.per_animal / self.usual_size(plan)
         return f"{percent(share)} of the usual population"
 
     def _change(self, cut: float) -> str:

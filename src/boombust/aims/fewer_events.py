@@ -12,6 +12,7 @@ from boombust.plan.contents import NOT_NEEDED, PlanContents, Refusal
 from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
 from boombust.plan.goal import Goal
+from boombust.plan.units import with_effort
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import listing, number, percent
 from boombust.rules import Rule
@@ -151,12 +152,17 @@ class FewerEvents(Aim):
         later = f"{seen.lag} {many}" if seen.lag > 1 else f"one {one}"
         moving, event = "adds" if sign > 0 else "removes", "a crash" if way > 0 else "an outbreak"
         cause = f"{_cause(fit.census, goal, stage, sign, way)}."
+        moving = "treats" if goal.treatment else moving
         came = (
             f"{seen.foretold:,} of your {seen.events:,} {self.events} came {later} after a count "
             f"at which the rule {moving}"
         )
         short = full = cause
-        if seen.events and not seen.agrees:
+        if seen.foretold > seen.events / 2 and not seen.agrees:
+            short = full = (
+                f"{cause} Your counts cannot show that, as the rule {moving} at most of them."
+            )
+        elif seen.events and not seen.agrees:
             short = full = f"{cause} But your counts do not show that: only {came}."
         elif seen.events:
             full = f"{cause} {came}."
@@ -230,7 +236,7 @@ class FewerEvents(Aim):
 
     def in_brief(self, plan: PlanContents, forecast: Forecast) -> str:
         often = phrases.how_often(forecast.event_rate.estimate, plan.census)
-        return phrases.with_effort(f"{self.events} {often}", forecast)
+        return with_effort(f"{self.events} {often}", plan, forecast.effort)
 
 
 def _tile(plan: PlanContents, label: str, rate: Estimate, note: str = "") -> Figure:
@@ -251,7 +257,7 @@ def _outgrown(census: "Census", goal: Goal, diagnosis: "Diagnosis") -> Refusal |
     progress = (np.arange(len(sizes)) - firsts + 1) / np.bincount(census.owners)[census.owners]
     last = events[np.argmax(progress[events])]
     later = counted[progress[counted] > progress[last]]
-    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    changes = census.changes
     if len(later) < 10 or changes[later].any():
         return None
     # The more recent the last event, the wider the margin by which later counts must miss.

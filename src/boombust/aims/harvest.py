@@ -23,6 +23,7 @@ from boombust.plan import phrases
 from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.evidence import CensusSummary, Comparison
 from boombust.plan.forecast import Forecast
+from boombust.plan.since import Since
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import about, number, percent
 from boombust.rules import Limiter, Rule, Together
@@ -62,6 +63,7 @@ class Harvest(Aim):
             "allow": "a harvest removes animals",  # where it holds none of the `ways`
             "max_add": "a harvest adds no animals",
             "outbreak_above": "a harvest wants high counts",
+            "treatment": "a treatment brings no catch",
         }
     )
 
@@ -70,7 +72,7 @@ class Harvest(Aim):
         """Those that have been caught: a young animal is not the same catch as an adult."""
         if census.patch:
             return census.columns
-        taken = np.concatenate([each.changes for each in census.replicates]).min(axis=0) < 0
+        taken = census.changes.min(axis=0) < 0
         return tuple(compress(census.columns, taken)) or (watch,)
 
     # --- The loss
@@ -94,14 +96,14 @@ class Harvest(Aim):
         return np.asarray(1 - runs["removed"] / most.clip(max(0.05 * np.median(most), 1e-300)))
 
     def yardsticks(self, fit: "Fit") -> list[Rule]:
-        typical, seen = fit.observations.typical, self.goal.detection or 1.0
+        typical = fit.observations.typical
         return [
             Together(
                 tuple(
                     Limiter(high=x * typical[c], share=share, stage=c) for c in self._caught(fit)
                 ),
-                max_remove=f"{100 * self.most_taken // seen}%",
-                detection=seen,
+                max_remove=f"{100 * self.most_taken // (self.goal.detection or 1)}%",
+                **fit.observations.conversion,
             )
             for x, share in product(np.geomspace(0.02, 2, 12).tolist(), (1, 0.7, 0.4))
         ]
@@ -168,6 +170,12 @@ class Harvest(Aim):
     def refuse_counts(
         self, census: "Census", observed: "Observations", diagnosis: "Diagnosis"
     ) -> Refusal | None:
+        if self.goal.in_shares:
+            return Refusal(
+                "no catch recorded",
+                "the counts are an index, and with no record of the catch it has no scale",
+                "Add a column of each year's catch, and name it with --removed.",
+            )
         if observed.pairs >= _FEWEST_PAIRS:
             return None
         return Refusal(
@@ -277,13 +285,15 @@ class Harvest(Aim):
         if self.goal.keep_chaos:
             harm += ", or ends the chaos"
         remedies = ["Lower --crash-below, or --target-cut."] if self.goal.crash_below else []
+        remedies.append(
+            "Any past catch (--removed), or the fastest growth (--max-growth), would help."
+        )
         return f"every harvest that is large enough to be worth having {harm}", remedies
 
     # --- Words and figures
 
     purpose = "take the largest lasting harvest"
     trouble = "lost catch"
-    moved = "catch"
     assumptions = ("However high the quota, at least 1 animal in 20 escapes the harvest.",)
     safeguards = (
         "It may set a level of up to one and a half times the most ever left, and may not cut the "
@@ -339,7 +349,31 @@ class Harvest(Aim):
     def under_stress(self, cut: float, planned: Forecast, backfires: bool) -> str:
         return f"The reported catch is {cut / planned.cut.estimate:.0%} of that planned"
 
-    def picture(self) -> Picture:
+    def outcome(self, plan: PlanContents, since: Since) -> tuple[str, bool]:
+        """The catch follows from the count, so a surprise is a stock that is below its forecast."""
+        soon, forecast = plan.options[plan.chosen].near_term, since.forecast
+        if soon is None or not len(taken := -since.changes[since.is_past].sum(axis=1)):
+            return "", False
+        early = min(soon.censuses / len(taken), 1)
+        promised = early * soon.moved.estimate / soon.censuses + (1 - early) * forecast.removed
+        places = np.minimum(since.steps, soon.censuses) - 1
+        low, middle = (np.take(each, places) for each in (soon.fan.low, soon.fan.middle))
+        words = (
+            f"The catch averaged {number(taken.mean(), 2)}, where about {number(promised, 2)} was "
+            f"promised, and the count {number(since.sizes.mean(), 2)}, where about "
+            f"{number(middle.mean(), 2)} was expected."
+        )
+        # Of a forecast's spread, half is taken to be chance, which averages out.
+        spread = np.sqrt((1 + 1 / len(places)) / 2) * np.log(
+            middle.mean() / max(low.mean(), 1e-300)
+        )
+        margin = np.hypot(spread, 1.645 * since.count_error / len(places) ** 0.5)
+        return words, bool(since.sizes.mean() < middle.mean() * np.exp(-margin))
+
+    def moved(self, plan: PlanContents) -> str:
+        return "catch"
+
+    def picture(self, plan: PlanContents) -> Picture:
         return Picture(
             "Catch, risk and steadiness",
             "In the long run. Further right is a larger catch, and lower is safer or steadier.",
@@ -424,10 +458,11 @@ def _catch(plan: PlanContents, forecast: Forecast) -> list[Section]:
         f"That is how far one {step}'s catch usually strays from the average. "
         f"The harvest {_closes(plan, forecast) or 'hardly ever closes'}."
     )
+    at_first = _first_years(plan)
     return [
-        Section("Benefit", f"{phrases.promise(plan, short)} {_first_years(plan)}".strip()),
+        Section("Benefit", f"{phrases.promise(plan, short)} {at_first}".strip()),
         _told(Figure("Escapement", f"about {number(forecast.escapement or 0, 2)}", left)),
-        _told(Figure("Catch", mean, f"{note}. {_first_years(plan)}".strip())),
+        _told(Figure("Catch", mean, f"{note}. {at_first}".strip())),
         _told(Figure("Variation", f"about {forecast.catch_variation or 0:.0%}", strays)),
     ]
 

@@ -11,6 +11,8 @@ from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import Comparison
 from boombust.plan.forecast import Forecast
+from boombust.plan.since import Since
+from boombust.plan.units import with_effort
 from boombust.plan.words import Figure, Reason, Section
 from boombust.presentation.wording import number, percent
 from boombust.rules import Rule
@@ -102,7 +104,22 @@ class Steady(Aim):
 
     def in_brief(self, plan: PlanContents, forecast: Forecast) -> str:
         index = self.show(self.downside(forecast))
-        return phrases.with_effort(f"a fluctuation index of {index}", forecast)
+        return with_effort(f"a fluctuation index of {index}", plan, forecast.effort)
+
+    def outcome(self, plan: PlanContents, since: Since) -> tuple[str, bool]:
+        changes, promised = np.abs(since.sizes - since.earlier_sizes), since.forecast.fluctuation
+        changes = changes[~np.isnan(changes)]
+        if promised is None or len(changes) < 2 or not since.sizes.any():
+            return "", False
+        # The first change was under way before the rule could act.
+        seen = changes[1:] / since.sizes.mean()
+        least = seen.mean() - 2 * max(seen.std(), promised.estimate) / len(seen) ** 0.5
+        counting = 1.13 * since.count_error  # the mean change that miscounts alone make
+        words = (
+            f"The change from one count to the next averaged {percent(seen.mean())} of the mean, "
+            f"where {percent(promised.estimate)} was promised."
+        )
+        return words, bool(least > np.hypot(promised.high, counting))
 
     def standing(self, plan: PlanContents) -> dict[str, Any]:
         return super().standing(plan) | {"fluctuation": self.downside(plan.forecast)}

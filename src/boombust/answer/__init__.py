@@ -4,6 +4,7 @@ from boombust.answer.commands import command, command_for
 from boombust.answer.pilots import stop
 from boombust.answer.sections import details, first_screen, sections_of
 from boombust.answer.statements import dangers, followed, headline, rule, stronger
+from boombust.answer.today import up_to_date
 
 __all__ = [
     "command",
@@ -17,4 +18,5 @@ __all__ = [
     "sections_of",
     "stop",
     "stronger",
+    "up_to_date",
 ]

@@ -23,7 +23,7 @@ def command(plan: PlanContents, *, later: bool = False) -> str:
     # Left out, --allow would follow whatever actions the census records by then.
     acts = later or any(record.changes for record in census.records)
     names_ways = not goal.allow_from_record and (len(goal.allow) == 1 or acts)
-    names_ways &= len(aim_of(goal).ways) > 1
+    names_ways &= len(aim_of(goal).ways) > 1 and not goal.treatment
     values = asdict(goal) | {
         "watch": goal.watch if len(census.columns) > 1 else None,
         "allow": goal.allow if names_ways else None,
@@ -36,12 +36,15 @@ def command(plan: PlanContents, *, later: bool = False) -> str:
     if goal.stages != census.columns:
         values["patches" if census.patch else "stages"] = goal.stages
     words = ["boombust", "advise", *(census.arguments or ["FILE"]), *as_flags(values)]
+    if plan.review and plan.review.refitted and not later:
+        words += ["--following", "EARLIER-PLAN"]
     if plan.chosen != plan.recommended:
         words += ["--option", str(plan.chosen)]
     return join_command(words)
 
 
-def command_for(plan: PlanContents, sheet: "Sheet", file: str) -> str:
-    """The command that advises on `sheet`, saved as `file`, with the plan's goal."""
+def command_for(plan: PlanContents, sheet: "Sheet", file: str, saved: str = "plan.json") -> str:
+    """The command that advises on `sheet`, saved as `file`, and reviews the plan at `saved`."""
     census = replace(plan.census, arguments=tuple(sheet.arguments(file)))
-    return command(replace(plan, census=census, chosen=plan.recommended), later=True)
+    again = command(replace(plan, census=census, chosen=plan.recommended), later=True)
+    return f"{again} {join_command(['--following', saved])}"

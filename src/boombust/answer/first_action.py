@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
+from boombust.plan.acting import act, last_census
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary, LastCount
-from boombust.plan.phrases import at_time, moves, sentence
+from boombust.plan.phrases import at_time, sentence
+from boombust.plan.units import units_of
 from boombust.presentation.wording import listing, number
 
 FAR_LARGER = 3  # times the usual action
@@ -44,13 +47,14 @@ def now(plan: PlanContents, today: date) -> tuple[str, str]:
         f" made {at_time(census, last.time)}" if several else f", {at_time(census, last.time)}"
     )
     counted += f", and {'are' if several else 'is'} {old}." if old else "."
-    if plan.pilot:
-        coming = [t for t in plan.pilot.times[:-1] if isinstance(t, str) and t >= str(today)]
-        if overdue and len(coming) < plan.pilot.censuses / 2:
-            return "Count again, and start a pilot.", counted
-        return f"Start a pilot {at_time(census, (coming or plan.pilot.times)[0])}.", counted
-    if plan.rule is None:
-        return "Keep counting.", counted
+    review = plan.review
+    if plan.pilot and not (review and review.kept and review.censuses):
+        first = "at your next count" if overdue else at_time(census, plan.pilot.times[0])
+        return f"Start a pilot {first}.", counted
+    if plan.pilot and review and not review.refitted and review.censuses > plan.pilot.censuses:
+        return "The pilot is over. Advise again with these counts.", counted
+    if plan.followed_rule is None:
+        return (plan.refusal and plan.refusal.meanwhile) or "Keep counting.", counted
     action, is_move = _action(plan, last)
     if overdue or last.missed_since:
         missed = " A later census was missed." * (not overdue)
@@ -61,19 +65,19 @@ def now(plan: PlanContents, today: date) -> tuple[str, str]:
 
 def _action(plan: PlanContents, last: LastCount) -> tuple[str, bool]:
     """For every site; and whether that is what the rule says, rather than why it cannot."""
-    census, changes = plan.census, plan.first_actions
+    census, changes = plan.census, _changes(plan)
     sites: dict[str, list[str]] = {}
     for each in census.latest:
         change = changes[each.record.name]
         if change is None:
             action = "fill in the covariate that the last census lacks"
         elif each.acted:
-            action = _still_to_do(census, each, change)
+            action = _still_to_do(plan, each, change)
         elif each.missed_since and len(changes) > 1:
             action = "count again first"
         else:
-            counts = each.counts if len(changes) == 1 else ()
-            action = moves(census.columns, change, counts, plan.goal.detection or 1)
+            counts = each.counts if len(changes) == 1 or plan.goal.in_shares else ()
+            action = units_of(plan).moves(change, counts)
         sites.setdefault(action, []).append(each.record.name)
     if len(changes) == 1:
         return action, change is not None and not last.acted
@@ -86,8 +90,18 @@ def _action(plan: PlanContents, last: LastCount) -> tuple[str, bool]:
     return "; ".join(lines + rest), True
 
 
-def _still_to_do(census: CensusSummary, last: LastCount, change: float | dict[str, float]) -> str:
+def _changes(plan: PlanContents) -> dict[str, Any]:
+    """As `first_actions`, but of a pilot too."""
+    census, rule, found = plan.census, plan.followed_rule, {}
+    for last in census.latest:
+        given = last_census(census, plan.goal, rule, last)
+        found[last.record.name] = given and act(rule, census, **given)
+    return found
+
+
+def _still_to_do(plan: PlanContents, last: LastCount, change: float | dict[str, float]) -> str:
     """What the rule calls for, beyond the action that is already recorded."""
+    census = plan.census
     wanted = change.values() if isinstance(change, dict) else [change]
     done = [column[last.step] for column in last.record.changes]
     rest = {
@@ -96,12 +110,12 @@ def _still_to_do(census: CensusSummary, last: LastCount, change: float | dict[st
     }
     if census.counted_after or not any(rest.values()):  # then the chance to act has passed
         return "do nothing more, since an action is already recorded"
-    return f"if there is still time, {moves(census.columns, rest)} beyond what you have recorded"
+    return f"if there is still time, {units_of(plan).moves(rest)} beyond what you have recorded"
 
 
 def _large_first_action(plan: PlanContents, last: LastCount) -> str:
     change, usual = plan.first_action, plan.forecast.usual_action
-    if change is None or last.acted or len(plan.census.latest) > 1:
+    if change is None or last.acted or len(plan.census.latest) > 1 or plan.goal.treatment:
         return ""
     moved = sum(map(abs, change.values())) if isinstance(change, Mapping) else abs(change)
     if plan.options[plan.chosen].gradual or not moved > FAR_LARGER * usual > 0:
@@ -111,4 +125,4 @@ def _large_first_action(plan: PlanContents, last: LastCount) -> str:
         if option.gradual:
             less = ", but is less sure of your goal" * (not option.meets_goal)
             return f"{words} Option {position} spreads it out{less}."
-    return f"{words} To spread it out, give --max-move."
+    return words if plan.goal.in_shares else f"{words} To spread it out, give --max-move."

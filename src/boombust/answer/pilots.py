@@ -2,10 +2,11 @@
 
 from boombust.aims import aim_of
 from boombust.plan.contents import PlanContents
-from boombust.plan.phrases import amount, at_last_site, chance, steps, tally, when
-from boombust.plan.pilot import Pilot, Stakes
+from boombust.plan.phrases import at_last_site, chance, steps, tally, when
+from boombust.plan.pilot import WORKS, Pilot, Stakes
+from boombust.plan.units import units_of
 from boombust.plan.words import Section
-from boombust.presentation.wording import about, number, percent
+from boombust.presentation.wording import about, percent
 
 _LEAST_TOLD = 0.075
 _LONG_SHOT = 0.175  # reads as 15% or less
@@ -31,8 +32,10 @@ def pilot_sections(plan: PlanContents, found: Pilot) -> list[Section]:
     return [*odds, Section("Soon", full=_soon(plan, found)), Section("Then", full=again)]
 
 
-def odds_of(stakes: Stakes) -> str:
-    words = f"The chance that it works is about {chance(stakes.chance)}"
+def odds_of(plan: PlanContents, stakes: Stakes) -> str:
+    aim = aim_of(plan.goal)
+    enough = f"at least {percent(WORKS * aim.target)} {aim.better}"
+    words = f"The chance that it works ({enough}) is about {chance(stakes.chance)}"
     if stakes.backfire is None:
         return f"{words}."
     # The models cannot be trusted with a smaller one.
@@ -42,20 +45,19 @@ def odds_of(stakes: Stakes) -> str:
 
 def _stakes(plan: PlanContents, found: Pilot, stakes: Stakes) -> list[Section]:
     census, aim, forecast = plan.census, aim_of(plan.goal), stakes.forecast
-    odds = odds_of(stakes)
+    odds = odds_of(plan, stakes)
     if found.doubt > 0.05 and stakes.chance < 0.8 * (1 - found.doubt):
         odds += " Even if moving animals does something, it may not do enough."
     if stakes.chance < _LONG_SHOT and not any(record.changes for record in census.records):
         odds += " That is a long shot, but it rests on counts alone, and a trial would tell more."
     if stakes.harder:
         odds += " It pushes harder than the goal needs, because that shows sooner whether it works."
-    cut, effort = forecast.cut, forecast.effort.estimate
+    cut, units = forecast.cut, units_of(plan)
     gain = (
         f"It prevents {about(cut.estimate)} of {aim.trouble} (from {percent(cut.low)} to "
-        f"{percent(min(cut.high, 0.999))}), by moving about {number(effort, 2)} at the average "
-        f"census: {aim.of_the_usual(plan, effort)}."
+        f"{percent(min(cut.high, 0.999))}), by {units.pace(forecast.effort.estimate)}."
     )
-    waste = f"You will have moved {amount(stakes.wasted)} in all, for little or nothing."
+    waste = f"It will have taken {units.total(stakes.wasted)} in all, for little or nothing."
     lines = {"Chance": odds, "If so": gain, "If not": waste, "Stop": stop(plan)}
     return [Section(heading, full=words) for heading, words in lines.items()]
 
@@ -89,7 +91,8 @@ def _settling(plan: PlanContents, found: Pilot) -> Section:
 
 def _soon(plan: PlanContents, found: Pilot) -> str:
     words = (
-        f"The pilot moves {amount(found.moved)} in all. The number of {aim_of(plan.goal).events} "
+        f"The pilot takes {units_of(plan).total(found.moved)} in all. The number of "
+        f"{aim_of(plan.goal).events} "
         f"in that time is {tally(found.events)} with it, and {tally(found.events_alone)} without."
     )
     if max(found.extinction_risk, found.extinction_risk_alone) >= 0.01:

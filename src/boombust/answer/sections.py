@@ -6,9 +6,11 @@ The short forms make the first screen: all that must be read before acting, in a
 from datetime import date
 
 from boombust.aims import aim_of
-from boombust.answer import statements
+from boombust.answer import promise, statements
 from boombust.answer.first_action import now
 from boombust.answer.pilots import odds_of, pilot_sections, trial
+from boombust.answer.today import up_to_date
+from boombust.census.census import INDEX
 from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.forecast import Forecast
 from boombust.plan.phrases import sentence, steps, watched
@@ -18,6 +20,7 @@ from boombust.presentation.wording import percent
 
 
 def sections_of(plan: PlanContents) -> list[Section]:
+    plan = up_to_date(plan)
     lead, basis = now(plan, date.today())
     if plan.refusal and plan.pilot:
         answer = _pilot(plan, plan.pilot, plan.refusal)
@@ -27,7 +30,8 @@ def sections_of(plan: PlanContents) -> list[Section]:
         answer = _rule(plan)
     else:
         answer = _no_action(plan)
-    return [Section("Now", basis, lead=lead), *answer, *_questions(plan), *_besides(plan)]
+    action = Section("Now", basis, lead=lead)
+    return [*_review(plan), action, *answer, *_questions(plan), *_besides(plan)]
 
 
 def first_screen(plan: PlanContents) -> list[Section]:
@@ -37,6 +41,13 @@ def first_screen(plan: PlanContents) -> list[Section]:
 def details(plan: PlanContents) -> list[tuple[str, str]]:
     """The full forms, with their headings."""
     return [(each.heading, each.full) for each in sections_of(plan) if each.full]
+
+
+def _review(plan: PlanContents) -> list[Section]:
+    if plan.review is None:
+        return []
+    lead, rest = promise.in_words(plan.review)
+    return [Section("Since", rest, _join(lead, rest), lead, place="opening")]
 
 
 def _rule(plan: PlanContents) -> list[Section]:
@@ -73,9 +84,9 @@ def _refusal(plan: PlanContents, refusal: Refusal) -> list[Section]:
 def _pilot(plan: PlanContents, pilot: Pilot, refusal: Refusal) -> list[Section]:
     if stakes := pilot.stakes:
         length = f"{pilot.censuses} {steps(plan.census)[1]}"
-        test = f"The pilot tests this for {length}. Record what you move, and then ask again."
+        test = f"The pilot tests this for {length}. Record what you do, and then ask again."
         rule = pilot.rule.describe(plan.census.columns)
-        odds = odds_of(stakes)
+        odds = odds_of(plan, stakes)
         doubt = f"{sentence(refusal.short_reason or refusal.reason)}."
         offer = [
             Section("Try", _join(test, _how_to_count(plan)), trial(plan, pilot), rule),
@@ -127,7 +138,7 @@ def _what_next(plan: PlanContents, refusal: Refusal) -> list[Section]:
 
 def _questions(plan: PlanContents) -> list[Section]:
     """The first screen has room for one."""
-    asked = [statements.question(plan, name) for name in plan.hangs_on]
+    asked = [*plan.census.questions, *(statements.question(plan, name) for name in plan.hangs_on)]
     title = "What you may know"
     return [
         Section("Ask", "" if at else words, words, title=title) for at, words in enumerate(asked)
@@ -153,6 +164,8 @@ def _besides(plan: PlanContents) -> list[Section]:
 def _how_to_count(plan: PlanContents) -> str:
     census = plan.census
     meaning = f"The count here means {watched(plan)}." if census.counted_after else ""
+    if census.counts_are == INDEX and not plan.goal.treatment:
+        meaning = "The count here means the index."
     return _join(meaning, f"Scale each count to {census.effort}." if census.effort else "")
 
 

@@ -1,11 +1,13 @@
 """The sentences of an answer that read alike for every aim."""
 
 from boombust.aims import aim_of
+from boombust.census.census import CATCH
 from boombust.plan.contents import NOT_NEEDED, Option, PlanContents
 from boombust.plan.forecast import Forecast
-from boombust.plan.phrases import amount, at_last_site, how_often, steps, tally, when
+from boombust.plan.phrases import amount, at_last_site, how_often, sentence, steps, tally, when
 from boombust.plan.pilot import Stakes
 from boombust.plan.stored_rules import restore
+from boombust.plan.units import units_of
 from boombust.plan.words import Figure, Section
 from boombust.presentation.wording import about, number, percent
 from boombust.values.estimate import Estimate
@@ -48,9 +50,10 @@ def near_term(plan: PlanContents) -> str:
     return (
         f"In the next {managed.censuses} {steps(plan.census)[1]}{at_last_site(plan.census)}, the "
         f"number of {aim.events} is "
-        f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. The rule moves "
-        f"{amount(managed.moved)} in all, including the first move. The count averages "
-        f"{number(managed.size.estimate, 2)} with it, and {number(alone.size.estimate, 2)} without."
+        f"{tally(managed.events)} with the rule, and {tally(alone.events)} without. The rule takes "
+        f"{units_of(plan).total(managed.moved)} in all, including the first move. The count "
+        f"averages {number(managed.size.estimate, 2)} with it, and "
+        f"{number(alone.size.estimate, 2)} without."
     )
 
 
@@ -60,6 +63,8 @@ def outlook(plan: PlanContents) -> str:
     size = amount(Estimate(fan.middle[0], fan.low[0], fan.high[0]))
     of = f" of {plan.goal.watch}" if len(plan.census.columns) > 1 else ""
     of += at_last_site(plan.census)
+    if plan.census.counts_are == CATCH:
+        return f"As now, the next catch{of} ({when(plan.census, fan.times[0])}) will be {size}."
     return f"Left alone, the next count{of} ({when(plan.census, fan.times[0])}) will be {size}."
 
 
@@ -117,29 +122,35 @@ def _in_a_hundred(share: Estimate, sign: int) -> str:
 def cost(plan: PlanContents, forecast: Forecast) -> Section:
     if not (plan.rule or plan.pilot):
         return Section("Cost", full="Nothing is moved.", place="elsewhere")
-    census, effort = plan.census, forecast.effort
-    mean, low, high = (number(x, 2) for x in (effort.estimate, effort.low, effort.high))
-    share = aim_of(plan.goal).of_the_usual(plan, effort.estimate)
-    ways = {"added": forecast.added, "removed": forecast.removed}
-    moved = " and ".join(f"{number(size, 2)} {way}" for way, size in ways.items() if size)
-    note = f"It could be from {low} to {high}. That is about {share}."
-    if forecast.added and forecast.removed:
-        verb, label, note = "move", "Added or removed", f"{note} About {moved}."
-    elif forecast.added:
-        verb, label = "add", "Added"
-    else:
-        verb, label = "remove", "Removed"
-    short = f"On average you {verb} {mean} each {steps(census)[0]}: {share}."
-    shift = forecast.mean / plan.unmanaged.mean - 1 if plan.unmanaged.mean else 0.0
-    if shift < -_SHIFT:
-        short += f" Counts average {percent(-shift)} less than with no action."
-    pace = (
-        f"The rule acts {how_often(forecast.action_rate, census)}, moving about "
-        f"{number(forecast.usual_action, 2)} each time."
+    census, effort, units = plan.census, forecast.effort, units_of(plan)
+    verb = "move" if forecast.added and forecast.removed else "add" if forecast.added else "remove"
+    habit = units.habit(
+        verb, effort.estimate, aim_of(plan.goal).of_the_usual(plan, effort.estimate)
     )
-    full = f"In the long run, about {moved or 'none moved'} per census: {share}. {pace}"
-    tile = Figure(f"{label}, on average", f"about {mean} per census", f"{note} {pace}")
-    return Section("Cost", short, full, figures=[tile])
+    short, notes = f"{habit} {_at_first(plan)}".strip(), [habit]
+    shift = forecast.mean / plan.unmanaged.mean - 1 if plan.unmanaged.mean else 0.0
+    if shift < -_SHIFT and not plan.goal.treatment:
+        short += f" Counts average {percent(-shift)} less than with no action."
+    if verb == "move":
+        added, removed = map(units.roughly, (forecast.added, forecast.removed))
+        notes.append(f"Of that, {added} is added and {removed} removed.")
+    if not plan.goal.treatment:
+        often, usual = how_often(forecast.action_rate, census), units.roughly(forecast.usual_action)
+        notes.append(f"The rule acts {often}, moving {usual} each time.")
+    notes.append(f"In the long run, the average census takes {units.total(effort)}.")
+    label = sentence(f"{units.noun} at the average census")
+    tile = Figure(label, units.roughly(effort.estimate), " ".join(notes[1:]))
+    return Section("Cost", short, " ".join(notes), figures=[tile])
+
+
+def _at_first(plan: PlanContents) -> str:
+    """The first years can cost far more than the long run, or far less."""
+    units, many = units_of(plan), steps(plan.census)[1]
+    if plan.pilot:
+        return f"The pilot itself takes {units.roughly(plan.pilot.moved.estimate)} in all."
+    if (soon := plan.options[plan.chosen].near_term) is None:
+        return ""
+    return f"The first {soon.censuses} {many} take {units.roughly(soon.moved.estimate)} in all."
 
 
 def basis(plan: PlanContents) -> str:

@@ -14,6 +14,7 @@ from msgspec.structs import asdict
 from werkzeug.datastructures import MultiDict
 
 from boombust.aims import AIMS, Aim, aim_named
+from boombust.census.census import CATCH
 from boombust.census.command import FLAGS, census_keywords
 from boombust.errors import InputError, naming
 from boombust.plan.stored_rules import restore
@@ -34,6 +35,8 @@ LABELS = {
     "covariate": "Weather or food",
     "added": "Animals added",
     "removed": "Animals removed",
+    "counts_are": "What the numbers are",
+    "treated": "Past treatments",
     "counted_after": "Counted after the action",
     "missing": "Codes for no count",
     "decimal": "Decimal mark",
@@ -77,6 +80,11 @@ CHOICES = {
         "rows": "Each row is one animal",
         "every-number": "Every number, line by line",
         "*": "Every column is a site",
+    },
+    "counts_are": {
+        "animals": "A count of the animals",
+        "index": "An index: trap catches, a density, or catch per effort",
+        "catch": "A catch: landings, a bag or pelts",
     },
     "replicate": {"none": "None: it is one population"},
     "patch": {SIDE_BY_SIDE: "Each has its own column"},
@@ -151,6 +159,8 @@ def goal_keywords(answers: Answers, linked: bool) -> dict[str, Any]:
             raise InputError(f"Nothing is ticked under {flag}. Tick at least one.", name)
     if "allow" not in unused:
         unused |= {f"max_{way}" for way in aim.ways if way not in answers.getlist("allow")}
+    if answers.get("treatment") or answers.get("counts_are") == CATCH:
+        unused |= {"allow", "max_add"}  # neither adds any animal
     if answers.getlist("allow") == answers.getlist("recorded_actions"):
         unused.add("allow")  # so that the plan knows them to be only the census's habit
     keywords = {

@@ -35,9 +35,11 @@ def source_of(plan: Plan) -> str:
 
 KINDS: dict[str, Callable[[Plan, Answers], File]] = {
     "plan": lambda plan, answers: File("plan.json", plan_text(with_log(plan, answers))),
-    "report": lambda plan, _: File("report.html", render_report(plan)),
-    "card": lambda plan, _: File("card.html", render_card(plan)),
+    "report": lambda plan, answers: File("report.html", render_report(with_log(plan, answers))),
+    "card": lambda plan, answers: File("card.html", render_card(with_log(plan, answers))),
     "command": lambda plan, _: File("command.txt", answer.command(plan) + "\n"),
-    "pilot": lambda plan, _: File(PILOT_FILE, pilot_sheet(plan).text),
+    "pilot": lambda plan, answers: File(
+        PILOT_FILE, pilot_sheet(answer.up_to_date(with_log(plan, answers))).text
+    ),
     "census": lambda plan, answers: longer_census(plan, answers)[0],
 }

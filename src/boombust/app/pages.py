@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 from flask import Response
 
+from boombust.answer import up_to_date
 from boombust.app import controls
 from boombust.app.controls import Answers
 from boombust.app.downloads import source_of
@@ -63,11 +64,13 @@ def questions(
     )
 
 
-def answer(plan: Plan, reopened: bool) -> str:
+def answer(saved: Plan, reopened: bool) -> str:
+    plan = up_to_date(saved)
     return _render(
         "advice.html",
         plan=plan,
         reopened=reopened,
+        earlier=reopened and plan.census.counted == saved.census.counted,
         view=view_of(plan),
         effects=list(map(effect_figure, plan.effects)),
         trade_off=trade_off(plan),
@@ -81,7 +84,14 @@ def season(plan: Plan, given: Answers) -> str:
     if population not in range(len(census.records)):
         population = latest
     rows = rows_of(plan, answers, population)
-    return _render("season.html", plan=plan, answers=answers, population=population, rows=rows)
+    return _render(
+        "season.html",
+        plan=plan,
+        answers=answers,
+        population=population,
+        rows=rows,
+        reopened="reopened" in given,
+    )
 
 
 def _render(template: str, **values: Any) -> str:

@@ -2,21 +2,25 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import PureWindowsPath
 from typing import Any
 
 from flask import Flask, Response, abort, current_app, request
 from werkzeug.exceptions import InternalServerError, RequestEntityTooLarge
 
+from boombust.advice.explanation.pictures import summarise_census
+from boombust.advice.following import at_the_plans_effort
 from boombust.app import controls, downloads, pages
 from boombust.app.guard import guard
 from boombust.app.reading import Outline, Upload, outline_of, read_upload
+from boombust.app.season import with_log
 from boombust.app.worker import Worker, own_fault
 from boombust.census.census import Census
 from boombust.census.reading import limits
 from boombust.errors import InputError
 from boombust.examples import default_goal, example
+from boombust.plan.since import Since, check_continues
 from boombust.storage.file import parse_plan
 from boombust.storage.plan import Plan
 
@@ -76,6 +80,8 @@ def _advice(worker: Worker) -> Response:
     """A line of JSON for each piece of news. The page cancels by hanging up."""
     census = _census()
     options = controls.goal_keywords(request.form, linked=bool(census.patch))
+    if "following" in request.files:
+        options["following"] = _followed(census)
 
     def lines() -> Iterator[str]:
         with closing(worker.advise(census, options)) as job:
@@ -85,8 +91,22 @@ def _advice(worker: Worker) -> Response:
     return Response(lines(), mimetype="application/x-ndjson")
 
 
+def _followed(census: Census) -> Plan | None:
+    """The page's last plan, if this census carries it on. Another is simply a new question."""
+    plan = _plan("following")
+    longer = summarise_census(at_the_plans_effort(census, plan), plan.goal)
+    try:
+        check_continues(plan.census, longer)
+    except InputError:
+        return None
+    return plan if Since(plan, longer).visits else None
+
+
 def _answer() -> str:
-    return pages.answer(_plan(), reopened="reopened" in request.form)
+    plan = _plan()
+    with suppress(InputError):  # a fault in what was typed is shown beside it
+        plan = with_log(plan, request.form)
+    return pages.answer(plan, reopened="reopened" in request.form)
 
 
 def _season() -> str:
@@ -114,8 +134,8 @@ def _census() -> Census:
     return read_upload(_upload("census"), controls.reading_keywords(request.form))
 
 
-def _plan() -> Plan:
-    upload = _upload("plan")
+def _plan(field: str = "plan") -> Plan:
+    upload = _upload(field)
     plan = parse_plan(upload.data, upload.name)
     return plan.with_option(request.form.get("option", plan.chosen, type=int))
 

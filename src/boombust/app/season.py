@@ -10,18 +10,17 @@ from werkzeug.datastructures import MultiDict
 
 from boombust.answer.first_action import age
 from boombust.app.controls import Answers, as_typed, typed_number
-from boombust.census.census import Census, Replicate
 from boombust.errors import InputError, check_number
 from boombust.plan.acting import doubts, last_census
 from boombust.plan.evidence import CensusSummary, Record, Visit
-from boombust.plan.phrases import instruction, moves, when
+from boombust.plan.phrases import when
 from boombust.plan.record_sheet import Entry, recorded_entry
+from boombust.plan.times import Time, missed_between, next_time, place
+from boombust.plan.units import units_of
 from boombust.presentation.wording import listing
 from boombust.storage.plan import Plan
 
-Time = float | str
 _CALLED = "called for "
-_MISSED = 1.5  # a wait of this many steps means that a census was missed
 
 
 @dataclass
@@ -46,7 +45,7 @@ class Row:
 
 
 def _history_key(replicate: str, census: Entry | Visit) -> str:
-    return f"{_CALLED}{replicate} {_place(census.time)} {[*census.counts.values()]}"
+    return f"{_CALLED}{replicate} {place(census.time)} {[*census.counts.values()]}"
 
 
 def typed_for(plan: Plan, given: Answers) -> Answers:
@@ -63,6 +62,10 @@ def typed_for(plan: Plan, given: Answers) -> Answers:
             answers[_history_key(record.name, visit)] = visit.called_for
             added = {name: x for name, x in visit.changes.items() if x > 0}
             removed = {name: max(-x, 0.0) for name, x in visit.changes.items() if x <= 0}
+            if visit.effort:
+                answers[f"{key}.effort.0"] = as_typed(visit.effort)
+            if census.treated:
+                removed = {name: float(x > 0) for name, x in removed.items()}
             boxes: list[tuple[str, tuple[str, ...], Mapping[str, float | None]]] = [
                 ("count", census.columns, visit.counts),
                 ("covariate", census.covariates, visit.covariates),
@@ -86,7 +89,7 @@ def with_log(plan: Plan, given: Answers) -> Plan:
                 raise InputError(f"{when(plan.census, row.time)}: {row.error}")
             if (entry := row.entry) and (entry != recorded or row.called_for):
                 numbers = dict(entry.counts), dict(entry.changes), dict(entry.covariates)
-                log.append(Visit(record.name, entry.time, *numbers, row.called_for))
+                log.append(Visit(record.name, entry.time, *numbers, row.called_for, entry.effort))
     return msgspec.structs.replace(plan, log=log)
 
 
@@ -98,15 +101,15 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
         key = f"{population}.{len(rows)}"
         if len(rows) > 1 and f"{key}.time" not in answers:
             break
-        row = Row(key, _next_time(census, rows[-1].time) if rows else record.times[-1])
+        row = Row(key, next_time(census, rows[-1].time) if rows else record.times[-1])
         try:
             if rows:
                 _read_counts(row, rows[-1], census, answers)
             else:
                 row.entry, row.recorded = recorded_entry(census, record, -1), True
-            _read_done(row, census, answers)
+            _read_done(row, plan, answers)
             if row.entry:
-                _advise(row, rows[-1] if rows else None, plan, record)
+                _advise(row, rows, plan, record)
                 row.history_key = _history_key(record.name, row.entry)
                 row.called_for = answers.get(row.history_key, "") if row.recorded else row.words
             if rows and not row.entry and age(census, rows[-1].time, date.today())[1]:
@@ -114,7 +117,7 @@ def rows_of(plan: Plan, answers: Answers, population: int) -> list[Row]:
                     "The time above is that of the next census after your last, which is some "
                     "while ago. If this count is newer, change it."
                 )
-            if rows and _missed_between(census, rows[-1].time, row.time):
+            if rows and missed_between(census, rows[-1].time, row.time):
                 row.cautions.append(
                     f"There is no count between {when(census, rows[-1].time)} and this one. If any "
                     "were made, enter them first, with what was done, or the longer census will "
@@ -132,12 +135,12 @@ def new_entries(plan: Plan, answers: Answers) -> Iterator[Entry]:
         if f"{population}.1.time" not in answers:
             continue
         rows = rows_of(plan, answers, population)
-        place = f" at {record.name}" if len(plan.census.records) > 1 else ""
+        site = f" at {record.name}" if len(plan.census.records) > 1 else ""
         if rows[-1].error:
-            raise InputError(f"{when(plan.census, rows[-1].time)}{place}: {rows[-1].error}")
+            raise InputError(f"{when(plan.census, rows[-1].time)}{site}: {rows[-1].error}")
         counted = [row for row in rows if row.entry]
         for row in counted[:-1]:
-            _check_confirmed(row, plan.census, place)
+            _check_confirmed(row, plan, site)
         yield from (replace(row.entry, replicate=record.name) for row in rows if row.entry)
 
 
@@ -150,16 +153,29 @@ def _read_counts(row: Row, before: Row, census: CensusSummary, answers: Answers)
     if missing := [name for name in census.columns if name not in counts]:
         raise InputError(f"There is no count of {listing(missing)}. Type each one, even if 0.")
     covariates = _typed(answers, f"{row.key}.covariate", census.covariates, "The value")
-    row.entry = Entry(row.time, counts, {}, covariates)
+    row.entry = Entry(row.time, counts, {}, covariates, effort=_effort(row, census, answers))
 
 
-def _read_done(row: Row, census: CensusSummary, answers: Answers) -> None:
+def _effort(row: Row, census: CensusSummary, answers: Answers) -> float | None:
+    if census.usual_effort is None:
+        return None
+    name, usual = census.usual_effort
+    if not (effort := _typed(answers, f"{row.key}.effort", (name,), "The amount", 0).get(name)):
+        raise InputError(f"Type the effort of this count ({name}). The usual is {as_typed(usual)}.")
+    return effort
+
+
+def _read_done(row: Row, plan: Plan, answers: Answers) -> None:
+    census = plan.census
     added, removed = (
         _typed(answers, f"{row.key}.{way}", census.columns, f"The number {way}", least=0)
         for way in ("added", "removed")
     )
     if row.entry and (added or removed):
         changes = {name: added.get(name, 0) - removed.get(name, 0) for name in census.columns}
+        if share := plan.goal.treatment:  # the box holds 1 for a treatment
+            counts = census.at_usual_effort(row.entry.counts, row.entry.effort)
+            changes = {name: x * share * (counts[name] or 1e-9) for name, x in changes.items()}
         row.entry = replace(row.entry, changes=changes)
 
 
@@ -174,25 +190,26 @@ def _typed(
     return found
 
 
-def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
+def _advise(row: Row, earlier: list[Row], plan: Plan, record: Record) -> None:
     assert row.entry is not None
-    census, guide = plan.census, plan.pilot or plan
-    if None in row.entry.counts.values() or (plan.pilot and row.recorded):
+    census, guide, before = plan.census, plan.pilot or plan, earlier[-1] if earlier else None
+    goes_on = plan.review and plan.review.kept and plan.review.censuses
+    if None in row.entry.counts.values() or (plan.pilot and row.recorded and not goes_on):
         return
     if guide.rule is None:
         row.words = "Move no animals. Just record the count."
         return
-    if plan.pilot and _place(row.time) > sum(map(_place, plan.pilot.times[-2:])) / 2:
+    if plan.pilot and len(earlier) > plan.pilot.censuses:  # it began at the first count typed
         row.words = "The pilot is over. Do nothing now, and advise again."
         return
     if before is None:
         recent = record
-    elif _missed_between(census, before.time, row.time):
+    elif missed_between(census, before.time, row.time):
         recent = _as_record(census, [row.entry])
     else:
         assert before.entry is not None
         if guide.rule.remembers():
-            _check_confirmed(before, census)
+            _check_confirmed(before, plan)
         recent = _as_record(census, [before.entry, row.entry])
     given = last_census(msgspec.structs.replace(census, records=[recent]), plan.goal, guide.rule)
     if given is None:
@@ -202,30 +219,26 @@ def _advise(row: Row, before: Row | None, plan: Plan, record: Record) -> None:
         raise InputError(f"The rule depends on {listing(needed)}. Type its value at this census.")
     change = guide.action(**given)
     row.change = change if isinstance(change, dict) else {census.columns[0]: change}
-    row.words = instruction(guide.rule, census.columns, given["count"], change)
+    row.words = units_of(plan).instruction(guide.rule, given["count"], change)
     row.cautions = doubts(
         guide.rule, census, given["count"], given["previous"], given["covariates"]
     )
 
 
-def _check_confirmed(row: Row, census: CensusSummary, place: str = "") -> None:
+def _check_confirmed(row: Row, plan: Plan, site: str = "") -> None:
     if row.unconfirmed:
         raise InputError(
-            f"Say what was done after the count of {when(census, row.time)}{place}, for which the "
-            f"rule is to {moves(census.columns, row.change)}. Type 0 if nothing was."
+            f"Say what was done after the count of {when(plan.census, row.time)}{site}, for which "
+            f"the rule is to {units_of(plan).moves(row.change)}. Type 0 if nothing was."
         )
 
 
-def _missed_between(census: CensusSummary, earlier: Time, later: Time) -> bool:
-    start = _place(earlier)
-    return _place(later) - start > _MISSED * (_place(_next_time(census, earlier)) - start)
-
-
 def _as_record(census: CensusSummary, entries: list[Entry]) -> Record:
+    counts = [census.at_usual_effort(entry.counts, entry.effort) for entry in entries]
     return Record(
         "",
         [entry.time for entry in entries],
-        [[entry.counts.get(name) for entry in entries] for name in census.columns],
+        [[each.get(name) for each in counts] for name in census.columns],
         [[entry.changes.get(name, 0.0) for entry in entries] for name in census.columns],
         [[entry.covariates.get(name) for entry in entries] for name in census.covariates],
     )
@@ -242,26 +255,8 @@ def _typed_time(text: str, earlier: Time) -> Time:
             raise InputError(f"The date is {text!r}. Write it like {earlier}.")
     else:
         time = typed_number("The time", text)
-    if _place(time) <= _place(earlier):
+    if place(time) <= place(earlier):
         raise InputError(
             f"The time is {text}. Give one after {as_typed(earlier)}, the last census."
         )
     return time
-
-
-def _next_time(census: CensusSummary, time: Time) -> Time:
-    kind = "datetime64" if isinstance(time, str) else float
-    # Unequal steps go on from the census's own last round.
-    times = np.array(
-        census.records[-1].times[-census.cycle :] if census.cycle > 1 else [time], kind
-    )
-    last = Replicate("", times, np.empty((len(times), 0)), np.empty((len(times), 0)))
-    clock = Census((), (last,), step=census.step, unit=census.unit, cycle=census.cycle)
-    coming = clock.times_after(last, 1 if census.cycle == 1 else 1000)
-    later = coming[np.argmax(coming > np.array(time, kind))]
-    return str(later) if isinstance(time, str) else float(later)
-
-
-def _place(time: Time) -> float:
-    """On a line along which times can be compared."""
-    return float(np.datetime64(time, "s").astype(float)) if isinstance(time, str) else time

@@ -168,10 +168,13 @@ def own_fault(error: BaseException) -> str:
 
 def _plan(census: "Census", options: dict[str, Any], fits: Fits) -> str:
     from boombust.advice.advise import advise
+    from boombust.advice.following import at_the_plans_effort
     from boombust.inference.fit import fit
     from boombust.storage.format import plan_text
 
     reached("start")
+    if earlier := options.get("following"):
+        census = at_the_plans_effort(census, earlier)
     known, seed = Knowledge.among(options), options.get("seed", 0)
     families = options.pop("families", None)
     key = f"{_fingerprint(census)} {families}", known, seed

@@ -15,10 +15,12 @@ from boombust.census.summary import (
     summary_lines,
 )
 from boombust.presentation.display import as_html
-from boombust.values.arrays import Floats, Ints
+from boombust.values.arrays import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     import pandas as pd
+
+ANIMALS, INDEX, CATCH = COUNTS_ARE = "animals", "index", "catch"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +33,12 @@ class Replicate:
     changes: Floats  # [step, column], animals added less animals removed after each count
     # [step, covariate]; NaN is a gap
     covariates: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    # [step, column]: a treatment followed the count
+    treated: Bools = field(default_factory=lambda: np.empty((0, 0), dtype=bool))
 
     def __post_init__(self) -> None:
+        if self.treated.shape != self.counts.shape:
+            object.__setattr__(self, "treated", np.zeros(self.counts.shape, dtype=bool))
         if not self.covariates.shape[1]:
             object.__setattr__(self, "covariates", np.empty((len(self.times), 0)))
 
@@ -55,6 +61,9 @@ class Census:
     calendar: Calendar | None = None  # where there are several censuses a year
     cycle: int = 1  # the censuses in each week or year, where their steps are unequal
     effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
+    usual_effort: tuple[str, float] | None = None  # the same, as its column and its amount
+    counts_are: str = ANIMALS  # or INDEX or CATCH
+    questions: tuple[str, ...] = ()  # those of the notes whose answer would change the advice
 
     def __str__(self) -> str:
         return "\n".join(
@@ -131,9 +140,14 @@ class Census:
 
     @property
     def whole_numbers(self) -> bool:
-        """Whether every count is a whole number."""
+        """Whether every count is a whole number of animals."""
         counted = self.counts[~np.isnan(self.counts)]
-        return bool(np.all(counted == np.rint(counted)))
+        return self.counts_are == ANIMALS and bool(np.all(counted == np.rint(counted)))
+
+    @property
+    def changes(self) -> Floats:
+        """For each row of `counts`, the animals added less those removed."""
+        return np.concatenate([replicate.changes for replicate in self.replicates])
 
     @property
     def digest(self) -> str:
@@ -143,9 +157,13 @@ class Census:
             digest.update(repr(replicate.counts.shape).encode())
             for values in (replicate.counts, replicate.changes):
                 digest.update((np.nan_to_num(values, nan=-1.0) + 0.0).astype("<f8").tobytes())
+            if replicate.treated.any():
+                digest.update(replicate.treated.tobytes())
             if self.covariates:
                 digest.update(np.isnan(replicate.covariates).tobytes())
                 digest.update((np.nan_to_num(replicate.covariates) + 0.0).astype("<f8").tobytes())
+        if self.counts_are != ANIMALS:
+            digest.update(self.counts_are.encode())
         if self.patch:
             digest.update(f"patches {self.columns}".encode())
         if "seasons" in self.options:
@@ -179,8 +197,7 @@ class Census:
 
 def summarise(census: Census) -> dict[str, Any]:
     """Everything that `boombust inspect` shows, in a form that JSON can hold."""
-    counts = census.counts
-    changes = np.concatenate([replicate.changes for replicate in census.replicates])
+    counts, changes = census.counts, census.changes
     covariates = np.concatenate([replicate.covariates for replicate in census.replicates])
     return {
         "source": census.source,
@@ -194,6 +211,8 @@ def summarise(census: Census) -> dict[str, Any]:
             column_summary(name, counts[:, at], changes[:, at])
             for at, name in enumerate(census.columns)
         ],
+        "counts_are": census.counts_are,
+        "treatments": sum(int(each.treated.sum()) for each in census.replicates),
         "patch": census.patch,
         "seasons": census.calendar.seasons if census.calendar else 1,
         "covariates": [

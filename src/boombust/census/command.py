@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from boombust.census.reading.conditions import parse_conditions, split_key
-from boombust.values.options import as_several
+from boombust.values.options import as_several, flag_for
 
 FLAGS = (
     *("time", "count", "replicate", "where", "sheet", "added", "removed", "wide", "missing"),
     *("decimal", "dates", "step", "repeats", "header", "separator", "encoding"),
     *("counted_after", "covariate", "patch", "seasons", "detection", "effort", "absent"),
+    *("counts_are", "treated"),
 )
 
 
@@ -35,7 +36,7 @@ def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
     words = [f"./{source}" if dashed else source] if source else []
     for name, given in options.items():
         if given is True:
-            words.append(f"--{name.replace('_', '-')}")
+            words.append(flag_for(name))
             continue
         if isinstance(given, Mapping):
             starts = {key: "".join(split_key(key)) for key in given}
@@ -43,5 +44,6 @@ def command_words(source: str, options: Mapping[str, Any]) -> list[str]:
         else:
             values = [str(value) for value in as_several(given)]
         for value in values:
-            words += [f"--{name}={value}"] if value.startswith("-") else [f"--{name}", value]
+            flag = flag_for(name)
+            words += [f"{flag}={value}"] if value.startswith("-") else [flag, value]
     return words

@@ -47,6 +47,8 @@ def read_census(
     encoding: str | None = None,
     effort: str | int | None = None,
     absent: str | None = None,
+    counts_are: str | None = None,
+    treated: str | int | None = None,
 ) -> Census:
     """Read counts from text, a workbook, an R or Parquet file, "-" (stdin), a frame or a sequence.
 
@@ -68,6 +70,9 @@ def read_census(
             catch that is marked NA.
         added, removed: the column of animals added or removed after each count. With several
             counts, one for each, or {count column: column}.
+        counts_are: "animals" (the default); "index" for trap catches, densities or catch per
+            effort; or "catch" for landings, bags and pelts. A catch with `effort` makes an index.
+        treated: the column that marks the censuses at which a treatment was applied.
         counted_after: the counts were made after those actions, as spawners are after a harvest.
         detection: the share of animals that a count finds, so that a removal may exceed it.
         covariate: a column, or several, of weather, food or anything else that was measured.

@@ -9,6 +9,10 @@ from boombust.census.phrases import plural
 from boombust.census.seasons import Calendar
 
 _SHOWN = 12
+_NOT_ANIMALS = {
+    "index": ["an index, which rises and falls with the population"],
+    "catch": ["a catch: animals that were already taken"],
+}
 
 
 def column_summary(name: str, counts: np.ndarray, changes: np.ndarray) -> dict[str, Any]:
@@ -64,6 +68,8 @@ def summary_lines(
         "Time": [f"{span} ({plural(summary['steps'], 'step')})"],
         "Seasons": [_seasons_line(calendar)] if calendar else [],
         "Patches" if summary["patch"] else "Counts": list(map(_column_line, summary["columns"])),
+        "They are": _NOT_ANIMALS.get(summary["counts_are"], []),
+        "Treated": [plural(summary["treatments"], "time")] if summary["treatments"] else [],
         "Covariates": [_covariate_line(covariate) for covariate in summary["covariates"]],
         "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
         "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),

@@ -25,6 +25,7 @@ from boombust.values.options import OPTIONS, THRESHOLDS
 
 if TYPE_CHECKING:
     from boombust.census.census import Census
+    from boombust.plan.record_sheet import Sheet
     from boombust.storage.plan import Plan
 
 
@@ -43,6 +44,7 @@ class AdviseCommand(TyperCommand):
 @with_flags(
     *map(advice_flag, OPTIONS),
     flag("out", "DIR", "Where to write plan.json and report.html.", Path, Path("boombust-plan")),
+    flag("following", "PLAN", "The plan.json that you have followed since, to review it.", Path),
     flag("option", "NUMBER", "Follow this option from the report.", int),
     flag("each", "COLUMN", "Make a plan for each value of a column."),
     flag("scheduler", "ADDRESS", "With --each, use this Dask cluster."),
@@ -64,6 +66,8 @@ def advise(**given: Any) -> None:
         _advise_one(given, goal, out, as_json)
     elif given["file"] is None or given["example"] is not None or given["option"] is not None:
         raise InputError("--each needs a FILE, and goes with neither --example nor --option.")
+    elif given["following"] is not None:
+        raise InputError("--following reviews one plan. Choose its rows with --where, not --each.")
     else:
         _advise_each(given, goal, out, as_json)
 
@@ -88,14 +92,14 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
     if given["example"]:
         default = default_goal(given["example"])
         goal["watch"] = goal["watch"] or default.get("watch")
-        if not goal.keys() & {*THRESHOLDS, "aim"}:
+        if not (goal.keys() & {*THRESHOLDS, "aim"} or given["following"]):
             goal = default | goal
 
     from boombust.advice.advise import advise
     from boombust.advice.precompile import compiling_on_two_cores
 
     with compiling_on_two_cores(tell_of_compiling):
-        plan = advise(census, **goal)
+        plan = advise(census, following=given["following"], **goal)
     if given["option"] is not None:
         plan = plan.with_option(given["option"])
     paths = _save(plan, out)
@@ -118,10 +122,16 @@ def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json:
 
 def _advise_again(plan: "Plan", sheet: Path) -> str:
     from boombust.answer import command_for
+
+    again = command_for(plan, _sheet(plan), str(sheet), str(sheet.with_name("plan.json")))
+    return f"{again} {join_command(['--out', str(sheet.parent)])}"
+
+
+def _sheet(plan: "Plan") -> "Sheet":
+    from boombust.answer import up_to_date
     from boombust.plan.record_sheet import pilot_sheet
 
-    out = join_command(["--out", str(sheet.parent)])
-    return f"{command_for(plan, pilot_sheet(plan), str(sheet))} {out}"
+    return pilot_sheet(up_to_date(plan))
 
 
 def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
@@ -130,7 +140,16 @@ def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
     from boombust import answer
 
     option = plan.options[plan.chosen]
-    names = "first_action", "refusal", "pilot", "forecast", "unmanaged", "outlook", "learnt"
+    names = (
+        "first_action",
+        "refusal",
+        "pilot",
+        "forecast",
+        "unmanaged",
+        "outlook",
+        "learnt",
+        "review",
+    )
     found = {
         name: getattr(plan, name) for name in (*names, "findings", "warnings", "first_actions")
     }
@@ -147,8 +166,6 @@ def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
 
 def _save(plan: "Plan", out: Path) -> dict[str, Path]:
     """Write the plan and its report as a pair, keeping those that they replace."""
-    from boombust.plan.record_sheet import pilot_sheet
-
     paths = {"plan": out / "plan.json", "report": out / "report.html"}
     pair = list(paths.values())
     sheet = _place_for_sheet(plan, paths["plan"]) if plan.pilot else None
@@ -163,18 +180,18 @@ def _save(plan: "Plan", out: Path) -> dict[str, Path]:
             tell(f"Note: The plan and report that were in {out} are kept in {earlier}")
             paths["earlier"] = earlier
     if sheet:
-        paths["sheet"] = write_atomically(sheet, pilot_sheet(plan).text)
+        paths["sheet"] = write_atomically(sheet, _sheet(plan).text)
     return paths
 
 
 def _place_for_sheet(plan: "Plan", saved: Path) -> Path:
     """pilot.csv; or pilot-2.csv and so on, rather than replace one that has been written in."""
-    from boombust.plan.record_sheet import PILOT_FILE, pilot_sheet
+    from boombust.plan.record_sheet import PILOT_FILE
     from boombust.storage.file import load_plan
 
-    blanks = [pilot_sheet(plan).text.encode()]
+    blanks = [_sheet(plan).text.encode()]
     with suppress(InputError):  # there is no earlier plan, or it had no pilot
-        blanks.append(pilot_sheet(load_plan(saved)).text.encode())
+        blanks.append(_sheet(load_plan(saved)).text.encode())
     first = place = saved.with_name(PILOT_FILE)
     number = 1
     while place.exists() and not _holds(place, blanks):

@@ -66,6 +66,8 @@ FILE_FLAGS = (
     ),
     flag("removed", "COLUMN", "Animals removed after each count, likewise.", list[str]),
     switch("counted_after", "The counts were made after those actions."),
+    flag("counts_are", "animals|index|catch", "An index rises and falls with the population."),
+    flag("treated", "COLUMN", "Marks the censuses at which a treatment was applied."),
     flag("covariate", "COLUMN", "Weather, food or the like.", list[str]),
     flag("patch", "COLUMN", "The column that names linked patches."),
     flag("seasons", "N", "Censuses a year, where the times do not say; 1 for none.", int),

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_AHEAD = 100
 
 
-@with_flags(*FILE_FLAGS, advice_flag("watch"), advice_flag("detection"))
+@with_flags(*FILE_FLAGS, *map(advice_flag, ("watch", "detection", "treatment")))
 def inspect(
     *,
     outlook: Annotated[
@@ -54,7 +54,7 @@ def inspect(
         show(f"{diagnosis}\n")
     fitted, why_not = None, "It was skipped, with --outlook 0."
     if outlook:
-        fitted, why_not = _fit(census, given["detection"])
+        fitted, why_not = _fit(census, given["detection"], given["treatment"])
     if plot is not None:
         _draw(census, fitted, outlook, watch, plot)
     if as_json:
@@ -68,14 +68,16 @@ def inspect(
         show(f"Plot: {plot}")
 
 
-def _fit(census: "Census", detection: float | None) -> tuple["Fit | None", str]:
+def _fit(
+    census: "Census", detection: float | None, treatment: float | None
+) -> tuple["Fit | None", str]:
     """The fit, or why there can be none. A census that is too short is still worth a look."""
     from boombust.inference.fit import fit
     from boombust.kernels.compiler import on_compiling
 
     try:
         with on_compiling(tell_of_compiling):
-            return fit(census, detection=detection), ""
+            return fit(census, detection=detection, treatment=treatment), ""
     except InputError as error:
         return None, str(error)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from boombust.cli.terminal import show, show_json, warn
-from boombust.errors import InputError
+from boombust.errors import InputError, check_number
 from boombust.presentation.shell import join_command
 from boombust.values.options import as_number
 
@@ -33,6 +33,10 @@ def next_action(
             "--covariate", "--covariates", metavar="NAME=VALUE", help="At this census. Repeatable."
         ),
     ] = None,
+    effort: Annotated[
+        float | None,
+        typer.Option(metavar="N", help="Of this census, where the counts are scaled by effort."),
+    ] = None,
     pilot: Annotated[
         bool, typer.Option("--pilot", help="Follow the pilot of a plan that has no rule yet.")
     ] = False,
@@ -42,7 +46,7 @@ def next_action(
     from boombust import answer
     from boombust.aims import aim_of
     from boombust.plan.acting import act, doubts
-    from boombust.plan.phrases import instruction
+    from boombust.plan.units import units_of
     from boombust.storage.file import load_plan
 
     plan = load_plan(plan_file)
@@ -51,6 +55,8 @@ def next_action(
         raise InputError(f"This plan has no pilot, so drop --pilot. It says: {answer.rule(plan)}")
     rule = plan.pilot.rule if pilot and plan.pilot else plan.rule
     counts = _counts("COUNT", count, census.columns)
+    if effort is not None:
+        counts = _scaled(counts, effort, plan)
     earlier = _counts("--previous", previous, census.columns) if previous else None
     covariates = _covariates(covariate or [], census.covariates)
     change = act(rule, census, counts, earlier, time, covariates)
@@ -66,7 +72,7 @@ def next_action(
     if rule is None and plan.refusal:
         show(f"Do nothing. {answer.rule(plan)}")
     else:
-        show(instruction(rule, census.columns, counts, change))
+        show(units_of(plan).instruction(rule, counts, change))
     if plan.pilot:
         show(_about_pilot(plan, pilot))
     made = f", made on {plan.made}" if plan.made else ""
@@ -74,6 +80,15 @@ def next_action(
         f"Plan for {about['census']}, counted up to {about['last_count']}{made}, to "
         f"{aim_of(plan.goal).purpose}. {answer.dangers(plan, 'Take care:') if rule else ''}".strip()
     )
+
+
+def _scaled(counts: Any, effort: float, plan: "Plan") -> Any:
+    if plan.census.usual_effort is None:
+        raise InputError("This plan's counts are not scaled by effort, so drop --effort.")
+    check_number("--effort", effort, 0, above=True)
+    if isinstance(counts, dict):
+        return plan.census.at_usual_effort(counts, effort)
+    return plan.census.at_usual_effort({"": counts}, effort)[""]
 
 
 def _identity(plan: "Plan") -> dict[str, str]:
@@ -92,9 +107,10 @@ def _identity(plan: "Plan") -> dict[str, str]:
 
 
 def _about_pilot(plan: "Plan", followed: bool) -> str:
-    from boombust.answer import stop
+    from boombust.answer import stop, up_to_date
     from boombust.plan.phrases import when
 
+    plan = up_to_date(plan)
     assert plan.pilot is not None
     first, last, closing = (when(plan.census, plan.pilot.times[at]) for at in (0, -2, -1))
     if followed:

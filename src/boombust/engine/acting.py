@@ -48,6 +48,12 @@ def _move_exactly(
         actions[i] += 1.0 if moved != 0.0 else 0.0
 
 
+@inlined_raw
+def _treat(size: Floats, change: Floats, share: float) -> None:
+    for i in range(size.size):
+        change[i] = choose(change[i] < 0.0, -share * size[i], change[i])
+
+
 @inlined
 def _move_animals(size: Floats, change: Floats, options: Floats, catchable: float) -> None:
     detection = options[at.DETECTION]
@@ -96,6 +102,8 @@ def act(blocks: Blocks, block: int, draws: Draws, t: int, switches: Switches) ->
             _skip(change, draws.skipping[t, 0, 0], switches.skipped)
         if len(draws.visits):
             _if_visited(change, draws.visits[0, t])
+        if switches.treatment:
+            _treat(size, change, switches.treatment)
         if len(draws.acting):
             _implementation_error(change, options[at.ACTION_ERROR], draws.acting[t, patch, stage])
         if switches.exact:

@@ -103,6 +103,7 @@ class Settings:
     effect: tuple[Floats, Floats] | None = None
     skipped: float = 0.0  # the chance that a census's whole action is not carried out
     catchable: float = 1.0  # with an `effect`: the most of those present that can be removed
+    treatment: float = 0.0  # likewise: any removal takes this share, however they were counted
     # [replicate, step]. Where it is false there is no census, so no action and no event.
     visited: Bools | None = None
     late: bool = False  # each action is carried out at the next census

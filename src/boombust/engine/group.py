@@ -235,6 +235,7 @@ class Group:
             # A fitted family's draws may overshoot, and its user can do nothing about that.
             notes_clipping=model.is_users and not model.least and settings.effect is None,
             catchable=float(settings.catchable),
+            treatment=float(settings.treatment),
         )
 
     def _limited_until(self, rule: RuleShape, options: Floats) -> int:

@@ -120,5 +120,6 @@ class Switches(NamedTuple):
     ceiling: float
     skipped: float
     catchable: float
+    treatment: float
     least: float  # 0 for a population, and minus infinity for a signed map
     notes_clipping: bool

@@ -47,7 +47,7 @@ def lasting_effect(fit: Fit, sign: int) -> Estimate | None:
     changes = np.where(sign * observed.changes > 0, observed.changes, 0.0)
     following = observed.rows_with(1)
     rows = following[changes[following - 1].any(axis=1)][-_MOST_ROWS:] - 1
-    if not len(rows):
+    if not len(rows) or observed.known.treatment:
         return None
     earlier = observed.after[np.where(observed.history[rows] > 0, rows - 1, rows)]
     inputs = dict(zip(fit.drivers.names, np.nan_to_num(observed.inputs[rows + 1]).T, strict=True))

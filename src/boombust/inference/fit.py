@@ -22,7 +22,7 @@ from boombust.inference.drivers import Drivers
 from boombust.inference.families.curves import variants
 from boombust.inference.family import Family
 from boombust.inference.fitted_family import DRAWS, FittedFamily, Member
-from boombust.inference.observations import Observations, checked_observations
+from boombust.inference.observations import Observations, checked_observations, with_treatments
 from boombust.inference.outlook import FEWEST_RUNS, MOST_STEPS, RUNS, outlook_counts, outlook_table
 from boombust.inference.process_noise import ProcessNoise
 from boombust.inference.replay import rerun
@@ -110,6 +110,8 @@ class Fit:
         names = {"detection", "release_survival", "synchrony"}
         learnt = fitted.specification.priors.keys() & names
         draws |= {name: values[name] for name in sorted(learnt)}
+        if self.observations.scale and "detection" in draws:
+            draws["scale"] = draws.pop("detection")
         found = {name: summarise(drawn) for name, drawn in draws.items()}
         rows = {name: (e.estimate, e.low, e.high) for name, e in found.items() if e.low or e.high}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "low", "high"])
@@ -346,6 +348,7 @@ def fit(
     constant_environment: bool = False,
     delay: int | None = None,
     max_growth: float | None = None,
+    treatment: float | None = None,
 ) -> Fit:
     """Fit model families to a census, with the uncertainty of each.
 
@@ -361,6 +364,7 @@ def fit(
     constant_environment: a cage or an incubator, with no seasons and no runs of weather.
     delay: censuses from an animal's birth until it is first counted.
     max_growth: the most that the population grows in one step, when rare: 0.12 is 12%.
+    treatment: the share that one treatment removes.
 
     Each family is a state-space model, filtered through gaps, zeros and recorded actions. Its
     weight is its prior weight times its tempered evidence. See docs/model.md.
@@ -381,7 +385,7 @@ def fit_checked(
 
     drift: let the level change steadily. That suits only an aim that has no scale.
     """
-    census, shortening = shortened(whole)
+    census, shortening = shortened(with_treatments(whole, observed.known))
     if shortening:
         observed = checked_observations(census, observed.known)
     drivers = screen(census, observed)
@@ -413,7 +417,17 @@ def fit_checked(
     if misfit:
         doubts.append(MISFIT)
     doubts += filter(None, [shortening, _unconverged(by_name, lots)])
-    return Fit(whole, weights, drivers, observed, by_name, seed, misfit, tuple(doubts), asked, lots)
+    found = Fit(
+        whole, weights, drivers, observed, by_name, seed, misfit, tuple(doubts), asked, lots
+    )
+    return _with_learnt_scale(found) if observed.scale else found
+
+
+def _with_learnt_scale(fit: Fit) -> Fit:
+    """In place of the first guess. It is 1 over a round number, as quotas are worked by hand."""
+    members = fit.side(rival=False).ensemble(PARTICLES)
+    scale = np.median(np.concatenate([member.effect[1] for member in members]))
+    return replace(fit, observations=replace(fit.observations, scale=1 / float(f"{1 / scale:.2g}")))
 
 
 def _normalised(weights: dict[str, float], names: list[str]) -> dict[str, float]:

@@ -80,7 +80,8 @@ class FittedFamily:
     def filter(self, series: Stretches, draws: Ints) -> Filtered:
         """Run these draws along any counts like the census's, whatever actions they record."""
         values = self.values(draws)
-        if self.specification.observed.known.detection is None and (series.changes < 0).any():
+        observed = self.specification.observed
+        if observed.learns_detection and not observed.scale and (series.changes < 0).any():
             values.setdefault("detection", _UNSEEN_DETECTION[draws])
         return self._filter(series, values)
 

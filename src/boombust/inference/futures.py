@@ -40,6 +40,8 @@ def from_today(
     rows = np.sort(np.resize(last, runs))
     state, memory = present(member, rows, random)
     moved = observed.changes[rows].T
+    if share := observed.known.treatment:
+        moved = -share * state[: len(moved)] * (moved < 0)
     effect = np.where(moved > 0, member.effect[0], member.effect[1])
     state[: len(moved)] = np.maximum(state[: len(moved)] + effect * moved, 0)
     future = drivers.future(observed.rows[rows], 1 + steps, random)
@@ -74,5 +76,6 @@ def _settings(member: Member, steps: int, random: np.random.Generator, **options
         "ceiling": member.fitted.specification.observed.ceiling,
         "count_error": member.count_error if member.count_error.any() else None,
         "effect": (member.effect[0], member.effect[1]),
+        "treatment": member.fitted.specification.observed.known.treatment or 0.0,
     }
     return Settings(steps, **usual | options)

@@ -76,6 +76,7 @@ class Structure(NamedTuple):
     typical: Floats
     spread: Floats  # of the log counts
     rounding: float  # the variance that rounding adds to a count
+    treatment: float  # if not 0, every change takes this share, however they were counted
 
 
 class Lanes(NamedTuple):
@@ -203,9 +204,11 @@ def _predict_mean(changes: Floats, shape: Structure, lanes: Lanes, work: Work) -
     for c in range(len(changes)):
         if changes[c] != 0.0:
             size, per_z, effect = state[c], work.slope[0, c], lanes.effect[int(changes[c] < 0.0)]
+            moved = 0.0 if shape.treatment else changes[c]
             for i in range(size.size):
-                size[i] = max(size[i] + effect[i] * changes[c], 0.0)
-                per_z[i] *= size[i] > 0.0
+                spared = 1.0 - effect[i] * shape.treatment
+                size[i] = max(spared * size[i] + effect[i] * moved, 0.0)
+                per_z[i] *= spared * (size[i] > 0.0)
     for row in range(len(state)):
         _copy(state[row], work.before[row])
     _call_growth(shape.grow, (state, lanes.growth))
@@ -608,7 +611,7 @@ def _signature() -> Any:
 
     row, rows = np.zeros(1, dtype=np.int64), np.zeros((1, 1), dtype=np.int64)
     series = Stretches._make([*floats(2, 2, 2), row, row, row, rows])
-    shape = Structure._make([0, rows, 0, 0, False, False, False, 0, *floats(1, 1, 1), 0.0])
+    shape = Structure._make([0, rows, 0, 0, False, False, False, 0, *floats(1, 1, 1), 0.0, 0.0])
     lanes = Lanes._make(floats(2, 3, 2, 2, 2, 2))
     work = Work._make(floats(3, 4, 2, 4, 2, 2, 3, 2, 2, 2, 3))
     return numba.void(*map(numba.typeof, (series, shape, lanes, work, *floats(2, 4))))

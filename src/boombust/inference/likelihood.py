@@ -65,6 +65,7 @@ class Filter:
             typical=observed.typical,
             spread=observed.spread,
             rounding=observed.resolution**2 / 12,
+            treatment=observed.known.treatment or 0.0,
         )
 
     @np.errstate(all="ignore")  # a draw that overflows is merely impossible

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from boombust.census.census import Census
+from boombust.census.census import INDEX, Census
 from boombust.errors import InputError
 from boombust.inference.family import Scales
+from boombust.inference.scale import first_scale
 from boombust.rules.limits import as_counted
 from boombust.values.arrays import Bools, Floats, Ints
 from boombust.values.knowledge import Knowledge
@@ -17,6 +18,7 @@ from boombust.values.options import flag_for
 FEWEST_PAIRS = 8
 MOST_STAGES, MOST_PATCHES, MOST_COVARIATES = 8, 30, 8
 _TRUSTED_PAIRS = 150
+_TRACE = 1e-9  # of the usual count, so that a treatment after a zero is still on record
 _WIDE = 0.5  # a spread of the log counts
 _LONGEST_GAP = 5  # after a longer one, the filter starts afresh
 
@@ -39,11 +41,11 @@ class Observations:
     linked: bool  # the columns are patches
     replicated: bool
     known: Knowledge
+    scale: float | None = None  # of an index, where the recorded actions have to show it
 
     @classmethod
     def of(cls, census: Census, known: Knowledge | None = None) -> Self:
-        counts, owners = census.counts, census.owners
-        changes = np.concatenate([replicate.changes for replicate in census.replicates])
+        counts, owners, changes = census.counts, census.owners, census.changes
         seen, positions = ~np.isnan(counts).all(axis=1), np.arange(len(counts))
         last = np.full(len(census.replicates), len(counts))
         last[owners[seen]] = positions[seen]
@@ -85,10 +87,28 @@ class Observations:
                 column[gaps] = np.interp(rows[gaps], rows[~gaps], column[~gaps])
         return filled
 
+    @property
+    def per_animal(self) -> float:
+        """How far the count falls for each animal that is removed."""
+        return self.known.detection or self.scale or 1.0
+
+    @property
+    def conversion(self) -> dict[str, Any]:
+        """The options with which a rule turns a change in the count into real animals."""
+        return {
+            "detection": self.per_animal,
+            "release_survival": self.known.release_survival or 1.0,
+            "index": self.scale is not None,
+        }
+
+    @property
+    def learns_detection(self) -> bool:
+        return not (self.known.detection or self.known.treatment)
+
     @cached_property
     def after(self) -> Floats:
         """The size after each action, as it would have been counted."""
-        shares = self.known.detection or 1.0, self.known.release_survival or 1.0
+        shares = self.per_animal, self.known.release_survival or 1.0
         return np.asarray(np.maximum(self.filled + as_counted(self.changes, *shares), 0))
 
     @cached_property
@@ -235,7 +255,7 @@ def checked_observations(census: Census, known: Knowledge | None = None) -> Obse
     if not isinstance(census, Census):
         raise InputError(f"census is a {type(census).__name__}. Pass it to read_census() first.")
     _check_width(census)
-    observed = Observations.of(census, known)
+    observed = Observations.of(with_treatments(census, known), known)
     if observed.pairs < FEWEST_PAIRS:
         raise InputError(
             f"The series is too short: it has {observed.pairs} pair(s) of consecutive counts, and "
@@ -251,13 +271,40 @@ def checked_observations(census: Census, known: Knowledge | None = None) -> Obse
                 cure = f"Leave it out (--where {census.patch}!={name})."
             kind = "patch" if census.patch else "column"
             raise InputError(f"The {kind} {name!r} is constant: {found}. {cure}")
+    if census.counts_are == INDEX and observed.learns_detection and observed.changes.any():
+        scale = first_scale(observed.filled, observed.changes, observed.history)
+        observed = replace(observed, scale=scale)
     _check_life_history(observed)
     return observed
 
 
+def with_treatments(census: Census, known: Knowledge | None) -> Census:
+    """Each treatment becomes a removal of its share of the count. With no `known`, none does."""
+    treated = any(each.treated.any() for each in census.replicates)
+    if known is None or not (treated or known.treatment):
+        return census
+    if not known.treatment:
+        raise InputError(
+            "The census records treatments, but not what one does. Give --treatment, the share "
+            "that one removes: 0.7 is 70%.",
+            "treatment",
+        )
+    if any(each.changes[~each.treated].any() for each in census.replicates):
+        raise InputError(
+            "--treatment was given, but the census records animals added or removed. Leave "
+            "--treatment out; or mark those censuses in a column, and name it with --treated.",
+            "treatment",
+        )
+    replicates, usual = [], np.nanmean(census.counts, axis=0)
+    for each in census.replicates:
+        sizes = np.where(np.isnan(each.counts), usual, each.counts).clip(_TRACE * usual)
+        replicates.append(replace(each, changes=-known.treatment * sizes * each.treated + 0.0))
+    return replace(census, replicates=tuple(replicates))
+
+
 def _check_life_history(observed: Observations) -> None:
     known = observed.known
-    for name in ("survival", "delay", "max_growth"):
+    for name in ("survival", "delay", "max_growth", "treatment"):
         if getattr(known, name) and len(observed.scales.names) > 1:
             raise InputError(
                 f"{flag_for(name)} is for a single count, and this census has several stages or "

@@ -72,10 +72,7 @@ def replay(fitted: FittedFamily, draws: Ints, seed: int, laps: int = 1) -> Repla
     if observed.changes.any():
         left = np.where(observed.changes != 0, observed.after, -1.0)
         actions = {f"action {k}": column for k, column in enumerate(left.T)}
-        detection, settling = observed.known.detection, observed.known.release_survival
-        rule = RecordedActions(
-            tuple(actions), detection=detection or 1.0, release_survival=settling or 1.0
-        )
+        rule = RecordedActions(tuple(actions), **observed.conversion)
     sizes = rerun(member, rule, visited, actions, seed, recorded=(0,))[0, :, -steps:]
     with giving_way():
         sizes *= np.exp(member.count_error[:, None, None] * random.standard_normal(sizes.shape))

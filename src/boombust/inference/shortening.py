@@ -26,7 +26,7 @@ def shortened(census: Census) -> tuple[Census, str]:
         each, rows = census.replicates[position], counted[position]
         if room and len(rows):
             tail = slice(rows[-room:][0], None)
-            arrays = ("times", "counts", "changes", "covariates")
+            arrays = ("times", "counts", "changes", "covariates", "treated")
             kept[position] = replace(each, **{name: getattr(each, name)[tail] for name in arrays})
             room -= len(rows[-room:])
     several = len(census.replicates) > 1

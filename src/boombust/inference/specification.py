@@ -31,6 +31,7 @@ from boombust.inference.priors import (
     UsuallyWhole,
 )
 from boombust.inference.process_noise import LEVELS, WEATHERS, ProcessNoise, autoregression
+from boombust.inference.scale import scale_prior
 from boombust.models import Model
 from boombust.models.base import Parameter
 from boombust.models.composite.floor import Closed, WithFloor
@@ -169,7 +170,7 @@ class Specification:
         known = self.observed.known
         effect = np.zeros((2, len(next(iter(values.values())))))
         if not self.family.ignores_actions:
-            effect[:] = values.get("detection", known.detection or 1.0)
+            effect[:] = values.get("detection", self.observed.per_animal)
             effect[0] *= values.get("release_survival", known.release_survival or 1.0)
         return effect
 
@@ -302,7 +303,10 @@ class Specification:
         known, changes = self.observed.known, self.observed.changes
         if not self._lasts:
             return
-        if known.detection is None and (changes < 0).any():
+        if scale := self.observed.scale:  # which leaves nothing to tell a release's survival by
+            self.priors["detection"] = scale_prior(scale, self.observed.filled, changes)
+            return
+        if self.observed.learns_detection and (changes < 0).any():
             self.priors["detection"] = DETECTION
         if known.release_survival is None and (changes > 0).any():
             self.priors["release_survival"] = RELEASE_SURVIVAL

@@ -24,6 +24,7 @@ from boombust.plan.evidence import (
 from boombust.plan.forecast import Forecast, NearTerm, Stress
 from boombust.plan.goal import Goal
 from boombust.plan.pilot import Pilot
+from boombust.plan.review import Review
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
 
@@ -37,6 +38,7 @@ class Refusal(msgspec.Struct, frozen=True):
     reason: str
     remedy: str
     short_reason: str = ""  # for the first screen of a pilot; if empty, `reason` serves
+    meanwhile: str = ""  # what to do now, if that is more than to keep counting
 
 
 class Option(msgspec.Struct, frozen=True, kw_only=True):
@@ -93,6 +95,8 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
     practice: Option | None = None  # what the recorded actions amount to; it is never followed
     hangs_on: tuple[str, ...] = ()  # options that were not given, and could change the answer
+    count_error: float | None = None  # the usual relative error of a count, as fitted
+    review: Review | None = None  # of the plan that was followed before this one
     log: list[Visit] = []  # censuses that were typed in since
 
     @cached_property
@@ -100,6 +104,11 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
         """The rule, as `simulate` takes it. None is doing nothing."""
         stored = self.options[self.chosen].rule
         return None if stored is None else restore(stored)
+
+    @property
+    def followed_rule(self) -> Rule | None:
+        """The plan's rule, or else its pilot's."""
+        return self.pilot.rule if self.pilot else self.rule
 
     @property
     def forecast(self) -> Forecast:

@@ -1,5 +1,6 @@
 """What a plan keeps so that its report can be drawn again without the census or the models."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import msgspec
@@ -40,6 +41,7 @@ class Visit(msgspec.Struct, frozen=True):
     changes: dict[str, float]
     covariates: dict[str, float | None]
     called_for: str
+    effort: float | None = None  # that the counts were made with, before they were scaled
 
 
 class LastCount(NamedTuple):
@@ -89,7 +91,18 @@ class CensusSummary(msgspec.Struct, frozen=True, kw_only=True):
     counted_after: bool = False  # so each count here is the file's, with the action undone
     cycle: int = 1  # the censuses in each week or year, where their steps are unequal
     effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
+    usual_effort: tuple[str, float] | None = None  # the same, as its column and its amount
+    counts_are: str = "animals"
+    treated: bool = False  # its changes are treatments
+    questions: tuple[str, ...] = ()  # about the file, whose answer would change the advice
     step_given: bool = False  # with --step, so the times alone may not show it
+
+    def at_usual_effort(
+        self, counts: Mapping[str, float | None], effort: float | None
+    ) -> dict[str, float | None]:
+        """Counts that were made with this effort, as the rule reads them."""
+        factor = self.usual_effort[1] / effort if self.usual_effort and effort else 1.0
+        return {name: count and count * factor for name, count in counts.items()}
 
     def range_of(self, covariate: str) -> tuple[float, float]:
         """Its least and greatest value."""

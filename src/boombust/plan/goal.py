@@ -38,6 +38,9 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     constant_environment: bool = False
     delay: int | None = None
     max_growth: float | None = None
+    treatment: float | None = None
+    scale: float | None = None  # learnt: the index for each unit that is moved
+    in_shares: bool = False  # the counts are an index with no scale, so moves are told as shares
     aim: str | None = None  # None is fewer counts beyond the thresholds
     keep_chaos: bool = False
     low_count: float | None = None  # under an aim with no threshold, what the risk is told by
@@ -50,7 +53,17 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
 
     def limits(self, way: str) -> bool:
         """Whether the user has said how many can be moved this way."""
-        return bool(self.max_move or (self.max_add if way == "add" else self.max_remove))
+        most = self.max_add if way == "add" else self.max_remove
+        return bool(self.max_move or most or self.treatment)
+
+    @property
+    def per_animal(self) -> float:
+        """How far the count falls for each animal that is removed."""
+        return self.detection or self.scale or 1.0
+
+    def effort(self, changes: Floats) -> Floats:
+        """Of each change: the animals moved, or else 1 for a treatment."""
+        return (changes != 0).astype(float) if self.treatment else np.abs(changes)
 
     def watched(self, columns: Sequence[str]) -> list[int]:
         """The columns whose sum the thresholds are about."""
@@ -62,7 +75,7 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
 
     def as_counted(self, moved: Floats) -> Floats:
         """What moving these real animals is taken to do to the count."""
-        return np.asarray(as_counted(moved, self.detection or 1, self.release_survival or 1))
+        return np.asarray(as_counted(moved, self.per_animal, self.release_survival or 1))
 
     @property
     def thresholds(self) -> str:

@@ -1,15 +1,13 @@
 """Rates, times and moves as a manager would say them."""
 
-from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from boombust.plan.contents import PlanContents
 from boombust.plan.evidence import CensusSummary
-from boombust.plan.forecast import Forecast
 from boombust.plan.words import Figure
-from boombust.presentation.wording import listing, number, percent
-from boombust.rules.base import Names, Rule
+from boombust.presentation.wording import number, percent
+from boombust.rules.base import Rule
 from boombust.rules.limits import count_per_animal
 from boombust.values.estimate import Estimate
 
@@ -45,13 +43,14 @@ def at_last_site(census: CensusSummary) -> str:
     return f" at site {census.last.record.name}" if len(census.records) > 1 and census.last else ""
 
 
-def amount(value: Estimate) -> str:
+def amount(value: Estimate, of: str = "") -> str:
     """`about 40 (from 10 to 90)`."""
     best, low, high = (
         number(round(end, 1) if 0.05 <= abs(end) < 10 else end, 2)
         for end in (value.estimate, value.low, value.high)
     )
-    return f"about {best}" if low == high else f"about {best} (from {low} to {high})"
+    usual = f"about {best} {of}".strip()
+    return usual if low == high else f"{usual} (from {low} to {high})"
 
 
 def tally(events: Estimate) -> str:
@@ -59,67 +58,10 @@ def tally(events: Estimate) -> str:
     return "almost none" if events.high < 0.05 else amount(events)
 
 
-def of_the_count(moved: float, count: float, detection: float = 1.0) -> str:
-    """`36% of the count`, or `2.5 times the count`. Empty for a count of zero."""
-    if not count:
-        return ""
-    share = abs(moved) * detection / count
-    whole = "the count" if detection == 1 else "those present"
-    return f"{percent(share)} of {whole}" if share < 2 else f"{number(share, 2)} times {whole}"
-
-
-def _move(names: Names, moved: float, animals: str, count: float, detection: float) -> str:
-    share = of_the_count(moved, count, detection)
-    return names.move(moved, animals) + (f" ({share})" if share else "")
-
-
-def moves(
-    columns: tuple[str, ...],
-    change: float | Mapping[str, float],
-    counts: Sequence[float] = (),
-    detection: float = 1.0,
-) -> str:
-    """`remove 1,380`, with its share of any `counts`; or `do nothing`."""
-    changes = list(change.values()) if isinstance(change, Mapping) else [change]
-    found = [
-        _move(Names(columns, at), x, number(abs(x), 15 if x % 1 == 0 else 3), count, detection)
-        for at, (x, count) in enumerate(zip_longest(changes, counts, fillvalue=0.0))
-        if x
-    ]
-    return listing(found) or "do nothing"
-
-
-def instruction(
-    rule: Rule | None,
-    columns: tuple[str, ...],
-    count: float | Mapping[str, float],
-    change: float | Mapping[str, float],
-) -> str:
-    """`Remove 30 (7% of the count), leaving 400.` It allows for detection and survival."""
-    counts, changes = (
-        [given[name] for name in columns] if isinstance(given, Mapping) else [given]
-        for given in (count, change)
-    )
-    if rule is None or not any(changes):
-        return "Do nothing at this census."
-    clauses = []
-    for stage, (size, moved) in enumerate(zip(counts, changes, strict=True)):
-        if not moved:
-            continue
-        animals, left = number(abs(moved), 15 if moved % 1 == 0 else 6), leaves(rule, size, moved)
-        if count_per_animal(moved, rule.detection, rule.release_survival) != 1:
-            animals, outcome = f"{animals} real animals", f"which should bring the count to {left}"
-        else:
-            outcome = f"leaving {left}"
-        move = _move(Names(columns, stage), moved, animals, size, rule.detection)
-        clauses.append(f"{move}, {outcome}")
-    return sentence("; ".join(clauses)) + "."
-
-
 def leaves(rule: Rule, count: float, moved: float) -> str:
     """What a count would find after these real animals were moved."""
     left = max(count + moved * count_per_animal(moved, rule.detection, rule.release_survival), 0)
-    return number(round(left), 15) if count % 1 == moved % 1 == 0 else number(left)
+    return number(round(left), 15) if count % 1 == moved % 1 == 0 else number(left, 4)
 
 
 def how_often(rate: float, census: CensusSummary) -> str:
@@ -186,11 +128,6 @@ def event_levels(plan: PlanContents) -> str:
 def promise(plan: PlanContents, clause: str) -> str:
     """A sentence on what a rule brings, which for a pilot is not yet sure."""
     return f"If it works, {clause}." if plan.pilot else f"{sentence(clause)}."
-
-
-def with_effort(outcome: str, forecast: Forecast) -> str:
-    effort = forecast.effort.estimate
-    return f"{outcome}, moving about {number(effort, 2)} per census" if effort else outcome
 
 
 def in_words(figures: Sequence[Figure]) -> str:

@@ -12,6 +12,7 @@ from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
 from boombust.values.estimate import Estimate
 
+WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
 BACKFIRE = 0.2  # a rule backfires where it adds this share to the trouble
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from boombust.census.census import ANIMALS, CATCH
 from boombust.census.command import command_words
 from boombust.census.reading.table.rows import TO_FILL_IN
 from boombust.census.reading.vocabulary import role_of
@@ -23,6 +24,7 @@ class Entry:
     """One census, by column, patch or covariate. With only a time, it is a row to fill in.
 
     changes: real animals added (positive) or removed (negative) after the count.
+    effort: that the counts were made with, where the census is scaled by it; by default the usual.
     replicate: by default the one that was counted last.
     """
 
@@ -31,6 +33,7 @@ class Entry:
     changes: Mapping[str, float] = field(default_factory=dict)
     covariates: Mapping[str, float | None] = field(default_factory=dict)
     replicate: str | None = None
+    effort: float | None = None
 
 
 class Sheet(NamedTuple):
@@ -61,6 +64,7 @@ def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
             {**old.counts, **entry.counts},
             {**old.changes, **entry.changes},
             {**old.covariates, **entry.covariates},
+            effort=entry.effort,
         )
     headings = _headings(census)
     cells = [
@@ -137,8 +141,10 @@ def _headings(census: CensusSummary) -> dict[str, list[str]]:
         "patch": [free(census.patch)] if census.patch else [],
         "count": counts or [free("count")],
         "covariate": list(census.covariates),
-        "added": moved("added"),
-        "removed": moved("removed"),
+        "effort": [free(census.usual_effort[0])] if census.usual_effort else [],
+        "treated": [free("treated")] if census.treated else [],
+        "added": [] if census.treated else moved("added"),
+        "removed": [] if census.treated else moved("removed"),
         "note": [free("note")],
     }
 
@@ -160,7 +166,11 @@ def _cells(
     columns = census.columns if patch is None else [patch]
     blank = not entry.counts and not entry.changes
     changes = [entry.changes.get(name, 0.0) for name in columns]
-    moved = [max(sign * change, 0.0) for sign in (1, -1) for change in changes]
+    done = [_figure(max(sign * change, 0.0)) for sign in (1, -1) for change in changes]
+    if census.treated:
+        done = ["yes" if any(changes) else "no"]
+    if census.usual_effort:
+        done.insert(0, _figure(entry.effort or census.usual_effort[1]))
     labels = [replicate] if headings["replicate"] else []
     if patch is not None:
         labels.append(patch)
@@ -169,7 +179,7 @@ def _cells(
         *map(inert, labels),
         *(_figure(entry.counts.get(name)) for name in columns),
         *(_figure(entry.covariates.get(name)) for name in census.covariates),
-        *("" if blank else _figure(animals) for animals in moved),
+        *("" if blank else cell for cell in done),
         TO_FILL_IN if blank else "",
     ]
 
@@ -185,6 +195,10 @@ def _keywords(census: CensusSummary, headings: dict[str, list[str]]) -> dict[str
         for keyword, names in headings.items()
         if names and keyword != "note"
     }
+    if census.counts_are != ANIMALS:
+        keywords["counts_are"] = census.counts_are
+    if census.counts_are == CATCH:  # which is itself what was removed
+        keywords |= {"added": "none", "removed": "none"}
     if census.step_given:
         keywords["step"] = f"{census.step:.12g} {census.unit}".removesuffix(" step")
     times_tell = census.unit == "year" or isinstance(census.records[0].times[0], str)

@@ -30,3 +30,7 @@ CHAOS = (
     "Rogers, Johnson & Munch (2022). Chaos is not rare in natural ecosystems. "
     "Nature Ecology & Evolution."
 )
+THRESHOLD = (
+    "Stern, Smith, van den Bosch & Hagen (1959). The integrated control concept. Hilgardia 29, "
+    "81-101."
+)

@@ -56,9 +56,9 @@ class Card(NamedTuple):
 
 def field_card(plan: PlanContents) -> Card | None:
     """None when there is nothing to do."""
-    if (rule := plan.pilot.rule if plan.pilot else plan.rule) is None:
+    if (rule := plan.followed_rule) is None:
         return None
-    census, inputs = plan.census, Inputs(rule, plan.census)
+    census, inputs = plan.census, Inputs(rule, plan)
     levels = _levels(inputs)
     parts = [Part("", levels.lines if levels else rule.describe_lines(census.columns))]
     if inputs.year:
@@ -82,15 +82,16 @@ def field_card(plan: PlanContents) -> Card | None:
 
 def log(plan: PlanContents) -> Log:
     """For a pilot it has a row for each census."""
-    census, rule = plan.census, plan.pilot.rule if plan.pilot else plan.rule
-    columns, moved = census.columns, ["Added", "Removed"]
-    headings = ["Count", *census.covariates, *moved]
+    census, rule = plan.census, plan.followed_rule
+    columns, moved = census.columns, ["Treated"] if census.treated else ["Added", "Removed"]
+    measured = [*census.covariates, *([census.usual_effort[0]] if census.usual_effort else [])]
+    headings = ["Count", *measured, *moved]
     if len(columns) > 1:
         managed = [columns[stage] for stage in rule.stages_managed(columns)] if rule else []
-        actions = [f"{name} {way}" for name in managed for way in plan.goal.allow]
-        headings = [*columns, *census.covariates, *actions]
+        ways = ["treated"] if census.treated else plan.goal.allow
+        headings = [*columns, *measured, *(f"{name} {way}" for name in managed for way in ways)]
         if len(headings) > _MOST_ACROSS:
-            rows = [*columns, *census.covariates]
+            rows = [*columns, *measured]
             return Log([census.patch or "Of", "Count", *moved], rows, each_census=True)
     times = plan.pilot.times if plan.pilot else []
     rows = [time if isinstance(time, str) else f"{time:.8g}" for time in times]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boombust.plan.phrases import leaves
-from boombust.presentation.wording import number, percent
+from boombust.presentation.wording import number
 from boombust.report.inputs import TIME_OF_YEAR, Case, Inputs
 from boombust.report.scales import round_values
 from boombust.rules.region import TOTAL, Input
@@ -28,6 +28,10 @@ class Table(NamedTuple):
     rows: list[tuple[list[str], list[Cell]]]
     across: str = ""
     headings: tuple[str, ...] = ()
+
+    @property
+    def has_shares(self) -> bool:
+        return any(cell.share for _, cells in self.rows for cell in cells)
 
 
 def worked_examples(inputs: Inputs, most: int) -> Table:
@@ -54,10 +58,9 @@ def _cell(inputs: Inputs, case: Case) -> Cell:
         return Cell("none", "")  # a total cannot be less than its part
     if not (change := float(inputs.changes(case)[0])):
         return Cell("none", "nothing")
-    way, digits = "add" if change > 0 else "remove", 15 if inputs.census.whole_numbers else 4
-    share = f"({percent(abs(change) * inputs.rule.detection / count)})" if count else ""
-    words = f"{way} {number(abs(change), digits)}"
-    return Cell(way, words, leaves(inputs.rule, count, change), share)
+    words, share = inputs.units.example(change, count)
+    left = leaves(inputs.rule, count, change)
+    return Cell("add" if change > 0 else "remove", words, left, share and f"({share})")
 
 
 def _label(inputs: Inputs, key: Input, value: float) -> str:

@@ -25,7 +25,7 @@ _RECENT = 12  # counts that lead into the near term
 def figures_of(plan: PlanContents) -> list[Figure]:
     pasts, watched = pasts_of(plan), watched_input(plan)
     scale = _scale(plan, pasts, watched, [])
-    inputs = Inputs(plan.rule, plan.census) if plan.rule else None
+    inputs = Inputs(plan.rule, plan) if plan.rule else None
     found = [
         _census(plan, pasts, watched, scale),
         patches_figure(plan, pasts),
@@ -105,6 +105,7 @@ def _census(plan: PlanContents, pasts: list[Past], watched: Input, scale: Scale)
     census, goal, outlook, charts = plan.census, plan.goal, plan.outlook, []
     if outlook:
         scale = _with_room(scale, max(outlook.high))
+    really = "It was really treated" if goal.treatment else "Animals were really moved"
     for past in pasts:
         fan = outlook if past is latest(plan, pasts) else None
         axis, every = for_times([*past.times, *(fan.times if fan else ())])
@@ -119,7 +120,7 @@ def _census(plan: PlanContents, pasts: list[Past], watched: Input, scale: Scale)
         marks.mark_actions(chart, times, None, past.changes, past=True)
         if past.record.changes:
             moved = np.any(past.record.changes, axis=0)[-len(times) :]
-            chart.symbols(times[moved], counts[moved], "moved", "Animals were really moved")
+            chart.symbols(times[moved], counts[moved], "moved", really)
         charts.append(chart)
     caption = (
         f"The count was {goal.thresholds} at {census.events:,} of {census.counted:,} censuses."

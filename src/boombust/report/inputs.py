@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.plan.evidence import CensusSummary
+from boombust.plan.contents import PlanContents
+from boombust.plan.units import units_of
 from boombust.rules import Rule
 from boombust.rules.region import OPEN, TOTAL, Ends, Input, Region
 from boombust.values.arrays import Floats
@@ -34,9 +35,9 @@ class PartOfYear(NamedTuple):
 class Inputs:
     """Of one stage or patch: the first that the rule manages."""
 
-    def __init__(self, rule: Rule, census: CensusSummary):
-        self.rule, self.census = rule, census
-        self.managed = rule.stages_managed(census.columns)
+    def __init__(self, rule: Rule, plan: PlanContents):
+        self.rule, self.census, self.units = rule, plan.census, units_of(plan)
+        self.managed = rule.stages_managed(plan.census.columns)
         self.stage = self.managed[0]
 
     @cached_property

@@ -10,9 +10,11 @@ import jinja2
 
 from boombust import answer
 from boombust.aims import aim_of
+from boombust.answer.today import up_to_date
 from boombust.errors import InputError
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents
+from boombust.plan.units import units_of
 from boombust.plan.words import Section
 from boombust.presentation import style
 from boombust.presentation.wording import listing, number, percent
@@ -47,6 +49,7 @@ def view_of(plan: PlanContents) -> View:
 
 
 def render_report(plan: PlanContents) -> str:
+    plan = up_to_date(plan)
     plans = [plan.with_option(option) for option in range(len(plan.options))]
     template = template_environment().get_template("report.html")
     return template.render(
@@ -62,6 +65,7 @@ def render_report(plan: PlanContents) -> str:
 
 def render_card(plan: PlanContents) -> str:
     """The field card alone, as a page to print. For a plan with a pilot, it is the pilot's."""
+    plan = up_to_date(plan)
     if (card := field_card(plan)) is None:
         raise InputError("This plan moves no animals, so it has no field card. Keep counting.")
     view = View(plan, card, first_figure(plan), None, [])
@@ -93,7 +97,7 @@ def template_environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.globals.update(answer=answer, phrases=phrases, methods=methods, style=style)
-    environment.globals.update(aim_of=aim_of, log_of=log, by_title=_by_title)
+    environment.globals.update(aim_of=aim_of, units_of=units_of, log_of=log, by_title=_by_title)
     environment.filters.update(
         number=number, percent=percent, listing=listing, sentence=phrases.sentence
     )

@@ -39,7 +39,7 @@ def trade_off(plan: PlanContents) -> Figure | None:
         return max(1 - downside / alone, 0.0) if alone else 0.0
 
     own_rates = [height(aim.downside(each)) for each in own]
-    title, caption, across, up, more = aim.picture()
+    title, caption, across, up, more = aim.picture(plan)
     choice = len(forecasts) > 1
     if not (frontiers or choice):
         return None

@@ -1,5 +1,6 @@
 """Interventions. Each file holds one rule, or a few that differ only in a detail."""
 
+from boombust.rules.action_threshold import ActionThreshold
 from boombust.rules.adaptive import AdaptiveHarvest, AdaptiveLimiter
 from boombust.rules.alert_zones import AlertZones, Zone
 from boombust.rules.base import Rule
@@ -15,6 +16,7 @@ from boombust.rules.when import When
 from boombust.values.covariates import Varying
 
 __all__ = [
+    "ActionThreshold",
     "AdaptiveHarvest",
     "AdaptiveLimiter",
     "AlertZones",

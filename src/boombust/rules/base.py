@@ -96,6 +96,8 @@ class Rule:
     release_survival: the share of added animals that settle.
     linked: its stages are patches, as in a plan for linked patches. On a `Metapopulation`, it
         then takes `stage`, and any other count that it reads, to be a patch.
+    index: the counts are an index. `detection` is then the index for each unit that is moved, and
+        may be above 1, and a limit such as "20%" is a share of the stock.
 
     Sizes, thresholds and a rule's own amounts are as counted. The change that is made, its
     limits and its `whole_numbers` are in real animals. A rule's own thresholds, shares and
@@ -115,6 +117,7 @@ class Rule:
     max_add: GivenLimit = field(default=None, kw_only=True)
     max_remove: GivenLimit = field(default=None, kw_only=True)
     linked: bool = field(default=False, kw_only=True)
+    index: bool = field(default=False, kw_only=True)
 
     _kernel: ClassVar[Kernel]
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
@@ -125,7 +128,8 @@ class Rule:
         check_whole("start_step", self.start_step)
         check_number("count_error", self.count_error, 0)
         check_number("action_error", self.action_error, 0)
-        check_number("detection", self.detection, 0, 1, above=True)
+        check_flag("index", self.index)
+        check_number("detection", self.detection, 0, math.inf if self.index else 1, above=True)
         check_number("release_survival", self.release_survival, 0, 1, above=True)
         when = tuple(self.when) if isinstance(self.when, list | tuple) else (self.when,)
         if not all(isinstance(condition, When) for condition in when):
@@ -251,6 +255,9 @@ class Rule:
         if released == 1:
             return ""
         ways = {line.way for line in self.describe_lines(stages)}
+        if self.index:
+            each = number(released if ways == {"add"} else removed, 2)
+            return f"each 1 of the count stands for {each}, in the units of your records"
         release = f"release {number(released, 3)} animals for each one that the count must rise"
         if ways == {"remove"}:
             words = f"remove {number(removed, 3)} animals for each one that the count must fall"
@@ -309,7 +316,8 @@ class Rule:
 
     @property
     def _limits(self) -> tuple[Limit, Limit]:
-        return Limit.read(self.max_add), Limit.read(self.max_remove)
+        scale = self.detection if self.index else 1.0
+        return Limit.read(self.max_add, scale), Limit.read(self.max_remove, scale)
 
     def _ceilings(self, stages: tuple[str, ...]) -> list[str]:
         """The most that may be moved, in words."""
@@ -318,7 +326,8 @@ class Rule:
             clauses.append(f"never move more than {number(self.max_move)} at one census")
         for way, given in (("add", self.max_add), ("remove", self.max_remove)):
             if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
-                most = f"{given} of the count" if isinstance(given, str) else number(given)
+                whole = "stock" if self.index else "count"
+                most = f"{given} of the {whole}" if isinstance(given, str) else number(given)
                 clauses.append(f"never {way} more than {most} at one census")
         return clauses
 

@@ -15,10 +15,10 @@ class Limit(NamedTuple):
     share: float = 0.0
 
     @classmethod
-    def read(cls, given: GivenLimit) -> "Limit":
-        """From the form that `checked_limit` gives."""
+    def read(cls, given: GivenLimit, scale: float = 1.0) -> "Limit":
+        """From the form that `checked_limit` gives. A share is of the count over `scale`."""
         if isinstance(given, str):
-            return cls(0.0, float(given.removesuffix("%")) / 100)
+            return cls(0.0, float(given.removesuffix("%")) / 100 / scale)
         return cls() if given is None else cls(given)
 
 

@@ -18,7 +18,7 @@ from boombust.values.arrays import Floats
 # These describe the one census and the one action that the members share. With their defaults:
 _SHARED = {
     "count_error": 0.0, "action_error": 0.0, "detection": 1.0, "release_survival": 1.0,
-    "max_add": None, "max_remove": None, "linked": False,
+    "max_add": None, "max_remove": None, "linked": False, "index": False,
 }  # fmt: skip
 
 
@@ -52,7 +52,7 @@ class Together(Rule):
                 "compare() to set rules side by side."
             )
         object.__setattr__(self, "rules", tuple(map(checked_rule, self.rules)))
-        for option, default in _SHARED.items():
+        for option, default in _SHARED.items():  # the index last, as a detection may need it
             self._take_over(option, default)
         super().__post_init__()
         if {"before", "after"} <= {rule.remembers() for rule in self.members()}:

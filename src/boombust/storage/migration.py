@@ -75,6 +75,8 @@ def _from_3(document: dict[str, Any]) -> None:
         columns = [name for name in _items(census.get("columns")) if isinstance(name, str)]
         notes = map(str, _items(census.get("notes")))
         census["step_given"] = any(note.startswith("Each count was put on a") for note in notes)
+        if effort := re.fullmatch(r"(\d[\d,]*\.?\d*(?:e[+-]\d+)?) (.+)", str(census.get("effort"))):
+            census["usual_effort"] = [effort[2], float(effort[1].replace(",", ""))]
     for check in _parts(document, "checks"):
         check["is_share"] = str(check.get("name")).startswith("share")
     for told in _parts(document, "options") + _parts(document, "pilot", "stakes"):

@@ -25,6 +25,7 @@ class Knowledge(NamedTuple):
     constant_environment: bool = False
     delay: int | None = None
     max_growth: float | None = None
+    treatment: float | None = None
 
     @classmethod
     def among(cls, options: Mapping[str, Any]) -> "Knowledge":
@@ -36,6 +37,12 @@ class Knowledge(NamedTuple):
         if self.survival == 1:
             raise InputError(
                 "--survival is 1, so no animal would ever die. Give a share below 1.", "survival"
+            )
+        if self.treatment and self.detection:
+            raise InputError(
+                "A treatment removes a share, however many animals a count finds. Leave "
+                "--detection out.",
+                "detection",
             )
         return Knowledge(**found)
 

@@ -182,6 +182,13 @@ _WANTED = (
 LIMITS = (
     Most("max_add", "Most added", "Add at most this many at a census, or a share such as 20%."),
     Most("max_remove", "Most removed", "Remove at most this many, or a share of the count."),
+    Share(
+        "treatment",
+        "Killed by one treatment",
+        "The share that one treatment, such as a spray, removes. The rule then says when to treat.",
+        hint="If you spray or treat, the share that it kills. The rule then says when to treat.",
+        blank="No treatment",
+    ),
 )
 KNOWN = (
     Share(

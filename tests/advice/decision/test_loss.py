@@ -70,10 +70,7 @@ def test_the_simplest_rule_within_one_standard_error_of_the_best_is_chosen(error
 
 
 def test_of_equally_good_and_simple_rules_the_middle_one_is_chosen():
-    flat = [
-        replace(rule(cost, 1), cost_error=0.1, simplicity=(1,))
-        for cost in (0.06, 0.04, 0.05)
-    ]
+    flat = [replace(rule(cost, 1), cost_error=0.1, simplicity=(1,)) for cost in (0.06, 0.04, 0.05)]
     assert choose(flat, 0)[1] is flat[2]
 
 

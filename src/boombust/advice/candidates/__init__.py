@@ -9,6 +9,7 @@ from boombust.advice.candidates import (
     optimal_policy,
     partial_control,
     patches,
+    treatments,
     zones,
 )
 from boombust.advice.candidates.base import Kind
@@ -28,12 +29,14 @@ KINDS = [
     *partial_control.KINDS,
     *optimal_policy.KINDS,
     *feedback.KINDS,
+    *treatments.KINDS,
 ]
 
 
 def kinds_for(fit: Fit, aim: Aim) -> list[Kind]:
     names = aim.candidates([kind.name for kind in KINDS if kind.usual])
-    return [kind for kind in KINDS if kind.name in names and kind.suits(fit.census)]
+    kinds = treatments.KINDS if aim.goal.treatment else [k for k in KINDS if k.name in names]
+    return [kind for kind in kinds if kind.suits(fit.census)]
 
 
 def search_spaces(fit: Fit, aim: Aim, seed: int) -> list[SearchSpace]:
@@ -49,6 +52,8 @@ def grids_of(kind: Kind, spaces: list[SearchSpace]) -> list[Grid]:
     """Raises `Unusable` if no stage has any."""
     if spaces[0].fit.drivers.drifts and not kind.follows_level:
         raise Unusable("the population's level drifts, and would leave it behind")
+    if spaces[0].goal.in_shares and kind.fixed_amounts:
+        raise Unusable("it moves a fixed number, which an index cannot give")
     grids, reason = [], Unusable("it could not keep within the sizes in the census")
     for space in spaces if kind.each_stage else spaces[:1]:
         try:

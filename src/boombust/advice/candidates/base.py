@@ -20,5 +20,6 @@ class Kind(NamedTuple):
     suits: Callable[[Census], object] = bool  # whether it is worth listing for a census
     each_stage: bool = True  # False where one grid covers every stage
     follows_level: bool = False  # it has no fixed size in it, so a drift cannot outgrow it
+    fixed_amounts: bool = False  # its lines name a number of animals
     usual: bool = True  # False if it is only for the aims that name it
     elaborate: bool = False  # slow to design, so tried only where the others leave much to gain

@@ -37,7 +37,7 @@ def in_seasons(calendar: Calendar, first: float, last: float) -> When:
     return When(SEASON, first, last, calendar.seasons, f"it is {' to '.join(names)}")
 
 
-class _Year:
+class Year:
     """A window is its first and last season. Neither is in a winter's break."""
 
     def __init__(self, space: SearchSpace) -> None:
@@ -65,11 +65,11 @@ class _Year:
 
 
 def seasonal_limiters(space: SearchSpace) -> list[Grid]:
-    year = _Year(space)
+    year = Year(space)
     return [grid for action in space.goal.allow for grid in _seasonal(space, year, action)]
 
 
-def _seasonal(space: SearchSpace, year: _Year, action: str) -> Iterator[Grid]:
+def _seasonal(space: SearchSpace, year: Year, action: str) -> Iterator[Grid]:
     def build(first: float, last: float, level: float, share: float = 1.0) -> Rule:
         limiter = _limiter(action, level, year.window(first, last), share=share)
         return Together((limiter,), **space.options)
@@ -167,7 +167,7 @@ def _by_covariate(space: SearchSpace, condition: _Condition, action: str) -> Ite
     wider = [(*guess, *condition.at(0.5)) for guess in guesses]
     yield Grid(two_levels, [*axes, *axes], wider, valid)
     if space.fit.drivers.seasonal:
-        year = _Year(space)
+        year = Year(space)
         seasonal = [
             (level, end, first, last)
             for first, last, own in list(year.guesses(action))[1 :: len(_LENGTHS)]

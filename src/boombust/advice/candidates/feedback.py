@@ -58,6 +58,7 @@ KINDS = [
         constant_feedbacks,
         "Move the same number every time.",
         citations.CONSTANT,
+        fixed_amounts=True,
     ),
     Kind(
         "proportional feedback",

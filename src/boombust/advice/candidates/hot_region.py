@@ -66,6 +66,7 @@ KINDS = [
         hot_boxes,
         "Move a fixed number when a small change matters most.",
         citations.BEETLES,
+        fixed_amounts=True,
         usual=False,
         elaborate=True,
     ),

@@ -60,7 +60,12 @@ def caps_with_a_highest_rate(space: SearchSpace) -> list[Grid]:
     taken = -observed.changes[:, space.stage].clip(max=0)
     percents = round_numbers(2, most, 0.35)
     if taken.any():
-        usual = 100 * taken.sum() / observed.filled[taken > 0, space.stage].sum()
+        usual = (
+            100
+            * (space.goal.scale or 1)
+            * taken.sum()
+            / observed.filled[taken > 0, space.stage].sum()
+        )
         percents = round_numbers(min(usual, most / 1.2), min(5 * usual, most), 0.15)
     return [
         Grid(partial(build, percent=each), [space.targets], zip(space.levels(6)), size=2)

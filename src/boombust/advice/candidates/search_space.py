@@ -137,8 +137,9 @@ class SearchSpace:
             "max_add": self.goal.max_add if "add" in self.goal.allow else None,
             "max_remove": self._max_remove,
             "whole_numbers": self.observed.whole_numbers,
-            # Never a learnt one: a cull above its count could not be told from a slip of the pen.
-            "detection": self.goal.detection or 1.0,
+            # Only an index has a learnt one: a cull above its count would look like a slip.
+            "detection": self.goal.per_animal,
+            "index": self.goal.scale is not None,
             "release_survival": settles,
             "linked": self.observed.linked,
         }

@@ -102,6 +102,7 @@ KINDS = [
         census_zones,
         "Move a fixed number at counts that came before trouble.",
         citations.ALERT_ZONES,
+        fixed_amounts=True,
         usual=False,
         elaborate=True,
     ),

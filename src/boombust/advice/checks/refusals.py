@@ -3,6 +3,7 @@
 from functools import partial
 
 from boombust.advice.checks import chaos
+from boombust.advice.checks.catch_alone import catch_alone
 from boombust.advice.checks.outliers import zeros_at_the_end
 from boombust.advice.checks.posterior_predictive import ModelChecks
 from boombust.aims.base import LONGER, Aim
@@ -42,7 +43,8 @@ def from_the_counts(
 ) -> Refusal | None:
     """The first reason that needs no model."""
     return (
-        _gone(census)
+        catch_alone(census)
+        or _gone(census)
         or aim.refuse_counts(census, observed, diagnosis)
         or (_trend(diagnosis) if aim.minds_trend(observed) else None)
         or _seasons_unknown(census, diagnosis)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from boombust.aims import Aim
+from boombust.census.census import ANIMALS
 from boombust.diagnosis.diagnose import Diagnosis
 from boombust.inference.fit import Fit
 from boombust.plan.evidence import CensusSummary
@@ -39,9 +40,9 @@ def model_warnings(census: CensusSummary, aim: Aim, fit: Fit, pilot: bool) -> li
         found.append(
             f"The rule is about the catch in {census.effort}. Scale each new count to that effort."
         )
-    elif not census.whole_numbers:
+    elif census.counts_are == ANIMALS and not census.whole_numbers and not aim.goal.treatment:
         found.append(
-            "The counts are not whole numbers. If they are an index, the actions are in its units."
+            "The counts are not whole numbers. If they are an index, give --counts-are index."
         )
     return found
 

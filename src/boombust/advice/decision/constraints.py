@@ -53,7 +53,7 @@ def _constraints(
 ) -> Iterator[Constraint]:
     """The gravest first."""
     aim, goal, responsive = trial.aim, trial.goal, ~trial.is_rival
-    if not goal.beyond_census:
+    if trial.guards_size:
         totals = scores["mean_total"][:, responsive]
         # A runaway counts as the census's most, or any rule would seem to shrink it.
         usual = totals[0].clip(1e-300, trial.fit.observations.filled.sum(axis=1).max())

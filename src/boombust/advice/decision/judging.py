@@ -13,7 +13,7 @@ from boombust.advice.forecasting import confidence, cuts, forecast_from
 from boombust.advice.trial import EXTINCTION_TRACE, Trial
 from boombust.aims.base import Scores
 from boombust.plan.forecast import Forecast, Precedent
-from boombust.plan.pilot import BACKFIRE
+from boombust.plan.pilot import BACKFIRE, WORKS
 from boombust.rules import Rule
 from boombust.values.arrays import Bools, Ints
 
@@ -22,7 +22,6 @@ _AIM = 0.9  # the price is raised towards this share, as a margin against the mo
 # The evidence supports a rule that works in this share of them. It is high because many families
 # can mimic a rival, and it only names the answer: below it, the same rule is a pilot.
 SUPPORT = 0.97
-_WORKS = 0.25  # a rule works where it prevents this share of what the goal asks
 _DOOMED = 0.5  # a chance of extinction, left alone
 
 
@@ -65,7 +64,7 @@ def _finalists(entries: Sequence[Entry], everything: Scores, trial: Trial) -> li
         assert isinstance(rule, Rule)
         sure = confidence(responsive, row, aim.target)
         cut = cuts(everything["trouble"][row], everything["trouble"][0])
-        works = cut >= _WORKS * aim.target
+        works = cut >= WORKS * aim.target
         matters = max(float(trial.weights @ ~np.isnan(cut)), 1e-9)
         chance = float(trial.weights @ works / matters)
         # Few events are no success if they are the loss of the population, and that can be helped.

@@ -37,13 +37,14 @@ def design_pilot(decision: Decision, seed: int) -> Design | None:
     doubt = doubt if fit.observations.changes.any() else min(doubt, _MOST_UNTESTED_DOUBT)
     price, likely = decision.if_responsive
     alike = [each for each in small if likely and each.kind == likely.kind]
-    pushes = list(dict.fromkeys(best_at(alike, [price, _PUSH * price], 0.0)))
+    pushes = best_at(alike, [price, _PUSH * price], 0.0)
+    pushes = list(dict.fromkeys(decision.unless_kept(each, 0.0) for each in pushes))
     tries = list(dict.fromkeys(filter(None, [*pushes, decision.chosen])))
     if not tries:
         return None
     length = _ROUND * (2 if fit.drivers.period >= 12 else 1)
     if doubt < NEGLIGIBLE and likely:  # there is nothing to learn about the rivals
-        return Design(likely, length, np.full((2, 1), doubt))
+        return Design(decision.unless_kept(likely, 0.0), length, np.full((2, 1), doubt))
     # One round can miss the part of a cycle in which a rule acts, so two decide.
     lengths, rules = [length, 2 * length], [None, *(each.rule for each in tries)]
     reached("pilot")

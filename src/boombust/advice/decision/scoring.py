@@ -19,6 +19,9 @@ _ALWAYS = 2  # to act at every census is as much trouble as this many further li
 # The cost of leaving none in place of the usual number. To leave half as many must so save 5% of
 # the population in moves at each census, or gain 5% of the best catch.
 _LOWERING = 0.2
+# The cost of one treatment. It is low, since nobody handles the animals that a spray kills: to
+# treat at every census is worth it for a tenth of the goal.
+_TREATING = 0.2
 _PLACES = {kind.name: place for place, kind in enumerate(KINDS)}
 
 
@@ -67,7 +70,9 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     cheaper = min(goal.add_cost if way == "add" else goal.remove_cost for way in goal.allow)
     costs = scores["cost_ahead"] / (cheaper * trial.usual_population)
     left, usually_left = scores["mean_after"], goal.size(observed.after, observed.names).mean()
-    if aim.effort_is_cost:
+    if goal.treatment:
+        costs = _TREATING * scores["cost_ahead"] / cheaper
+    elif aim.effort_is_cost:
         # A small population has a small surplus, so to cull one to the bone could seem cheap.
         lowered = 1 - left / left[0].clip(1e-300, max(usually_left, 1e-300))
         costs = costs + _LOWERING * lowered.clip(0) ** 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from boombust.advice.trial import ensemble
 from boombust.inference.actions import lasting_effect, learnt_release_survival
 from boombust.inference.drivers import REPLICATE
 from boombust.inference.fit import Fit
@@ -19,7 +20,7 @@ _DRAWS = 200
 
 
 def learnt(fit: Fit) -> Learnt | None:
-    if not fit.observations.changes.any():
+    if not fit.observations.changes.any() or fit.observations.known.treatment:
         return None
     answering = fit.rivals_weight < 0.5
     settled = learnt_release_survival(fit) if answering else None
@@ -28,6 +29,10 @@ def learnt(fit: Fit) -> Learnt | None:
         still_extra=lasting_effect(fit, 1),
         settled=None if settled is None else summarise(settled),
     )
+
+
+def count_error(fit: Fit) -> float:
+    return float(np.median(np.concatenate([each.count_error for each in ensemble(fit, _DRAWS)])))
 
 
 def findings(fit: Fit, effects: list[Effect]) -> list[str]:

@@ -60,6 +60,8 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
         assert settings.state is not None
         for places in alike.values():
             state, action = settings.state.copy(), actions[places[0]][:, None]
+            if goal.treatment:
+                action = -goal.treatment * state[: len(action)] * (action < 0)
             moved = np.where(action > 0, *member.effect) * action
             state[: len(action)] = np.maximum(state[: len(action)] + moved, 0)
             cases = [(member.model, later[place]) for place in places]
@@ -73,7 +75,7 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
         before, _, change = np.concatenate(kept, axis=1)
         sizes = goal.size(before, fit.observations.names)
         # The tenth count ends the stretch, so its action belongs to the next.
-        moved = np.abs(change[:, :-1]).sum(axis=(1, 2)) + np.abs(action).sum()
+        moved = goal.effort(change[:, :-1]).sum(axis=(1, 2)) + goal.effort(action).sum()
         found.append(
             NearTerm(
                 censuses=CENSUSES,
@@ -81,7 +83,7 @@ def near_terms(fit: Fit, today: Today, rules: Sequence[Rule | None], seed: int) 
                 moved=total(moved),
                 size=summarise(sizes.mean(axis=1)),
                 fan=fan_of(fit, sizes),
-                next_move=total(np.abs(change[:, 0]).sum(axis=1)),
+                next_move=total(goal.effort(change[:, 0]).sum(axis=1)),
             )
         )
     return found

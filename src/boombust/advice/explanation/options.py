@@ -83,7 +83,7 @@ def _adds_a_choice(new: Finalist, offered: list[Finalist]) -> bool:
 def _gradual(chosen: Finalist, decision: Decision, today: Today) -> Finalist | None:
     """The chosen rule with a limit on each move, where its first is far larger than usual."""
     first, usual = np.abs(today.action(chosen.rule)), chosen.forecast.usual_action
-    if first.sum() <= FAR_LARGER * usual:
+    if first.sum() <= FAR_LARGER * usual or today.goal.treatment or today.goal.in_shares:
         return None
     most = float(f"{max(first.max() / FAR_LARGER, 2 * usual):.2g}")
     if chosen.rule.whole_numbers:

@@ -42,6 +42,10 @@ def summarise_census(census: Census, goal: Goal) -> CensusSummary:
         calendar=census.calendar,
         cycle=census.cycle,
         effort=census.effort,
+        usual_effort=census.usual_effort,
+        counts_are=census.counts_are,
+        treated=bool(goal.treatment),
+        questions=census.questions,
         step_given=bool(census.options.get("step")),
         counted_after=bool(census.options.get("counted_after")),
     )

@@ -38,7 +38,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     sizes = goal.size(pilots.sizes[:, runs][:, :, steps[1:]], census.columns)
     events = goal.is_event(sizes).sum(axis=2)
     zeros = (sizes <= Landmarks.of(fit, goal).vanished).any(axis=2).mean(axis=1).tolist()
-    moved = np.abs(pilots.changes[1, runs][:, steps[:-1]]).sum(axis=(1, 2))
+    moved = goal.effort(pilots.changes[1, runs][:, steps[:-1]]).sum(axis=(1, 2))
 
     works = tried.works[trial.sample]
     works, fails = (found if found.any() else ~found for found in (works, ~works))

@@ -42,7 +42,7 @@ def dangers(
     """What belongs in the headline. Each completes "But"."""
     found = []
     alone, managed = scores["extinction_risk"].mean(axis=1)
-    if managed > alone + EXTINCTION_TRACE:
+    if managed > alone + EXTINCTION_TRACE and (aim.protects or not aim.goal.treatment):
         found.append(
             f"it raises the chance that {_vanishes(fit, aim.goal)} within {HORIZON} censuses, "
             f"from {_chance(alone)} to {_chance(managed)}"

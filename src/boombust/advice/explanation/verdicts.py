@@ -30,6 +30,12 @@ def compare_kinds(decision: Decision) -> list[Comparison]:
         else:
             given["verdict"] = f"Not tried, because {decision.untried[kind.name]}."
         found.append(Comparison(**given))
+    if held := decision.held:
+        verdict = "Kept: no other is clearly better."
+        if held is not decision.chosen:
+            verdict = _verdict(held, decision.chosen)
+        given = _figures(held, [held]) | {"summary": "That of the last plan.", "verdict": verdict}
+        found.append(Comparison(kind=held.kind, **given))
     return found
 
 

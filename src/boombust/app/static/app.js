@@ -20,6 +20,7 @@ const [ask, season] = [byId("ask"), byId("season")];
 
 let source = null; // {census: File} or {example: name}
 let plan = null; // {plan: File}, with any option chosen, and whether it was reopened
+let followed = {}; // the plan before this census was opened, which the next advice reviews
 let askedFor = ""; // the answers that the plan was made from
 let reading = Promise.resolve();
 let clicked = []; // answers that no control holds until the file has been read again
@@ -65,11 +66,16 @@ async function openCensus(next) {
   const kept = source?.example ? [] : new FormData(ask);
   await showQuestions(next, kept, { new: "yes" });
   job?.abort();
+  follow();
   plan = null;
   unsaved = false;
   byId("result").hidden = true;
   byId("advice-error").textContent = "";
   ask.querySelector("h2").focus();
+}
+
+function follow() {
+  if (plan) followed = { following: plan.plan, ...(plan.option && { option: plan.option }) };
 }
 
 async function showQuestions(next, answers, extras = {}) {
@@ -130,7 +136,7 @@ async function advise() {
   const answers = new FormData(ask);
   showRunning(true);
   const made = await attempt("advice-error", async () => {
-    for await (const news of jsonLines(await post("advice", answers, source, job.signal))) {
+    for await (const news of jsonLines(await post("advice", answers, { ...source, ...followed }, job.signal))) {
       if (news.error) throw new Refused(news.error, news.option);
       if (news.plan) {
         unsaved = true;
@@ -167,7 +173,7 @@ function showProgress({ stage, done, total }) {
 }
 
 async function showPlan(next, typed) {
-  const parts = [fetchPart("answer", [], next), fetchPart("season", typed, next)];
+  const parts = [fetchPart("answer", typed, next), fetchPart("season", typed, next)];
   const [answer, following] = await Promise.all(parts);
   plan = next;
   document.body.classList.add("started");
@@ -207,7 +213,10 @@ function download(button) {
 
 async function updateSeason(selector, extras = {}) {
   await attempt("season-error", async () => {
-    swap(season, await fetchPart("season", new FormData(season), { ...plan, ...extras }));
+    const parts = ["season", "answer"].map((part) => fetchPart(part, new FormData(season), { ...plan, ...extras }));
+    const [following, answer] = await Promise.all(parts);
+    swap(byId("advice"), answer);
+    swap(season, following);
     (season.querySelector(".census .error") ?? season.querySelector(selector))?.focus();
   });
 }
@@ -216,6 +225,7 @@ function loadLongerCensus() {
   return attempt("season-error", async () => {
     const { name, text, answers } = await (await post("again", new FormData(season), plan)).json();
     await showQuestions({ census: new File([text], name) }, answers);
+    follow();
     goTo(ask.querySelector("h2"));
   });
 }
@@ -255,6 +265,9 @@ document.addEventListener("change", ({ target }) => {
     reread();
   } else if (target.name === "option") {
     chooseOption(target.id.replace("option-", ""));
+  } else if (target.closest("#season .done")) {
+    // The card shows what is still to do, so it must know what was done.
+    attempt("season-error", async () => swap(byId("advice"), await fetchPart("answer", new FormData(season), plan)));
   } else if (target.name === "population") {
     updateSeason("[name=population]");
   }

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.census.census import Census, Replicate
+from boombust.census.census import ANIMALS, CATCH, Census, Replicate
 from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading import limits
 from boombust.census.reading.columns.actions import read_changes
@@ -13,6 +13,7 @@ from boombust.census.reading.columns.covariates import (
     place_covariates,
     read_covariates,
 )
+from boombust.census.reading.columns.meaning import meaning_of, read_treated
 from boombust.census.reading.columns.mixing import check_combining, check_species, label_columns
 from boombust.census.reading.columns.numbers import read_counts
 from boombust.census.reading.columns.patches import check_counted_together, check_patch_names
@@ -28,7 +29,7 @@ from boombust.census.reading.table.rows import (
     fill_down,
     group_rows,
 )
-from boombust.census.reading.table.table import EMPTY, Table
+from boombust.census.reading.table.table import EMPTY, Asked, Table
 from boombust.census.reading.time.axis import fill_times, lay_out
 from boombust.census.reading.time.schedule import Rows
 from boombust.census.reading.time.sharing import (
@@ -70,6 +71,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     table = _without_summaries(table, roles, options)
     table, roles = _staggered(table, roles, options)
     check_species(table, roles, options)
+    counts_are = meaning_of(table, roles, options) or ANIMALS
     if options.repeats:
         check_combining(table, roles, options)
     groups = group_rows(table, roles.replicate)
@@ -98,9 +100,10 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         if roles.patch:
             check_counted_together(values.names, values.parts[rows], slots.astype(float), name)
         placed.append(_on_steps(table, roles, values, times, rows, slots, options))
-    effort = _at_usual_effort(table, roles.effort, placed) if roles.effort else ""
+    usual = _at_usual_effort(table, roles.effort, placed) if roles.effort else None
+    effort = f"{usual[1]:,.6g} {usual[0]}" if usual else ""
     for ((name, rows), slots), (counts, changes, _) in zip(series, placed, strict=True):
-        _check_combined(counts / options.detection, changes, effort)
+        _check_combined(counts / options.detection, changes * options.has_scale, effort)
         covariates = place_covariates(table, roles.covariates, values.covariates[rows], slots)
         when = fill_times(times, axis, rows, slots)
         replicates.append(Replicate(name, when, counts, changes, covariates))
@@ -109,6 +112,8 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         check_patch_names(options.patch, names)
     elif roles.wide:
         names, replicates = ("count",), _by_site(replicates, names, bool(roles.replicate))
+    if roles.treated:  # the marks were laid out as changes are
+        replicates = [replace(r, changes=0 * r.changes, treated=r.changes > 0) for r in replicates]
     counted = _counted(table, replicates)
     used = set(table.rows) if not table.turned else set()
     census = Census(
@@ -117,12 +122,15 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         "+".join(roles.time) or "step",
         axis.step,
         axis.unit,
-        notes=tuple(table.notes),
+        notes=tuple(map(str, table.notes)),
         left_out=tuple(sorted(item for item in table.left_out.items() if item[0] not in used)),
         covariates=roles.covariates,
         patch=roles.patch or options.patch or "",
         cycle=len(axis.stops) or 1,
         effort=effort,
+        usual_effort=usual,
+        counts_are=counts_are,
+        questions=tuple(str(note) for note in table.notes if isinstance(note, Asked)),
     )
     check_covariates(census)
     calendar = find_calendar(census, options.seasons, bool(roles.time), axis.stops)
@@ -200,16 +208,15 @@ def _on_steps(
     return placed
 
 
-def _at_usual_effort(table: Table, name: str, placed: list[Floats]) -> str:
+def _at_usual_effort(table: Table, name: str, placed: list[Floats]) -> tuple[str, float]:
     """Scales the counts, and says to what."""
     spent = np.concatenate([effort[effort > 0] for _, _, effort in placed])
     if not spent.size:
         raise InputError(f"No count has any effort in {quoted(name)}. Check --effort.")
     for counts, _, effort in placed:
         counts *= np.median(spent) / np.where(effort > 0, effort, np.nan)
-    usual = f"{np.median(spent):,.6g} {name}"
-    table.note(f"Each count was scaled to the usual effort, {usual}.")
-    return usual
+    table.note(f"Each count was scaled to the usual effort, {np.median(spent):,.6g} {name}.")
+    return name, float(np.median(spent))
 
 
 def _census_rows(table: Table, roles: Roles, options: Options) -> Table:
@@ -243,6 +250,10 @@ def _values(table: Table, roles: Roles, options: Options) -> _Values:
                 "check that its formulas were calculated before it was saved."
             )
         counts[:, at], changes[:, at] = read_changes(table, name, values, roles.actions, options)
+    if roles.treated:
+        changes[:] = read_treated(table, roles.treated)[:, None]
+    elif options.counts_are == CATCH and roles.effort:
+        changes = -np.nan_to_num(counts)
     names, parts = roles.counts, np.zeros(len(table), dtype=np.int64)
     if roles.patch:
         patches = group_rows(table, (roles.patch,), "patch")
@@ -318,7 +329,7 @@ def _check_combined(counts: Floats, changes: Floats, effort: str) -> None:
             raise InputError(
                 f"At one census {removed:.12g} were removed, but the catch in {effort} stands for "
                 f"only {left:.3g} animals. Say what share of the population that effort catches, "
-                "with --detection."
+                "with --detection; or give --counts-are index, to have that learnt."
             )
         raise InputError(
             f"Once the counts are combined, {removed:.12g} were removed from a count of "

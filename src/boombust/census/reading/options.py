@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+from boombust.census.census import ANIMALS, COUNTS_ARE
 from boombust.census.reading.conditions import Condition, split_key
 from boombust.census.reading.table.cells import as_cell
-from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole
+from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole, naming
 from boombust.values.options import as_several
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -40,7 +41,14 @@ class Options:
     encoding: str | None = None
     effort: str | None = None
     absent: str | None = None
+    counts_are: str | None = None
+    treated: str | None = None
     each: str | None = None
+
+    @property
+    def has_scale(self) -> bool:
+        """Whether the counts can be set against the animals that were moved."""
+        return self.counts_are in (None, ANIMALS) or self.detection < 1
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -68,7 +76,7 @@ def check_options(given: Mapping[str, Any]) -> Options:
     known["where"] = tuple(
         Condition(*split_key(as_cell(key)), _cells(values)) for key, values in where.items()
     )
-    for name in ("sheet", "step", "encoding", "each", "patch", "effort"):
+    for name in ("sheet", "step", "encoding", "each", "patch", "effort", "treated"):
         if name in known:
             known[name] = as_cell(known[name])
     if "decimal" in known:
@@ -81,6 +89,9 @@ def check_options(given: Mapping[str, Any]) -> Options:
         check_choice("--repeats", known["repeats"], ("sum", "mean", "max"))
     if "absent" in known:
         check_choice("--absent", known["absent"], ("zero", "gap"))
+    if "counts_are" in known:
+        with naming("counts_are"):
+            check_choice("--counts-are", known["counts_are"], COUNTS_ARE)
     if "header" in known:
         check_whole("--header", known["header"])
     check_number("--detection (a share: 0.8 is 80%)", known.get("detection", 1), 0, 1, above=True)

@@ -152,6 +152,10 @@ _BINOMIAL = re.compile(rf"[A-Z](?:\.|{_LATIN})[ _](?:{_LATIN}|spp?\.?)")
 _ORDINALS = _words("julian ordinal")
 _SAMPLING = _words("effort nights traps trapnights trapdays hauls sweeps")
 _CATCHES = _words("catch catches caught trapped captures captured captura fang prises")
+_INDICES = _words("cpue cpua index indice density densite dichte densidad trap traps trapnight")
+_TAKEN = _words("landings landed bag bags pelts skins furs catch catches")
+_WEIGHED = _words("lbs tonnes tons")
+_TREATMENTS = _words("treated spray sprays sprayed spraying pesticide insecticide traite behandelt")
 _NUMBERING = _words("no nr num number numero id code name")
 
 
@@ -166,7 +170,7 @@ def role_of(name: str) -> str | None:
     # Brackets hold a unit, which settles "time (days)" but not "count (per ha)".
     head, *rest = re.split(r"[(\[]|/| per ", spaced, maxsplit=1)
     role = _role(fold(head).split()) if fold(head) else _role(fold(spaced).split())
-    if role in ("count", None) and _is_derived(name):
+    if role in ("count", None) and is_derived(name):
         return "covariate"
     if role in ("step", None) and rest:
         unit = _role(fold(rest[0]).split())
@@ -204,7 +208,7 @@ def _split(name: str) -> list[str]:
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:200])).split()
 
 
-def _is_derived(name: str) -> bool:
+def is_derived(name: str) -> bool:
     """Whether it is a figure made from the counts, as `count (log10)` and `count (SE)` are."""
     words = _split(name)
     joined = any(word.startswith("log") and word[3:] in _ROLES["count"] for word in words)
@@ -248,8 +252,22 @@ def names_a_catch(name: str) -> bool:
     return "per" not in _split(name) and not _CATCHES.isdisjoint(_split(name))
 
 
+def names_an_index(name: str) -> bool:
+    words = _split(name)
+    return "per" in words or not _INDICES.isdisjoint(words)
+
+
+def names_animals_taken(name: str, by_weight: bool = False) -> bool:
+    words = _TAKEN | _WEIGHED if by_weight else _TAKEN
+    return not names_an_index(name) and not words.isdisjoint(_split(name))
+
+
+def names_treatments(name: str) -> bool:
+    return not _TREATMENTS.isdisjoint(_split(name))
+
+
 def names_logarithms(name: str) -> bool:
-    return _is_derived(name) and any(word.startswith(("log", "ln")) for word in _split(name))
+    return is_derived(name) and any(word.startswith(("log", "ln")) for word in _split(name))
 
 
 def only_says_count(name: str) -> bool:

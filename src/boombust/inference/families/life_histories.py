@@ -87,8 +87,8 @@ def _fully_harvested(observed: Observations) -> list[Family]:
     But a harvest that has long been kept up is seldom far below the best, which says how fast the
     stock grows (Martell & Froese 2013).
     """
-    taken = -observed.changes.sum(axis=1).clip(max=0) * (observed.known.detection or 1)
-    if observed.known.max_growth or np.mean(taken > 0) < 1 / 2:
+    taken = -observed.changes.sum(axis=1).clip(max=0) * observed.per_animal
+    if observed.known.max_growth or observed.known.treatment or np.mean(taken > 0) < 1 / 2:
         return []
     share = min(taken.sum() / observed.filled.sum(), 0.9)
     rate, usual = -np.log1p(-share), _family(observed.known.delay or 1, observed)

@@ -4,12 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boombust.census.phrases import listed, plural, quoted
+from boombust.census.phrases import listed, plural, quoted, with_value
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind
-from boombust.census.reading.table.table import Table
-from boombust.census.reading.vocabulary import UNCALCULATED, fold, is_spreadsheet_error, role_of
+from boombust.census.reading.table.table import Asked, Table
+from boombust.census.reading.vocabulary import (
+    UNCALCULATED,
+    fold,
+    is_derived,
+    is_spreadsheet_error,
+    names_animals_taken,
+    role_of,
+)
 from boombust.errors import Ambiguous, InputError
 from boombust.values.arrays import Floats
 
@@ -75,7 +82,7 @@ def _pairs(
 
 def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) -> dict[str, str]:
     """Use a column that is plainly called `added`; only mention a `harvest`, of unknown timing."""
-    suspects = [name for name in free if role_of(name) == action and holds_counts(table, name)]
+    suspects = [name for name in free if _named_for(name) == action and holds_counts(table, name)]
     pairs = {}
     for count in counts if suspects else ():
         plain = {fold(f"{count} {action}"), fold(f"{action} {count}")}
@@ -89,11 +96,20 @@ def _guess(table: Table, counts: tuple[str, ...], free: list[str], action: str) 
             f"To ignore it, give --{action} none."
         )
     if unused := [name for name in suspects if name not in pairs.values()]:
+        timing = "; add --counted-after if each count came after that" * (len(counts) == 1)
         table.note(
-            f"{listed(unused)} was not used. If it holds animals {action} after each count, name "
-            f"it with --{action}."
+            Asked(
+                f"{listed(unused)} was not used. Does it hold animals {action}? That would change "
+                f"the advice. If so, give {with_value(f'--{action}', unused[0])}{timing}."
+            )
         )
     return pairs
+
+
+def _named_for(name: str) -> str | None:
+    if is_derived(name):
+        return None
+    return role_of(name) or ("removed" if names_animals_taken(name) else None)
 
 
 def _read_moved(table: Table, name: str, counts: Floats, options: Options) -> Floats:
@@ -161,13 +177,16 @@ def read_changes(
                 "were made before the releases, drop --counted-after."
             )
         return counts - seen, changes
-    for at in np.flatnonzero(removed > counts / options.detection + added)[:1].tolist():
+    too_many = (removed > counts / options.detection + added) & options.has_scale
+    for at in np.flatnonzero(too_many)[:1].tolist():
         missed = "" if options.detection < 1 else " if they miss some animals, give --detection;"
         zero = "" if counts[at] else " A count of 0 cannot be scaled up for missed animals."
         raise InputError(
             f"{table.place(at, actions.removed[name])}: {removed[at]:.12g} were removed, but only "
-            f"{counts[at]:.12g} were counted.{zero} If the counts were made after the removals, "
-            f"give --counted-after;{missed * (not zero)} otherwise correct the row, or give "
-            "--removed none."
+            f"{counts[at]:.12g} were counted.{zero} If the counts are an index, such as a catch "
+            "per effort, give --counts-are index. If they were made after the removals, give "
+            f"--counted-after;{missed * (not zero)} otherwise correct the row, or give --removed "
+            "none.",
+            "counts_are",
         )
     return counts, changes

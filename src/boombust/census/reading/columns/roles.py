@@ -37,6 +37,7 @@ class Roles:
     tally: bool = False  # each row is one animal
     doubt: str = ""  # a guess at the counts that was not the only possibility
     effort: str | None = None
+    treated: str | None = None
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -45,7 +46,7 @@ class Roles:
 
     def used(self, table: Table) -> tuple[str, ...]:
         moved = (*self.actions.added.values(), *self.actions.removed.values())
-        measured = (*self.covariates, *filter(None, [self.effort]))
+        measured = (*self.covariates, *filter(None, [self.effort, self.treated]))
         return (*self.keys, *measured, *table.terms(*self.counts, *moved))
 
 
@@ -63,10 +64,12 @@ def assign_roles(table: Table, options: Options) -> Roles:
     covariates = tuple(table.find(name, "--covariate") for name in options.covariate)
     patch = _patch_column(table, options)
     effort = table.find(options.effort, "--effort") if options.effort else None
-    _check_distinct(time, replicate, counts, covariates, tuple(filter(None, (patch, effort))))
+    treated = table.find(options.treated, "--treated") if options.treated else None
+    single = tuple(filter(None, (patch, effort, treated)))
+    _check_distinct(time, replicate, counts, covariates, single)
     moved = [name.rpartition("=")[2] for name in options.added + options.removed]
     actions = {table.match(part.strip()) for name in moved for part in (name, *name.split("+"))}
-    taken = {*table.terms(*counts), *replicate, *time, *covariates, stage, patch, effort, *actions}
+    taken = {*table.terms(*counts), *replicate, *time, *covariates, stage, *single, *actions}
     if table.headings:
         taken.add(ROW)
     free = [
@@ -98,10 +101,21 @@ def assign_roles(table: Table, options: Options) -> Roles:
             "count",
             options.count or counts,
         )
-    found = find_actions(table, counts, {*time, *replicate, *counts, *covariates}, options)
+    found = find_actions(table, counts, {*time, *replicate, *counts, *covariates, *single}, options)
     wide = wide and not patch
     return Roles(
-        time, replicate, counts, found, covariates, wide, stage, patch, tally, doubt, effort
+        time,
+        replicate,
+        counts,
+        found,
+        covariates,
+        wide,
+        stage,
+        patch,
+        tally,
+        doubt,
+        effort,
+        treated,
     )
 
 
@@ -137,7 +151,7 @@ def _check_distinct(*roles: tuple[str, ...]) -> None:
         twice = next(name for name in names if names.count(name) > 1)
         raise InputError(
             f"Column {quoted(twice)} is named twice. Give each column once, to only one of --time, "
-            "--count, --replicate, --patch, --effort and --covariate."
+            "--count, --replicate, --patch, --effort, --treated and --covariate."
         )
 
 

@@ -14,6 +14,10 @@ ROW = "row"  # where times ran across the page, the column that says which row o
 _SAMPLE = 400  # cells
 
 
+class Asked(str):
+    """A note whose answer would change the advice, so that a plan repeats it."""
+
+
 @dataclass
 class Table:
     columns: dict[str, list[str]]
