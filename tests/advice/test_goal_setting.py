@@ -52,7 +52,8 @@ def defaults(function):
 
 
 def test_the_table_is_the_signature_of_advise():
-    assert defaults(bb.advise) == {name: option.default for name, option in OPTIONS.items()}
+    table = {name: option.default for name, option in OPTIONS.items()}
+    assert defaults(bb.advise) == table | {"following": None}
     assert [name for name in OPTIONS if not re.search(rf"\b{name}\b", bb.advise.__doc__)] == []
 
 

@@ -28,6 +28,7 @@ def test_every_flag_of_advise_has_a_control_on_the_page(send):
         "scheduler",
         "example",
         "option",
+        "following",
     }  # buttons, or for terminals only
     flags -= {"families", "rules"}  # written in the researchers' notation
     answers = {"count": ["young", "old"], "covariate": "rain", "sheet": "1"}

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+from datetime import date
 
 import numpy as np
 import openpyxl
@@ -14,7 +15,7 @@ from populations import ricker
 
 import boombust as bb
 from boombust.census.reading.limits import FILE_BYTES
-from boombust.plan.phrases import instruction
+from boombust.plan.units import units_of
 from boombust.report.page import render_card, render_report
 
 expect = pytest.importorskip("playwright.sync_api").expect
@@ -188,7 +189,7 @@ def test_a_pilot_is_followed_and_then_advised_on_again(visit, tmp_path):
     expect(page.locator("#answer")).to_contain_text("Try")
     assert_plain(page)
     sheet = download(page, "Download the pilot's sheet", tmp_path)
-    assert sheet.read_text("utf-8").splitlines()[-1].startswith("2032,")
+    assert sheet.read_text("utf-8").splitlines()[-1].startswith(f"{date.today().year + 12},")
     for row, (count, way, moved) in enumerate([(420, "Removed", 120), (250, "Added", 50)], 1):
         if row > 1:
             button(page, "Add a later census").click()
@@ -293,7 +294,7 @@ def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
     button(page, "What should I do?").click()
     previous = {name: sizes[name][-1] for name in sizes}
     guide = plan.pilot or plan
-    says = instruction(guide.rule, tuple(counts), counts, guide.action(counts, previous))
+    says = units_of(plan).instruction(guide.rule, counts, guide.action(counts, previous))
     expect(page.locator(".action")).to_contain_text(says if guide.rule else "Move no animals")
     assert_plain(page)
 
@@ -409,3 +410,45 @@ def test_a_value_that_a_note_offers_is_set_by_one_press(visit, tmp_path):
         [{"show": "time"}, ""],
         [{"show": "stages"}, ""],
     ]
+
+
+def test_three_visits_from_the_file_to_a_reviewed_plan(visit, tmp_path):
+    year, counts = date.today().year, ricker(50).round().astype(int).tolist()
+    rows = [f"{year - 51 + n},{count}" for n, count in enumerate(counts)]
+    (tmp_path / "voles.csv").write_text("\n".join(["year,voles", *rows]))
+    page = visit()
+    choose(page, tmp_path / "voles.csv")
+    page.get_by_role("checkbox", name="Crashes").check()
+    page.get_by_role("checkbox", name="Add animals").uncheck()
+    advise(page)
+    first = bb.load_plan(saved := download(page, "Download the plan", tmp_path))
+    assert first.rule and first.review is None
+
+    # The second visit types a count, and takes away a card that knows of it.
+    page = visit()
+    choose(page, saved, "Open a saved plan")
+    page.get_by_label("Removed").fill(str(-first.first_action))
+    page.get_by_label("Count", exact=True).fill("1111")
+    button(page, "What should I do?").click()
+    removed = -first.action(1111)
+    expect(page.locator("#answer")).to_contain_text(f"The last count was 1,111, in {year - 1}")
+    assert f"Remove {removed}" in download(page, "Download the field card", tmp_path).read_text()
+    assert button(page, "Download the plan").count() == 1
+    page.get_by_label("Removed").last.fill(str(removed))
+    saved = download(page, "Download the plan", tmp_path)
+
+    page = visit()
+    choose(page, saved, "Open a saved plan")
+    button(page, "Add a later census").click()
+    census = page.locator("[data-key='0.2']")
+    left = 1111 - removed
+    census.get_by_label("Count", exact=True).fill(str(round(left * np.exp(3 - 3 * left / 500))))
+    button(census, "What should I do?").click()
+    expect(page.locator("#answer dd").first).to_contain_text("In 2 years since the last plan")
+    advise(page, "Advise again with these counts")
+    expect(page.locator("#answer dd").first).to_contain_text(
+        "The rule was followed. The rule stands."
+    )
+    assert_plain(page)
+    last = bb.load_plan(download(page, "Download the plan", tmp_path))
+    assert (last.review.censuses, last.review.kept, last.rule) == (2, True, first.rule)

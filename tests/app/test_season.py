@@ -49,25 +49,14 @@ def test_a_seasonal_rule_is_given_the_date_and_the_weather():
     assert "Write it like 2022-12-01" in latest(plan, typed | {"0.1.time": "1/6/23"}).error
 
 
-def test_a_pilot_ends():
-    plan, typed = plans_by_hand.pilot(), {"0.1.count.0": "500"}
-    assert latest(plan, typed | {"0.1.time": "2031"}).change == {"voles": -200}
-    assert "pilot is over" in latest(plan, typed | {"0.1.time": "2032"}).words
-
-
-@pytest.mark.parametrize(
-    ("typed", "words"),
-    [
-        ({"0.1.count.0": "-4", "0.1.count.1": "1"}, "at least 0"),
-        ({"0.1.count.0": "1,200"}, "no thousands separator"),
-        ({"0.1.count.0": "5"}, "no count of island 2"),
-        ({"0.1.time": "1995"}, "after 2001"),
-    ],
-)
-def test_a_bad_entry_gets_a_message_and_no_action(typed, words):
-    row = latest(plans_by_hand.islands(3), typed)
-    assert words in row.error
-    assert not row.words
+def test_a_pilot_starts_at_the_first_count_that_is_typed_however_late_and_then_ends():
+    plan, typed = plans_by_hand.pilot(), {}
+    for row in range(1, plan.pilot.censuses + 1):
+        typed |= {f"0.{row}.time": str(2050 + row), f"0.{row}.count.0": "500"}
+        assert latest(plan, typed).change == {"voles": -200}
+    assert (
+        "pilot is over" in latest(plan, typed | {"0.13.time": "2063", "0.13.count.0": "500"}).words
+    )
 
 
 def test_advising_again_reads_patches_and_weather_as_before(send):

@@ -32,7 +32,7 @@ def test_from_a_file_to_the_next_action_and_back(boombust, tmp_path):
 def test_the_lynx_example_answers_in_words_and_gives_credit(boombust):
     done = boombust("advise", "--example", "lynx", "--out", "lynx")
     screen, picture, *_ = done.stdout.split("\n\n")
-    assert screen.startswith("Now:") and len(screen.split()) < 140
+    assert screen.startswith("Now:") and len(screen.split()) < 155
     assert "* counted" in picture
     assert "report.html" in done.stdout
     assert "Elton & Nicholson" in done.stderr

@@ -2,7 +2,9 @@
 
 import json
 import shlex
+from datetime import date
 from importlib import import_module
+from pathlib import Path
 
 import plans_by_hand as made
 import pytest
@@ -14,6 +16,8 @@ from boombust.advice.batch.ranking import rank, summary_row
 from boombust.cli.main import app
 from boombust.plan.contents import NOT_NEEDED
 from boombust.plan.record_sheet import record_sheet
+
+YEAR = date.today().year
 
 
 @pytest.fixture
@@ -78,12 +82,13 @@ def test_json_has_the_first_action_and_all_that_follows(advised):
 def test_a_pilots_sheet_is_read_back_by_its_command_and_never_lost(advised, run, tmp_path):
     command = advised(replace(made.pilot(), families=("Ricker",)), "--out out").splitlines()[-1]
     sheet = tmp_path / "out" / "pilot.csv"
-    filled = sheet.read_text().replace("2020,,,", "2020,500,,200")
+    filled = sheet.read_text().replace(f"{YEAR},,,", f"{YEAR},500,,200")
     sheet.write_text(filled)
     assert "pilot-2.csv" in run(command.removeprefix("boombust"))
     assert sheet.read_text() == filled
     census, goal = advised.calls[-1]
-    assert (census.times[-1], census.replicates[0].changes[-1, 0]) == (2020, -200)
+    assert (census.times[-1], census.replicates[0].changes[-1, 0]) == (YEAR, -200)
+    assert goal["following"] == Path("out/plan.json")
     assert (goal["crash_below"], list(goal["families"])) == ("60", ["Ricker"])
     assert list(goal["allow"]) == ["add", "remove"]  # though only a removal is now recorded
 
@@ -103,7 +108,7 @@ def test_a_blank_sheet_gives_way_to_the_next_plans(advised, tmp_path):
         (
             made.pilot(),
             "500 --pilot",
-            ["Remove 200 (40% of the count), leaving 300.", "after the count of year 2032"],
+            ["Remove 200 (40% of the count), leaving 300.", f"after the count of year {YEAR + 12}"],
         ),
         (
             made.cull(),

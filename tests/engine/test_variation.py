@@ -30,6 +30,7 @@ RULES = [
     rules.Policy((rules.Line(None, 0.3, 0.5),)),
     rules.ProportionalFeedback(0.1),
     rules.TargetOriented(1.0, 0.5),
+    rules.ActionThreshold(1.0, 0.5),
 ]
 # Another value for each parameter that is not a plain number.
 OTHER = {"max_add": 0.1, "max_remove": 0.1,
@@ -37,7 +38,7 @@ OTHER = {"max_add": 0.1, "max_remove": 0.1,
     "when": (rules.When("step", 3, 9),), "previous": "before", "response": "proportional",
     "schedule": (1.0, 0.5), "zones": (replace(ZONE, action="add"),), "inside": False,
     "box": rules.Box((0.1,), (0.5,)), "intervals": ((0.2, 0.4), (1.0, 2.0)), "allow": ("add",),
-    "lines": (rules.Line(2.0, None, 1.5),), "context": None,
+    "lines": (rules.Line(2.0, None, 1.5),), "context": None, "index": True,
 }  # fmt: skip
 
 

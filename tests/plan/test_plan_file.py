@@ -110,6 +110,8 @@ def test_version_4_keeps_a_harvests_next_step_and_a_promises_precedent():
     harvest, crashes = (bb.load_plan(KEPT_4 / name) for name in ("harvest.json", "precedent.json"))
     assert harvest.hangs_on[0] == "max_growth" and harvest.options[harvest.chosen].next_step
     assert crashes.goal.delay == 1 and crashes.forecast.precedent.counts > 0
+    index, treatment = (bb.load_plan(KEPT_4 / name) for name in ("index.json", "treatment.json"))
+    assert index.goal.scale > 1 and treatment.review.censuses == 6
     for name, pairs in json.loads((KEPT_4 / "actions.json").read_text()).items():
         plan = bb.load_plan(KEPT_4 / name)
         assert [[count, plan.action(count)] for count, _ in pairs] == pairs
@@ -124,6 +126,7 @@ def test_a_field_with_a_default_needs_no_migration(tmp_path):
 def test_each_kind_of_rule_has_a_kept_plan():
     plans = [bb.load_plan(KEPT / name) for name in ACTIONS]
     plans += [bb.load_plan(KEPT_2 / name) for name in ACTIONS_2]
+    plans.append(bb.load_plan(KEPT_4 / "treatment.json"))
     assert {type(plan.rule) for plan in plans} == {*storable().values(), type(None)}
 
 

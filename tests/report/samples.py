@@ -24,6 +24,7 @@ ONE_COLUMN_RULES = [
         max_move=1500,
         **WHOLE,
     ),
+    rules.ActionThreshold(800, 0.5),
     rules.TargetOriented(800, 0.5, **WHOLE),
     rules.ConstantFeedback(-40, **WHOLE),
     rules.ProportionalFeedback(0.2, **WHOLE),

@@ -139,7 +139,7 @@ def test_a_rule_that_says_nothing_of_its_regions_still_has_inputs(saved):
     class Bare(Limiter):
         regions = Rule.regions
 
-    inputs = Inputs(Bare(high=50), saved.census)
+    inputs = Inputs(Bare(high=50), saved)
     assert inputs.thresholds == {Input(0): []}
     assert inputs.changes({Input(0): [20, 80]}).tolist() == [0, -30]
 

@@ -14,6 +14,7 @@ from report.samples import MARKUP, ONE_COLUMN_RULES, SITES, STAGE_RULES, TIME
 
 import boombust as bb
 from boombust import answer
+from boombust.answer import up_to_date
 from boombust.plan.evidence import Comparison
 from boombust.plan.record_sheet import pilot_sheet
 from boombust.plan.stored_rules import storable
@@ -97,9 +98,9 @@ def test_the_card_of_an_option_that_misses_the_goal_says_so():
 def test_a_pilot_comes_with_its_sheet_and_a_row_for_each_census():
     page = render_report(made.pilot())
     held = re.search(r'href="data:text/csv;base64,([^"]+)" download="pilot.csv"', page)[1]
-    assert b64decode(held).decode() == pilot_sheet(made.pilot()).text
+    assert b64decode(held).decode() == pilot_sheet(up_to_date(made.pilot())).text
     assert "boombust advise pilot.csv --time year --count voles" in words(page)
-    years = " ".join(map(str, range(2020, 2033)))
+    years = " ".join(map(str, range(date.today().year, date.today().year + 13)))
     assert f"year Count Added Removed {years}" in words(render_card(made.pilot()))
 
 

@@ -26,7 +26,7 @@ from boombust.advice.explanation.verdicts import (
     compare_practice,
     too_large,
 )
-from boombust.advice.following import incumbent_of, reviewed
+from boombust.advice.following import habit_of, incumbent_of, reviewed
 from boombust.advice.streams import Streams
 from boombust.aims import aim_of
 from boombust.answer.promise import review_of
@@ -44,7 +44,7 @@ from boombust.version import __version__
 def make_plan(
     census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int, since: Since | None
 ) -> Plan:
-    incumbent = incumbent_of(since, review_of(since), goal) if since else None
+    incumbent = incumbent_of(since, review_of(since), goal) if since else habit_of(fit, goal)
     plan, decision = _plan(census, goal, fit, own, seed, incumbent)
     return replace(plan, review=reviewed(since, plan, decision)) if since else plan
 

@@ -8,6 +8,7 @@ number, the events that were already on their way when the plan was made.
 import numpy as np
 
 from boombust.aims import aim_of
+from boombust.census.phrases import plural
 from boombust.plan.phrases import amount, steps
 from boombust.plan.review import Review
 from boombust.plan.since import Since
@@ -118,9 +119,13 @@ def _compliance(review: Review) -> str:
         return "The rule was followed."
     slips = []
     if review.carried_out < review.called_for:
-        slips.append(f"{review.carried_out} of its {review.called_for} actions are on record")
+        actions = plural(review.called_for, "action")
+        slips.append(f"it called for {actions}, of which the record has {review.carried_out}")
     if review.uncalled_for:
-        slips.append(f"{review.uncalled_for} that it did not call for")
+        slips.append(
+            f"the record has {plural(review.uncalled_for, 'action')} that it did not call for"
+        )
     if review.followed:
         return f"The rule was mostly followed: {', and '.join(slips)}."
-    return f"The rule was not followed ({', and '.join(slips)}), so this is no test of it."
+    blame = ", so it is not to blame" if review.surprising else ""
+    return f"The rule was not followed{blame}: {', and '.join(slips)}."

@@ -31,7 +31,7 @@ def up_to_date(plan: P) -> P:
 
 def _starting(plan: P, first: Time) -> P:
     assert plan.pilot is not None
-    later = islice(visits_after(plan.census, first), plan.pilot.censuses)
+    later = islice(visits_after(plan.census, first), len(plan.pilot.times) - 1)
     return replace(plan, pilot=replace(plan.pilot, times=[first, *later]))
 
 

@@ -139,6 +139,7 @@ def _as_json(plan: "Plan", again: str | None) -> dict[str, Any]:
 
     from boombust import answer
 
+    plan = answer.up_to_date(plan)  # so that a pilot's times are those of its sheet
     option = plan.options[plan.chosen]
     names = (
         "first_action",

@@ -43,7 +43,9 @@ def example(name: str) -> "Census":
     check_choice("--example", name, tuple(_EXAMPLES))
     chosen = _EXAMPLES[name]
     with resources.as_file(resources.files(__name__) / f"{name}.csv") as path:
-        census = read_census(path, time=chosen.time, count=list(chosen.columns))
+        census = read_census(
+            path, time=chosen.time, count=list(chosen.columns), counts_are="animals"
+        )
     return replace(census, source="", options={"example": name}, notes=(chosen.note,), left_out=())
 
 

@@ -70,11 +70,13 @@ NOTHING = Action(cost=0.0, harm=Sides(1, 1), complexity=0, is_enough=False)
 A = TypeVar("A", bound=Action)
 
 
-def harms(trouble: Floats, target: float, weights: Floats | None = None) -> Floats:
+def harms(
+    trouble: Floats, target: float, weights: Floats | None = None, harm_done: float = HARM_DONE
+) -> Floats:
     """[rule, draw], but for extinction. The first rule is doing nothing."""
     asked, spared = target * trouble[0], trouble[0] - trouble
     # Nothing is paid for preventing more than was asked, or a small goal would buy a large rule.
-    prevented = np.where(spared < 0, HARM_DONE * spared, np.minimum(spared, asked))
+    prevented = np.where(spared < 0, harm_done * spared, np.minimum(spared, asked))
     return np.asarray(1 - prevented / max(float(np.average(asked, weights=weights)), 1e-9))
 
 

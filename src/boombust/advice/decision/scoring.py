@@ -8,7 +8,7 @@ import numpy as np
 
 from boombust.advice.candidates import KINDS
 from boombust.advice.decision.constraints import Violation, violations
-from boombust.advice.decision.loss import OVERHEAD, Action, Sides, cheapest, harms
+from boombust.advice.decision.loss import HARM_DONE, OVERHEAD, Action, Sides, cheapest, harms
 from boombust.advice.trial import Trial
 from boombust.aims.base import Scores
 from boombust.engine.variants import Variants, how_many
@@ -79,7 +79,9 @@ def scored(entries: Sequence[Entry], scores: Scores, trial: Trial) -> list[Score
     else:
         costs = _LOWERING * (1 - left / max(usually_left, 1e-300)).clip(0)
     trouble, extinction = scores["trouble_ahead"], means(scores["extinction_risk"])
-    prevented = 1 - harms(trouble, aim.target, trial.weights)
+    # A spray that backfires is soon seen and stopped, and puts no wanted population at stake.
+    harm_done = 1.0 if goal.treatment and not aim.protects else HARM_DONE
+    prevented = 1 - harms(trouble, aim.target, trial.weights, harm_done)
     harm = 1 - means(prevented)
     harm += (extinction - extinction[0]).clip(0) * trial.zero_is_extinction
     asked = trouble[0] / max(float(trouble[0] @ trial.weights), 1e-9)

@@ -34,7 +34,10 @@ def compare_kinds(decision: Decision) -> list[Comparison]:
         verdict = "Kept: no other is clearly better."
         if held is not decision.chosen:
             verdict = _verdict(held, decision.chosen)
-        given = _figures(held, [held]) | {"summary": "That of the last plan.", "verdict": verdict}
+        given = _figures(held, [held]) | {
+            "summary": "That of the last plan, or of your record.",
+            "verdict": verdict,
+        }
         found.append(Comparison(kind=held.kind, **given))
     return found
 
