@@ -2,15 +2,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS)
+ONE_THREAD := BOOMBUST_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+SIDE_BY_SIDE := -n auto --maxprocesses 4 --dist loadfile
 
-.PHONY: demo test lint verify bench clean
+.PHONY: demo test test-lowest lint verify bench clean
 
 demo: .venv/.product
 	@$(BIN)/boombust advise --example beetles --out out/beetles
 
 # The tests already run side by side, and those about threads ask for their own.
 test: .venv/.dev
-	BOOMBUST_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --maxprocesses 4 --dist loadfile
+	$(ONE_THREAD) $(BIN)/python -m pytest $(SIDE_BY_SIDE)
+
+# The same, with the lowest version of each dependency that pyproject.toml allows.
+test-lowest: .venv/.python
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(BIN)/python .ci/lowest.py > .venv/lowest/constraints.txt
+	.venv/lowest/bin/python -m pip install --quiet --disable-pip-version-check --constraint .venv/lowest/constraints.txt --editable '.[dev]'
+	$(ONE_THREAD) .venv/lowest/bin/python -m pytest $(SIDE_BY_SIDE)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 
@@ -78,10 +78,12 @@ def check_numbers(
         check_number(name, end, low, high, above=above)
 
 
-def check_whole(name: str, value: Any, low: int = 0) -> None:
-    """Require a whole number of at least `low`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+def checked_whole(name: str, value: Any, low: int = 0) -> int:
+    """Require a whole number of at least `low`. 500.0 is one, since R has no other kind."""
+    number: Any = value if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    if not (low <= number < math.inf and number == int(number)):
         raise InputError(f"{name} is {value!r}. Give a whole number that is at least {low}.")
+    return int(value)
 
 
 def check_thresholds(crash_below: float | None, outbreak_above: float | None) -> None:

@@ -452,3 +452,17 @@ def test_three_visits_from_the_file_to_a_reviewed_plan(visit, tmp_path):
     assert_plain(page)
     last = bb.load_plan(download(page, "Download the plan", tmp_path))
     assert (last.review.censuses, last.review.kept, last.rule) == (2, True, first.rule)
+
+
+def test_a_columns_role_is_changed_beside_the_account(visit, tmp_path):
+    rows = [f"{1990 + n},{count},{n % 7},{n % 3}" for n, count in enumerate(COUNTS)]
+    (path := tmp_path / "voles.csv").write_text("\n".join(["year,count,x,removed", *rows]))
+    page = visit()
+    choose(page, path)
+    page.get_by_text("Change a role").click()
+    page.locator("[data-column=x]").select_option("covariate")
+    expect(page.locator(".account")).to_contain_text("covariate: x; removed: removed")
+    page.locator("[data-column=removed]").select_option("harmless")
+    expect(page.locator(".account")).to_contain_text("covariate: x; harmless: removed")
+    page.locator("[name=counts_are]").select_option("index")
+    expect(page.locator(".account")).to_contain_text("an index")

@@ -125,8 +125,9 @@ def advise(
         fit = fit_checked(whole, observed, families, int(seed), drift)
     else:
         fit, asked = fit.drifting() if drift else fit, fit._asked
+    tried = {name: rule._in_a_census(fit.observations.conversion) for name, rule in own.items()}
     plan = make_plan(
-        census, replace(goal, scale=fit.observations.scale), fit, own, int(seed), since
+        census, replace(goal, scale=fit.observations.scale), fit, tried, int(seed), since
     )
     kept = {name: store(rule) if can_store(rule) else None for name, rule in own.items()}
     return replace(plan, families=asked, rules=kept)

@@ -26,7 +26,7 @@ from boombust.advice.explanation.verdicts import (
     compare_practice,
     too_large,
 )
-from boombust.advice.following import habit_of, incumbent_of, reviewed
+from boombust.advice.following import incumbent_of, reviewed
 from boombust.advice.streams import Streams
 from boombust.aims import aim_of
 from boombust.answer.promise import review_of
@@ -44,7 +44,7 @@ from boombust.version import __version__
 def make_plan(
     census: Census, goal: Goal, fit: Fit, own: Mapping[str, Rule], seed: int, since: Since | None
 ) -> Plan:
-    incumbent = incumbent_of(since, review_of(since), goal) if since else habit_of(fit, goal)
+    incumbent = incumbent_of(since, review_of(since), goal) if since else None
     plan, decision = _plan(census, goal, fit, own, seed, incumbent)
     return replace(plan, review=reviewed(since, plan, decision)) if since else plan
 
@@ -60,7 +60,7 @@ def _plan(
     examine = partial(diagnose_watched, census, goal.watch, seed)
     diagnosis = fit.remember(("diagnosis", goal.watch, seed), examine)
     today = Today(pictures.summarise_census(census, goal), goal, diagnosis.verdict == "chaotic")
-    plan = _bare_plan(today, diagnosis, odd_counts(census), seed)
+    plan = _bare_plan(today, diagnosis, findings.unlike_sites(census) + odd_counts(census), seed)
     if refusal := refusals.from_the_counts(census, fit.observations, aim_of(goal), diagnosis):
         outlook = pictures.outlook(fit, goal, CENSUSES)
         compared = compare_own(own, None, census.columns)
@@ -78,6 +78,7 @@ def _bare_plan(today: Today, diagnosis: Diagnosis, warnings: list[str], seed: in
         chosen=0,
         comparisons=[],
         warnings=warnings,
+        about_the_file=len(warnings),
         diagnosis=diagnosis,
         models={},
         checks=[],

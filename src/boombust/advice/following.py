@@ -9,12 +9,9 @@ import msgspec
 import numpy as np
 
 from boombust.advice.decision.decide import Decision, Incumbent
-from boombust.advice.practice import practice
-from boombust.aims import aim_of
 from boombust.answer.promise import review_of
 from boombust.census.census import Census
 from boombust.errors import InputError, naming
-from boombust.inference.fit import Fit
 from boombust.plan.contents import PlanContents
 from boombust.plan.goal import Goal
 from boombust.plan.phrases import at_time
@@ -25,7 +22,6 @@ from boombust.rules import Rule
 from boombust.storage.file import load_plan
 from boombust.values.options import OPTIONS, THRESHOLDS
 
-_HABIT, _SLIP = 6, 0.1  # censuses, and the share by which their moves may miss a rule
 _MOST_NAMED = 3  # counts
 # If one of these changes, the old rule may be one that can no longer be carried out.
 _MEANS = "max_move", "max_add", "max_remove", "detection", "release_survival", "treatment"
@@ -86,26 +82,6 @@ def incumbent_of(since: Since, review: Review, goal: Goal) -> Incumbent | None:
         return None
     in_doubt = review.surprising and review.followed
     return Incumbent(rule, was_proven=since.plan.rule is not None, is_in_doubt=in_doubt)
-
-
-def habit_of(fit: Fit, goal: Goal) -> Incumbent | None:
-    """Today's practice, where no plan is named but the record shows a rule that is working.
-
-    Each new fit is surer of its models, so without this a rule is trimmed at every visit, until it
-    rests on their faults.
-    """
-    rule, observed = fit.remember("practice", lambda: practice(fit)), fit.observations
-    if rule is None or rule.needs() or not aim_of(goal).about_events:
-        return None
-    rows = observed.rows_with(1)[-_HABIT:]
-    counts, done = observed.filled[rows], observed.changes[rows]
-    wanted = rule.changes(observed.names, counts.T, observed.after[rows - 1].T).T
-    is_exact = np.abs(done - wanted).sum() <= _SLIP * np.abs(done).sum()
-    is_working = not goal.is_event(goal.size(counts[1:], observed.names)).any()
-    is_limited = goal.limits("add") or goal.limits("remove")
-    if done.any() and is_exact and is_working and _is_allowed(rule, goal, observed.names):
-        return None if is_limited else Incumbent(rule, was_proven=False, is_in_doubt=False)
-    return None
 
 
 def _is_allowed(rule: Rule, goal: Goal, columns: tuple[str, ...]) -> bool:

@@ -1,5 +1,6 @@
 """The sizes that a population settles among, at each value of one parameter."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -22,7 +23,7 @@ from boombust.engine.cases import place_names as name_places
 from boombust.engine.resources import check_memory
 from boombust.engine.runner import run_cases
 from boombust.engine.variation import START, Axis, read_axes, values_of, vary_model, vary_rule
-from boombust.errors import InputError, check_choice, check_whole
+from boombust.errors import BoombustWarning, InputError, check_choice, checked_whole
 from boombust.models import Flow
 from boombust.values.arrays import Floats
 
@@ -72,10 +73,11 @@ def bifurcation(
     at: for a `Flow`, a step is one of the "minima" or the "maxima" of the species that it watches.
     """
     check_choice("on", on, ("before", "after"))
-    check_whole("every", every, 1)
+    every = checked_whole("every", every, 1)
     name, values = one_parameter(over)
     if discard is None:
         discard = Settings(steps, start).steps * 4 // 5
+    steps, discard = checked_whole("steps", steps, 1), checked_whole("discard", discard)
     side, kept = ("before", "after").index(on), slice(-discard % every, None, every)
     settings = Settings(
         steps, start, 1, seed, discard, record=True, recorded=(side,), covariates=covariates
@@ -86,7 +88,9 @@ def bifurcation(
         flow, state = model._turning_at(at), flows.starting_state(model, start)
         pairs = [flows.varied(flow, as_rule(rule), name, x) for x in values.tolist()]
         sizes = np.array([flows.turning_sizes(*pair, state, steps)[side] for pair in pairs])
-        return Bifurcation(name, values.astype(float), sizes[:, discard:][:, kept], on, flow.watch)
+        sizes = sizes[:, discard:][:, kept]
+        _warn_of_no_points(flow, name, values[np.isnan(sizes).all(axis=1)], at)
+        return Bifurcation(name, values.astype(float), sizes, on, flow.watch)
     (case,) = with_covariates([Case(as_model(model), as_rule(rule))], settings.covariates)
     patches = members(case.model)
     places = tuple(name_places(patches[0].stages, len(patches)))
@@ -103,6 +107,19 @@ def bifurcation(
     sizes = record[..., columns].sum(axis=2) if len(places) > 1 else record[..., 0]
     watched = watch if isinstance(watch, str | None) else places[watch]
     return Bifurcation(name, values.astype(float), sizes[:, kept], on, watched)
+
+
+def _warn_of_no_points(flow: Flow, name: str, empty: Floats, at: str) -> None:
+    if not len(empty):
+        return
+    causes = f"{flow.watch} settles, and has no more {at}"
+    if not flow.signed:
+        causes += (
+            f", or it fell below extinct_below ({flow.extinct_below:g}) and was taken to be lost. "
+            "If it is not a population, make the flow with signed=True"
+        )
+    span = f"{name} = {empty.min():g}" + f" to {empty.max():g}" * (len(empty) > 1)
+    warnings.warn(f"There are no points at {span}: {causes}.", BoombustWarning, stacklevel=3)
 
 
 def one_parameter(over: Any) -> tuple[str, np.ndarray]:

@@ -16,7 +16,7 @@ from boombust.analysis.skeleton import Skeleton
 from boombust.engine.cases import AnyModel, AnyRule, Case, as_model, as_rule, members, place_names
 from boombust.engine.resources import check_memory
 from boombust.engine.variation import read_axes
-from boombust.errors import BoombustWarning, InputError, check_whole
+from boombust.errors import BoombustWarning, InputError, checked_whole
 from boombust.models import Flow
 from boombust.values.arrays import Floats
 
@@ -50,8 +50,8 @@ def lyapunov_exponent(
 
     For a `Flow` it is per unit of time, a step is about one cycle, and a rule acts at each minimum.
     """
-    check_whole("steps", steps, 1)
-    check_whole("discard", discard)
+    steps = checked_whole("steps", steps, 1)
+    discard = checked_whole("discard", discard)
     options = {"steps": steps, "start": start, "discard": discard, "covariates": covariates}
     if over is not None:
         name, values = one_parameter(over)
@@ -111,8 +111,8 @@ def local_exponents(
 
 
 def _along_orbit(skeleton: Skeleton, start: Any, steps: int, discard: int) -> tuple[Floats, Floats]:
-    check_whole("steps", steps, 1)
-    check_whole("discard", discard)
+    steps = checked_whole("steps", steps, 1)
+    discard = checked_whole("discard", discard)
     needed = 8 * skeleton.lanes * skeleton.size * (discard + steps * (8 + 8 * skeleton.size))
     check_memory(needed, "Ask for fewer steps or parameter values.")
     states = skeleton.orbit(start, steps, discard)

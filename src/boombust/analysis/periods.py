@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from boombust.analysis.series import as_series
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.values.arrays import Ints
 
 
@@ -18,7 +18,7 @@ def period(data: Any, *, longest: int = 64, tolerance: float = 1e-6) -> int | In
         which is the part examined.
     tolerance: how closely sizes must repeat, as a share of their mean.
     """
-    check_whole("longest", longest, 1)
+    longest = checked_whole("longest", longest, 1)
     check_number("tolerance", tolerance, 0)
     sizes = as_series(data, signed=True).before
     if sizes.shape[1] < 4 or np.isnan(sizes).any():

@@ -169,10 +169,10 @@ class Skeleton:
         added, removed = self._limits
         if rule.max_add:
             settling = rule.detection * rule.release_survival
-            changes = np.minimum(changes, settling * (added.animals + added.share * counts))
+            changes = np.minimum(changes, settling * (added.animals + added.share * counts.clip(0)))
         if rule.max_remove:
             changes = np.maximum(
-                changes, -rule.detection * (removed.animals + removed.share * counts)
+                changes, -rule.detection * (removed.animals + removed.share * counts.clip(0))
             )
         if len(memory):
             memory[:] = counts + changes * (rule.remembers() == "after")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.models.flow import Flow
 from boombust.models.return_map import ReturnMap
 from boombust.values.arrays import Bools, Floats, Ints
@@ -40,10 +40,10 @@ def transient_lifetimes(
     A crash is the first minimum below `crash_below`, by default the return map's threshold, or
     extinction if that comes first. Each replicate is followed for at most `steps` minima.
     """
-    check_whole("replicates", replicates, 1)
+    replicates = checked_whole("replicates", replicates, 1)
     check_number("spread", spread, 0, flow.start[flow.start > 0].min())
-    check_whole("steps", steps, 1)
-    check_whole("seed", seed)
+    steps = checked_whole("steps", steps, 1)
+    seed = checked_whole("seed", seed)
     if crash_below is None:
         crash_below = _threshold(flow.return_map())
     check_number("crash_below", crash_below)

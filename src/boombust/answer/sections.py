@@ -87,7 +87,10 @@ def _pilot(plan: PlanContents, pilot: Pilot, refusal: Refusal) -> list[Section]:
         test = f"The pilot tests this for {length}. Record what you do, and then ask again."
         rule = pilot.rule.describe(plan.census.columns)
         odds = odds_of(plan, stakes)
-        doubt = f"{sentence(refusal.short_reason or refusal.reason)}."
+        doubt = _join(
+            f"{sentence(refusal.short_reason or refusal.reason)}.",
+            *plan.warnings[: plan.about_the_file][:1],
+        )
         offer = [
             Section("Try", _join(test, _how_to_count(plan)), trial(plan, pilot), rule),
             Section("Why", stakes.short_why or stakes.why, stakes.why),

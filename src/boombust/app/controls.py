@@ -14,8 +14,9 @@ from msgspec.structs import asdict
 from werkzeug.datastructures import MultiDict
 
 from boombust.aims import AIMS, Aim, aim_named
-from boombust.census.census import CATCH
+from boombust.census.census import CATCH, HARMLESS
 from boombust.census.command import FLAGS, census_keywords
+from boombust.census.reading.conditions import ALL
 from boombust.errors import InputError, naming
 from boombust.plan.stored_rules import restore
 from boombust.rules import Rule
@@ -99,6 +100,21 @@ CHOICES = {
     "separator": {"comma": "Comma", "semicolon": "Semicolon", "tab": "Tab", "space": "Space"},
 }
 
+# The roles that the page can give a column, with the control that each sets.
+ROLES = {
+    "time": ("time", "The time"),
+    "count": ("count", "Counts"),
+    "site": ("replicate", "Separate sites"),
+    "patch": ("patch", "Linked patches"),
+    "added": ("added", "Animals added"),
+    "removed": ("removed", "Animals removed"),
+    "treated": ("treated", "Treatments"),
+    "covariate": ("covariate", "Weather or food"),
+    "effort": ("effort", "Effort"),
+    HARMLESS: ("where", "Not used"),
+}
+_NO_COLUMN = {"time": "row", "replicate": "none", "added": "none", "removed": "none"}
+
 READING = (*FLAGS, "sum", "families", "rules")  # the answers that belong to one file
 _SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
 
@@ -124,6 +140,21 @@ def choice_words(name: str, value: str) -> str:
         value = re.sub(r"=\*$", ": all together", value)
         return re.sub("[!<>]?=", lambda sign: f" {SIGNS[sign[0]]} ", value, count=1)
     return CHOICES.get(name, {}).get(value, value)
+
+
+def change_role(answers: Answers) -> None:
+    """Turn the answer `role`, which is "the old role, the new, the column", into the controls'."""
+    was, role, column = [*answers.pop("role", "").split(",", 2), "", ""][:3]
+    if role not in ROLES:
+        return
+    waved = f"{column}={ALL}"
+    for control, _ in ROLES.values():
+        answers.setlist(control, [v for v in answers.getlist(control) if v not in (column, waved)])
+    if (old := ROLES.get(was, [""])[0]) in _NO_COLUMN and not any(answers.getlist(old)):
+        answers[old] = _NO_COLUMN[old]  # or it would be guessed again
+    control = ROLES[role][0]
+    kept = answers.getlist(control) if control in ("covariate", "where") else []
+    answers.setlist(control, [*kept, waved if role == HARMLESS else column])
 
 
 def reading_keywords(answers: Answers) -> dict[str, Any]:

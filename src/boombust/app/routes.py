@@ -63,6 +63,7 @@ def _questions() -> str:
     if is_new:
         for control in controls.READING:
             answers.poplist(control)
+    controls.change_role(answers)
     upload, keywords = _upload("census"), controls.reading_keywords(answers)
     outline = Outline()
     try:

@@ -2,7 +2,7 @@
 
 import hashlib
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ANIMALS, INDEX, CATCH = COUNTS_ARE = "animals", "index", "catch"
+HARMLESS = "harmless"  # the role of a column that can be left unread
+
+
+class Ledger(NamedTuple):
+    """Each column's role, and how many rows were `used` as they stand or `combined` with others."""
+
+    columns: dict[str, str]
+    used: int
+    combined: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +72,7 @@ class Census:
     effort: str = ""  # what the counts were scaled to, such as "120 trap nights"
     usual_effort: tuple[str, float] | None = None  # the same, as its column and its amount
     counts_are: str = ANIMALS  # or INDEX or CATCH
+    ledger: Ledger | None = None
     questions: tuple[str, ...] = ()  # those of the notes whose answer would change the advice
 
     def __str__(self) -> str:
@@ -219,6 +229,7 @@ def summarise(census: Census) -> dict[str, Any]:
             covariate_summary(name, covariates[:, at]) for at, name in enumerate(census.covariates)
         ],
         "replicates": [replicate_summary(r.name, r.times, r.counts) for r in census.replicates],
+        "ledger": census.ledger and census.ledger._asdict(),
         "notes": list(census.notes),
         "left_out": [{"row": row, "reason": reason} for row, reason in census.left_out],
     }

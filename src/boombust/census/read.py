@@ -101,6 +101,8 @@ def _assembled(table: Table, given: dict[str, Any]) -> tuple[Census, str]:
         extra = only_given(cure)
         where = {"where": given.get("where", {}) | extra.get("where", {})}
         rows = keep_where(table.copy(), check_options(extra))
+        if table.surveys and extra.get("where"):
+            rows.surveys = keep_where(table.surveys.copy(), check_options(extra))
         return assemble(rows, check_options(given | extra | where))[0]
 
     try:

@@ -73,9 +73,27 @@ def summary_lines(
         "Covariates": [_covariate_line(covariate) for covariate in summary["covariates"]],
         "Replicates": _few([_replicate_line(each) for each in replicates]) * (len(replicates) > 1),
         "Gaps": _few([line for each in replicates if (line := _gap_line(each, len(replicates)))]),
+        "Columns": _role_lines(summary["ledger"]),
+        "Rows": _row_lines(summary["ledger"], len(summary["left_out"])),
         "Left out": left_out_lines((each["row"], each["reason"]) for each in summary["left_out"]),
         "Notes": summary["notes"],
     }
+
+
+def _role_lines(ledger: dict[str, Any] | None) -> list[str]:
+    roles: dict[str, list[str]] = {}
+    for name, role in ledger["columns"].items() if ledger else ():
+        roles.setdefault(role, []).append(name)
+    return ["; ".join(f"{role}: {', '.join(_few(names))}" for role, names in roles.items())] * bool(
+        roles
+    )
+
+
+def _row_lines(ledger: dict[str, Any] | None, left_out: int) -> list[str]:
+    if not ledger:
+        return []
+    fates = {"used": ledger["used"], "combined": ledger["combined"], "left out": left_out}
+    return [", ".join(f"{rows:,} {fate}" for fate, rows in fates.items() if rows)]
 
 
 def _number(value: float | None) -> str:

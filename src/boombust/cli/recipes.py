@@ -12,7 +12,7 @@ import numpy as np
 import boombust as bb
 from boombust.cli.run_options import MODELS, NOISES, RULES
 from boombust.engine.resources import check_memory
-from boombust.errors import InputError, check_choice, check_whole
+from boombust.errors import InputError, check_choice, checked_whole
 from boombust.plan.stored_rules import restore
 
 _OUTER_COMMA = re.compile(r",(?![^\[]*\])")
@@ -96,7 +96,7 @@ def read_over(texts: list[str]) -> dict[str, Any]:
                 f"--over is {text!r}. Write NAME=FROM:TO:COUNT or NAME=A,B,C, once for each name."
             )
         if spaced:
-            check_whole(f"The number of values of {name}", ends[2], 1)
+            ends[2] = checked_whole(f"The number of values of {name}", ends[2], 1)
             check_memory(50 * ends[2], "Ask for fewer values.")
             # Rounded, so that a table says 0.3 and not 0.30000000000000004.
             spread = np.linspace(*ends).round(14 - int(np.log10(np.abs(ends[:2]).max() or 1)))
@@ -221,7 +221,7 @@ def _alert_zones(
             "Alert zones need an event to learn from. Give --crash-below or --outbreak-above, "
             "or the zone itself, as alert-zones:low=2.27,high=2.47,size=0.25."
         )
-    check_whole("learn", counts := options.pop("learn", 1000), 2)
+    counts = checked_whole("learn", options.pop("learn", 1000), 2)
     # Another seed, so that the rule is not tested on the weather that it learnt from.
     past = bb.simulate(model, steps=counts, start=start, seed=given["seed"] + 1)
     events = read_events(given)

@@ -15,7 +15,7 @@ import numpy as np
 
 from boombust.analysis.series import Series, as_series, event_limits
 from boombust.design.clusters import in_bounding_box, separate
-from boombust.errors import BoombustWarning, InputError, check_choice, check_whole
+from boombust.errors import BoombustWarning, InputError, check_choice, checked_whole
 from boombust.presentation.wording import number
 from boombust.rules import AlertZones, Zone
 from boombust.rules.base import position
@@ -150,7 +150,7 @@ def alert_zones(
     after any recorded action, with no gap and no further action before its event.
     """
     low, high = event_limits(crash_below, outbreak_above)
-    check_whole("lead", lead, 1)
+    lead = checked_whole("lead", lead, 1)
     if hasattr(getattr(census, "model", None), "members"):
         raise InputError("This run has patches. Give one of them, as run.before[:, :, patch].")
     series = _with_stages(census, [name for name in (watch, stage) if name is not None])

@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, Context
 
 import numpy as np
 
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.values.arrays import Floats
 
 _MOST_POINTS = {1: 20_000_000, 2: 3001}  # on each axis; about 2 GB
@@ -20,7 +20,7 @@ class NoSafeSet(InputError):
 
 def checked_points(points: int, axes: int = 1) -> int:
     """The size of a grid that fits in memory."""
-    check_whole("points", points, 3)
+    points = checked_whole("points", points, 3)
     if points > _MOST_POINTS[axes]:
         raise InputError(
             f"points is {points:,}, too many to hold in memory. Give up to {_MOST_POINTS[axes]:,}."

@@ -16,7 +16,7 @@ from boombust.design.bounds import checked_points, disturbed, slack
 from boombust.design.safety import largest_change
 from boombust.design.sampled_map import Map, Windows, checked_region, images_of, sample_map
 from boombust.design.sculpting import runs
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.rules.partial_control import PartialControl
 from boombust.values.arrays import Floats
 
@@ -45,7 +45,7 @@ def target_set(
     """
     ends = checked_region(region)[0]
     check_number("disturbance", disturbance, 0)
-    check_whole("steps", steps, 1)
+    steps = checked_whole("steps", steps, 1)
     nodes, images = sample_map(f, ends, checked_points(points))
     low, high = ends[0] - slack(ends), ends[1] + slack(ends)
     kept, sizes = np.ones(len(nodes), dtype=bool), nodes.copy()

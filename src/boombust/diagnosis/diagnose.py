@@ -12,7 +12,7 @@ from boombust.diagnosis.cycle import best_repeat, measure_period
 from boombust.diagnosis.divergence import FEWEST_ROWS, measure_divergence
 from boombust.diagnosis.embedding import Counts
 from boombust.diagnosis.trend import measure_trend
-from boombust.errors import InputError, check_choice, check_whole
+from boombust.errors import InputError, check_choice, checked_whole
 from boombust.presentation.display import as_html, as_text
 from boombust.system.blas import one_blas_thread
 from boombust.values.arrays import Floats
@@ -126,7 +126,7 @@ def diagnose(census: "Census", *, watch: str | None = None, seed: int = 0) -> Di
     if not hasattr(census, "stretches"):
         kind = type(census).__name__
         raise InputError(f"diagnose needs a census, not a {kind}. Make one with read_census.")
-    check_whole("seed", seed)
+    seed = checked_whole("seed", seed)
     watch = census.columns[0] if watch is None else watch
     check_choice("watch", watch, census.columns)
     column = census.columns.index(watch)

@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 
 from boombust import models
 from boombust.engine.series import Forcing, by_name
-from boombust.errors import BoombustWarning, InputError, check_number, check_thresholds, check_whole
+from boombust.errors import (
+    BoombustWarning,
+    InputError,
+    check_number,
+    check_thresholds,
+    checked_whole,
+)
 from boombust.models import Metapopulation, Model
 from boombust.rules import Rule
 from boombust.rules.together import checked_rule
@@ -118,10 +124,10 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name, least in (("steps", 1), ("replicates", 1), ("seed", 0), ("discard", 0)):
-            check_whole(name, value := getattr(self, name), least)
+            value = checked_whole(name, getattr(self, name), least)
             if value > _MOST and name != "seed":
                 raise InputError(f"{name} is too large. Give at most {_MOST:.0e}.")
-            object.__setattr__(self, name, int(value))  # a small NumPy integer would overflow
+            object.__setattr__(self, name, value)  # a small NumPy integer would overflow
         if self.discard >= self.steps:
             raise InputError(f"discard is {self.discard}. Make it less than steps ({self.steps}).")
         check_thresholds(self.crash_below, self.outbreak_above)

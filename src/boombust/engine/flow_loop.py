@@ -10,7 +10,7 @@ import numpy as np
 
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import check_memory
-from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.errors import InputError, check_choice, check_number, checked_whole
 from boombust.models.flow import Flow
 from boombust.models.return_map import ReturnMap
 from boombust.presentation.wording import number
@@ -65,23 +65,33 @@ class FlowRun:
         )
 
 
+def check_rule(flow: Flow, rule: Rule) -> None:
+    for member in rule.members():
+        if member.patches not in (None, (0,)):
+            raise InputError("A flow has no patches. Leave patches out of the rule.")
+        if member.stage not in (None, 0, flow.watch):
+            raise InputError(
+                f"Only {flow.watch} is managed in this flow. Leave stage out of the rule."
+            )
+    if covariates := [name for name in rule.needs() if name != STEP]:
+        raise InputError(
+            f"The rule reads {covariates[0]!r}, but a flow has no covariates. "
+            "Let it depend on 'step' alone."
+        )
+    if flow.signed and (rule.members() != (rule,) or rule.max_add or rule.max_remove):
+        raise InputError(
+            "A signed flow takes a single rule, with no max_add or max_remove. Leave those out, or "
+            "write the rule as one function."
+        )
+
+
 class _Manager:
     """A rule with its options, applied to all replicates as the engine applies it."""
 
-    def __init__(self, rule: Rule, species: str, replicates: int, random: np.random.Generator):
-        for member in rule.members():
-            if member.patches not in (None, (0,)):
-                raise InputError("A flow has no patches. Leave patches out of the rule.")
-            if member.stage not in (None, 0, species):
-                raise InputError(
-                    f"Only {species} is managed in this flow. Leave stage out of the rule."
-                )
-        if covariates := [name for name in rule.needs() if name != STEP]:
-            raise InputError(
-                f"The rule reads {covariates[0]!r}, but a flow has no covariates. "
-                "Let it depend on 'step' alone."
-            )
-        self._rule, self._stages, self._random = rule, (species,), random
+    def __init__(self, rule: Rule, flow: Flow, replicates: int, random: np.random.Generator):
+        check_rule(flow, rule)
+        self._signed = flow.signed
+        self._rule, self._stages, self._random = rule, (flow.watch,), random
         self._previous = np.full(replicates, np.nan)
 
     def wanted(self, counts: Floats, lanes: Ints, step: int, draws: Floats | None = None) -> Floats:
@@ -101,9 +111,10 @@ class _Manager:
             if member._distribution() == "uniform":
                 draw[:] = self._random.uniform(-1, 1, replicates)[lanes]
         counts = sizes * np.exp(rule.count_error * counting)
-        ordered = rule._in_animals(self.wanted(counts[:, None], lanes, step, draws)[:, 0], counts)
+        wanted = self.wanted(counts[:, None], lanes, step, draws)[:, 0]
+        ordered = rule._in_animals(wanted, counts, self._signed)
         self._previous[lanes] = counts + rule._as_counted(ordered) * (rule.remembers() == "after")
-        present = sizes / rule.detection
+        present = np.inf if self._signed else sizes / rule.detection
         moved = np.maximum(ordered * np.maximum(1 + rule.action_error * acting, 0), -present)
         return moved, np.where(moved == -present, 0.0, sizes + rule._as_counted(moved))
 
@@ -138,17 +149,13 @@ def simulate_flow(
         raise InputError(f"flow is {flow!r}. Give a models.Flow, or use simulate for a map.")
     check_number("disturbance", disturbance, 0)
     check_choice("kind", kind, ("uniform", "extreme", "adversarial"))
-    for name, value, least in (
-        ("steps", steps, 1),
-        ("replicates", replicates, 1),
-        ("seed", seed, 0),
-    ):
-        check_whole(name, value, least)
+    steps, replicates = checked_whole("steps", steps, 1), checked_whole("replicates", replicates, 1)
+    seed = checked_whole("seed", seed)
     check_memory(64.0 * steps * replicates, "Ask for fewer steps or replicates.")
     f, checked = flow.return_map(), as_rule(rule)
     start, floor, dead_time = _defaults(f, checked, start, collapse_below, dead_time)
     weather, management = np.random.default_rng(seed).spawn(2)
-    manager = None if checked is None else _Manager(checked, flow.watch, replicates, management)
+    manager = None if checked is None else _Manager(checked, flow, replicates, management)
     before, after, change, shocks, times = np.full((5, replicates, steps), np.nan)
     lanes, states = np.arange(replicates), f.state(np.full(replicates, start))
     clock = np.zeros(replicates)
@@ -160,7 +167,9 @@ def simulate_flow(
             shock = _THREATS[np.abs(manager.wanted(threatened, lanes, step)).argmax(axis=1)]
         elif kind != "uniform":
             shock = np.where((shock < 0) | (kind == "adversarial"), -1.0, 1.0)
-        shock = np.maximum(shock * (disturbance if step else 0.0), -sizes)
+        shock = np.maximum(
+            shock * (disturbance if step else 0.0), -np.inf if flow.signed else -sizes
+        )
         sizes += shock
         before[lanes, step], shocks[lanes, step], times[lanes, step] = sizes, shock, clock[lanes]
         change[lanes, step], sizes[:] = manager.act(sizes, lanes, step) if manager else (0.0, sizes)
@@ -187,10 +196,12 @@ def _defaults(
         start = float(np.mean(rule.intervals[np.ptp(rule.intervals, axis=1).argmax()]))
     elif start is None:
         start = float(np.median(f.pairs[:, 0]))
+    if floor is None and f.flow.signed:
+        floor = -np.finfo(float).max
     if floor is None:
         floor = 0.0 if f.threshold is None else max(2 * f.threshold - f.region[1], 0.0)
     dead = f.dead_time if dead is None else dead
-    check_number("collapse_below", floor, 0)
+    check_number("collapse_below", floor, -np.inf if f.flow.signed else 0)
     check_number("start", start, floor, above=True)
     check_number("dead_time", dead, 0)
     return start, floor, dead

@@ -160,7 +160,7 @@ def values_of(label: str, values: Any) -> Any:
     elif isinstance(values, Iterable) and not isinstance(values, str | Mapping | np.ndarray):
         values = list(values)
     else:
-        values = []
+        values = [values] if isinstance(values, Real) else []  # R has no list of length one
     if not len(values):
         raise InputError(f"{label} has no list of values to take. Give one, such as [1, 2].")
     return values

@@ -15,7 +15,7 @@ from boombust.census.latest import still_counted
 from boombust.engine.cases import AnyRule, as_rule
 from boombust.engine.resources import thread_count
 from boombust.engine.simulate import Run
-from boombust.errors import BoombustWarning, InputError, check_choice, check_number, check_whole
+from boombust.errors import BoombustWarning, InputError, check_choice, check_number, checked_whole
 from boombust.inference.choosing import choose_families
 from boombust.inference.criticism import MISFIT, contradictions, model_free_is_better
 from boombust.inference.drivers import Drivers
@@ -121,14 +121,16 @@ class Fit:
 
         Its seasons and covariates stay at their means, unless it is run with `covariates`.
         """
-        check_whole("replicates", replicates, 1)
+        replicates = checked_whole("replicates", replicates, 1)
         return self._family(family).member(np.arange(replicates) % DRAWS).model
 
     def covariates(self, steps: int, *, replicates: int = 256, seed: int = 0) -> dict[str, Floats]:
         """Simulated seasons and covariates from the last census on, as `simulate` takes them."""
-        for name, value, least in (("steps", steps, 1), ("replicates", replicates, 1)):
-            check_whole(name, value, least)
-        check_whole("seed", seed)
+        steps, replicates = (
+            checked_whole("steps", steps, 1),
+            checked_whole("replicates", replicates, 1),
+        )
+        seed = checked_whole("seed", seed)
         rows = np.full(replicates, self.observations.rows[self.last_row()])
         return self.drivers.future(rows, steps, np.random.default_rng(seed))
 
@@ -139,7 +141,7 @@ class Fit:
         It starts from the population's present state, after any action that is recorded at the
         last census. Several columns add a `column`, and several replicates a `replicate`.
         """
-        check_whole("steps", steps, 1)
+        steps = checked_whole("steps", steps, 1)
         check_number("steps", steps, 1, MOST_STEPS)
         census = self.drivers.census
         counted = np.unique(census.owners[self.observations.rows]).tolist()
@@ -156,16 +158,18 @@ class Fit:
         Each run is one of the longest replicates, with its seasons and covariates, and with the
         good and bad years that the replicates shared. All other chance is drawn afresh.
 
+        The rule takes the fit's `detection` and `release_survival`, unless it has its own.
+
         start: as for `simulate`; by default that replicate's first count.
         """
-        check_whole("replicates", replicates, 1)
-        check_whole("seed", seed)
+        replicates = checked_whole("replicates", replicates, 1)
+        seed = checked_whole("seed", seed)
         observed, acting = self.observations, as_rule(rule)
         firsts = np.flatnonzero(observed.history == 0)
         lengths = np.diff(firsts, append=len(observed.history))
         rows = firsts[lengths == lengths.max(), None] + np.arange(lengths.max())
         given = self.recorded(np.arange(len(observed.rows)))
-        acting = acting and acting._given(list(given))
+        acting = acting and acting._given(list(given))._in_a_census(observed.conversion)
         # Where a covariate was not recorded, a rule takes it to be as usual.
         read = {k: np.where(np.isnan(v), np.nanmean(v), v) for k, v in given.items()}
         options = {} if start is None else {"start": start}
@@ -369,7 +373,7 @@ def fit(
     Each family is a state-space model, filtered through gaps, zeros and recorded actions. Its
     weight is its prior weight times its tempered evidence. See docs/model.md.
     """
-    check_whole("seed", seed)
+    seed = checked_whole("seed", seed)
     known = Knowledge.among(locals()).checked()
     found = fit_checked(census, checked_observations(census, known), families, int(seed))
     for warning in found.warnings:

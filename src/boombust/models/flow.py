@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.errors import InputError, check_choice, check_number, check_whole
+from boombust.errors import InputError, check_choice, check_flag, check_number, checked_whole
 from boombust.kernels import Kernel
 from boombust.kernels.arguments import plain_function, split_arguments
 from boombust.models.orbits import RATES, Minima
@@ -33,7 +33,10 @@ class Flow:
     start: a state at which the species coexist, near the dynamics of interest.
     watch: the species that is counted and managed; by default the last.
     extinct_below: the size at which it is lost; by default a thousandth of its start.
+    signed: it is not a population, so its values may be below zero, and nothing is ever lost.
     """
+
+    signed = False
 
     def __init__(
         self,
@@ -43,7 +46,12 @@ class Flow:
         values: Mapping[str, float] | None = None,
         watch: str | None = None,
         extinct_below: float | None = None,
+        signed: bool = False,
     ) -> None:
+        check_flag("signed", signed)
+        if signed and extinct_below is not None:
+            raise InputError("A signed flow is not a population. Leave extinct_below out.")
+        self.signed = bool(signed)
         self._function = plain_function(rates)
         species, parameters = split_arguments(self._function, values or {})
         if len(species) < 2:
@@ -67,10 +75,12 @@ class Flow:
         self.watch = self.species[-1] if watch is None else watch
         check_choice("watch", self.watch, self.species)
         self._watched = self.species.index(self.watch)
-        size = float(self.start[self._watched])
-        check_number(f"{self.watch} at the start", size, 0, above=True)
-        self.extinct_below = size / 1000 if extinct_below is None else extinct_below
-        check_number("extinct_below", self.extinct_below, 0, size)
+        self.extinct_below = -np.inf
+        if not self.signed:
+            size = float(self.start[self._watched])
+            check_number(f"{self.watch} at the start (or give signed=True)", size, 0, above=True)
+            self.extinct_below = size / 1000 if extinct_below is None else extinct_below
+            check_number("extinct_below", self.extinct_below, 0, size)
         self._compiled: Any = None
         self._at = "minima"
 
@@ -106,7 +116,7 @@ class Flow:
 
     def minima(self, count: int, *, start: ArrayLike | None = None) -> Minima:
         """The first `count` minima of the watched species, from one `start` or a row for each."""
-        check_whole("count", count, 1)
+        count = checked_whole("count", count, 1)
         return self._minima(self._states(start), count)
 
     def maxima(self, count: int, *, start: ArrayLike | None = None) -> Minima:
@@ -151,9 +161,14 @@ class Flow:
         if self._compiled is None:
             self._compiled = self._rates().compiled
         # Errors are relative to each size, until it is a hundredth of what it was at the start.
-        scale = 0.01 * np.where(self.start, np.abs(self.start), np.abs(self.start).max())
+        scale = 0.01 * self._sizes
         values = np.array(list(self._values.values()), dtype=float)
         return self._compiled, values, scale, np.empty((7, len(scale))), np.empty(len(scale))
+
+    @property
+    def _sizes(self) -> Floats:
+        """The order of each species' size, so that nothing depends on its unit."""
+        return np.where(self.start, np.abs(self.start), np.abs(self.start).max() or 1.0)
 
     def _states(self, start: ArrayLike | None, *, single: bool = False) -> Floats:
         states = np.atleast_2d(_numbers(self.start if start is None else start))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.models.base import Model
 from boombust.presentation.wording import as_call
 from boombust.values.arrays import Floats
@@ -32,7 +32,7 @@ class Metapopulation:
 
     def __post_init__(self) -> None:
         if self.patches is not None:
-            check_whole("patches", self.patches, 1)
+            object.__setattr__(self, "patches", checked_whole("patches", self.patches, 1))
             check_number("patches", self.patches, 1, _MOST_PATCHES)
         if not self.members or not all(isinstance(model, Model) for model in self.members):
             raise InputError(

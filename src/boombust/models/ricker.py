@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from boombust.errors import check_whole
+from boombust.errors import checked_whole
 from boombust.kernels import exp, growth_kernel
 from boombust.models.base import Model, Parameter
 from boombust.values.arrays import Floats
@@ -72,7 +72,7 @@ class LaggedRicker(Model):
     _structure = ("lag",)
 
     def __post_init__(self) -> None:
-        check_whole("lag", self.lag, 1)
+        object.__setattr__(self, "lag", checked_whole("lag", self.lag, 1))
         super().__post_init__()
 
     @property

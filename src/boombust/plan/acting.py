@@ -43,7 +43,7 @@ def act(
 ) -> Any:
     columns = layout.columns
     counts = _read("count", count, columns)
-    earlier = counts * math.nan if previous is None else _read("previous", previous, columns)
+    earlier = counts * math.nan if _is_unknown(previous) else _read("previous", previous, columns)
     needed = _needed(rule, layout, time, covariates)
     changes = rule.changes(columns, counts, earlier, needed) if rule else 0 * counts
     values = [int(c) if layout.whole_numbers else c for c in changes[:, 0].tolist()]
@@ -83,7 +83,7 @@ def doubts(
     found = _outside(census, "count", count)
     if rule is None:
         return found
-    if rule.remembers() and previous is None:
+    if rule.remembers() and _is_unknown(previous):
         found.append(
             "This rule also uses the previous size, after its action. Without it, the parts "
             "that need it are skipped. Give it with --previous."
@@ -157,6 +157,11 @@ def _read(name: str, given: Any, columns: tuple[str, ...]) -> Floats:
     for value in values:
         check_number(name, value if isinstance(value, Real) else _unwrapped(value), 0)
     return np.array(values, dtype=float).reshape(-1, 1)
+
+
+def _is_unknown(counts: Any) -> bool:
+    """None, or R's NA: as a number that is NaN, and on its own it arrives as True."""
+    return counts is None or counts is True or (isinstance(counts, float) and math.isnan(counts))
 
 
 def _is_named(counts: Any) -> bool:

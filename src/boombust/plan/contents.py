@@ -7,7 +7,7 @@ from typing import Any, Self, overload
 import msgspec
 
 from boombust.diagnosis.diagnose import Diagnosis
-from boombust.errors import InputError, check_whole
+from boombust.errors import InputError, checked_whole
 from boombust.plan.acting import Counts, Covariates, act, doubts, last_census
 from boombust.plan.evidence import (
     Band,
@@ -95,6 +95,9 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
     rules: dict[str, dict[str, Any] | None] = {}  # the user's own; None where one holds code
     practice: Option | None = None  # what the recorded actions amount to; it is never followed
     hangs_on: tuple[str, ...] = ()  # options that were not given, and could change the answer
+    about_the_file: int = (
+        0  # how many of the `warnings`, from the first, question the census itself
+    )
     count_error: float | None = None  # the usual relative error of a count, as fitted
     review: Review | None = None  # of the plan that was followed before this one
     log: list[Visit] = []  # censuses that were typed in since
@@ -122,7 +125,7 @@ class PlanContents(msgspec.Struct, frozen=True, kw_only=True, dict=True):
 
     def with_option(self, option: int) -> Self:
         """The same plan, following another of its `options`."""
-        check_whole("option", option)
+        option = checked_whole("option", option)
         if option >= len(self.options):
             raise InputError(f"option is {option}. Choose from 0 to {len(self.options) - 1}.")
         # A refusal is about what we recommend. Any rule among the options has its evidence.

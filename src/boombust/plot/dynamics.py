@@ -10,7 +10,7 @@ from boombust.analysis.lyapunov import Attractor
 from boombust.analysis.series import Series, as_series
 from boombust.analysis.skeleton import Skeleton
 from boombust.engine.cases import AnyModel, AnyRule, as_rule
-from boombust.errors import InputError, check_number, check_whole
+from boombust.errors import InputError, check_number, checked_whole
 from boombust.plot.canvas import drawing_on, label, legend, size_name
 from boombust.presentation import style
 from boombust.rules import Box
@@ -39,7 +39,7 @@ def series(
         places and no `watch`, these apply to the total, which is then drawn alone.
     """
     read = _read(data)
-    check_whole("replicate", replicate)
+    replicate = checked_whole("replicate", replicate)
     check_number("replicate", replicate, 0, len(read.before) - 1)
     steps = read.first_step + np.arange(read.before.shape[1])
     own = slice(len(read.times[replicate]) if read.times else None)
@@ -116,7 +116,7 @@ def cobweb(
             "The model or the rule changes from step to step, but a cobweb needs one map. Give a "
             "fixed rule and a number for each parameter, or use simulate."
         )
-    check_whole("steps", steps)
+    steps = checked_whole("steps", steps)
     if upto is None:
         upto = 1.03 * max(skeleton.orbit(start, 500, 0).max() for skeleton in (free, managed))
     check_number("upto", upto, 0, above=True)

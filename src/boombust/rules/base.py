@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from boombust.errors import InputError, check_flag, check_number, check_whole
+from boombust.errors import InputError, check_flag, check_number, checked_whole
 from boombust.kernels import Kernel
 from boombust.presentation.display import as_html
 from boombust.presentation.wording import as_call, number
@@ -125,7 +125,9 @@ class Rule:
     def __post_init__(self) -> None:
         check_flag("whole_numbers", self.whole_numbers)
         check_flag("linked", self.linked)
-        check_whole("start_step", self.start_step)
+        object.__setattr__(self, "start_step", checked_whole("start_step", self.start_step))
+        if isinstance(self.stage, float):
+            object.__setattr__(self, "stage", checked_whole("stage", self.stage))
         check_number("count_error", self.count_error, 0)
         check_number("action_error", self.action_error, 0)
         check_flag("index", self.index)
@@ -144,8 +146,7 @@ class Rule:
             patches = tuple(np.atleast_1d(self.patches).tolist())
             if not patches:
                 raise InputError("patches is empty. Name a patch, or leave it out to manage all.")
-            for patch in patches:
-                check_whole("a position in patches", patch)
+            patches = tuple(checked_whole("a position in patches", patch) for patch in patches)
             object.__setattr__(self, "patches", patches)
 
     def describe(self, stages: Sequence[str] = ("count",)) -> str:
@@ -303,6 +304,14 @@ class Rule:
         """The kernel's whole `p`: the parameters, then the inputs."""
         return [*self._parameters(stages), *map(Varying, self._inputs())]
 
+    def _in_a_census(self, conversion: Mapping[str, Any]) -> Self:
+        """With what is known of turning counts into animals, where it does not say so itself."""
+        if self.detection != 1:
+            conversion = {"release_survival": conversion["release_survival"]}
+        if self.release_survival != 1:
+            conversion = {k: v for k, v in conversion.items() if k != "release_survival"}
+        return replace(self, **conversion)
+
     def _with_numbers(self, /, **changes: Any) -> Self:
         return replace(self, **changes)
 
@@ -326,8 +335,8 @@ class Rule:
             clauses.append(f"never move more than {number(self.max_move)} at one census")
         for way, given in (("add", self.max_add), ("remove", self.max_remove)):
             if given and any(line.way in (way, "") for line in self.describe_lines(stages)):
-                whole = "stock" if self.index else "count"
-                most = f"{given} of the {whole}" if isinstance(given, str) else number(given)
+                of = "stock" if self.index else "count"
+                most = f"{given} of the {of}" if isinstance(given, str) else number(given)
                 clauses.append(f"never {way} more than {most} at one census")
         return clauses
 
@@ -336,9 +345,10 @@ class Rule:
         parts = [*others, condition] if isinstance(condition, Negation) else [condition, *others]
         return " and ".join(part for part in parts if part)
 
-    def _in_animals(self, wanted: Floats, counts: Floats) -> Floats:
+    def _in_animals(self, wanted: Floats, counts: Floats, signed: bool = False) -> Floats:
+        """A `signed` value is not a population, so any amount can be taken from it."""
         limits = self._most_moved, self.whole_numbers, self.detection, self.release_survival
-        moved = for_each_count(animals_moved, wanted, counts, *limits)
+        moved = for_each_count(animals_moved, wanted, counts + (np.inf if signed else 0), *limits)
         if self.max_add or self.max_remove:
             most = [limit.animals + limit.share * counts for limit in self._limits]
             moved = np.vectorize(within_limits, otypes=[float])(moved, *most, self.whole_numbers)
@@ -394,6 +404,6 @@ def position(choice: str | int, names: Sequence[str], option: str) -> int:
     """Where `choice`, a name or a position, is among `names`."""
     if isinstance(choice, str) and choice in names:
         return list(names).index(choice)
-    if isinstance(choice, int | np.integer) and 0 <= choice < len(names):
+    if isinstance(choice, int | float | np.integer) and choice in range(len(names)):
         return int(choice)
     raise InputError(f"{option} is {choice!r}. Choose from: {', '.join(names)}.")

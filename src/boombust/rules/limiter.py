@@ -29,7 +29,8 @@ def _limit(
     for i in range(change.size):
         jitter = 1.0 + threshold_noise[i] * draws[i]
         jitter = jitter if jitter > 0.0 else 0.0
-        count, low, high = counts[stage, i], floor[i] * jitter, cap[i]
+        count, low, high = counts[stage, i], floor[i], cap[i]
+        low = low * jitter if low > -_NO_CAP else low
         high = high * jitter if high < _NO_CAP else high
         target = low if count < low else (high if count > high else count)
         change[i] = share[i] * (target - count)
@@ -64,7 +65,7 @@ class Limiter(Rule):
 
     def _parameters(self, stages: tuple[str, ...]) -> Sequence[float]:
         high = _NO_CAP if self.high is None else self.high
-        return self.low or 0.0, high, self.share, self.threshold_noise
+        return -_NO_CAP if self.low is None else self.low, high, self.share, self.threshold_noise
 
     def _table(self, stages: tuple[str, ...]) -> Sequence[float]:
         """Empty when the thresholds are fixed, which lets the kernel take its short way."""

@@ -96,7 +96,11 @@ class Policy(Rule):
         rows: list[float] = []
         for line in self.lines:
             least = (line.context_low or 0.0) if line._conditional else -1.0
-            rows += [line.low or 0.0, _upper(line.high), line.target]
+            rows += [
+                -_upper(None) if line.low is None else line.low,
+                _upper(line.high),
+                line.target,
+            ]
             rows += [least, _upper(line.context_high)]
         if self._context(stages) == _TOTAL:
             rows.append(0.0)  # room for the kernel to add up the counts

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from boombust.errors import InputError, check_flag, check_number, check_whole, naming
+from boombust.errors import InputError, check_flag, check_number, checked_whole, naming
 
 
 @dataclass
@@ -58,8 +58,7 @@ class Whole(Keyword):
     typed_as, control = int, "whole"
 
     def _check(self, value: Any) -> int:
-        check_whole(self.flag, value, self.least)
-        return int(value)
+        return checked_whole(self.flag, value, self.least)
 
 
 class Amount(Keyword):

@@ -27,7 +27,7 @@ def outcome(data, keywords):
             return error
 
 
-def check_cures(data, keywords, depth=3):
+def check_cures(data, keywords, depth=4):
     """Returns how many were tried."""
     error, tried = outcome(data, keywords), 0
     if isinstance(error, bb.Census):
@@ -47,7 +47,7 @@ def check_cures(data, keywords, depth=3):
                 assert f"--where {cure['where'].partition('=')[0]}=" not in str(after)
                 continue
             assert after.option not in cure, (error, cure, after)
-            assert depth and check_cures(data, keywords | cure, depth - 1)
+            assert depth and check_cures(data, keywords | cure, depth - 1), (keywords, cure, after)
     return tried + len(cures)
 
 
@@ -94,4 +94,6 @@ def test_sites_come_before_times(read, refusal):
     census = read(text, step="month", repeats="mean")
     assert [set(each.counts[:, 0]) for each in census.replicates] == [{900}, {12}]
     unknown = "\n".join(["flask,date,n", *rows])
-    assert "--replicate flask (16 counts, 2 replicates)" in refusal(unknown, time="row")
+    assert "--replicate flask (16 counts, 2 replicates, from 12 to 900)" in refusal(
+        unknown, time="row"
+    )

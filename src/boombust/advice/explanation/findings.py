@@ -3,6 +3,7 @@
 import numpy as np
 
 from boombust.advice.trial import ensemble
+from boombust.census.census import Census
 from boombust.inference.actions import lasting_effect, learnt_release_survival
 from boombust.inference.drivers import REPLICATE
 from boombust.inference.fit import Fit
@@ -17,6 +18,7 @@ _WHEN = {
     1: "at one census is followed by {} count two censuses later",
 }
 _DRAWS = 200
+_UNLIKE, _FEWEST = 3, 8  # a factor between sites, and the counts that show it
 
 
 def learnt(fit: Fit) -> Learnt | None:
@@ -58,8 +60,8 @@ def replicate_warnings(fit: Fit) -> list[str]:
             "animals move between them, this plan, which takes them to be apart, promises too "
             "much. Read their column with --patch in place of --replicate."
         )
-    if REPLICATE in fit.drivers.names:
-        means = {each.name: float(np.nanmean(each.counts)) for each in census.replicates}
+    if REPLICATE in fit.drivers.names and not unlike_sites(census):
+        means = _means(census)
         least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
         found.append(
             f"The replicates differ in capacity: {least} averages {number(means[least], 2)}, and "
@@ -67,6 +69,26 @@ def replicate_warnings(fit: Fit) -> list[str]:
             "over all of them. For a rule that suits each, use --each."
         )
     return found
+
+
+def unlike_sites(census: Census) -> list[str]:
+    """One threshold, and one rule's numbers, cannot suit sites of very different sizes."""
+    means = _means(census)
+    least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+    if means[most] <= _UNLIKE * means[least]:
+        return []
+    return [
+        f"The sites differ greatly in size: {least} averages {number(means[least], 2)}, and {most} "
+        f"{number(means[most], 2)}. One threshold and one rule cannot suit them all. For a plan "
+        "for each, use --each, with a percentile such as p10."
+    ]
+
+
+def _means(census: Census) -> dict[str, float]:
+    """Of the replicates that were counted for long enough, and were not lost, to show a size."""
+    totals = {each.name: each.counts.sum(axis=1) for each in census.replicates}
+    means = {name: float(np.nanmean(x)) for name, x in totals.items() if np.sum(x > 0) >= _FEWEST}
+    return means or {"": 0.0}
 
 
 def _effect(fit: Fit, effect: Effect) -> str:

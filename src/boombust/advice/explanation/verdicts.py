@@ -35,7 +35,7 @@ def compare_kinds(decision: Decision) -> list[Comparison]:
         if held is not decision.chosen:
             verdict = _verdict(held, decision.chosen)
         given = _figures(held, [held]) | {
-            "summary": "That of the last plan, or of your record.",
+            "summary": "That of the last plan.",
             "verdict": verdict,
         }
         found.append(Comparison(kind=held.kind, **given))

@@ -259,6 +259,8 @@ document.addEventListener("click", ({ target }) => {
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file" && target.files.length) {
     openFile(target.files[0]).finally(() => (target.value = ""));
+  } else if (target.dataset.column) {
+    setControl("role", [target.dataset.role, target.value, target.dataset.column].join());
   } else if (target.id === "condition-column") {
     byId("condition-value").setAttribute("list", `values-${target.selectedIndex}`);
   } else if (target.matches("#reading [name], [name=watch], [name=aim]")) {

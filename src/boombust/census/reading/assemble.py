@@ -14,12 +14,13 @@ from boombust.census.reading.columns.covariates import (
     read_covariates,
 )
 from boombust.census.reading.columns.meaning import meaning_of, read_treated
-from boombust.census.reading.columns.mixing import check_combining, check_species, label_columns
+from boombust.census.reading.columns.mixing import check_mixing, check_species, label_columns
 from boombust.census.reading.columns.numbers import read_counts
 from boombust.census.reading.columns.patches import check_counted_together, check_patch_names
 from boombust.census.reading.columns.roles import Roles, assign_roles
 from boombust.census.reading.columns.sampling import read_effort, with_absences
 from boombust.census.reading.columns.totals import drop_summary_rows
+from boombust.census.reading.ledger import ledger_of
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import label_key
 from boombust.census.reading.table.rows import (
@@ -37,13 +38,15 @@ from boombust.census.reading.time.sharing import (
     combined,
     how_to_combine,
     note_combined,
+    without_missed_visits,
 )
 from boombust.census.reading.time.times import Times, read_times
 from boombust.census.reading.time.year import find_calendar
 from boombust.errors import InputError
-from boombust.values.arrays import Floats, Ints
+from boombust.values.arrays import Bools, Floats, Ints
 
 _SITE = "the site"
+_FEWEST, _NEXT_DOOR = 4, 0.1  # counts; and the share of them that are on neighbouring rows
 _CYCLES = {"month": 12, "week": 53, "day": 366}
 
 
@@ -72,16 +75,21 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     table, roles = _staggered(table, roles, options)
     check_species(table, roles, options)
     counts_are = meaning_of(table, roles, options) or ANIMALS
-    if options.repeats:
-        check_combining(table, roles, options)
-    groups = group_rows(table, roles.replicate)
     values = _values(table, roles, options)
+    if idle := _between_censuses(table, roles, values, options):
+        table = table.without(dict.fromkeys(idle, "no count, and between two censuses"))
+        values = _values(table, roles, options)
+    groups = group_rows(table, roles.replicate)
     times = (
         read_times(table, roles.time, options) if roles.time else _in_order(table, groups, values)
     )
     if times.yearless:
         times = _with_years(times, groups, values.parts)
     check_for_sites(table, roles, times, options)
+    series = values.parts.copy()
+    for at, rows in enumerate(groups.values()):
+        series[rows] += at * len(values.names)
+    check_mixing(table, roles, times, series, values.counts.sum(axis=1), options)
     groups = _in_time(table, times, groups, values.parts, roles)
 
     def describe(at: int) -> str:
@@ -95,14 +103,22 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     axis = lay_out(times, groups, values.parts, options, describe)
     limits.check_cells(sum(int(slots[-1]) + 1 for slots in axis.slots), len(values.names))
     table.notes += axis.notes
-    series, placed, replicates = list(zip(groups.items(), axis.slots, strict=True)), [], []
-    for (name, rows), slots in series:
+    slotted, placed, replicates = list(zip(groups.items(), axis.slots, strict=True)), [], []
+    for (name, rows), slots in slotted:
         if roles.patch:
             check_counted_together(values.names, values.parts[rows], slots.astype(float), name)
         placed.append(_on_steps(table, roles, values, times, rows, slots, options))
     usual = _at_usual_effort(table, roles.effort, placed) if roles.effort else None
     effort = f"{usual[1]:,.6g} {usual[0]}" if usual else ""
-    for ((name, rows), slots), (counts, changes, _) in zip(series, placed, strict=True):
+    for ((name, rows), slots), (counts, changes, _) in zip(slotted, placed, strict=True):
+        if effort and options.counted_after:
+            counts -= options.detection * changes
+            if (counts < 0).any():
+                raise InputError(
+                    f"At one census more were added than the catch in {effort} then stood for. If "
+                    "the counts were made before the releases, drop --counted-after.",
+                    "counted_after",
+                )
         _check_combined(counts / options.detection, changes * options.has_scale, effort)
         covariates = place_covariates(table, roles.covariates, values.covariates[rows], slots)
         when = fill_times(times, axis, rows, slots)
@@ -115,6 +131,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
     if roles.treated:  # the marks were laid out as changes are
         replicates = [replace(r, changes=0 * r.changes, treated=r.changes > 0) for r in replicates]
     counted = _counted(table, replicates)
+    shared = [rows[_shares_a_step(slots, values.parts[rows])] for (_, rows), slots in slotted]
     used = set(table.rows) if not table.turned else set()
     census = Census(
         names,
@@ -130,11 +147,19 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         effort=effort,
         usual_effort=usual,
         counts_are=counts_are,
+        ledger=ledger_of(table, roles, options, shared),
         questions=tuple(str(note) for note in table.notes if isinstance(note, Asked)),
     )
     check_covariates(census)
     calendar = find_calendar(census, options.seasons, bool(roles.time), axis.stops)
     return replace(census, calendar=calendar), roles.doubt
+
+
+def _shares_a_step(slots: Rows, parts: Ints) -> Bools:
+    _, cell, rows = np.unique(
+        slots * (parts.max() + 1) + parts, return_inverse=True, return_counts=True
+    )
+    return np.asarray(rows[cell] > 1)
 
 
 def _staggered(table: Table, roles: Roles, options: Options) -> tuple[Table, Roles]:
@@ -151,6 +176,24 @@ def _staggered(table: Table, roles: Roles, options: Options) -> tuple[Table, Rol
     others = {name: cells for name, cells in table.columns.items() if name not in roles.counts}
     long = replace(table, columns=others | {_SITE: sites, "count": counts}, headings=sites)
     return long, replace(roles, wide=False, counts=("count",), replicate=(*roles.replicate, _SITE))
+
+
+def _between_censuses(table: Table, roles: Roles, values: _Values, options: Options) -> list[int]:
+    """Rows with no count set no step: daily weather, say, beside a weekly census."""
+    blank = np.isnan(values.counts).all(axis=1)
+    if not roles.time or (options.step and not options.repeats) or values.changes[blank].any():
+        return []
+    if blank.mean() < 0.45 or (~blank).sum() < _FEWEST:
+        return []
+    try:
+        times = read_times(replace(table, notes=[]), roles.time, options).values
+    except InputError:  # it is raised again in its turn
+        return []
+    every, counted = np.unique(times), np.unique(times[~blank])
+    if np.mean(np.diff(np.searchsorted(every, counted)) == 1) > _NEXT_DOOR:
+        return []
+    table.note("The step is that of the counts. Rows between them, which have none, were left out.")
+    return np.flatnonzero(~np.isin(times, counted)).tolist()
 
 
 def _tallying(table: Table, options: Options) -> Options:
@@ -203,6 +246,8 @@ def _on_steps(
             how, found = "sum", np.nan_to_num(found)
         elif not roles.tally:
             note_combined(table, steps, how)
+            if how == "sum":
+                found = without_missed_visits(table, steps, times.values[rows[own]], found)
         counts[: steps[-1] + 1, column] = combined(steps, found, how)
         np.add.at(moved[:, column], steps, values.changes[cells])
     return placed

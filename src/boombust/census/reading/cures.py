@@ -8,8 +8,10 @@ import numpy as np
 from boombust.census.census import Census
 from boombust.census.phrases import plural, with_value
 from boombust.errors import Ambiguous, InputError
+from boombust.presentation.wording import number
 
 Reader = Callable[[dict[str, Any]], Census]
+_FEWEST = 2  # counts
 _MORE = "another question follows"
 _UNRELATED = ("missing", "decimal", "absent")  # a question about these is a fault of its own
 
@@ -53,17 +55,22 @@ class Question(InputError):
 def _outcome(keywords: dict[str, str], read: Reader, first: bool = True) -> str:
     """Empty if they fail. A file may have two faults, so one more question may be answered."""
     try:
-        return _size(read(keywords))
+        census = read(keywords)
     except Question as question:
         cures = [cure.keywords for cure in question.cures if cure.option not in keywords]
         settled = first and any(_outcome(keywords | cure, read, False) for cure in cures)
         return _MORE * settled
     except InputError as error:
         return _MORE * (isinstance(error, Ambiguous) and error.option in _UNRELATED)
+    # Series of a count or two are no series: such a column labels the samples.
+    longest = max(np.sum(~np.isnan(each.counts).all(axis=1)) for each in census.replicates)
+    splits = keywords.keys() & {"replicate", "where"} and keywords.get("replicate") != "none"
+    return "" if splits and longest < _FEWEST else _size(census)
 
 
 def _size(census: Census) -> str:
     gaps = np.isnan(census.counts).all(axis=1)
     sizes = {"count": (~gaps).sum(), "gap": gaps.sum(), "replicate": len(census.replicates)}
     shown = (plural(int(n), noun) for noun, n in sizes.items() if n > (noun == "replicate"))
-    return ", ".join(shown)
+    low, high = (number(end(census.counts), 4) for end in (np.nanmin, np.nanmax))
+    return ", ".join([*shown, f"from {low} to {high}" if low != high else f"each of {low}"])

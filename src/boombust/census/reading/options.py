@@ -10,7 +10,14 @@ from typing import Any
 from boombust.census.census import ANIMALS, COUNTS_ARE
 from boombust.census.reading.conditions import Condition, split_key
 from boombust.census.reading.table.cells import as_cell
-from boombust.errors import InputError, check_choice, check_flag, check_number, check_whole, naming
+from boombust.errors import (
+    InputError,
+    check_choice,
+    check_flag,
+    check_number,
+    checked_whole,
+    naming,
+)
 from boombust.values.options import as_several
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -93,10 +100,10 @@ def check_options(given: Mapping[str, Any]) -> Options:
         with naming("counts_are"):
             check_choice("--counts-are", known["counts_are"], COUNTS_ARE)
     if "header" in known:
-        check_whole("--header", known["header"])
+        known["header"] = checked_whole("--header", known["header"])
     check_number("--detection (a share: 0.8 is 80%)", known.get("detection", 1), 0, 1, above=True)
     if "seasons" in known:
-        check_whole("--seasons", known["seasons"], 1)
+        known["seasons"] = checked_whole("--seasons", known["seasons"], 1)
     for name in ("wide", "counted_after"):
         check_flag(name, known.get(name, False))
     if "separator" in known:

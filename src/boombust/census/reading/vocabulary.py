@@ -139,6 +139,7 @@ _ROLES = _TIME_WORDS | _OTHER_WORDS
 # Short or common words mean a time only when they are the whole name: "winter count" is a count.
 _ALONE = _words("an any ar ev t mon gen data tag winter times census survey visit set local art")
 _WEATHER = _words("mm cm temp temperature precip precipitation rain rainfall")
+_SKIES = _WEATHER - {"mm", "cm"} | _words("weather wind cloud sky snow visibility beaufort")
 _EFFORTS = _words("sites plots surveys visits samples transects days hours counters species")
 _SURELY_COUNTS = _words("count abundance population density individuals")
 _AREAS = _words("ha km area")
@@ -246,6 +247,15 @@ def holds_latin(cells: list[str]) -> bool:
 
 def names_effort(name: str) -> bool:
     return "per" not in _split(name) and not _SAMPLING.isdisjoint(_split(name))
+
+
+def names_weather(name: str) -> bool:
+    return not _SKIES.isdisjoint(_split(name))
+
+
+def names_a_time(cell: str) -> bool:
+    """A month, a season or a day of the week."""
+    return any(fold(cell[:20]) in words for words in (MONTHS, SEASONS, DATE_FILLERS))
 
 
 def names_a_catch(name: str) -> bool:

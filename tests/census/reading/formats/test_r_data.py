@@ -74,7 +74,7 @@ def test_a_tibble_with_dates_and_factors(read):
 
 def test_files_that_hold_no_census(refusal, monkeypatch):
     assert "holds no table" in refusal(rds(vector(["print"])))
-    assert "damaged" in refusal(rds(vector([5, 9, 4]))[:-6])
+    assert "cannot read this R file" in refusal(rds(vector([5, 9, 4]))[:-6])
     assert "damaged" in refusal(gzip.compress(rds(vector([5, 9, 4])))[:-12])
     monkeypatch.setattr(limits, "FILE_BYTES", 1000)
     assert "limit" in refusal(gzip.compress(b"1\n" * 1000))

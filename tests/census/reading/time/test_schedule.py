@@ -85,7 +85,7 @@ def test_may_and_september():
 def test_visits_with_no_schedule_are_asked_about():
     with pytest.raises(bb.InputError, match="no schedule") as caught:
         bb.read_census(visits([0, 2, 9, 10, 27, 31, 44, 45, 50, 71, 73, 84, 99, 102, 121]))
-    assert "--time row (15 counts)" in str(caught.value)
+    assert "--time row (15 counts, each of 100)" in str(caught.value)
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
@@ -145,7 +145,9 @@ def test_a_winter_that_bears_the_year_in_which_it_began(counts, years):
 
 def test_trapping_sessions_are_asked_about():
     days = (365 * np.arange(4)[:, None] + [130, 131, 132, 250, 251, 252]).ravel()
-    with pytest.raises(bb.InputError, match=r"--step 6months --repeats sum \(8 counts\)"):
+    with pytest.raises(
+        bb.InputError, match=r"--step 6months --repeats sum \(8 counts, each of 300\)"
+    ):
         bb.read_census(visits(days))
 
 

@@ -168,6 +168,8 @@ def read_changes(
         for term in table.terms(columns[name]) if name in columns else ():
             moved += _read_moved(table, term, counts, options)
     changes = added - removed
+    if options.effort:  # the counts are not yet on the scale of the actions
+        return counts, changes
     seen = options.detection * changes
     if options.counted_after:
         for at in np.flatnonzero(seen > counts)[:1].tolist():

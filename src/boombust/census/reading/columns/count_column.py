@@ -1,12 +1,14 @@
 """Guess which column holds the counts, or which columns are sites. Ask if two readings fit."""
 
+from statistics import fmean, pstdev
+
 from boombust.census.phrases import listed, quoted, with_value
 from boombust.census.reading.columns.numbers import holds_counts
 from boombust.census.reading.columns.totals import drop_summary_columns
 from boombust.census.reading.conditions import ALL
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.numerals import rough_number
-from boombust.census.reading.table.rows import repeated_share
+from boombust.census.reading.table.rows import numbers_the_repeats, repeated_share
 from boombust.census.reading.table.running import RUNNING_CURE
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.time_column import is_ordered
@@ -33,6 +35,9 @@ def guess_counts(
     if table.count is not None and table.count in names:
         return (table.count,), False, ""
     numeric = [name for name in names if holds_counts(table, name)]
+    jars = [name for name in numeric if numbers_the_repeats(table, name, time + labels)]
+    if jars != numeric:
+        names, numeric = ([n for n in group if n not in jars] for group in (names, numeric))
     named = [name for name in numeric if name not in table.unnamed]
     usable = named or (numeric if len(table.unnamed) >= len(table.names) - 1 else [])
     likely = [name for name in usable if _may_count(table, name)]
@@ -55,6 +60,9 @@ def guess_counts(
     spread = any(fold(name) in ("se", "sd", "sem", "stderr") for name in numeric)
     averaged |= spread and [fold(name) for name in called] == ["n"]
     fixed = any(_is_fixed(table, name, labels) for name in called if name in numeric)
+    # What hardly varies, beside a column that swings, is how many were looked at.
+    swings = max((_variation(table, name) for name in rivals), default=0.0)
+    fixed |= any(3 * _variation(table, n) < min(swings, 0.3) for n in called if n in numeric)
     if rivals and (averaged or fixed or not all(map(only_says_count, called))):
         called += rivals
     choice = called or likely
@@ -128,6 +136,11 @@ def _may_count(table: Table, name: str) -> bool:
 
 def _numbers(table: Table, name: str) -> list[float]:
     return [rough_number(cell) or 0.0 for cell in table.sample(name)]
+
+
+def _variation(table: Table, name: str) -> float:
+    numbers = _numbers(table, name)
+    return pstdev(numbers) / (abs(fmean(numbers)) or 1)
 
 
 def _signed(table: Table, name: str) -> bool:

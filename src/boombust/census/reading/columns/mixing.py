@@ -1,21 +1,40 @@
-"""Rows of different species are never added or pooled unasked, whatever the other flags say."""
+"""Rows are never mixed unasked across species, or across a column that the data say matters."""
+
+from collections import Counter
+
+import numpy as np
 
 from boombust.census.phrases import listed, quoted, with_value
+from boombust.census.reading.columns.explaining import Mixed, effect_on_counts, keeps_own_schedule
 from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.conditions import ALL
+from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, has_digit, kind, label_key
+from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import repeated_share
 from boombust.census.reading.table.table import Table
+from boombust.census.reading.time.times import Times
 from boombust.census.reading.vocabulary import (
     LABEL_ROLES,
+    TIME_ROLES,
     fold,
     holds_latin,
     is_remark,
+    names_a_time,
+    names_effort,
     names_species,
+    names_treatments,
+    names_weather,
     role_of,
 )
 from boombust.errors import Ambiguous
+from boombust.presentation.wording import number
+from boombust.values.arrays import Floats, Ints
+
+_MOST_ROWS, _MOST_LABELS = 5000, 100  # that are tested
+_FEWEST_DEGREES, _MOST_NUMBERED = 4, 8
+_NEARLY_ALL = 0.8
 
 
 def label_columns(table: Table, roles: Roles) -> list[str]:
@@ -44,16 +63,120 @@ def check_species(table: Table, roles: Roles, options: Options) -> None:
             _ask_about_words(table, name)
 
 
-def check_combining(table: Table, roles: Roles, options: Options) -> None:
-    """Say what --repeats combines, and ask before adding up rows whose labels may be species."""
-    asked, keys = _asked_about(table, roles, options), roles.keys
-    repeats = repeated_share(table, keys) if keys else 0.0
-    for name in label_columns(table, roles) if repeats else ():
-        if name in asked or repeated_share(table, (*keys, name)) == repeats:
+def check_mixing(
+    table: Table, roles: Roles, times: Times, series: Ints, counts: Floats, options: Options
+) -> None:
+    """Ask before rows are combined, or strung into one series, across a column that matters."""
+    repeats = repeated_share(table, roles.keys) if roles.time else 0.0
+    if roles.tally or (repeats and not options.repeats):  # which is a question of its own
+        return
+    counted = np.flatnonzero(~np.isnan(counts))
+    order = counted[np.lexsort((times.values[counted], series[counted]))][:_MOST_ROWS]
+    rows, asked = (
+        Mixed(series[order], times.values[order], counts[order]),
+        _asked_about(table, roles, options),
+    )
+    for name in table.names:
+        if name in (*roles.used(table), *asked) or _is_about_the_visit(table, name, times):
             continue
-        if options.repeats == "sum" and not roles.tally:
-            _ask_about_words(table, name)
-        table.note(f"Rows that differ in {quoted(name)} were combined. To choose, give --where.")
+        cells = [label_key(table.columns[name][at]) for at in order]
+        labels, values = np.unique(cells, return_inverse=True)
+        mixes = len(set(zip(rows.series, values, strict=True))) > len(set(rows.series))
+        if not mixes or len(labels) > min(len(order) / 2, _MOST_LABELS):
+            continue
+        if repeats and repeated_share(table, (*roles.keys, name)) < repeats:
+            table.note(
+                f"Rows that differ in {quoted(name)} were combined. To choose, give --where."
+            )
+            if _combines_whole_sets(table, name, roles, rows, values, options):
+                continue
+        if cause := _why_it_matters(table, name, rows, labels.tolist(), values):
+            raise _mixing_question(table, name, cause, roles)
+
+
+def _combines_whole_sets(
+    table: Table, name: str, roles: Roles, rows: Mixed, values: Ints, options: Options
+) -> bool:
+    """Whether --repeats plainly means to join them: the same plots or traps at every census."""
+    if repeated_share(table, (*roles.keys, name)):
+        return False
+    if options.repeats == "sum":
+        _ask_about_words(table, name)
+    censuses = len(set(zip(rows.series, rows.times, strict=True)))
+    per_series = len(set(zip(rows.series, values, strict=True))) / len(set(rows.series))
+    is_whole = len(values) >= _NEARLY_ALL * censuses * per_series
+    return is_whole and (role_of(name) in LABEL_ROLES or options.repeats == "sum")
+
+
+def _why_it_matters(table: Table, name: str, rows: Mixed, labels: list[str], values: Ints) -> str:
+    """Empty if it is harmless."""
+    numbers = np.array([rough_number(label) or 0.0 for label in labels])[values]
+    is_numeric = table.share(name, Kind.NUMBER) > 0.5 and role_of(name) not in LABEL_ROLES
+    if is_numeric and rows.counts.any() and _is_measured(numbers, rows.counts):
+        return ""  # a measurement can go with the counts, and yet be of the same animals
+    if _restates(rows, values):
+        return ""
+    if factor := effect_on_counts(rows, values):
+        return f"the usual count differs {number(factor, 2)}-fold between them"
+    return "each has a schedule of its own" if keeps_own_schedule(rows, values) else ""
+
+
+def _restates(rows: Mixed, values: Ints) -> bool:
+    """Whether it only says the count again: on another scale, or as present and absent."""
+    found = rows.counts > 0
+    if len(set(zip(values, found, strict=True))) == len(set(values)) == len(set(found)):
+        return True
+    pairs = set(zip(values, rows.counts, strict=True))
+    return len(pairs) == len(set(values)) == len(set(rows.counts)) > 2
+
+
+def _is_measured(numbers: Floats, counts: Floats) -> bool:
+    """Whether it takes many values, or the counts rise or fall with it by degrees. Labels are few,
+    and come in no order of size."""
+    levels = np.unique(numbers)
+    if len(levels) > _MOST_NUMBERED or len(levels) < _FEWEST_DEGREES:
+        return len(levels) > _MOST_NUMBERED
+    steps = np.diff(
+        [np.log(counts[numbers == each].mean() + 0.02 * counts.mean()) for each in levels]
+    )
+    return bool(abs(steps.sum()) > 1.5 * np.abs(steps).max())
+
+
+def _is_about_the_visit(table: Table, name: str, times: Times) -> bool:
+    """A remark, the weather, the effort or the time of year. None of them makes a population."""
+    if is_remark(name) or names_weather(name) or names_effort(name) or names_treatments(name):
+        return True
+    if role_of(name) in (*TIME_ROLES, "added", "removed", "count"):
+        return True
+    cells = set(table.columns[name]) - {""}
+    if table.share(name, Kind.DATE) > 0.5 or all(map(names_a_time, cells)):
+        return True
+    return times.unit == "date" and _follows_the_months(table.columns[name], times.values)
+
+
+def _follows_the_months(cells: list[str], days: Floats) -> bool:
+    """Whether each value is one stretch of the year, in every year: a wet and a dry season."""
+    months = days.astype("datetime64[D]").astype("datetime64[M]").astype(int)
+    labels = [label for _, label in sorted(set(zip(months % 12, cells, strict=True)))]
+    one_each = len(labels) == len(set(months % 12)) and np.ptp(months) > 12
+    changes = sum(a != b for a, b in zip(labels, [*labels[1:], labels[0]], strict=True))
+    return bool(one_each and changes <= len(set(labels)))
+
+
+def _mixing_question(table: Table, name: str, cause: str, roles: Roles) -> Question:
+    usual = Counter(filter(None, table.columns[name])).most_common(1)[0][0]
+    return Question(
+        f"The rows differ in {quoted(name)} ({listed(_values(table, name), 5)}), and {cause}. So "
+        "they may not be one series.",
+        [
+            Cure(
+                "For replicates of one population", "replicate", "+".join((*roles.replicate, name))
+            ),
+            Cure("To read one alone", "where", f"{name}={usual}"),
+            Cure("If they belong together", "where", f"{name}={ALL}"),
+        ],
+        "",
+    )
 
 
 def _ask_about_words(table: Table, name: str) -> None:

@@ -186,6 +186,8 @@ def _guess_replicate(
     table: Table, free: list[str], keys: tuple[str, ...], options: Options
 ) -> tuple[str, ...]:
     sites = _site_columns(table, free)
+    if options.count == (ROWS,):  # a column that leaves one row at each time names the animals
+        sites = [name for name in sites if repeated_share(table, (*keys, name)) > 0]
     repeats = repeated_share(table, keys) if keys else 0.0
     chosen: tuple[str, ...] = ()
     if repeats > 0:
@@ -216,16 +218,6 @@ def _guess_replicate(
             f"Took each value of {listed(chosen)} for a replicate. Advice pools them; "
             "for a plan for each one, give --each. For another column, give --replicate."
         )
-    for name in free if not repeats else ():
-        counted = len(fold(name).split()) > 1 and holds_counts(table, name)  # such as `age 0`
-        if (
-            role_of(name) == "group"
-            and not counted
-            and 1 < len(set(table.sample(name))) <= len(table) / 2
-        ):
-            table.note(
-                f"Rows that differ in {quoted(name)} are one series. To choose, give --where."
-            )
     return chosen
 
 

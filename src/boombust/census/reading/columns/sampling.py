@@ -8,13 +8,15 @@ from boombust.census.phrases import plural, quoted, with_value
 from boombust.census.reading.columns.count_column import ROWS
 from boombust.census.reading.columns.numbers import holds_counts, read_counts
 from boombust.census.reading.columns.roles import Roles
+from boombust.census.reading.conditions import ALL
+from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import label_key
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import filled_down
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.times import is_time, read_times
-from boombust.census.reading.vocabulary import names_effort, names_species
+from boombust.census.reading.vocabulary import names_effort, names_species, names_weather
 from boombust.errors import Ambiguous, InputError
 from boombust.values.arrays import Floats
 
@@ -79,6 +81,9 @@ def with_absences(table: Table, roles: Roles, options: Options) -> Table:
     if not options.absent:
         _ask(table, zeros, surveys, roles, options)
         return table
+    empty = set(key_of(zeros))
+    visits = {at: key for at, key in enumerate(key_of(surveys)) if key in empty}
+    _check_same_place(table, surveys, visits, roles, options)
     kept = {*keys, *roles.covariates, roles.effort}
     columns = {}
     for name, cells in table.columns.items():
@@ -94,6 +99,45 @@ def with_absences(table: Table, roles: Roles, options: Options) -> Table:
     )
     whole = replace(table, columns=columns, rows=table.rows + zeros.rows, headings=None)
     return whole.take(np.argsort(whole.rows, kind="stable").tolist())
+
+
+def _check_same_place(
+    table: Table, surveys: Table, visits: dict[int, tuple[str, ...]], roles: Roles, options: Options
+) -> None:
+    """Ask, where the species has one value of a column, and a survey that lacks it never has.
+
+    visits: for each row of a survey that is about to become a zero, which survey that is.
+    """
+    named = [surveys.match(condition.column) for condition in options.where]
+    species = roles.stage or next(
+        (n for n in named if n and len(set(surveys.columns[n])) > 1), None
+    )
+    if species is None:
+        return
+    asked = set(map(label_key, options.count))
+    own = [
+        at
+        for at, c in enumerate(table.columns[species])
+        if not roles.stage or label_key(c) in asked
+    ]
+    kinds = len(set(surveys.columns[species]))
+    for name, cells in surveys.columns.items():
+        places = {table.columns[name][at] for at in own}
+        if name in (*roles.used(table), *named) or len(places) > 1 or "" in places:
+            continue
+        is_taxonomy = len(set(zip(surveys.columns[species], cells, strict=True))) == kinds
+        there = {key for at, key in visits.items() if cells[at] in places}
+        if not (is_taxonomy or names_weather(name)) and there < set(visits.values()):
+            place = places.pop()
+            raise Question(
+                f"This species was found only where {quoted(name)} is {quoted(place)}, and some "
+                "surveys were made only elsewhere. Those may be no zeros.",
+                [
+                    Cure("To read that place alone", "where", f"{name}={place}"),
+                    Cure("If it is all one place", "where", f"{name}={ALL}"),
+                ],
+                "",
+            )
 
 
 def _ask(table: Table, zeros: Table, surveys: Table, roles: Roles, options: Options) -> None:

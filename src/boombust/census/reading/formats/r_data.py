@@ -59,7 +59,8 @@ def read_objects(data: bytes) -> dict[str, pd.DataFrame]:
         raise
     except Exception as error:  # the parser raises whatever it stumbles on
         raise InputError(
-            f"The R file is damaged, or holds something that cannot be read. {_CURE}"
+            "boombust cannot read this R file. It may hold a kind of object that only R knows, or "
+            f"have been cut short. {_CURE}"
         ) from error
     if not frames:
         unknown = f" boombust does not know the class {listed(classes.unknown)}."
@@ -113,18 +114,26 @@ def _time_series(values: Any, attributes: Mapping[str, Any]) -> Any:
 
 
 def _dates(days: Any, _: Mapping[str, Any]) -> Any:
-    return pd.to_datetime(_array_frame(days)["count"].to_numpy(), unit="D")
+    return _from_seconds(86400 * _array_frame(days)["count"].to_numpy())
+
+
+def _from_seconds(seconds: Any) -> pd.DatetimeIndex:
+    """Not through nanoseconds, which reach back only to 1678."""
+    return pd.DatetimeIndex(np.floor(seconds).astype("datetime64[s]"))
 
 
 def _instants(seconds: Any, attributes: Mapping[str, Any]) -> Any:
     zone = str(next(iter(attributes.get("tzone", ())), ""))
-    instants = pd.to_datetime(_array_frame(seconds)["count"].to_numpy(), unit="s", utc=True)
+    instants = _from_seconds(_array_frame(seconds)["count"].to_numpy()).tz_localize("UTC")
     local = instants.tz_convert(zone or tzlocal()).tz_localize(None)
-    # No zone is the writer's own. If each is at about one hour, they were midnights there.
+    # No zone is the writer's own. If each is at about one hour, they were midnights there;
+    # but noon is what people write when they do not know the hour.
     shifted = instants.tz_localize(None) + pd.Timedelta(hours=13, minutes=45)
     hours = ((shifted - shifted.normalize()) / pd.Timedelta(hours=1)).dropna()
     elsewhere = len(hours) and np.ptp(hours) <= 1 and not np.any(hours % 0.25)
-    return shifted.normalize() if elsewhere and not zone and np.any(local.hour > 0) else local
+    known = local.dropna().hour
+    moved = elsewhere and not zone and np.any(known > 0) and not np.all(known == 12)
+    return shifted.normalize() if moved else local
 
 
 def _integers(values: Any, _: Mapping[str, Any]) -> Any:

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from decimal import Decimal
 from enum import Enum
 from functools import lru_cache
 from numbers import Integral, Real
@@ -13,6 +14,7 @@ from boombust.census.reading.time.dates import season_start, split_date
 from boombust.census.reading.vocabulary import fold, means_missing
 
 _INVISIBLE = re.compile("[\x00\x1a\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_R_MISSING = -(2**31)  # how R stores NA among integers
 _LONGEST_VALUE = 64
 
 
@@ -45,8 +47,8 @@ def as_cell(value: Any) -> str:
     if value is None or isinstance(value, bool):
         return "" if value is None else str(value)
     if isinstance(value, Integral):
-        return Exact(int(value))
-    if isinstance(value, Real):
+        return "" if int(value) == _R_MISSING else Exact(int(value))
+    if isinstance(value, Real | Decimal):
         number = float(value)
         whole = number.is_integer() and abs(number) < 1e15
         return "" if number != number else Exact(int(number) if whole else repr(number))

@@ -163,6 +163,14 @@ def group_rows(
     return {name: np.array(rows) for name, rows in groups.items()}
 
 
+def numbers_the_repeats(table: Table, name: str, keys: tuple[str, ...]) -> bool:
+    """Whether the same few values come round at each census, as jars 1 to 4 do. Counts never do."""
+    if not keys or not repeated_share(table, keys) or repeated_share(table, (*keys, name)) > 0.02:
+        return False
+    censuses = len(set(zip(*map(table.columns.__getitem__, keys), strict=True)))
+    return censuses > 2 and len(table) >= 0.7 * censuses * len(set(table.columns[name]))
+
+
 def repeated_share(table: Table, names: tuple[str, ...]) -> float:
     """The share of rows that are the same as an earlier one in these columns."""
     rows = Counter(

@@ -47,6 +47,13 @@ def keep_where(table: Table, options: Options) -> Table:
     kept = _meeting(table, options)
     chosen = [c for c in options.where if c.sign == "=" and c.values != (ALL,)]
     species = [c for c in chosen if tells_species(table, table.match(c.column), options)]
+    if len(species) > 1 and not any(_surely_species(table, name) for name in table.names):
+        raise Ambiguous(
+            f"--absent needs to know which of {listed(c.column for c in species)} is the species. "
+            "Give the species to --count, in place of its --where.",
+            "count",
+            [value for condition in species for value in condition.values],
+        )
     if species and not table.headings:
         rest = tuple(condition for condition in options.where if condition not in species)
         with suppress(InputError):  # another species' rows need not be readable
@@ -55,13 +62,17 @@ def keep_where(table: Table, options: Options) -> Table:
 
 
 def tells_species(table: Table, name: str | None, options: Options) -> bool:
-    """Under --absent, so does any column of words that is not known for something else."""
+    """Under --absent, so may a column of words, in a table where no other surely does."""
     if name is None:
         return False
     unknown = role_of(name) in (None, "group") and table.share(name, Kind.TEXT) > 0.5
-    return (
-        names_species(name) or holds_latin(table.sample(name)) or bool(options.absent and unknown)
-    )
+    if options.absent and unknown and not any(_surely_species(table, n) for n in table.names):
+        return True
+    return _surely_species(table, name)
+
+
+def _surely_species(table: Table, name: str) -> bool:
+    return names_species(name) or holds_latin(table.sample(name))
 
 
 def _meeting(table: Table, options: Options) -> Table:

@@ -5,14 +5,18 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from boombust.census.phrases import listed
+from boombust.census.phrases import listed, with_value
 from boombust.census.reading.conditions import ALL, Condition
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind, label_key
+from boombust.census.reading.table.rows import drop_totals
 from boombust.census.reading.table.table import ROW, Table
 from boombust.census.reading.table.where import keep_where
+from boombust.census.reading.time.times import is_time, part_of_year
 from boombust.census.reading.vocabulary import MONTHS, TIME_ROLES, fold, is_only_summary, role_of
+from boombust.errors import Ambiguous
 
+_PARTS = {"quarter": 4, "month": 12, "week": 53, "day": 366}  # of a year
 _LABELLED = re.compile(r"([^\W\d]*)[ _.]?(\d{1,4})(?:\.0)?(?:\*+| ?\(\D*\))?")
 
 
@@ -30,7 +34,12 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
         return months
     found = {at: m for at, cell in enumerate(cells) if (m := _LABELLED.fullmatch(cell))}
     prefixes = Counter(match[1].casefold().strip("_") for match in found.values())
-    if len(prefixes) > 1 and (usual := prefixes.most_common(1)[0])[1] > 0.8 * len(found):
+    usual = max(
+        prefixes.items(), key=lambda p: (p[0] in ("", "x") and p[1] > 2, p[1]), default=("", 0)
+    )
+    if len(prefixes) > 1 and (
+        usual[1] > 0.8 * len(found) or (usual[0] in ("", "x") and usual[1] > 2)
+    ):
         found = {at: m for at, m in found.items() if m[1].casefold().strip("_") == usual[0]}
         prefixes = Counter([usual[0]])  # the others are labels that happen to end in a number
     if len(found) < 3 - headings or len(prefixes) > 1 or numbers > len(found):
@@ -64,12 +73,71 @@ def lengthen(table: Table, options: Options) -> Table:
     labels = [name for name in names if name not in across]
     months = fold(headings[0]) in MONTHS
     numbered = not months and not _are_years(headings)
+    if not months and (across_page := _other_part(table, labels, headings, options)):
+        table.note(f"The headings {listed(headings, 3)} were read as {across_page}s.")
+        return _crossed(drop_totals(table), labels, headings, across_page, options)
     if numbered and any(_holds_times(table, name) for name in labels):
         return table  # the headings are sites that happen to be numbered
     table.note(f"Times run across the page, in the columns {listed(headings, 3)}.")
     if not months and labels and _names_variables(table, labels[0], options):
         return _transposed(table, labels[0], headings, options)
     return _melted(table, labels, headings, "month" if months else None, options)
+
+
+def _other_part(table: Table, labels: list[str], headings: list[str], options: Options) -> str:
+    """In a cross table, the part of the time that runs across: the year, or a part of one."""
+    down = {
+        part_of_year(table, name) for name in labels if all(map(is_time, table.sample(name)[:3]))
+    }
+    if any(all(fold(cell) in MONTHS for cell in table.sample(name)[:3] or [""]) for name in labels):
+        down.add("month")
+    if _are_years(headings):
+        return "year" if "year" not in down and down & {*_PARTS, "date", "season"} else ""
+    found = [_LABELLED.fullmatch(heading) for heading in headings]
+    numbers = [int(each[2]) for each in found if each]
+    if "year" not in down or down & set(_PARTS) or len(numbers) < len(headings):
+        return ""
+    possible = [part for part, most in _PARTS.items() if 1 <= min(numbers) <= max(numbers) <= most]
+    asked = [part.strip().lower() for name in options.time for part in name.split("+")]
+    prefix = found[0][1].casefold().strip("_") if found[0] else ""
+    if said := [part for part in possible if part in asked and not table.match(part)]:
+        return said[0]
+    if options.wide or options.count or options.each or options.patch:
+        return ""
+    if (role := "week" if prefix == "w" else role_of(prefix)) in possible:
+        return role or ""
+    if not possible:
+        return ""
+    year = next(name for name in labels if part_of_year(table, name) == "year")
+    ways = [f"{year}+{part}" for part in possible]
+    cures = [
+        f"If {p}s, give {with_value('--time', w)}." for p, w in zip(possible, ways, strict=True)
+    ]
+    raise Ambiguous(
+        f"Are the headings {listed(headings, 3)} parts of the year, or sites? {' '.join(cures)} "
+        "If sites, give --wide.",
+        "time",
+        ways,
+    )
+
+
+def _crossed(
+    table: Table, labels: list[str], headings: list[str], part: str, options: Options
+) -> Table:
+    """A row for each cell, with the rows of each year together."""
+    for name in labels:  # months by name need no heading to say so
+        if role_of(name) is None and all(
+            fold(cell) in MONTHS for cell in table.sample(name) or [""]
+        ):
+            table = replace(
+                table, columns={"month" if n == name else n: c for n, c in table.columns.items()}
+            )
+    labels = [name for name in table.names if name not in headings and not is_only_summary(name)]
+    long = _melted(table, labels, headings, part, options)
+    long.columns.pop(ROW, None)
+    if part != "year":
+        return long
+    return long.take(sorted(range(len(long)), key=lambda at: long.columns[part][at]))
 
 
 def _are_years(headings: list[str]) -> bool:

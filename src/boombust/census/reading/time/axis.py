@@ -26,7 +26,7 @@ MOST_SHARED = 0.15  # of the visits, that may share a slot with no question aske
 _MOST_OFF = 0.2  # of the intervals, that may be over half a step from what they are taken for
 _IN_MONTHS = {"year": 12.0, "quarter": 3.0, "month": 1.0}
 _IN_DAYS = {"week": 7.0, "day": 1.0, "hour": 1 / 24}
-_LONGEST_SESSION, _SESSIONS_APART = 5, 20  # days
+_LONGEST_SESSION, _SESSIONS_APART = 6, 8  # days
 _A_YEAR = {"day": 366}
 Describe = Callable[[int], str]  # names a row's time
 
@@ -60,6 +60,7 @@ def lay_out(
             schedule, slots, pooled = _imposed(times, every, parts, options)
             notes.append(f"Each count was put on a step of {length(schedule.step, schedule.unit)}.")
         else:
+            _check_sessions(times, every)
             schedule = find_schedule(_clocks(times, every), every, times.unit == "date")
             _check_same_step(schedule, groups)
             slots = [schedule.slots(rows) for rows in every]
@@ -148,18 +149,29 @@ def _spelt(step: float, unit: str) -> str:
     return f"{step:.3g}" if unit != "month" else f"{max(round(step), 1)}months"
 
 
-def _check_sessions(schedule: Schedule, real: Floats) -> None:
+def _session_starts(days: Floats, groups: list[Rows]) -> Floats | None:
+    """For each row, the first night of its session; None unless the visits come in sessions."""
+    starts, nights = days.copy(), []
+    for rows in groups:
+        for session in np.split(rows, np.flatnonzero(np.diff(days[rows]) > _SESSIONS_APART) + 1):
+            starts[session] = days[session[0]]
+            nights.append(np.ptp(days[session]) + 1)
+    are_sessions = np.quantile(nights, 0.25) > 1 and np.quantile(nights, 0.9) <= _LONGEST_SESSION
+    return starts if len(nights) > 3 * len(groups) and are_sessions else None
+
+
+def _check_sessions(times: Times, groups: list[Rows]) -> None:
     """A few nights of trapping, now and then, are one census and not a daily one."""
-    breaks = np.flatnonzero(real > _SESSIONS_APART)
-    if (schedule.unit, schedule.step) != ("day", 1) or len(breaks) < 3:
+    if times.unit not in ("date", "day"):
         return
-    if (nights := float(np.median(np.diff(breaks)))) > _LONGEST_SESSION:
+    if (starts := _session_starts(np.floor(times.values + 1e-9), groups)) is None:
         return
-    apart = float(real[breaks].mean()) + nights - 1
-    months = min((1, 2, 3, 4, 6, 12), key=lambda each: abs(np.log(30.4 * each / apart)))
-    step = "month" if months == 1 else f"{months}months"
+    apart = float(np.mean(spacing(starts, groups)))
+    step = f"{apart:.0f}" if times.unit == "day" else _spelt(apart, "day")
+    if times.unit == "date" and 45 < apart < 270:
+        step = f"{min((2, 3, 4, 6), key=lambda each: abs(np.log(30.4 * each / apart)))}months"
     raise Question(
-        f"The visits come in sessions of about {nights:g} days, with long breaks between.",
+        "The visits come in sessions of a few days, with long breaks between.",
         [
             Cure("To add up each session's counts", "step", step, {"repeats": "sum"}),
             Cure("To average them", "step", step, {"repeats": "mean"}),
@@ -174,7 +186,6 @@ def _check_fit(
 ) -> None:
     """Ask, where to put the visits on any schedule would distort the counts."""
     real, steps = schedule.intervals(groups, slots)
-    _check_sessions(schedule, real)
     off = np.abs(real - steps)
     if not off.size or off.max() < 1e-3:
         return
@@ -230,6 +241,9 @@ def _imposed(
     by_calendar, positions = times.unit == "date" and unit == "month", times.values
     if times.unit == "date" and step >= 1:
         positions = np.floor(positions + 1e-9)
+    is_long = options.repeats and (by_calendar or (unit == "day" and step > _SESSIONS_APART))
+    if (sessions := _session_starts(positions, groups) if is_long else None) is not None:
+        positions = sessions  # so that the end of a month does not cut one in two
     schedule = Schedule(_in_months(positions) if by_calendar else positions, unit, step)
     intervals = spacing(schedule.positions, groups)
     pooled = bool(parts.any() or (intervals.size and np.median(intervals) < 0.6 * step))
@@ -242,7 +256,7 @@ def _imposed(
         elif options.repeats and pooled:
             start, slack = np.floor(start) if unit == "year" else start, 1e-6
         plain = np.floor((own - start) / step + slack)
-        crowded = len(np.unique(plain)) < len(np.unique(own))
+        crowded = len(np.unique(plain)) < len(np.unique(own)) or sessions is not None
         slots.append(schedule.slots(rows) if crowded and not pooled else plain - plain[0])
     return schedule, slots, pooled
 

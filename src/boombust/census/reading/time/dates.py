@@ -15,6 +15,7 @@ _CLOCK = re.compile(
 )
 _NUMERIC = re.compile(r"\d{1,4}(?:(?:[-/_\u2010-\u2015]|\. ?)\d{1,4}){1,2}\.?")
 _QUARTER = re.compile(r"(?P<year>\d{4}) q (?P<part>[1-4])|q (?P<part2>[1-4]) (?P<year2>\d{4})")
+_MONTH = re.compile(r"(\d{4}) m (0?[1-9]|1[0-2])")
 _WEEK = re.compile(r"(\d{4}) w (\d\d?)")
 
 
@@ -78,6 +79,8 @@ def _from_words(words: list[str], numbers: list[str]) -> Written | None:
     if quarter := _QUARTER.fullmatch(" ".join(words)):
         part = int(quarter["part"] or quarter["part2"])
         return Written((int(quarter["year"] or quarter["year2"]), 3 * part - 2, 1), "ymd")
+    if coded := _MONTH.fullmatch(" ".join(words)):
+        return Written((int(coded[1]), int(coded[2]), 1), "ymd")
     if week := _WEEK.fullmatch(" ".join(words)):
         return _monday(int(week[1]), int(week[2]))
     names = [word for word in words if not word.isdecimal() and word not in DATE_FILLERS]

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from boombust.census.phrases import listed, quoted
+from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading.columns.count_column import ROWS
 from boombust.census.reading.columns.mixing import label_columns
 from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind
-from boombust.census.reading.table.rows import repeated_share
+from boombust.census.reading.table.rows import numbers_the_repeats, repeated_share
 from boombust.census.reading.table.table import Table
 from boombust.census.reading.time.axis import MOST_SHARED
 from boombust.census.reading.time.schedule import Rows
@@ -98,7 +98,7 @@ def _question(table: Table, roles: Roles, first: int, second: int, options: Opti
         name
         for name, cells in table.columns.items()
         if name not in roles.used(table) and cells[first] != cells[second] and cells[first]
-        if role_of(name) in (*TIME_ROLES, *LABEL_ROLES[:2]) or _is_label(table, name)
+        if role_of(name) in (*TIME_ROLES, *LABEL_ROLES[:2]) or _is_label(table, name, roles)
     ][:50]
     name = min(others, key=lambda name: repeated_share(table, (*roles.keys, name)), default=None)
     cause, cures = f"Rows {table.rows[first]} and {table.rows[second]} are for the same {when}", []
@@ -116,9 +116,25 @@ def _question(table: Table, roles: Roles, first: int, second: int, options: Opti
     return Question(f"{cause}.{differ}", cures, "If a time is wrong, correct it.")
 
 
-def _is_label(table: Table, name: str) -> bool:
+def _is_label(table: Table, name: str, roles: Roles) -> bool:
     few = len(set(table.columns[name])) <= len(table) / 10
-    return few or table.share(name, Kind.TEXT) > 0.5
+    return few or table.share(name, Kind.TEXT) > 0.5 or numbers_the_repeats(table, name, roles.keys)
+
+
+def without_missed_visits(table: Table, slots: Rows, times: Floats, counts: Floats) -> Floats:
+    """For a sum. A visit with no count is left out, as if it had no row; a missing part is not."""
+    blank = np.isnan(counts)
+    missed = blank & ~np.isin(times, times[~blank]) & np.isin(slots, slots[~blank])
+    if missed.any():
+        table.note(
+            f"Visits with no count were left out of the sums ({plural(missed.sum(), 'row')}), so "
+            f"{plural(len(set(slots[missed])), 'step')} may be short."
+        )
+    if (partial := blank & ~missed & np.isin(slots, slots[~blank])).any():
+        table.note(
+            f"A sum with a part missing is a gap: {plural(len(set(slots[partial])), 'step')}."
+        )
+    return np.where(missed, 0.0, counts)
 
 
 def combined(slots: Rows, values: Floats, how: str | None) -> Floats:

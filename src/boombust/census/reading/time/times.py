@@ -210,10 +210,14 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
     if "date" in parts:
         months, of_month = zip(*map(_month_and_day, table.columns[parts["date"]]), strict=True)
         numbers = {"month": list(months), "day": list(of_month)}
+    written_years = years
+    if "week" in numbers:
+        years = _iso_years(table, years, numbers["week"])
+    iso = years != written_years
     if part := next((role for role in ("week", "month") if role in numbers), None):
         years = _into_the_next_year(table, years, numbers[part], 26 if part == "week" else 6)
     if "week" in parts:
-        days = _from_weeks(np.array(years), np.array(numbers["week"]), iso=False)
+        days = _from_weeks(np.array(years), np.array(numbers["week"]), iso)
     else:
         rows = ({role: found[at] for role, found in numbers.items()} for at in range(len(years)))
         days = np.array(list(map(_day_from, years, rows)), dtype=float)
@@ -228,6 +232,19 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
         named = replace(table, columns={parts["season"]: cells})
         return Times(read_dates(named, parts["season"], options), "date")
     return Times(days, "date")
+
+
+def _iso_years(table: Table, years: list[int], weeks: list[int]) -> list[int]:
+    """A calendar year beside an ISO week: 31 December may be in week 1, and 1 January in 52."""
+    runs = [(key, len(list(rows))) for key, rows in groupby(zip(years, weeks, strict=True))]
+    keys, found = [(0, 0), *(key for key, _ in runs), (0, 0)], []
+    for before, ((year, week), rows), after in zip(keys, runs, keys[2:], strict=False):
+        late = week == 1 and before[0] == year and before[1] > 50 and after[0] != year
+        early = week > 51 and before[0] != year and after[0] == year and after[1] <= 2
+        found += [year + late - early] * rows
+    if found != years:
+        table.note("A week that straddles New Year was put in the year that ISO weeks give it.")
+    return found
 
 
 def _into_the_next_year(table: Table, years: list[int], parts: list[int], half: int) -> list[int]:
