@@ -28,7 +28,7 @@ def test_the_page_runs_in_r(tmp_path):
     code = "\n".join(re.findall(r"```r\n(.*?)```", PAGE.read_text(), re.DOTALL))
     checks = """
     stopifnot(plan$census$counted == 49, plan$action(1200, previous = NA) < 0)
-    stopifnot(table["advised", "crash_rate"] < table[1, "crash_rate"] / 4)
+    stopifnot(table$crash_rate[table$rule == "advised"] < table$crash_rate[1] / 4)
     """
     (tmp_path / "page.R").write_text(code + checks)
     done = subprocess.run(
@@ -51,7 +51,7 @@ def test_the_page_runs_in_r(tmp_path):
         ),
         lambda n: bb.compare(
             RICKER, [bb.rules.Limiter(high=2)], steps=n(30), replicates=n(3)
-        ).to_numpy(),
+        )["mean"],
         lambda n: bb.sweep(RICKER, over={"r": 2.5}, steps=n(30), seed=n(2))["mean"],
         lambda n: bb.simulate(bb.models.Metapopulation(RICKER, patches=n(3)), steps=n(9)).before,
         lambda n: bb.analysis.lyapunov_exponent(RICKER, steps=n(50), discard=n(5)),

@@ -266,7 +266,7 @@ def test_patches_with_a_cancelled_run_and_a_second_tab(visit, tmp_path):
     choose(page, tmp_path / "ponds.csv")
     choose(other, write_counts(tmp_path / "few.csv", COUNTS[:11]))
     page.get_by_text("Change what is read").click()
-    page.get_by_label("Linked patches").select_option("site")
+    page.locator("select[name=patch]").select_option("site")
     expect(page.get_by_label("Count that matters")).to_have_value("total")
     page.get_by_role("checkbox", name="Outbreaks").check()
     level = float(page.input_value("[name=outbreak_above]"))

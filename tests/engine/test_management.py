@@ -122,7 +122,7 @@ def test_every_rule_with_varying_numbers():
         given |= getattr(rule, "values", {})
         if given:
             varied.append(rule._with_numbers(**{name: wobbling(x) for name, x in given.items()}))
-    assert len({type(rule) for rule in varied}) == 9  # all but those made of intervals or lines
+    assert len({type(rule) for rule in varied}) == 10  # all but those made of intervals or lines
     check(Metapopulation(NOISY, 2, 0.2), [*varied, Together(varied[:3])])
 
 

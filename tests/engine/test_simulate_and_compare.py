@@ -150,7 +150,7 @@ def compare(model, rule=None, **options):
         ({"model": FoodChain()}, "continuous time.*simulate_flow"),
         ({"rule": 2.2}, "rule is 2.2.*rules.Limiter"),
         ({"steps": 0}, "steps is 0"),
-        ({"steps": 1e3}, "steps is 1000.0.*whole number"),
+        ({"steps": 2.5}, "steps is 2.5.*whole number"),
         ({"steps": 10**400}, "steps is too large"),
         ({"replicates": True}, "replicates is True"),
         ({"seed": -1}, "seed is -1"),

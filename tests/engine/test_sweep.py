@@ -76,7 +76,6 @@ def test_a_function_that_cannot_be_sent_is_explained():
     ("options", "message"),
     [
         ({"over": {"q": [1]}}, "no parameter 'q'.*r, K, sd, c"),
-        ({"over": {"r": 3}}, "no list of values"),
         ({"over": {"r": []}}, "no list of values"),
         ({"over": "r"}, "over is 'r'"),
         ({"over": {"r": [1], "model.r": [2]}}, "twice"),
