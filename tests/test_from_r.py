@@ -49,9 +49,9 @@ def test_the_page_runs_in_r(tmp_path):
         lambda n: (
             bb.simulate(RICKER, bb.rules.Limiter(high=1, start_step=n(9), stage=n(0)), n(20)).after
         ),
-        lambda n: bb.compare(
-            RICKER, [bb.rules.Limiter(high=2)], steps=n(30), replicates=n(3)
-        )["mean"],
+        lambda n: bb.compare(RICKER, [bb.rules.Limiter(high=2)], steps=n(30), replicates=n(3))[
+            "mean"
+        ],
         lambda n: bb.sweep(RICKER, over={"r": 2.5}, steps=n(30), seed=n(2))["mean"],
         lambda n: bb.simulate(bb.models.Metapopulation(RICKER, patches=n(3)), steps=n(9)).before,
         lambda n: bb.analysis.lyapunov_exponent(RICKER, steps=n(50), discard=n(5)),

@@ -84,9 +84,8 @@ def _role_lines(ledger: dict[str, Any] | None) -> list[str]:
     roles: dict[str, list[str]] = {}
     for name, role in ledger["columns"].items() if ledger else ():
         roles.setdefault(role, []).append(name)
-    return ["; ".join(f"{role}: {', '.join(_few(names))}" for role, names in roles.items())] * bool(
-        roles
-    )
+    line = "; ".join(f"{role}: {', '.join(_few(names))}" for role, names in roles.items())
+    return [line] if line else []
 
 
 def _row_lines(ledger: dict[str, Any] | None, left_out: int) -> list[str]:

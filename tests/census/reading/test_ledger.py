@@ -104,6 +104,21 @@ def test_what_only_restates_the_count_or_the_season_is_harmless():
     assert bb.read_census(table.assign(count=np.where(wet, 900, 30) + np.arange(40)))
 
 
+def test_a_measurement_that_began_late_is_harmless():
+    late = np.r_[np.full(30, np.nan), 27.6, 41.1, 36.0, 36.4, 31.0, 27.6, 44.2, 44.2, 31.0, 36.0]
+    table = frame(v=late)
+    table["count"] *= np.where(np.isnan(late), 1, 25)
+    assert bb.read_census(table, count="count").ledger.columns["v"] == "harmless"
+
+
+@pytest.mark.parametrize("name", ["survey", "period", "traps", "number"])
+def test_words_that_matter_are_asked_about_under_a_name_that_promises_numbers(name):
+    table = frame(**{name: np.resize(["aerial", "ground", "ground"], 40)})
+    table["count"] *= np.where(table[name] == "aerial", 25, 1)
+    with pytest.raises(bb.InputError, match=f"'{name}'"):
+        bb.read_census(table, count="count")
+
+
 def test_two_places_of_one_size_are_known_by_their_schedules():
     days = np.datetime64("2020-01-06") + (7 * np.arange(20)[:, None] + [0, 2]).ravel()
     table = (

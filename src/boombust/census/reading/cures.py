@@ -34,7 +34,7 @@ class Cure(NamedTuple):
 class Question(InputError):
     """A `cause`, the flags that might cure it, and what can be done `by_hand` in any case."""
 
-    def __init__(self, cause: str, cures: Sequence[Cure], by_hand: str) -> None:
+    def __init__(self, cause: str, cures: Sequence[Cure], by_hand: str = "") -> None:
         super().__init__(f"{cause} {by_hand}")
         self.cause, self.cures, self.by_hand = cause, cures, by_hand
 

@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -124,14 +125,14 @@ def load_sheets(source: Any, options: Options) -> dict[str, Sheet]:
 
         sheets = read_sheets(data, options.sheet)
         return {name: _from_sheet(rows, options) for name, rows in sheets.items()}
+    notes: list[str] = []
     if _R_DATA.match(data):
         from boombust.census.reading.formats.r_data import read_objects
         from boombust.census.reading.formats.workbook import find_sheet
 
-        frames = read_objects(data)
+        frames = read_objects(data, notes)
         names = frames if options.sheet is None else [find_sheet(list(frames), options.sheet)]
-        return {name: _from_frame(frames[name], options) for name in names}
-    notes: list[str] = []
+        return {name: _from_frame(frames[name], options, notes) for name in names}
     try:
         table = _from_text(decode(data, options, notes), options)
     except InputError as error:
@@ -143,10 +144,11 @@ def load_sheets(source: Any, options: Options) -> dict[str, Sheet]:
     return {"": Sheet(lengthen(table, options))}
 
 
-def _from_frame(source: Any, options: Options) -> Sheet:
+def _from_frame(source: Any, options: Options, notes: Sequence[str] = ()) -> Sheet:
     from boombust.census.reading.formats.frames import frame_table
 
     table = frame_table(source)
+    table.notes += dict.fromkeys(notes)
     return Sheet(lengthen(table, options), numbers=len(table))
 
 

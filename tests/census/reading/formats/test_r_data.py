@@ -1,6 +1,7 @@
 """R's files, spelt out here in its ASCII serialisation, and as the library writes them."""
 
 import gzip
+from datetime import datetime
 
 import pandas as pd
 import pytest
@@ -92,6 +93,8 @@ def test_midnights_in_the_writers_own_zone(read, offset):
     local = {"class": vector(["POSIXct", "POSIXt"]), "tzone": vector([""])}
     census = read(frame(date=vector(seconds, **local), n=vector([1, 2, 3])))
     assert (census.times == firsts.to_numpy()).all()
+    written = datetime.fromtimestamp(seconds[0])
+    assert ("as the next day" in " ".join(census.notes)) == (written < firsts[0])
 
 
 def test_integers_of_64_bits(counts):

@@ -14,7 +14,7 @@ from boombust.census.reading.table.cells import Kind, has_digit, kind, label_key
 from boombust.census.reading.table.numerals import rough_number
 from boombust.census.reading.table.rows import repeated_share
 from boombust.census.reading.table.table import Table
-from boombust.census.reading.time.times import Times
+from boombust.census.reading.time.times import Times, is_time
 from boombust.census.reading.vocabulary import (
     LABEL_ROLES,
     TIME_ROLES,
@@ -33,7 +33,8 @@ from boombust.presentation.wording import number
 from boombust.values.arrays import Floats, Ints
 
 _MOST_ROWS, _MOST_LABELS = 5000, 100  # that are tested
-_FEWEST_DEGREES, _MOST_NUMBERED = 4, 8
+_FEWEST_DEGREES, _MOST_NUMBERED = 4, 8  # values of a column of numbers
+_FEWEST_USES = 3  # of each, if they are labels
 _NEARLY_ALL = 0.8
 
 
@@ -72,10 +73,8 @@ def check_mixing(
         return
     counted = np.flatnonzero(~np.isnan(counts))
     order = counted[np.lexsort((times.values[counted], series[counted]))][:_MOST_ROWS]
-    rows, asked = (
-        Mixed(series[order], times.values[order], counts[order]),
-        _asked_about(table, roles, options),
-    )
+    rows = Mixed(series[order], times.values[order], counts[order])
+    asked = _asked_about(table, roles, options)
     for name in table.names:
         if name in (*roles.used(table), *asked) or _is_about_the_visit(table, name, times):
             continue
@@ -110,7 +109,7 @@ def _combines_whole_sets(
 
 def _why_it_matters(table: Table, name: str, rows: Mixed, labels: list[str], values: Ints) -> str:
     """Empty if it is harmless."""
-    numbers = np.array([rough_number(label) or 0.0 for label in labels])[values]
+    numbers = np.array([rough_number(label) for label in labels], dtype=float)[values]
     is_numeric = table.share(name, Kind.NUMBER) > 0.5 and role_of(name) not in LABEL_ROLES
     if is_numeric and rows.counts.any() and _is_measured(numbers, rows.counts):
         return ""  # a measurement can go with the counts, and yet be of the same animals
@@ -132,10 +131,12 @@ def _restates(rows: Mixed, values: Ints) -> bool:
 
 def _is_measured(numbers: Floats, counts: Floats) -> bool:
     """Whether it takes many values, or the counts rise or fall with it by degrees. Labels are few,
-    and come in no order of size."""
-    levels = np.unique(numbers)
-    if len(levels) > _MOST_NUMBERED or len(levels) < _FEWEST_DEGREES:
-        return len(levels) > _MOST_NUMBERED
+    recur, and come in no order of size."""
+    levels, times = np.unique(numbers[~np.isnan(numbers)], return_counts=True)
+    if len(levels) < _FEWEST_DEGREES:
+        return False
+    if len(levels) > _MOST_NUMBERED or times.min() < _FEWEST_USES:
+        return True
     steps = np.diff(
         [np.log(counts[numbers == each].mean() + 0.02 * counts.mean()) for each in levels]
     )
@@ -144,9 +145,11 @@ def _is_measured(numbers: Floats, counts: Floats) -> bool:
 
 def _is_about_the_visit(table: Table, name: str, times: Times) -> bool:
     """A remark, the weather, the effort or the time of year. None of them makes a population."""
-    if is_remark(name) or names_weather(name) or names_effort(name) or names_treatments(name):
+    if is_remark(name) or names_weather(name) or names_treatments(name):
         return True
-    if role_of(name) in (*TIME_ROLES, "added", "removed", "count"):
+    # Contents outweigh names: a `survey` may be "aerial" or "ground".
+    measured = names_effort(name) or role_of(name) in (*TIME_ROLES, "added", "removed", "count")
+    if role_of(name) == "season" or (measured and all(map(is_time, table.sample(name)))):
         return True
     cells = set(table.columns[name]) - {""}
     if table.share(name, Kind.DATE) > 0.5 or all(map(names_a_time, cells)):
@@ -168,15 +171,16 @@ def _mixing_question(table: Table, name: str, cause: str, roles: Roles) -> Quest
     return Question(
         f"The rows differ in {quoted(name)} ({listed(_values(table, name), 5)}), and {cause}. So "
         "they may not be one series.",
-        [
-            Cure(
-                "For replicates of one population", "replicate", "+".join((*roles.replicate, name))
-            ),
-            Cure("To read one alone", "where", f"{name}={usual}"),
-            Cure("If they belong together", "where", f"{name}={ALL}"),
-        ],
-        "",
+        [*apart(roles, name, usual), Cure("If they belong together", "where", f"{name}={ALL}")],
     )
+
+
+def apart(roles: Roles, name: str, value: str) -> list[Cure]:
+    """The two ways not to mix rows that differ in this column."""
+    return [
+        Cure("For replicates of one population", "replicate", "+".join((*roles.replicate, name))),
+        Cure("To read one alone", "where", f"{name}={value}"),
+    ]
 
 
 def _ask_about_words(table: Table, name: str) -> None:

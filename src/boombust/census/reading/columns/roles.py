@@ -102,20 +102,19 @@ def assign_roles(table: Table, options: Options) -> Roles:
             options.count or counts,
         )
     found = find_actions(table, counts, {*time, *replicate, *counts, *covariates, *single}, options)
-    wide = wide and not patch
     return Roles(
-        time,
-        replicate,
-        counts,
-        found,
-        covariates,
-        wide,
-        stage,
-        patch,
-        tally,
-        doubt,
-        effort,
-        treated,
+        time=time,
+        replicate=replicate,
+        counts=counts,
+        actions=found,
+        covariates=covariates,
+        wide=wide and not patch,
+        stage=stage,
+        patch=patch,
+        tally=tally,
+        doubt=doubt,
+        effort=effort,
+        treated=treated,
     )
 
 

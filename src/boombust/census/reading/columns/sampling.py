@@ -136,7 +136,6 @@ def _check_same_place(
                     Cure("To read that place alone", "where", f"{name}={place}"),
                     Cure("If it is all one place", "where", f"{name}={ALL}"),
                 ],
-                "",
             )
 
 

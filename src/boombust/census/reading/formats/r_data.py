@@ -40,14 +40,15 @@ class _Classes(dict[Any, Any]):
         return np.full(size, f"(R class {names[0]}, which boombust cannot read)", dtype=object)
 
 
-def read_objects(data: bytes) -> dict[str, pd.DataFrame]:
+def read_objects(data: bytes, notes: list[str]) -> dict[str, pd.DataFrame]:
     """Each data frame, time series, matrix or vector of numbers, by its name in R."""
     sequences = {
         name: partial(_sequence, DEFAULT_ALTREP_MAP[name])
         for name in (b"compact_intseq", b"compact_realseq")
     }
     classes = _Classes(DEFAULT_CLASS_MAP)
-    classes.update(ts=_time_series, Date=_dates, POSIXct=_instants, zoo=_zoo, integer64=_integers)
+    classes.update(ts=_time_series, Date=_dates, integer64=_integers)
+    classes.update(POSIXct=partial(_instants, notes), zoo=partial(_zoo, notes))
     classes.update(dict.fromkeys(_PLAIN, lambda values, _: values))
     try:
         with warnings.catch_warnings():
@@ -122,7 +123,7 @@ def _from_seconds(seconds: Any) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(np.floor(seconds).astype("datetime64[s]"))
 
 
-def _instants(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+def _instants(notes: list[str], seconds: Any, attributes: Mapping[str, Any]) -> Any:
     zone = str(next(iter(attributes.get("tzone", ())), ""))
     instants = _from_seconds(_array_frame(seconds)["count"].to_numpy()).tz_localize("UTC")
     local = instants.tz_convert(zone or tzlocal()).tz_localize(None)
@@ -133,6 +134,11 @@ def _instants(seconds: Any, attributes: Mapping[str, Any]) -> Any:
     elsewhere = len(hours) and np.ptp(hours) <= 1 and not np.any(hours % 0.25)
     known = local.dropna().hour
     moved = elsewhere and not zone and np.any(known > 0) and not np.all(known == 12)
+    if moved and (shifted.normalize() > local).any():
+        notes.append(
+            f"Times with no zone are all at about {known[0]}:00 here. They were read as midnights "
+            "elsewhere, so as the next day. If that is wrong, save them in R with as.Date()."
+        )
     return shifted.normalize() if moved else local
 
 
@@ -142,10 +148,10 @@ def _integers(values: Any, _: Mapping[str, Any]) -> Any:
     return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
 
 
-def _zoo(values: Any, attributes: Mapping[str, Any]) -> Any:
+def _zoo(notes: list[str], values: Any, attributes: Mapping[str, Any]) -> Any:
     frame, times = _array_frame(values).reset_index(drop=True), attributes["index"]
     if "xts" in attributes["class"]:
-        times = _instants(times, attributes)
+        times = _instants(notes, times, attributes)
     yearly = not isinstance(times, pd.DatetimeIndex) and np.asarray(times).dtype.kind in "iuf"
     frame.insert(0, "year" if yearly and np.min(times) >= 1000 else "time", times)
     return frame

@@ -177,7 +177,6 @@ def _check_sessions(times: Times, groups: list[Rows]) -> None:
             Cure("To average them", "step", step, {"repeats": "mean"}),
             Cure("To keep each day apart", "step", "day"),
         ],
-        "",
     )
 
 

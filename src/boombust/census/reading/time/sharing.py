@@ -7,7 +7,7 @@ import numpy as np
 
 from boombust.census.phrases import listed, plural, quoted
 from boombust.census.reading.columns.count_column import ROWS
-from boombust.census.reading.columns.mixing import label_columns
+from boombust.census.reading.columns.mixing import apart, label_columns
 from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.cures import Cure, Question
 from boombust.census.reading.options import Options
@@ -47,7 +47,7 @@ def check_for_sites(table: Table, roles: Roles, times: Times, options: Options) 
             raise Question(
                 f"The times start again for each value of {quoted(name)}, as at row "
                 f"{table.rows[int(falls.argmax()) + 1]}, so these may be separate populations.",
-                [*_apart(table, roles, name, 0), Cure("If they are one", "replicate", "none")],
+                [*apart(roles, name, cells[0]), Cure("If they are one", "replicate", "none")],
                 "If a time is wrong, correct it.",
             )
 
@@ -55,13 +55,6 @@ def check_for_sites(table: Table, roles: Roles, times: Times, options: Options) 
 def _overlap(times: Floats, starts: Rows) -> bool:
     spans = np.array(sorted((run.min(), run.max()) for run in np.split(times, starts)))
     return bool((spans[1:, 0] < spans[:-1, 1]).any())
-
-
-def _apart(table: Table, roles: Roles, name: str, at: int) -> list[Cure]:
-    return [
-        Cure("For replicates of one population", "replicate", "+".join((*roles.replicate, name))),
-        Cure("To read one alone", "where", f"{name}={table.columns[name][at]}"),
-    ]
 
 
 def how_to_combine(
@@ -108,7 +101,7 @@ def _question(table: Table, roles: Roles, first: int, second: int, options: Opti
         joined = "+".join((*roles.time, name))
         cures = [Cure("To tell the times apart", "time", each) for each in (joined, name)]
     elif name and options.replicate != ("none",):
-        cures = _apart(table, roles, name, first)
+        cures = apart(roles, name, table.columns[name][first])
     if not options.count and role_of(roles.counts[0]) != "count":
         cures.append(Cure("If each row is one animal", "count", ROWS))
     cures += [Cure(f"To {verb} such counts", "repeats", way) for way, verb in _WAYS.items()]
