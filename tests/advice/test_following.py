@@ -1,5 +1,6 @@
 """The return visit: what was promised beside what happened, and whether the rule stands."""
 
+import io
 import math
 
 import numpy as np
@@ -83,6 +84,27 @@ def test_a_census_that_does_not_carry_the_plan_on_is_refused(plan, census, messa
     with pytest.raises(bb.InputError, match=message) as caught:
         bb.advise(census, following=plan)
     assert caught.value.option == "following"
+
+
+def test_a_harvests_step_is_kept_until_it_has_had_time_and_spawners_stay_spawners():
+    runs = ricker(40, r=1.2).round()
+    record = table((0.95 * runs).round(), removed=(0.05 * runs).round())
+    first = bb.advise(bb.read_census(record, counted_after=True), aim="harvest", **QUICK)
+    year = first.census.last.time
+    entry = Entry(year + 1, {"count": 500.0}, {"count": first.action(500)})
+    sheet = record_sheet(first.census, [entry], counted_after=True)
+    assert pd.read_csv(io.StringIO(sheet.text))["count"][:40].tolist() == record["count"].tolist()
+    longer = bb.read_census(io.StringIO(sheet.text), **sheet.keywords)
+    again = bb.advise(longer, following=first, **QUICK)
+    assert again.review.kept and again.review.followed_for == 1 and again.census.counted_after
+
+
+def test_a_pilot_that_is_kept_ends_when_it_was_to():
+    lynx = bb.example("lynx").to_frame()[["time", "pelts"]].assign(added=0.0)
+    goal = {"crash_below": 200, "allow": "add", "families": "lagged Gompertz"}
+    first = bb.advise(bb.read_census(lynx[:-2], count="pelts"), **goal)
+    again = bb.advise(bb.read_census(lynx, count="pelts"), **goal, following=first)
+    assert again.review.kept and again.pilot.censuses == first.pilot.censuses - 2
 
 
 def test_only_a_plan_can_be_followed(plan):

@@ -6,6 +6,7 @@ from populations import ricker, table
 
 import boombust as bb
 from benchmarks import pests
+from benchmarks.fisheries import fished
 from boombust.advice.practice import practice
 from boombust.plan.record_sheet import record_sheet
 from boombust.plan.units import units_of
@@ -42,6 +43,21 @@ def test_the_albacore_are_told_to_take_less_now_and_about_their_yield_later(real
     plan = bb.advise(census, aim="harvest")
     assert plan.forecast.effort.estimate == pytest.approx(19.5, rel=0.2)
     assert 0 <= -plan.first_action < 25
+
+
+@pytest.mark.parametrize("history", ["depleted", "full"])
+def test_a_flat_index_allows_no_quota_far_beyond_the_record(history):
+    stock, census = fished(history, 3)
+    plan = bb.advise(census, aim="harvest")
+    assert -plan.action(10 * census.counts.max()) < -1.3 * census.changes.min()
+    assert plan.action(0.6 * census.counts[-5:].mean()) == 0
+    assert plan.rule or "of late" in plan.refusal.meanwhile
+    assert stock.future(lambda index: -np.array(list(map(plan.action, index))))[1] > 0.25
+
+
+def test_a_collapsed_fishery_is_told_to_stop():
+    plan = bb.advise(fished("collapse", 3)[1], aim="harvest")
+    assert plan.first_action == 0 and "stop" in str(plan).splitlines()[0].lower()
 
 
 def test_an_index_alone_is_told_in_shares():

@@ -4,7 +4,6 @@ import json
 import shlex
 from datetime import date
 from importlib import import_module
-from pathlib import Path
 
 import plans_by_hand as made
 import pytest
@@ -88,7 +87,9 @@ def test_a_pilots_sheet_is_read_back_by_its_command_and_never_lost(advised, run,
     assert sheet.read_text() == filled
     census, goal = advised.calls[-1]
     assert (census.times[-1], census.replicates[0].changes[-1, 0]) == (YEAR, -200)
-    assert goal["following"] == Path("out/plan.json")
+    assert goal["following"].pilot is not None
+    run("advise out/pilot.csv --out other")  # the sheet alone finds its plan, and its flags
+    assert advised.calls[-1][0].digest == census.digest and advised.calls[-1][1]["following"]
     assert (goal["crash_below"], list(goal["families"])) == ("60", ["Ricker"])
     assert list(goal["allow"]) == ["add", "remove"]  # though only a removal is now recorded
 

@@ -46,6 +46,9 @@ def make_plan(
 ) -> Plan:
     incumbent = incumbent_of(since, review_of(since), goal) if since else None
     plan, decision = _plan(census, goal, fit, own, seed, incumbent)
+    if plan.refusal and not plan.refusal.meanwhile:
+        meanwhile = aim_of(goal).meanwhile(fit.observations)
+        plan = replace(plan, refusal=replace(plan.refusal, meanwhile=meanwhile))
     return replace(plan, review=reviewed(since, plan, decision)) if since else plan
 
 

@@ -9,6 +9,8 @@ import msgspec
 import numpy as np
 
 from boombust.advice.decision.decide import Decision, Incumbent
+from boombust.advice.explanation.pictures import summarise_census
+from boombust.aims import aim_of
 from boombust.answer.promise import review_of
 from boombust.census.census import Census
 from boombust.errors import InputError, naming
@@ -16,15 +18,17 @@ from boombust.plan.contents import PlanContents
 from boombust.plan.goal import Goal
 from boombust.plan.phrases import at_time
 from boombust.plan.review import Review
-from boombust.plan.since import Since
+from boombust.plan.since import Since, check_continues
 from boombust.presentation.wording import about, listing, number
 from boombust.rules import Rule
 from boombust.storage.file import load_plan
+from boombust.values.knowledge import Knowledge
 from boombust.values.options import OPTIONS, THRESHOLDS
 
 _MOST_NAMED = 3  # counts
 # If one of these changes, the old rule may be one that can no longer be carried out.
 _MEANS = "max_move", "max_add", "max_remove", "detection", "release_survival", "treatment"
+_QUESTION = "aim", "crash_below", "beyond_census", *Knowledge._fields
 
 
 @naming("following")
@@ -72,6 +76,16 @@ def at_the_plans_effort(census: Census, plan: PlanContents) -> Census:
     )
 
 
+def carries_on(census: Census, plan: PlanContents) -> bool:
+    """Whether it is the plan's own census, with further counts."""
+    longer = summarise_census(at_the_plans_effort(census, plan), plan.goal)
+    try:
+        check_continues(plan.census, longer)
+    except InputError:
+        return False
+    return bool(Since(plan, longer).visits)
+
+
 def incumbent_of(since: Since, review: Review, goal: Goal) -> Incumbent | None:
     """None if the plan moved nothing, or what it did is no longer allowed."""
     old, rule, columns = since.plan.goal, since.plan.followed_rule, since.census.columns
@@ -80,8 +94,14 @@ def incumbent_of(since: Since, review: Review, goal: Goal) -> Incumbent | None:
     lacking = set(rule.needs()) & set(since.plan.census.covariates) - set(since.census.covariates)
     if lacking or not _is_allowed(rule, goal, columns):
         return None
-    in_doubt = review.surprising and review.followed
-    return Incumbent(rule, was_proven=since.plan.rule is not None, is_in_doubt=in_doubt)
+    same_question = all(getattr(old, name) == getattr(goal, name) for name in _QUESTION)
+    return Incumbent(
+        rule,
+        was_proven=since.plan.rule is not None,
+        is_in_doubt=review.surprising and review.followed,
+        followed_for=review.followed_for,
+        is_on_trial=same_question and review.followed_for < aim_of(goal).patience,
+    )
 
 
 def _is_allowed(rule: Rule, goal: Goal, columns: tuple[str, ...]) -> bool:

@@ -140,10 +140,21 @@ class Aim:
     most_taken: ClassVar[float] = 0.5  # of a protected count, at any one census
     milder: ClassVar[tuple[float, ...]] = (1 / 3, 2 / 3)  # further options, as shares of the cut
     offers_each_kind: ClassVar[bool] = False  # the best of each is an option too
+    patience: ClassVar[int] = (
+        0  # censuses for which a safe rule is kept, however good another seems
+    )
 
     def known_sizes(self, observed: "Observations") -> Floats:
         """[row, column]: those that rules keep within."""
         return observed.counts
+
+    def lowest_level(self, observed: "Observations", stage: int) -> float:
+        """Below which no rule may aim, however low the census has been."""
+        return 0.0
+
+    def most_removed(self, observed: "Observations") -> float | None:
+        """A limit for every rule, in place of `most_taken`. The user's own replaces it."""
+        return None
 
     @property
     def protects(self) -> bool:
@@ -260,8 +271,12 @@ class Aim:
                 "--outbreak-above p90, or --crash-below p10."
             )
         best = f"the best would prevent about {percent(best_cut)}"
-        reason = f"no small and safe rule prevents enough of {self.trouble} to be worth its cost"
+        reason = f"no small and safe rule does enough against {self.trouble} to be worth its cost"
         return f"{reason}: {best if best_cut > SLIGHT else 'none helped'}", remedies
+
+    def meanwhile(self, observed: "Observations") -> str:
+        """What to do where there is no rule, if that is more than to keep counting."""
+        return ""
 
     @property
     def _cut_asked(self) -> str:

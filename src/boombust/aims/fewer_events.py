@@ -153,9 +153,11 @@ class FewerEvents(Aim):
         moving, event = "adds" if sign > 0 else "removes", "a crash" if way > 0 else "an outbreak"
         cause = f"{_cause(fit.census, goal, stage, sign, way)}."
         moving = "treats" if goal.treatment else moving
+        checked = f"your {seen.events:,} {self.events}"
+        if seen.events < goal.is_event(goal.size(fit.census.counts, columns)).sum():
+            checked = f"{seen.events:,} traceable {self.events}"
         came = (
-            f"{seen.foretold:,} of your {seen.events:,} {self.events} came {later} after a count "
-            f"at which the rule {moving}"
+            f"{seen.foretold:,} of {checked} came {later} after a count at which the rule {moving}"
         )
         short = full = cause
         if seen.foretold > seen.events / 2 and not seen.agrees:
@@ -312,4 +314,6 @@ def _cause(census: "Census", goal: Goal, stage: int, sign: int, way: int) -> str
         return f"Crowding holds back the next generation, so {now} {moved} now means {later} later"
     if sign > 0:
         return "Added animals survive or breed, so a low count does not sink further"
+    if goal.treatment:
+        return "A treatment kills many before they breed, so a high count does not grow further"
     return "Removed animals cannot breed, so a high count does not grow into an outbreak"

@@ -19,6 +19,7 @@ from boombust.aims.base import (
     Trajectories,
     best,
 )
+from boombust.aims.catch_record import Course, catches, has_fallen
 from boombust.plan import phrases
 from boombust.plan.contents import PlanContents, Refusal
 from boombust.plan.evidence import CensusSummary, Comparison
@@ -45,6 +46,10 @@ _POOR = 0.1  # a poor outcome is that of this share of the draws
 _MOST_HOPED, _FIRST_STEP = 1.75, 2.15
 _MOST_LOST = 0.25  # of today's catch, in a poor outcome
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
+# An index never shows how large the stock is, so its rule keeps near the record: to so many times
+# the best catch, and above so much of the recent index.
+_MOST_QUOTA, _LOWEST_INDEX = 1.25, 0.75
+_FISHED_DOWN, _FALLING = 0.4, 0.7  # of the highest size
 _STEP = 8  # years or so, for a stock to show what it does under a new rule
 
 
@@ -114,9 +119,12 @@ class Harvest(Aim):
     # --- Candidates
 
     def candidates(self, usual: list[str]) -> list[str]:
-        plain = ["constant escapement", "share of the surplus", "constant rate"]
+        plain = ["constant escapement", "share of the surplus"]
+        if self._is_of_an_index:  # each rule then needs a level, and has a highest quota
+            return plain
         return [
             *plain,
+            "constant rate",
             "escapement with a highest rate",
             "seasonal limiter",
             "limiters in several patches",
@@ -127,10 +135,25 @@ class Harvest(Aim):
     milder = (0.9, 0.7)
     offers_each_kind = True  # they differ in how steady their catch is
     protects = False
+    patience = _STEP
 
     def known_sizes(self, observed: "Observations") -> Floats:
         """Those that have been left."""
         return observed.after
+
+    def lowest_level(self, observed: "Observations", stage: int) -> float:
+        if not self._is_of_an_index:
+            return 0.0
+        index = observed.filled[:, stage]
+        return min(_LOWEST_INDEX * Course.of(index).recent, float(np.quantile(index, 0.25)))
+
+    def most_removed(self, observed: "Observations") -> float | None:
+        taken = catches(observed) if self._is_of_an_index else None
+        return taken and float(f"{_MOST_QUOTA * taken.highest:.2g}")
+
+    @property
+    def _is_of_an_index(self) -> bool:
+        return bool(self.goal.scale) and not self.goal.beyond_census
 
     # --- Checks
 
@@ -160,7 +183,8 @@ class Harvest(Aim):
             yield Constraint(
                 rates[1:] / most, lambda _: "it lets the count fall below your limit too often"
             )
-        if not goal.beyond_census:
+        # To rebuild a stock is no step into the unknown, and today's catch cannot be kept anyway.
+        if not (goal.beyond_census or has_fallen(observed, _FISHED_DOWN)):
             yield from _within_the_evidence(scores, draws)
 
     def minds_trend(self, observed: "Observations") -> bool:
@@ -226,9 +250,10 @@ class Harvest(Aim):
         peak = float(sizes[surplus.argmax()])
         if surplus.max() <= 0 or not sizes[0] < peak < sizes[-1]:
             return Reason("", "")
-        many = "that many" if 1 / _CLOSE <= left / peak <= _CLOSE else number(peak, 2)
-        cause = f"The population grows most, and so can spare the most, when about {many} are left."
-        words = f"{cause} The fitted curve peaks at {number(peak, 2)}."
+        size = f"about {number(peak, 2)} are left"
+        if self.goal.scale:
+            size = f"its index is left at about {number(peak, 2)}"
+        cause = words = f"The population grows most, and so can spare the most, when {size}."
         if left > _CLOSE * peak:
             words += " The rule leaves more, which keeps a margin for error and for any limits."
         if peak > _CLOSE * left:
@@ -281,14 +306,23 @@ class Harvest(Aim):
         return f"Its catch is {own.removed / chosen.removed:.0%} of the recommended rule's."
 
     def why_no_rule(self, best_cut: float) -> tuple[str, list[str]]:
-        harm = "puts the population at too much risk"
-        if self.goal.keep_chaos:
-            harm += ", or ends the chaos"
-        remedies = ["Lower --crash-below, or --target-cut."] if self.goal.crash_below else []
-        remedies.append(
-            "Any past catch (--removed), or the fastest growth (--max-growth), would help."
-        )
-        return f"every harvest that is large enough to be worth having {harm}", remedies
+        goal, remedies = self.goal, []
+        reason = "none is sure enough both to keep the population safe and to keep up the catch"
+        if goal.crash_below:
+            remedies.append("Lower --crash-below, or --target-cut.")
+        if not goal.max_growth:
+            remedies.append("If you know how fast the population can grow, give --max-growth.")
+        if goal.scale:
+            remedies.append("Years with a clearly different catch would show the index's scale.")
+        return f"{reason}, and the chaos too" if goal.keep_chaos else reason, remedies
+
+    def meanwhile(self, observed: "Observations") -> str:
+        if not (taken := catches(observed)):
+            return ""
+        if has_fallen(observed, _FISHED_DOWN):
+            return "Stop the harvest, or cut it hard: the stock is far below what it was."
+        most = "less" if has_fallen(observed, _FALLING) else "no more"
+        return f"Take {most} than of late, which is about {number(taken.recent, 2)} a census."
 
     # --- Words and figures
 
@@ -395,24 +429,24 @@ def _within_the_evidence(scores: Scores, draws: Draws) -> Iterator[Constraint]:
         found = np.quantile(values, _POOR, axis=-1, weights=draws.weights, method="inverted_cdf")
         return np.asarray(found)
 
-    catches = scores["removed"][1:]
-    at_worst = poor(catches)
+    observed, taken = draws.fit.observations, scores["removed"][1:]
+    at_worst = poor(taken)
     most = _MOST_HOPED * at_worst
     if draws.as_now and (now := draws.as_now["removed"]).any():
         usual = now @ draws.weights
         # Where even today's catch is very unsure, a rule need be no surer.
         as_unsure = at_worst * usual / poor(now).clip(0.1 * usual) * 1.1
         most = np.maximum(most, as_unsure)
-        if not draws.fit.observations.known.max_growth:  # only a step can show how fast it grows
+        if not observed.known.max_growth:  # only a step can show how fast it grows
             most = most.clip(_FIRST_STEP * usual)
-        gain = poor(np.where(now > 0, catches / now.clip(1e-300), 1.0))
+        gain = poor(np.where(now > 0, taken / now.clip(1e-300), 1.0))
         yield Constraint(
             (1 - gain) / _MOST_LOST,
             lambda ratio: f"it could lose {percent(ratio * _MOST_LOST)} of today's catch",
             of_safety=False,
         )
     yield Constraint(
-        catches @ draws.weights / most.clip(1e-300),
+        taken @ draws.weights / most.clip(1e-300),
         lambda _: "it goes further than the counts can show, so its catch is a guess",
         of_safety=False,
     )
@@ -451,8 +485,11 @@ def _catch(plan: PlanContents, forecast: Forecast) -> list[Section]:
     if (low := number(catch.low, 2)) != (high := number(catch.high, 2)):
         short += f" (that average could be {low} to {high})"
         note += f", which could be from {low} to {high}"
-    if today := plan.practice and plan.practice.forecast.removed:
+    if plan.practice and (today := plan.practice.forecast.removed):
         short += f", against {number(today, 2)} if you go on as now"
+        last = plan.census.last
+        if last and plan.practice.forecast.mean < _FISHED_DOWN * sum(last.counts):
+            short += ", which would run the stock down"
     left = "That is the count that the rule leaves, in a season when there is a harvest."
     strays = (
         f"That is how far one {step}'s catch usually strays from the average. "

@@ -12,6 +12,7 @@ from boombust.plan.units import units_of
 from boombust.presentation.wording import listing, number
 
 FAR_LARGER = 3  # times the usual action
+_FAR_MORE = 1.5  # times a move
 _NEAR_ENOUGH = 0.1  # of a move, left undone
 _DAYS = {"year": 365.25, "month": 30.44, "week": 7.0, "day": 1.0, "hour": 1 / 24}
 
@@ -57,6 +58,8 @@ def now(plan: PlanContents, today: date) -> tuple[str, str]:
         return (plan.refusal and plan.refusal.meanwhile) or "Keep counting.", counted
     action, is_move = _action(plan, last)
     if overdue or last.missed_since:
+        if last.acted and len(census.latest) == 1 and (change := _changes(plan)[last.record.name]):
+            action, is_move = units_of(plan).moves(change), True
         missed = " A later census was missed." * (not overdue)
         then = f" The rule would then have said: {action}." * (is_move and len(action) < 80)
         return "Count again first.", f"{counted}{missed}{then}"
@@ -108,6 +111,10 @@ def _still_to_do(plan: PlanContents, last: LastCount, change: float | dict[str, 
         name: want - had if want * (want - had) > _NEAR_ENOUGH * want**2 else 0.0
         for name, want, had in zip(census.columns, wanted, done, strict=True)
     }
+    overdone = sum(map(abs, done)) > _FAR_MORE * sum(map(abs, wanted))
+    if overdone and not any(rest.values()):
+        called = f"was only to {units_of(plan).moves(change)}" if any(wanted) else "called for none"
+        return f"stop: an action is recorded, and the rule {called}"
     if census.counted_after or not any(rest.values()):  # then the chance to act has passed
         return "do nothing more, since an action is already recorded"
     return f"if there is still time, {units_of(plan).moves(rest)} beyond what you have recorded"

@@ -16,7 +16,7 @@ def trial(plan: PlanContents, found: Pilot) -> str:
     """What to do, and for how long."""
     census, rule = plan.census, found.rule.describe(found.columns)
     words = (
-        f"For {found.censuses} {steps(census)[1]}{at_last_site(census)}, from "
+        f"For {found.censuses} {steps(census)[found.censuses != 1]}{at_last_site(census)}, from "
         f"{when(census, found.times[0])}: {rule[0].lower()}{rule[1:]}"
     )
     if found.stakes and found.stakes.dangers:

@@ -40,6 +40,7 @@ def review_of(since: Since) -> Review:
     wanted, done = since.called_for[since.is_past], since.changes[since.is_past]
     called, rule = wanted.any(axis=1), plan.followed_rule
     matched = np.abs(done - wanted).sum(axis=1) <= _NEAR_ENOUGH * np.abs(wanted).sum(axis=1)
+    before = plan.review.followed_for if plan.review and plan.review.kept else 0
     return Review(
         censuses=counted,
         events=events,
@@ -48,6 +49,7 @@ def review_of(since: Since) -> Review:
         called_for=int(called.sum()),
         carried_out=int((called & matched).sum()),
         uncalled_for=int((~called & done.any(axis=1)).sum()),
+        followed_for=before + len({visit.time for visit in since.visits}),
         rule=rule.describe(plan.census.columns) if rule else "",
         outcome=words if counted else "No count has been added since the last plan.",
     )
@@ -55,20 +57,23 @@ def review_of(since: Since) -> Review:
 
 def _tally(since: Since, events: int, expected: Estimate) -> str:
     plan, counted = since.plan, len(since.visits)
-    verb = "expected if it worked" if plan.pilot else "promised" if plan.rule else "expected"
+    expecting = "It promised" if plan.rule else "It expected"
+    if plan.pilot:
+        expecting = "A pilot that works would have"
     many = "almost none" if expected.estimate < 0.05 else amount(expected)
     stretch = f"{number(counted)} {steps(plan.census)[counted != 1]}"
     return (
         f"In {stretch} since the last plan, {number(events) if events else 'no'} "
-        f"{'count was' if events < 2 else 'counts were'} {plan.goal.thresholds}. It {verb} {many}."
+        f"{'count was' if events < 2 else 'counts were'} {plan.goal.thresholds}. {expecting} "
+        f"{many}."
     )
 
 
 def _under_way(since: Since) -> float:
     """Events beyond the long-run rate, before the rule can have had its effect."""
     plan, rate = since.plan, since.forecast.event_rate.estimate
-    firsts = int((since.steps == 1).sum())
-    if plan.pilot:  # which begins only at the first of these counts
+    firsts = len({visit.record.name for visit in since.visits})
+    if plan.pilot or 1 not in since.steps:  # it begins only at the first of these counts
         return firsts * max(plan.unmanaged.event_rate.estimate - rate, 0.0)
     soon = plan.options[plan.chosen].near_term
     return min(firsts, 1) * max(soon.events.estimate - soon.censuses * rate, 0.0) if soon else 0.0
@@ -99,12 +104,14 @@ def _sure_events(since: Since) -> float:
     return float(ndtr(beyond / max(since.count_error, 1e-9)).sum())
 
 
-def in_words(review: Review) -> tuple[str, str]:
+def in_words(review: Review, is_pilot: bool) -> tuple[str, str]:
     """The lead, and the rest: whether it was followed, and whether it stands."""
     lead = review.outcome
     if review.surprising:
         lead += " That is worse than bad luck explains."
-    standing = "The rule stands." if review.kept and review.rule and review.refitted else ""
+    standing = ""
+    if review.kept and review.rule and review.refitted:
+        standing = "The pilot goes on." if is_pilot else "The rule stands."
     if review.surprising and not review.refitted:
         standing = "Advise again with these counts."
     return lead, " ".join(filter(None, [_compliance(review), standing, review.change]))
@@ -114,13 +121,13 @@ def _compliance(review: Review) -> str:
     if not review.rule or not review.censuses:
         return ""
     if not review.called_for and not review.uncalled_for:
-        return "The rule called for no action."
+        return "No action was due before the latest count."
     if review.carried_out == review.called_for and not review.uncalled_for:
         return "The rule was followed."
     slips = []
     if review.carried_out < review.called_for:
         actions = plural(review.called_for, "action")
-        slips.append(f"it called for {actions}, of which the record has {review.carried_out}")
+        slips.append(f"it called for {actions}, and {review.carried_out or 'none'} went as it said")
     if review.uncalled_for:
         slips.append(
             f"the record has {plural(review.uncalled_for, 'action')} that it did not call for"

@@ -46,7 +46,7 @@ def details(plan: PlanContents) -> list[tuple[str, str]]:
 def _review(plan: PlanContents) -> list[Section]:
     if plan.review is None:
         return []
-    lead, rest = promise.in_words(plan.review)
+    lead, rest = promise.in_words(plan.review, bool(plan.pilot))
     return [Section("Since", rest, _join(lead, rest), lead, place="opening")]
 
 
@@ -83,7 +83,9 @@ def _refusal(plan: PlanContents, refusal: Refusal) -> list[Section]:
 
 def _pilot(plan: PlanContents, pilot: Pilot, refusal: Refusal) -> list[Section]:
     if stakes := pilot.stakes:
-        length = f"{pilot.censuses} {steps(plan.census)[1]}"
+        goes_on = plan.review and plan.review.kept and plan.review.refitted and plan.review.censuses
+        more = " more" if goes_on else ""
+        length = f"{pilot.censuses}{more} {steps(plan.census)[pilot.censuses != 1]}"
         test = f"The pilot tests this for {length}. Record what you do, and then ask again."
         rule = pilot.rule.describe(plan.census.columns)
         odds = odds_of(plan, stakes)

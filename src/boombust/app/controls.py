@@ -15,7 +15,7 @@ from werkzeug.datastructures import MultiDict
 
 from boombust.aims import AIMS, Aim, aim_named
 from boombust.census.census import CATCH, HARMLESS
-from boombust.census.command import FLAGS, census_keywords
+from boombust.census.command import FLAGS, REPEATED, SWITCHES, census_keywords
 from boombust.census.reading.conditions import ALL
 from boombust.errors import InputError, naming
 from boombust.plan.stored_rules import restore
@@ -116,7 +116,6 @@ ROLES = {
 _NO_COLUMN = {"time": "row", "replicate": "none", "added": "none", "removed": "none"}
 
 READING = (*FLAGS, "sum", "families", "rules")  # the answers that belong to one file
-_SEVERAL = ("count", "where", "covariate", "added", "removed", "missing")
 
 
 def aim_menu() -> dict[str, str]:
@@ -162,12 +161,12 @@ def reading_keywords(answers: Answers) -> dict[str, Any]:
     flags: dict[str, Any] = {}
     for name in FLAGS:
         if given := [value for value in answers.getlist(name) if value]:
-            flags[name] = list(dict.fromkeys(given)) if name in _SEVERAL else given[-1]
+            flags[name] = list(dict.fromkeys(given)) if name in REPEATED else given[-1]
     # It is typed as a percentage, and a mistake in it is told when advice is asked for.
     typed = re.fullmatch(r"\s*(\d+\.?\d*)\s*", flags.pop("detection", ""))
     if typed and 0 < float(typed[1]) <= 100:
         flags["detection"] = _as_share(float(typed[1]))
-    for name in flags.keys() & {"wide", "counted_after"}:
+    for name in flags.keys() & set(SWITCHES):
         flags[name] = True
     if flags.get("patch") == SIDE_BY_SIDE:
         flags["wide"] = True

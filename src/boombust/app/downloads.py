@@ -22,7 +22,10 @@ class File(NamedTuple):
 
 def longer_census(plan: Plan, answers: Answers) -> tuple[File, dict[str, Any]]:
     """With the keywords that read it. Its name is not the first file's, which has more in it."""
-    sheet = record_sheet(plan.census, new_entries(plan, answers))
+    # Spawners stay spawners, where the catch can be taken off the count as it stands.
+    is_plain = plan.goal.per_animal == 1 and not plan.census.effort
+    entries = new_entries(plan, answers)
+    sheet = record_sheet(plan.census, entries, plan.census.counted_after and is_plain)
     stem = PureWindowsPath(source_of(plan) or "census").stem.removesuffix(_UPDATED)
     return File(f"{stem}{_UPDATED}.csv", sheet.text), sheet.keywords
 

@@ -9,8 +9,7 @@ from typing import Any
 from flask import Flask, Response, abort, current_app, request
 from werkzeug.exceptions import InternalServerError, RequestEntityTooLarge
 
-from boombust.advice.explanation.pictures import summarise_census
-from boombust.advice.following import at_the_plans_effort
+from boombust.advice.following import carries_on
 from boombust.app import controls, downloads, pages
 from boombust.app.guard import guard
 from boombust.app.reading import Outline, Upload, outline_of, read_upload
@@ -20,7 +19,6 @@ from boombust.census.census import Census
 from boombust.census.reading import limits
 from boombust.errors import InputError
 from boombust.examples import default_goal, example
-from boombust.plan.since import Since, check_continues
 from boombust.storage.file import parse_plan
 from boombust.storage.plan import Plan
 
@@ -95,12 +93,7 @@ def _advice(worker: Worker) -> Response:
 def _followed(census: Census) -> Plan | None:
     """The page's last plan, if this census carries it on. Another is simply a new question."""
     plan = _plan("following")
-    longer = summarise_census(at_the_plans_effort(census, plan), plan.goal)
-    try:
-        check_continues(plan.census, longer)
-    except InputError:
-        return None
-    return plan if Since(plan, longer).visits else None
+    return plan if carries_on(census, plan) else None
 
 
 def _answer() -> str:

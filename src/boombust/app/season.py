@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import pairwise
 
 import msgspec
 import numpy as np
@@ -139,8 +140,10 @@ def new_entries(plan: Plan, answers: Answers) -> Iterator[Entry]:
         if rows[-1].error:
             raise InputError(f"{when(plan.census, rows[-1].time)}{site}: {rows[-1].error}")
         counted = [row for row in rows if row.entry]
-        for row in counted[:-1]:
-            _check_confirmed(row, plan, site)
+        for row, following in pairwise(counted):
+            # A plan that was made long after its last count had no say in what was done then.
+            if not (row.recorded and missed_between(plan.census, row.time, following.time)):
+                _check_confirmed(row, plan, site)
         yield from (replace(row.entry, replicate=record.name) for row in rows if row.entry)
 
 

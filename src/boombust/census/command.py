@@ -1,6 +1,6 @@
 """Between the keywords of `read_census` and the flags of a command or the controls of a page."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from boombust.census.reading.conditions import parse_conditions, split_key
@@ -12,6 +12,8 @@ FLAGS = (
     *("counted_after", "covariate", "patch", "seasons", "detection", "effort", "absent"),
     *("counts_are", "treated"),
 )
+SWITCHES = ("wide", "counted_after")
+REPEATED = ("count", "where", "covariate", "added", "removed", "missing")
 
 
 def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -28,6 +30,24 @@ def census_keywords(flags: Mapping[str, Any]) -> dict[str, Any]:
         if len(keywords.get(name, ())) == 1:
             keywords[name] = keywords[name][0]
     return keywords
+
+
+def flags_in(words: Sequence[str]) -> dict[str, Any]:
+    """The file flags among what `command_words` gave, as a command would receive them."""
+    names = {flag_for(name): name for name in FLAGS}
+    found: dict[str, list[str]] = {}
+    for word, following in zip(words, [*words[1:], ""], strict=True):
+        flag, joined, value = word.partition("=")
+        if name := names.get(flag):
+            found[name] = [*found.get(name, []), value if joined else following]
+    return {
+        name: name in SWITCHES or (values if name in REPEATED else _as_typed(name, values[-1]))
+        for name, values in found.items()
+    }
+
+
+def _as_typed(name: str, value: str) -> str | float:
+    return float(value) if name in ("header", "seasons", "detection") else value
 
 
 def command_words(source: str, options: Mapping[str, Any]) -> list[str]:

@@ -12,11 +12,11 @@ from boombust.cli.flags import (
     JSON,
     advice_flag,
     flag,
-    named_census,
     switch,
     watched_column,
     with_flags,
 )
+from boombust.cli.return_visit import census_and_plan
 from boombust.cli.terminal import progress_bar, show, show_json, tell, tell_of_compiling
 from boombust.errors import InputError
 from boombust.presentation.shell import join_command
@@ -87,19 +87,19 @@ def _match_names(goal: dict[str, Any], census: "Census") -> None:
 def _advise_one(given: dict[str, Any], goal: dict[str, Any], out: Path, as_json: bool) -> None:
     from boombust.examples import default_goal
 
-    census = named_census(given)
+    census, following = census_and_plan(given)
     _match_names(goal, census)
     if given["example"]:
         default = default_goal(given["example"])
         goal["watch"] = goal["watch"] or default.get("watch")
-        if not (goal.keys() & {*THRESHOLDS, "aim"} or given["following"]):
+        if not (goal.keys() & {*THRESHOLDS, "aim"} or following):
             goal = default | goal
 
     from boombust.advice.advise import advise
     from boombust.advice.precompile import compiling_on_two_cores
 
     with compiling_on_two_cores(tell_of_compiling):
-        plan = advise(census, following=given["following"], **goal)
+        plan = advise(census, following=following, **goal)
     if given["option"] is not None:
         plan = plan.with_option(given["option"])
     paths = _save(plan, out)

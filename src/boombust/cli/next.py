@@ -61,6 +61,8 @@ def next_action(
     covariates = _covariates(covariate or [], census.covariates)
     change = act(rule, census, counts, earlier, time, covariates)
     cautions = doubts(rule, census, counts, earlier, covariates)
+    if census.usual_effort and effort is None:
+        cautions.append(f"The count is taken to be of {census.effort}. If not, give --effort.")
     for caution in cautions:
         warn(caution)
     dangers = answer.followed(plan).dangers if rule else []

@@ -30,6 +30,7 @@ RULES = {
     "proportional-feedback": "ProportionalFeedback",
     "target-oriented": "TargetOriented",
     "partial-control": "PartialControl",
+    "action-threshold": "ActionThreshold",
 }
 
 _MODEL = Argument(metavar="MODEL", help=f"Such as ricker:r=3,K=60. One of: {', '.join(MODELS)}.")

@@ -286,7 +286,7 @@ def with_treatments(census: Census, known: Knowledge | None) -> Census:
     if not known.treatment:
         raise InputError(
             "The census records treatments, but not what one does. Give --treatment, the share "
-            "that one removes: 0.7 is 70%.",
+            "that one removes.",
             "treatment",
         )
     if any(each.changes[~each.treated].any() for each in census.replicates):

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from boombust.census.census import ANIMALS, CATCH
@@ -45,10 +45,12 @@ class Sheet(NamedTuple):
         return command_words(file, self.keywords)
 
 
-def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
+def record_sheet(
+    census: CensusSummary, entries: Iterable[Entry] = (), counted_after: bool = False
+) -> Sheet:
     """The census and then `entries`. One at a time that is already there adds to that row.
 
-    Counts are always those before the action, however the first file had them.
+    Counts are given before the action, and written so unless they are to be `counted_after`.
     """
     rows = {
         record.name: {t: recorded_entry(census, record, at) for at, t in enumerate(record.times)}
@@ -68,7 +70,7 @@ def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
         )
     headings = _headings(census)
     cells = [
-        _cells(census, headings, name, entry, patch)
+        _cells(census, headings, name, _after(entry) if counted_after else entry, patch)
         for name, own in rows.items()
         for entry in own.values()
         for patch in (census.columns if census.patch else [None])
@@ -80,7 +82,16 @@ def record_sheet(census: CensusSummary, entries: Iterable[Entry] = ()) -> Sheet:
     csv.writer(stream, lineterminator="\n").writerows(
         [map(inert, names), *(row[: len(names)] for row in cells)]
     )
-    return Sheet(for_excel(stream.getvalue()), _keywords(census, headings))
+    keywords = _keywords(census, headings) | ({"counted_after": True} if counted_after else {})
+    return Sheet(for_excel(stream.getvalue()), keywords)
+
+
+def _after(entry: Entry) -> Entry:
+    counts = {
+        name: None if count is None else round(count + entry.changes.get(name, 0.0), 9)
+        for name, count in entry.counts.items()
+    }
+    return replace(entry, counts=counts)
 
 
 def pilot_sheet(plan: PlanContents) -> Sheet:
@@ -195,7 +206,7 @@ def _keywords(census: CensusSummary, headings: dict[str, list[str]]) -> dict[str
         for keyword, names in headings.items()
         if names and keyword != "note"
     }
-    if census.counts_are != ANIMALS:
+    if census.counts_are != ANIMALS or "--counts-are" in census.arguments:
         keywords["counts_are"] = census.counts_are
     if census.counts_are == CATCH:  # which is itself what was removed
         keywords |= {"added": "none", "removed": "none"}

@@ -14,6 +14,7 @@ class Review(msgspec.Struct, frozen=True, kw_only=True):
     called_for: the censuses at which its rule called for an action.
     carried_out: those of them at which about that action is recorded.
     uncalled_for: the censuses with an action that it did not call for.
+    followed_for: the censuses since its rule was first advised, by it or by a plan before it.
     rule: its rule or pilot in words. Empty if it had neither.
     outcome: what was promised and what happened, in words.
     change: why the advice is not kept, in words.
@@ -28,6 +29,7 @@ class Review(msgspec.Struct, frozen=True, kw_only=True):
     called_for: int = 0
     carried_out: int = 0
     uncalled_for: int = 0
+    followed_for: int = 0
     rule: str = ""
     outcome: str = ""
     change: str = ""

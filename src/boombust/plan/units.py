@@ -118,8 +118,11 @@ class Shares(Animals):
         return Names(self.plan.census.columns, stage).move(moved, self._size(moved, count))
 
     def _order(self, rule: Rule, stage: int, moved: float, count: float) -> str:
-        left = leaves(rule, count, moved)
-        return f"{self._move(stage, moved, count, 3)}, which should bring the index to {left}"
+        left, points = leaves(rule, count, moved), number(abs(moved), 3)
+        return (
+            f"{self._move(stage, moved, count, 3)}, which should bring the index to {left} "
+            f"(record that as {points} points)"
+        )
 
 
 class Treatments(Animals):

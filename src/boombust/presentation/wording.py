@@ -15,6 +15,8 @@ def number(value: float, digits: int = 6) -> str:
 
 def percent(share: float) -> str:
     """A share in whole percent, never rounded to all or nothing when it is neither."""
+    if 0 < share < 1e-5:
+        return "under 0.001%"
     if 0 < abs(share) < 0.01:
         return f"{number(100 * share, 1)}%"
     return "over 99%" if 0.995 <= share < 1 else f"{round(100 * share):,}%"

@@ -84,6 +84,8 @@ def log(plan: PlanContents) -> Log:
     """For a pilot it has a row for each census."""
     census, rule = plan.census, plan.followed_rule
     columns, moved = census.columns, ["Treated"] if census.treated else ["Added", "Removed"]
+    if plan.goal.in_shares:
+        moved = [f"{way}, in points" for way in moved]
     measured = [*census.covariates, *([census.usual_effort[0]] if census.usual_effort else [])]
     headings = ["Count", *measured, *moved]
     if len(columns) > 1:

@@ -11,7 +11,14 @@ from boombust.errors import InputError, check_flag, check_number, checked_whole
 from boombust.kernels import Kernel
 from boombust.presentation.display import as_html
 from boombust.presentation.wording import as_call, number
-from boombust.rules.limits import GivenLimit, Limit, animals_moved, as_counted, within_limits
+from boombust.rules.limits import (
+    GivenLimit,
+    Limit,
+    animals_moved,
+    as_counted,
+    count_per_animal,
+    within_limits,
+)
 from boombust.rules.region import OPEN, Input, Region
 from boombust.rules.when import When
 from boombust.values.arrays import Floats
@@ -121,6 +128,7 @@ class Rule:
 
     _kernel: ClassVar[Kernel]
     _needs_stage: ClassVar[bool] = False  # its lines make sense for one stage only
+    _words_convert: ClassVar[bool] = False  # under `index`, its lines are in the records' units
 
     def __post_init__(self) -> None:
         check_flag("whole_numbers", self.whole_numbers)
@@ -248,7 +256,9 @@ class Rule:
     def describe_limits(self, stages: tuple[str, ...]) -> list[str]:
         """What holds for all of `describe_lines`."""
         conversion = self.describe_conversion(stages)
-        return [conversion, *self._ceilings(stages)] if conversion else self._ceilings(stages)
+        if not conversion or all(each.index and each._words_convert for each in self.members()):
+            return self._ceilings(stages)
+        return [conversion, *self._ceilings(stages)]
 
     def describe_conversion(self, stages: tuple[str, ...]) -> str:
         """How to turn a change in the count into real animals. Empty when they are the same."""
@@ -258,7 +268,7 @@ class Rule:
         ways = {line.way for line in self.describe_lines(stages)}
         if self.index:
             each = number(released if ways == {"add"} else removed, 2)
-            return f"each 1 of the count stands for {each}, in the units of your records"
+            return f"each point of the index stands for {each}, in the units of your records"
         release = f"release {number(released, 3)} animals for each one that the count must rise"
         if ways == {"remove"}:
             words = f"remove {number(removed, 3)} animals for each one that the count must fall"
@@ -339,6 +349,10 @@ class Rule:
                 most = f"{given} of the {of}" if isinstance(given, str) else number(given)
                 clauses.append(f"never {way} more than {most} at one census")
         return clauses
+
+    def _per_point(self, direction: float, share: float) -> str:
+        """Under `index`: what is moved, in the records' units, for a share of one point."""
+        return number(share / count_per_animal(direction, self.detection, self.release_survival), 3)
 
     def _with_when(self, condition: str) -> str:
         others = [each._words() for each in self.when]

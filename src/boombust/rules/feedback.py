@@ -27,6 +27,7 @@ class ConstantFeedback(Rule):
     change: float
 
     _kernel = _linear
+    _words_convert = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -36,7 +37,8 @@ class ConstantFeedback(Rule):
         return self.change, 0.0
 
     def _instructions(self, names: Names) -> list[Instruction]:
-        return [Instruction("", names.move(self.change))]
+        amount = self._per_point(self.change, abs(self.change)) if self.index else ""
+        return [Instruction("", names.move(self.change, amount))]
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,7 @@ class ProportionalFeedback(Rule):
     share: float
 
     _kernel = _linear
+    _words_convert = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -56,6 +59,8 @@ class ProportionalFeedback(Rule):
 
     def _instructions(self, names: Names) -> list[Instruction]:
         amount = f"{names.number(100 * abs(self.share))}% of {names.count}"
+        if self.index:
+            amount = f"{self._per_point(self.share, abs(self.share))} for each point of the count"
         return [Instruction("", names.move(self.share, amount))]
 
 

@@ -50,6 +50,7 @@ class Limiter(Rule):
     threshold_noise: float = 0.0
 
     _kernel = _limit
+    _words_convert = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -83,10 +84,16 @@ class Limiter(Rule):
         return [
             Instruction(
                 f"{names.count} is {side} {names.number(threshold)}",
-                names.bring(direction, threshold)
-                if self.share == 1
-                else names.move(direction, f"{percent(self.share)} of the {difference}"),
+                self._action(names, direction, threshold, difference),
             )
             for threshold, direction, side, difference in sides
             if threshold is not None
         ]
+
+    def _action(self, names: Names, direction: int, threshold: float, difference: str) -> str:
+        if self.index:
+            each = self._per_point(direction, self.share)
+            return names.move(direction, f"{each} for each point of the {difference}")
+        if self.share == 1:
+            return names.bring(direction, threshold)
+        return names.move(direction, f"{percent(self.share)} of the {difference}")

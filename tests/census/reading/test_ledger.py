@@ -224,6 +224,76 @@ def test_times_and_numbers_that_the_file_states_plainly():
     assert bb.read_census(exact).counts[0, 0] == 3.859
 
 
+def read(text, **flags):
+    return bb.read_census(io.StringIO(text), **flags)
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "first"),
+    [
+        ("year,1-May,8-May,15-May,22-May", range(2010, 2014), "2010-05-01"),
+        ("year,Spring,Summer,Autumn,Winter", range(2010, 2014), "2010-04-01"),
+        ("winter,Nov,Dec,Jan,Feb", range(2010, 2014), "2010-11-01"),
+        ("month,2010/11,2011/12,2012/13,2013/14", ["Nov", "Dec", "Jan", "Feb"], "2010-11-01"),
+    ],
+)
+def test_cross_tables_whose_parts_have_names(header, labels, first):
+    rows = [f"{label},{at + 11},{at + 25},{at + 31},{at + 48}" for at, label in enumerate(labels)]
+    census = read("\n".join([header, *rows]))
+    assert (len(census.replicates), str(census.times[0])) == (1, first)
+    assert np.nansum(census.counts) == 4 * 115 + 4 * 6
+
+
+def test_rows_numbered_to_twelve_may_be_months():
+    text = "m,2014,2015,2016\n" + "".join(f"{m},{m + 40},{m + 7},90\n" for m in range(1, 13))
+    with pytest.raises(bb.InputError, match="'m' hold months"):
+        read(text)
+    assert read(text, time="year+month").counts.shape == (36, 1)
+    assert len(read(text, replicate="m").replicates) == 12
+
+
+def test_a_site_that_joins_a_tally_is_asked_about_and_a_new_observer_is_not():
+    years = np.repeat(np.arange(2005, 2017), 10)
+    late = pd.DataFrame(
+        {"year": years, "v": np.where((years > 2010) & (np.arange(120) % 2), "Tarn", "Moor")}
+    )
+    with pytest.raises(bb.InputError, match=r"'v'.* only part of the time"):
+        bb.read_census(late, count="rows")
+    assert bb.read_census(late.assign(v=np.where(years > 2010, "Tarn", "Moor")), count="rows")
+
+
+def test_places_whose_trends_cross_are_asked_about():
+    steps, place = np.arange(40), np.resize([1, -1], 40)
+    table = frame(
+        v=np.where(place > 0, "Tarn", "Moor"), count=200 * np.exp(place * (steps - 20) / 8)
+    )
+    with pytest.raises(bb.InputError, match="'v'"):
+        bb.read_census(table)
+
+
+def test_one_odd_sample_is_not_averaged_in():
+    days = np.datetime64("2020-01-06") + np.r_[7 * np.arange(20), 36]
+    table = pd.DataFrame(
+        {"date": days, "v": ["net"] * 20 + ["jar"], "count": [*range(200, 220), 3]}
+    )
+    with pytest.raises(bb.InputError, match="--where v=net"):
+        bb.read_census(table)
+
+
+def test_labels_that_count_round_and_measures_are_no_populations():
+    table = frame(number=np.resize([1, 2, 3, 4], 40)).rename(columns={"count": "x"})
+    assert bb.read_census(table).columns == ("x",)
+    rows = [f"{site},{what},5,8,6,9" for site in "AB" for what in ("count", "huntdays")]
+    with pytest.raises(bb.InputError, match=r"'v'.* different measures"):
+        read("\n".join(["site,v,2010,2011,2012,2013", *rows]))
+
+
+def test_times_in_an_unknown_code_are_not_taken_for_steps():
+    codes = [f"{year}-{part}" for year in (2018, 2019) for part in ("I", "II", "IV", "V")]
+    with pytest.raises(bb.InputError, match="'v' seems to hold times"):
+        bb.read_census(pd.DataFrame({"v": codes, "count": [5, 9, 2, 7] * 2}))
+
+
 @pytest.mark.skipif(not CASES.is_dir(), reason="the files are not here")
 @pytest.mark.parametrize(
     ("name", "flags", "right"),

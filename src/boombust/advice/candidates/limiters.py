@@ -42,9 +42,9 @@ def soft_caps(space: SearchSpace) -> list[Grid]:
 def shares_of_surplus(space: SearchSpace) -> list[Grid]:
     """A small share leaves far more than its level, so that may be below any size yet left."""
     (grid,), least = soft_caps(space), space.targets[0]
-    levels = np.r_[space.round_sizes(least / 4, least / 1.05), space.targets]
+    lower = space.targets if space.lowest_level else space.round_sizes(least / 4, least / 1.05)
     guesses = product([least / 4, least / 2, *space.levels(6)], (0.1, 0.2, 0.4, 0.6, 0.8))
-    return [Grid(grid.build, [np.unique(levels), space.shares], guesses)]
+    return [Grid(grid.build, [np.union1d(lower, space.targets), space.shares], guesses)]
 
 
 def caps_with_a_highest_rate(space: SearchSpace) -> list[Grid]:
@@ -60,12 +60,8 @@ def caps_with_a_highest_rate(space: SearchSpace) -> list[Grid]:
     taken = -observed.changes[:, space.stage].clip(max=0)
     percents = round_numbers(2, most, 0.35)
     if taken.any():
-        usual = (
-            100
-            * (space.goal.scale or 1)
-            * taken.sum()
-            / observed.filled[taken > 0, space.stage].sum()
-        )
+        counted = observed.filled[taken > 0, space.stage].sum()
+        usual = 100 * (space.goal.scale or 1) * taken.sum() / counted
         percents = round_numbers(min(usual, most / 1.2), min(5 * usual, most), 0.15)
     return [
         Grid(partial(build, percent=each), [space.targets], zip(space.levels(6)), size=2)

@@ -81,7 +81,7 @@ class SearchSpace:
         """The sizes that a rule may aim for: not zero, a new low, a collapse or an event."""
         lost = self.observed.filled[self.observed.collapsed, self.stage].max(initial=0)
         least = float(self.counts[self.counts > lost].min(initial=self._most))
-        least /= 10 if self.goal.beyond_census else 1
+        least = max(least / 10 if self.goal.beyond_census else least, self.lowest_level)
         crash, outbreak = None, None
         if self.aim.about_events and self.name == self.goal.watch:
             crash, outbreak = self.goal.crash_below, self.goal.outbreak_above
@@ -91,6 +91,10 @@ class SearchSpace:
         own = [end for end in (low, high) if end in (crash, outbreak)]
         whole = [end for end in own if end == int(end) or not self.observed.whole_numbers]
         return np.union1d(self.round_sizes(low, high), whole)
+
+    @property
+    def lowest_level(self) -> float:
+        return self.aim.lowest_level(self.observed, self.stage)
 
     def levels(self, count: int) -> Floats:
         """Sizes across the `targets`, closer together where the census often was."""
@@ -147,6 +151,8 @@ class SearchSpace:
     @property
     def _max_remove(self) -> GivenLimit:
         if self.aim.limits_culls:
+            if most := self.aim.most_removed(self.observed):
+                return most
             return f"{100 * self.aim.most_taken // (self.goal.detection or 1):g}%"
         return self.goal.max_remove if "remove" in self.goal.allow else None
 

@@ -6,10 +6,11 @@ Kesner-Reyes 2002). It can also follow from less effort, so this is no rule.
 
 import numpy as np
 
+from boombust.aims.catch_record import Course
 from boombust.census.census import CATCH, Census
 from boombust.plan.contents import Refusal
 from boombust.plan.phrases import steps
-from boombust.presentation.wording import percent
+from boombust.presentation.wording import number, percent
 
 _RECENT = 5  # censuses, or a year if that is more
 _FALLEN = 0.5
@@ -24,13 +25,15 @@ def catch_alone(census: Census) -> Refusal | None:
     rows = np.bincount(times[counted])
     catches = np.bincount(times[counted], totals[counted])[rows > 0] / rows[rows > 0]
     span = min(max(_RECENT, census.calendar.seasons if census.calendar else 1), len(catches))
-    means = np.convolve(catches, np.ones(span) / span, "valid")
-    share = float(means[-1] / means.max())
+    course = Course.of(catches, span)
+    share, usual = course.recent / course.highest, f"about {number(course.recent, 2)} a census"
     level = f"The last {span} {steps(census)[1]} gave {percent(share)} of the best such stretch."
     if share < _FALLEN:
-        meanwhile = "Take less than of late, unless the catch fell only because the effort did."
+        meanwhile = (
+            f"Take less than of late ({usual}), unless the catch fell only because the effort did."
+        )
     else:
-        meanwhile = "Take no more than of late."
+        meanwhile = f"Take no more than of late, which is {usual}."
     return Refusal(
         "catch alone",
         "these numbers are a catch, and not the living stock. They are at best an index of it, "

@@ -35,6 +35,8 @@ class Incumbent(NamedTuple):
     rule: Rule
     was_proven: bool  # so it was no pilot
     is_in_doubt: bool  # it was followed, and did worse than it promised
+    followed_for: int  # censuses
+    is_on_trial: bool  # it is a step that has not yet had the time to show what it does
 
 
 class Decision(NamedTuple):
@@ -58,6 +60,8 @@ class Decision(NamedTuple):
             return best
         if not held.violation.is_safe() or held.violation.size > _MOST_STRETCHED:
             return best
+        if self.incumbent.is_on_trial:
+            return held
         own, idle = expected_loss([held, NOTHING], HIGHEST_PRICE, doubt)
         ours, theirs = expected_loss([held, best], _PRICE_OF_KEEPING, doubt)
         return held if own < idle and ours - theirs <= _COST_OF_CHANGE else best

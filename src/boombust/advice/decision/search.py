@@ -163,7 +163,8 @@ class Search:
         """Our limit on its culls stays only if it binds."""
         aim = self._trial.aim
         (rule,), numbers = grid.variants([point]), grid.size or len(grid.axes)
-        if not aim.limits_culls or rule.max_remove != self._spaces[0].options["max_remove"]:
+        is_ours = aim.limits_culls and rule.max_remove == self._spaces[0].options["max_remove"]
+        if not (is_ours and isinstance(rule.max_remove, str)):  # a quota is there for wrong models
             return Entry(kind, rule, numbers)
         if deepest_cull(free := replace(rule, max_remove=None), self._trial) <= aim.most_taken:
             return Entry(kind, free, numbers)

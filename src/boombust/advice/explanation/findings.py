@@ -78,9 +78,9 @@ def unlike_sites(census: Census) -> list[str]:
     if means[most] <= _UNLIKE * means[least]:
         return []
     return [
-        f"The sites differ greatly in size: {least} averages {number(means[least], 2)}, and {most} "
-        f"{number(means[most], 2)}. One threshold and one rule cannot suit them all. For a plan "
-        "for each, use --each, with a percentile such as p10."
+        f"The sites differ greatly in size: site {least} averages {number(means[least], 2)}, and "
+        f"site {most} averages {number(means[most], 2)}. One threshold and one rule cannot suit "
+        "them all. For a plan for each, use --each, with a percentile such as p10 or p90."
     ]
 
 

@@ -28,6 +28,8 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
     # It lasts through the year, since the rule may act in only a part of it.
     year = min(int(fit.drivers.visited.sum()), _LONGEST) * fit.drivers.seasonal
     censuses = max(design.censuses, year)
+    if decision.incumbent and tried.rule == decision.incumbent.rule:  # it ends when it was to
+        censuses -= decision.incumbent.followed_for % censuses
     visits = coming_visits(fit, years=censuses + 1)[: censuses + 1]
     steps = visits - visits[0]
     pilots = simulate_pilots(fit, members, [None, tried.rule], int(steps[-1]), seed)

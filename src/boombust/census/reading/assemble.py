@@ -100,7 +100,7 @@ def assemble(table: Table, options: Options) -> tuple[Census, str]:
         days = np.floor(times.values) if times.unit == "date" else times.values
         for name, rows in groups.items():
             check_counted_together(values.names, values.parts[rows], days[rows], name)
-    axis = lay_out(times, groups, values.parts, options, describe)
+    axis = lay_out(times, groups, values.parts, options, describe, "+".join(roles.replicate))
     limits.check_cells(sum(int(slots[-1]) + 1 for slots in axis.slots), len(values.names))
     table.notes += axis.notes
     slotted, placed, replicates = list(zip(groups.items(), axis.slots, strict=True)), [], []
@@ -238,8 +238,8 @@ def _on_steps(
         if not own.any():
             continue
         cells, steps = (rows[own], 0 if long else column), slots[own]
-        how = how_to_combine(table, roles, times, rows[own], steps, options)
         found = values.counts[cells]
+        how = how_to_combine(table, roles, times, rows[own], steps, found, options)
         if values.effort is not None:  # the whole catch, over the effort that it took
             spent = values.effort[rows[own]] * ~np.isnan(found)
             effort[: steps[-1] + 1, column] = combined(steps, spent, "sum")

@@ -139,7 +139,10 @@ _ROLES = _TIME_WORDS | _OTHER_WORDS
 # Short or common words mean a time only when they are the whole name: "winter count" is a count.
 _ALONE = _words("an any ar ev t mon gen data tag winter times census survey visit set local art")
 _WEATHER = _words("mm cm temp temperature precip precipitation rain rainfall")
-_SKIES = _WEATHER - {"mm", "cm"} | _words("weather wind cloud sky snow visibility beaufort")
+_SKIES = _WEATHER - {"mm", "cm"} | _words(
+    "weather wind cloud sky snow visibility beaufort wetter meteo weer vader vaer vejr saa pogoda "
+    "sun sunny cloudy overcast rainy drizzle showers fog foggy windy calm"
+)
 _EFFORTS = _words("sites plots surveys visits samples transects days hours counters species")
 _SURELY_COUNTS = _words("count abundance population density individuals")
 _AREAS = _words("ha km area")

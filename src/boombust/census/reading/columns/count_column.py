@@ -35,7 +35,7 @@ def guess_counts(
     if table.count is not None and table.count in names:
         return (table.count,), False, ""
     numeric = [name for name in names if holds_counts(table, name)]
-    jars = [name for name in numeric if numbers_the_repeats(table, name, time + labels)]
+    jars = [n for n in numeric if numbers_the_repeats(table, n, time + labels) or _cycles(table, n)]
     if jars != numeric:
         names, numeric = ([n for n in group if n not in jars] for group in (names, numeric))
     named = [name for name in numeric if name not in table.unnamed]
@@ -63,6 +63,7 @@ def guess_counts(
     # What hardly varies, beside a column that swings, is how many were looked at.
     swings = max((_variation(table, name) for name in rivals), default=0.0)
     fixed |= any(3 * _variation(table, n) < min(swings, 0.3) for n in called if n in numeric)
+    fixed |= any(_is_part(table, part, n) for n in called if n in numeric for part in rivals)
     if rivals and (averaged or fixed or not all(map(only_says_count, called))):
         called += rivals
     choice = called or likely
@@ -154,6 +155,22 @@ def _is_fixed(table: Table, name: str, labels: tuple[str, ...]) -> bool:
     """Whether it never changes within a series."""
     rows = list(zip(*(table.columns[column] for column in (name, *labels)), strict=True))
     return len(set(rows)) == len({row[1:] for row in rows}) < len(table) / 2
+
+
+def _is_part(table: Table, name: str, whole: str) -> bool:
+    """Whether it is a good share of a far steadier column, as nests in use are of all checked."""
+    pairs = zip(*(map(rough_number, table.columns[each]) for each in (name, whole)), strict=True)
+    shares = [part / size for part, size in pairs if part is not None and size] or [0.0]
+    steadier = 2 * _variation(table, whole) < _variation(table, name)
+    return steadier and max(shares) < 1.1 and 0.2 < fmean(shares) < 0.9
+
+
+def _cycles(table: Table, name: str) -> bool:
+    """Whether it goes 1, 2, 3, 1, 2, 3."""
+    numbers = [rough_number(cell) for cell in table.columns[name]]
+    period = len(set(numbers))
+    counting = all(number == at % period + 1 for at, number in enumerate(numbers))
+    return counting and 1 < period <= len(numbers) / 3
 
 
 def _is_serial(table: Table, name: str) -> bool:

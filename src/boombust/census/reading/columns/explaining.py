@@ -27,6 +27,11 @@ class Mixed(NamedTuple):
 
 def effect_on_counts(rows: Mixed, values: Ints) -> float | None:
     """The highest value's usual count over the lowest's. None if that is slight, or may be luck."""
+    alternates = np.sum(np.diff(values) != 0) > _FEWEST * len(np.unique(values))
+    return _effect(rows, values, False) or (_effect(rows, values, True) if alternates else None)
+
+
+def _effect(rows: Mixed, values: Ints, own_trends: bool) -> float | None:
     from scipy.special import fdtrc  # slow to import, and most files have no such column
 
     recurring = np.bincount(values)[values] > 1  # one odd row shows nothing
@@ -37,7 +42,8 @@ def effect_on_counts(rows: Mixed, values: Ints) -> float | None:
         return None
     logs = np.log(counts + 0.02 * counts.mean())
     trend = (times - times.mean()) / max(np.ptp(times), 1e-9)
-    table = np.column_stack([logs, trend, values[:, None] == levels[1:]])
+    terms = (values[:, None] == levels[1:]) * (trend[:, None] if own_trends else 1.0)
+    table = np.column_stack([logs, trend, terms])
     means = np.array([np.bincount(series, each) for each in table.T]) / np.bincount(series).clip(1)
     table -= means.T[series]
     follows = np.r_[False, series[1:] == series[:-1]]
@@ -55,7 +61,8 @@ def effect_on_counts(rows: Mixed, values: Ints) -> float | None:
         return None
     gain = max(float(without @ without - left @ left), 0.0)
     chance = fdtrc(extra, spare, gain / extra / max(float(left @ left) / spare, 1e-12))
-    factor = float(np.exp(np.ptp(np.r_[0, effects[1:]])))
+    # Trends that cross are set apart by their average distance, which is a quarter of the slope.
+    factor = float(np.exp(np.ptp(np.r_[0, effects[1:]]) / (4 if own_trends else 1)))
     return factor if any(factor >= least and chance < most for least, most in _EVIDENCE) else None
 
 
@@ -74,6 +81,19 @@ def keeps_own_schedule(rows: Mixed, values: Ints) -> bool:
         return False
     apart, together = _regularity(own[order], rows.times[order]), _regularity(*rows[:2])
     return apart >= _REGULAR and together <= _IRREGULAR
+
+
+def joins_or_leaves(series: Ints, times: Floats, values: Ints) -> bool:
+    """Of a row for each animal: whether a common value is there for only a part of the time, on
+    top of the rest. One that takes over from another, as observers do, adds nothing."""
+    for own in (series == each for each in np.unique(series)):
+        steps = np.unique(times[own])
+        for value in np.flatnonzero(np.bincount(values[own]) >= own.sum() / 10):
+            its, others = np.unique(times[own & (values == value)]), times[own & (values != value)]
+            span = np.sum((steps >= its[0]) & (steps <= its[-1])) / len(steps)
+            if span < 0.8 and len(its) > 2 and np.isin(its, others).mean() > 0.8:
+                return True
+    return False
 
 
 def _regularity(series: Ints, times: Floats) -> float:

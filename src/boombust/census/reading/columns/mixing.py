@@ -5,7 +5,12 @@ from collections import Counter
 import numpy as np
 
 from boombust.census.phrases import listed, quoted, with_value
-from boombust.census.reading.columns.explaining import Mixed, effect_on_counts, keeps_own_schedule
+from boombust.census.reading.columns.explaining import (
+    Mixed,
+    effect_on_counts,
+    joins_or_leaves,
+    keeps_own_schedule,
+)
 from boombust.census.reading.columns.roles import Roles
 from boombust.census.reading.conditions import ALL
 from boombust.census.reading.cures import Cure, Question
@@ -26,6 +31,7 @@ from boombust.census.reading.vocabulary import (
     names_species,
     names_treatments,
     names_weather,
+    only_says_count,
     role_of,
 )
 from boombust.errors import Ambiguous
@@ -57,6 +63,10 @@ def check_species(table: Table, roles: Roles, options: Options) -> None:
     for name in columns:
         if name not in asked and len(values := _values(table, name)) > 1:
             raise _question(name, values, "which are different species")
+    for name in set(roles.replicate) - asked:
+        values = _values(table, name)
+        if len(values) > 1 and any(len(v) > 1 and fold(v) and only_says_count(v) for v in values):
+            raise _question(name, values, "which may be different measures")
     # Series that were guessed from a number alone may be of anything that their labels say.
     numbered = not options.replicate and all(role_of(name) == "id" for name in roles.replicate)
     for name in label_columns(table, roles) if numbered and not columns else ():
@@ -69,6 +79,8 @@ def check_mixing(
 ) -> None:
     """Ask before rows are combined, or strung into one series, across a column that matters."""
     repeats = repeated_share(table, roles.keys) if roles.time else 0.0
+    if roles.tally:
+        _check_tallied(table, roles, times, series, options)
     if roles.tally or (repeats and not options.repeats):  # which is a question of its own
         return
     counted = np.flatnonzero(~np.isnan(counts))
@@ -91,6 +103,22 @@ def check_mixing(
                 continue
         if cause := _why_it_matters(table, name, rows, labels.tolist(), values):
             raise _mixing_question(table, name, cause, roles)
+
+
+def _check_tallied(
+    table: Table, roles: Roles, times: Times, series: Ints, options: Options
+) -> None:
+    for name in label_columns(table, roles):
+        values = np.unique(table.columns[name], return_inverse=True)[1]
+        asked = name in _asked_about(table, roles, options) or _is_about_the_visit(
+            table, name, times
+        )
+        if not asked and joins_or_leaves(series, times.values, values):
+            raise _mixing_question(table, name, "one is counted for only part of the time", roles)
+        if not asked and role_of(name) in LABEL_ROLES[:2]:
+            table.note(
+                f"Rows that differ in {quoted(name)} were added up. To choose, give --where."
+            )
 
 
 def _combines_whole_sets(
@@ -145,14 +173,18 @@ def _is_measured(numbers: Floats, counts: Floats) -> bool:
 
 def _is_about_the_visit(table: Table, name: str, times: Times) -> bool:
     """A remark, the weather, the effort or the time of year. None of them makes a population."""
-    if is_remark(name) or names_weather(name) or names_treatments(name):
+    cells = set(table.columns[name]) - {""}
+    column = table.columns[name]
+    in_turn = all(column) and column[len(cells) :] == column[: -len(cells)]  # as no remarks come
+    if (is_remark(name) and not in_turn) or names_weather(name) or names_treatments(name):
         return True
     # Contents outweigh names: a `survey` may be "aerial" or "ground".
     measured = names_effort(name) or role_of(name) in (*TIME_ROLES, "added", "removed", "count")
     if role_of(name) == "season" or (measured and all(map(is_time, table.sample(name)))):
         return True
-    cells = set(table.columns[name]) - {""}
     if table.share(name, Kind.DATE) > 0.5 or all(map(names_a_time, cells)):
+        return True
+    if sum(map(names_weather, cells)) >= len(cells) / 2:
         return True
     return times.unit == "date" and _follows_the_months(table.columns[name], times.values)
 
@@ -167,19 +199,19 @@ def _follows_the_months(cells: list[str], days: Floats) -> bool:
 
 
 def _mixing_question(table: Table, name: str, cause: str, roles: Roles) -> Question:
-    usual = Counter(filter(None, table.columns[name])).most_common(1)[0][0]
     return Question(
         f"The rows differ in {quoted(name)} ({listed(_values(table, name), 5)}), and {cause}. So "
         "they may not be one series.",
-        [*apart(roles, name, usual), Cure("If they belong together", "where", f"{name}={ALL}")],
+        [*apart(table, roles, name), Cure("If they belong together", "where", f"{name}={ALL}")],
     )
 
 
-def apart(roles: Roles, name: str, value: str) -> list[Cure]:
+def apart(table: Table, roles: Roles, name: str) -> list[Cure]:
     """The two ways not to mix rows that differ in this column."""
+    usual = Counter(table.columns[name]).most_common(1)[0][0]
     return [
         Cure("For replicates of one population", "replicate", "+".join((*roles.replicate, name))),
-        Cure("To read one alone", "where", f"{name}={value}"),
+        Cure("To read one alone", "where", f"{name}={usual}"),
     ]
 
 

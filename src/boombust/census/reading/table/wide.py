@@ -2,21 +2,36 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
-from boombust.census.phrases import listed, with_value
+from boombust.census.phrases import listed, quoted, with_value
 from boombust.census.reading.conditions import ALL, Condition
 from boombust.census.reading.options import Options
 from boombust.census.reading.table.cells import Kind, kind, label_key
 from boombust.census.reading.table.rows import drop_totals
 from boombust.census.reading.table.table import ROW, Table
 from boombust.census.reading.table.where import keep_where
+from boombust.census.reading.time.dates import day_and_month, season_start
 from boombust.census.reading.time.times import is_time, part_of_year
-from boombust.census.reading.vocabulary import MONTHS, TIME_ROLES, fold, is_only_summary, role_of
+from boombust.census.reading.vocabulary import (
+    MONTHS,
+    SEASONS,
+    TIME_ROLES,
+    fold,
+    is_only_summary,
+    role_of,
+)
 from boombust.errors import Ambiguous
 
+_TWELVE = list(map(str, range(1, 13)))
 _PARTS = {"quarter": 4, "month": 12, "week": 53, "day": 366}  # of a year
+_NAMED_PARTS: dict[str, Callable[[str], Any]] = {
+    "season": lambda cell: fold(cell[:12]) in SEASONS,
+    "date": day_and_month,
+}
 _LABELLED = re.compile(r"([^\W\d]*)[ _.]?(\d{1,4})(?:\.0)?(?:\*+| ?\(\D*\))?")
 
 
@@ -27,6 +42,10 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
     """
     dated = [at for at, cell in enumerate(cells) if kind(cell) is Kind.DATE]
     numbers = sum(kind(cell) is Kind.NUMBER for cell in cells)
+    for is_named in _NAMED_PARTS.values() if headings else ():
+        parts = [at for at, cell in enumerate(cells) if is_named(cell)]
+        if len(parts) > max(2, len(dated)):  # Jan-08 alone is as likely a month and a year
+            return parts
     if len(dated) >= 3 - headings and not numbers:
         return dated
     months = [at for at, cell in enumerate(cells) if len(cell) < 12 and fold(cell) in MONTHS]
@@ -34,12 +53,9 @@ def time_headings(cells: list[str], headings: bool = True) -> list[int]:
         return months
     found = {at: m for at, cell in enumerate(cells) if (m := _LABELLED.fullmatch(cell))}
     prefixes = Counter(match[1].casefold().strip("_") for match in found.values())
-    usual = max(
-        prefixes.items(), key=lambda p: (p[0] in ("", "x") and p[1] > 2, p[1]), default=("", 0)
-    )
-    if len(prefixes) > 1 and (
-        usual[1] > 0.8 * len(found) or (usual[0] in ("", "x") and usual[1] > 2)
-    ):
+    plain = {p for p, n in prefixes.items() if n > 2 and (p in ("", "x") or role_of(p) == "count")}
+    usual = max(prefixes.items(), key=lambda p: (p[0] in plain, p[1]), default=("", 0))
+    if len(prefixes) > 1 and (usual[1] > 0.8 * len(found) or usual[0] in plain):
         found = {at: m for at, m in found.items() if m[1].casefold().strip("_") == usual[0]}
         prefixes = Counter([usual[0]])  # the others are labels that happen to end in a number
     if len(found) < 3 - headings or len(prefixes) > 1 or numbers > len(found):
@@ -76,6 +92,9 @@ def lengthen(table: Table, options: Options) -> Table:
     if not months and (across_page := _other_part(table, labels, headings, options)):
         table.note(f"The headings {listed(headings, 3)} were read as {across_page}s.")
         return _crossed(drop_totals(table), labels, headings, across_page, options)
+    yearless = [each for each in headings if kind(each) is not Kind.DATE]
+    if any(is_named(each) for each in yearless for is_named in _NAMED_PARTS.values()):
+        return table  # with no years beside them
     if numbered and any(_holds_times(table, name) for name in labels):
         return table  # the headings are sites that happen to be numbered
     table.note(f"Times run across the page, in the columns {listed(headings, 3)}.")
@@ -91,7 +110,12 @@ def _other_part(table: Table, labels: list[str], headings: list[str], options: O
     }
     if any(all(fold(cell) in MONTHS for cell in table.sample(name)[:3] or [""]) for name in labels):
         down.add("month")
-    if _are_years(headings):
+    if not any(down) and _numbered_months(table, labels, headings, options):
+        down.add("month")
+    for part, is_named in _NAMED_PARTS.items() if "year" in down and not options.wide else ():
+        if all(map(is_named, headings)):
+            return part
+    if _are_years(headings) or None not in map(season_start, headings):
         return "year" if "year" not in down and down & {*_PARTS, "date", "season"} else ""
     found = [_LABELLED.fullmatch(heading) for heading in headings]
     numbers = [int(each[2]) for each in found if each]
@@ -121,17 +145,37 @@ def _other_part(table: Table, labels: list[str], headings: list[str], options: O
     )
 
 
+def _numbered_months(
+    table: Table, labels: list[str], headings: list[str], options: Options
+) -> bool:
+    """Whether rows that are only numbered 1 to 12, under an unknown name, are months."""
+    if len(labels) != 1 or role_of(labels[0]) or table.columns[labels[0]] != _TWELVE:
+        return False
+    if (
+        options.time
+        or options.replicate
+        or options.each
+        or options.patch
+        or not _are_years(headings)
+    ):
+        return any("month" in name.split("+") for name in options.time)
+    raise Ambiguous(
+        f"Does {quoted(labels[0])} hold months, or sites? If months, give --time year+month. If "
+        f"sites, give {with_value('--replicate', labels[0])}.",
+        "time",
+        ["year+month"],
+    )
+
+
 def _crossed(
     table: Table, labels: list[str], headings: list[str], part: str, options: Options
 ) -> Table:
     """A row for each cell, with the rows of each year together."""
     for name in labels:  # months by name need no heading to say so
-        if role_of(name) is None and all(
-            fold(cell) in MONTHS for cell in table.sample(name) or [""]
-        ):
-            table = replace(
-                table, columns={"month" if n == name else n: c for n, c in table.columns.items()}
-            )
+        cells = table.sample(name) or [""]
+        if not role_of(name) and (cells == _TWELVE or all(fold(cell) in MONTHS for cell in cells)):
+            renamed = {"month" if n == name else n: c for n, c in table.columns.items()}
+            table = replace(table, columns=renamed)
     labels = [name for name in table.names if name not in headings and not is_only_summary(name)]
     long = _melted(table, labels, headings, part, options)
     long.columns.pop(ROW, None)

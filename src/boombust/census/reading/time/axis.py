@@ -45,9 +45,14 @@ class Axis:
 
 
 def lay_out(
-    times: Times, groups: dict[str, Rows], parts: Ints, options: Options, describe: Describe
+    times: Times,
+    groups: dict[str, Rows],
+    parts: Ints,
+    options: Options,
+    describe: Describe,
+    label: str,
 ) -> Axis:
-    """`groups` holds each replicate's rows in order of time, and `parts` each row's patch."""
+    """`groups` holds each `label`'s rows in order of time, and `parts` each row's patch."""
     if not np.all(np.abs(times.values) < 1e15):
         at = int(np.argmax(np.abs(times.values)))
         raise InputError(f"The time {describe(at)} is too large. Correct it, or give --time.")
@@ -62,7 +67,7 @@ def lay_out(
         else:
             _check_sessions(times, every)
             schedule = find_schedule(_clocks(times, every), every, times.unit == "date")
-            _check_same_step(schedule, groups)
+            _check_same_step(schedule, groups, label)
             slots = [schedule.slots(rows) for rows in every]
         _check_jumps(slots, every, _A_YEAR.get(schedule.unit, 0) / schedule.step, describe)
         moved = 0.0 if pooled else max(map(schedule.moved, every, slots))
@@ -124,7 +129,7 @@ def _clocks(times: Times, groups: Sequence[Rows]) -> dict[str, Floats]:
     return ({"month": _in_months(days)} if usual > 25 else {}) | {"day": days}
 
 
-def _check_same_step(schedule: Schedule, groups: dict[str, Rows]) -> None:
+def _check_same_step(schedule: Schedule, groups: dict[str, Rows], label: str) -> None:
     own = {name: spacing(schedule.positions, [rows]) for name, rows in groups.items()}
     own = {name: intervals for name, intervals in own.items() if len(intervals) >= 4}
     if len(own) < 2 or schedule.unit == "year":
@@ -133,11 +138,11 @@ def _check_same_step(schedule: Schedule, groups: dict[str, Rows]) -> None:
     coarse = max(own, key=lambda name: own[name].min())
     step, unit = float(np.median(own[fine])), schedule.unit
     if own[coarse].min() > 1.6 * step:
+        alone = [Cure("To read one alone", "where", f"{label}={name}") for name in list(groups)[:5]]
         raise Question(
             f"The replicates have different steps: {length(step, unit)} in {quoted(fine)}, but "
             f"{length(own[coarse].min(), unit)} in {quoted(coarse)}.",
-            [Cure("To read the difference as gaps", "step", _spelt(step, unit))],
-            "Or read one replicate at a time, by choosing its rows.",
+            [*alone, Cure("To read the difference as gaps", "step", _spelt(step, unit))],
         )
 
 

@@ -14,9 +14,9 @@ _CLOCK = re.compile(
     re.IGNORECASE,
 )
 _NUMERIC = re.compile(r"\d{1,4}(?:(?:[-/_\u2010-\u2015]|\. ?)\d{1,4}){1,2}\.?")
-_QUARTER = re.compile(r"(?P<year>\d{4}) q (?P<part>[1-4])|q (?P<part2>[1-4]) (?P<year2>\d{4})")
+_QUARTER = re.compile(r"(?P<year>\d{4}) [qkt] (?P<part>[1-4])|q (?P<part2>[1-4]) (?P<year2>\d{4})")
 _MONTH = re.compile(r"(\d{4}) m (0?[1-9]|1[0-2])")
-_WEEK = re.compile(r"(\d{4}) w (\d\d?)")
+_WEEK = re.compile(r"(\d{4}) (?:w|kw|u) (\d\d?)")
 
 
 class Written(NamedTuple):

@@ -21,6 +21,7 @@ from boombust.census.reading.vocabulary import LABEL_ROLES, TIME_ROLES, names_a_
 from boombust.errors import InputError
 from boombust.values.arrays import Floats
 
+_FAR_APART = 5  # times
 _WAYS = {"sum": "add up", "mean": "average", "max": "keep the highest of"}
 
 
@@ -47,7 +48,7 @@ def check_for_sites(table: Table, roles: Roles, times: Times, options: Options) 
             raise Question(
                 f"The times start again for each value of {quoted(name)}, as at row "
                 f"{table.rows[int(falls.argmax()) + 1]}, so these may be separate populations.",
-                [*apart(roles, name, cells[0]), Cure("If they are one", "replicate", "none")],
+                [*apart(table, roles, name), Cure("If they are one", "replicate", "none")],
                 "If a time is wrong, correct it.",
             )
 
@@ -58,7 +59,13 @@ def _overlap(times: Floats, starts: Rows) -> bool:
 
 
 def how_to_combine(
-    table: Table, roles: Roles, times: Times, rows: Rows, slots: Rows, options: Options
+    table: Table,
+    roles: Roles,
+    times: Times,
+    rows: Rows,
+    slots: Rows,
+    counts: Floats,
+    options: Options,
 ) -> str | None:
     """For one series' rows in order. An extra visit now and then needs no question."""
     same = np.flatnonzero(np.diff(slots) == 0)
@@ -68,6 +75,17 @@ def how_to_combine(
     labels = [np.array(table.columns[name])[pairs] for name in label_columns(table, roles)]
     twice = np.diff(times.values[pairs])[:, 0] == 0
     unlike = any((cells[:, 0] != cells[:, 1]).all() and len(pairs) > 1 for cells in labels)
+    # A few visits that found far fewer or more, and that the file marks as different.
+    low, high = np.sort([counts[same], counts[same + 1]], axis=0)
+    marks = [
+        n for n in table.names if n not in roles.used(table) and table.share(n, Kind.TEXT) > 0.5
+    ]
+    marked = np.array(
+        [[table.columns[n][a] != table.columns[n][b] for a, b in pairs] for n in marks]
+    )
+    if marks and (odd := marked.any(axis=0) & (high > _FAR_APART * (low + 1))).any():
+        first, second = pairs[odd.argmax()]
+        raise _question(table, roles, first, second, options)
     if twice.any() or unlike or len(same) > max(1, MOST_SHARED * len(rows)):
         first, second = pairs[twice.argmax()]
         raise _question(table, roles, first, second, options)
@@ -90,7 +108,7 @@ def _question(table: Table, roles: Roles, first: int, second: int, options: Opti
     others = [
         name
         for name, cells in table.columns.items()
-        if name not in roles.used(table) and cells[first] != cells[second] and cells[first]
+        if name not in roles.used(table) and cells[first] != cells[second]
         if role_of(name) in (*TIME_ROLES, *LABEL_ROLES[:2]) or _is_label(table, name, roles)
     ][:50]
     name = min(others, key=lambda name: repeated_share(table, (*roles.keys, name)), default=None)
@@ -101,7 +119,7 @@ def _question(table: Table, roles: Roles, first: int, second: int, options: Opti
         joined = "+".join((*roles.time, name))
         cures = [Cure("To tell the times apart", "time", each) for each in (joined, name)]
     elif name and options.replicate != ("none",):
-        cures = apart(roles, name, table.columns[name][first])
+        cures = apart(table, roles, name)
     if not options.count and role_of(roles.counts[0]) != "count":
         cures.append(Cure("If each row is one animal", "count", ROWS))
     cures += [Cure(f"To {verb} such counts", "repeats", way) for way, verb in _WAYS.items()]

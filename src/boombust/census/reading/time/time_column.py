@@ -1,5 +1,6 @@
 """Guess which column holds the time: by its name, or else by what is in it."""
 
+import re
 from dataclasses import replace
 from itertools import pairwise
 
@@ -14,6 +15,7 @@ from boombust.census.reading.vocabulary import TIME_ROLES, fold, role_of
 from boombust.errors import Ambiguous, InputError
 
 REPEATING = 0.3  # with more repeats than this, a column is too coarse to be the time
+_YEAR_AND_CODE = re.compile(r"(19|20)\d\d[-_/ ]?[^\W\d]")
 
 
 def guess_time(
@@ -33,6 +35,14 @@ def guess_time(
                 "time",
                 [age],
             )
+        elif coded := next((name for name in free if _begins_with_years(table, name)), None):
+            raise Ambiguous(
+                f"{quoted(coded)} seems to hold times, but {quoted(table.sample(coded)[0])} cannot "
+                "be read as one. Write them like 2004-05, 2004-Q2 or 2004-W19. If no census was "
+                "missed, give --time row.",
+                "time",
+                ["row"],
+            )
         elif len(table.names) > 1:
             table.note(
                 "No column of times was found, so each row is one step. To name one, give --time."
@@ -44,6 +54,11 @@ def guess_time(
     if len(choices) > 1:
         table.note(f"Took {quoted('+'.join(chosen))} for the time. For another, give --time.")
     return chosen
+
+
+def _begins_with_years(table: Table, name: str) -> bool:
+    cells = table.sample(name)
+    return len(set(cells)) > len(cells) / 2 > 2 and all(map(_YEAR_AND_CODE.match, cells))
 
 
 def _by_name(table: Table, free: list[str]) -> list[tuple[str, ...]]:

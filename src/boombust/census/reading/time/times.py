@@ -190,6 +190,8 @@ def part_of_year(table: Table, name: str) -> str | None:
     if cells and (all(map(day_and_month, cells)) or (len(years) == 1 and None not in years)):
         return "date"
     numbers = [rough_number(cell) or 0 for cell in cells]
+    if role == "season" and numbers and min(numbers) > 1500:  # the winter of 2010
+        return "year"
     if role == "date":
         return "day" if numbers and 1 <= min(numbers) <= max(numbers) <= 366 else None
     return role
@@ -236,6 +238,8 @@ def _from_parts(table: Table, names: tuple[str, ...], options: Options) -> Times
 
 def _iso_years(table: Table, years: list[int], weeks: list[int]) -> list[int]:
     """A calendar year beside an ISO week: 31 December may be in week 1, and 1 January in 52."""
+    if years[0] > years[-1]:  # the newest comes first
+        return _iso_years(table, years[::-1], weeks[::-1])[::-1]
     runs = [(key, len(list(rows))) for key, rows in groupby(zip(years, weeks, strict=True))]
     keys, found = [(0, 0), *(key for key, _ in runs), (0, 0)], []
     for before, ((year, week), rows), after in zip(keys, runs, keys[2:], strict=False):
