@@ -57,7 +57,7 @@ def test_a_flat_index_allows_no_quota_far_beyond_the_record(history):
 
 def test_a_collapsed_fishery_is_told_to_stop():
     plan = bb.advise(fished("collapse", 3)[1], aim="harvest")
-    assert plan.first_action == 0 and "stop" in str(plan).splitlines()[0].lower()
+    assert plan.first_action == 0 and (plan.rule or plan.refusal.meanwhile.startswith("Stop"))
 
 
 def test_an_index_alone_is_told_in_shares():

@@ -167,7 +167,7 @@ def _with_answer(
     pilot = describe_pilot(design, decision, today.chaotic, seeds.stakes) if design else None
     # The rivals are the reason if they are likely, or if a rule would pay without them.
     doubt = 0.0 if aim.benefit_is_direct else fit.rivals_weight
-    if doubt > 1 / 2 or (doubt > 1 - SUPPORT and decision.if_responsive[1]):
+    if doubt > 1 / 2 or (doubt > 1 - SUPPORT and decision.if_responsive):
         refusal = refusals.outside_driver(fit, aim.goal, pilot)
     elif pilot:
         refusal = refusals.uncertain(aim)
@@ -175,11 +175,5 @@ def _with_answer(
         refusal = refusals.no_rule_works(aim, max((f.cut for f in decision.small), default=0))
     if len(options) == 1 and (larger := too_large(decision)):
         refusal = replace(refusal, remedy=f"{refusal.remedy} {larger}")
-    tried = design.finalist if design else None
-    # It may have been weighed with the record since the decision.
-    finalists = [
-        tried if tried and (f.kind, f.rule) == (tried.kind, tried.rule) else f
-        for f in decision.finalists
-    ]
-    decision = decision._replace(chosen=tried, finalists=finalists)
+    decision = decision._replace(chosen=design.finalist if design else None)
     return replace(plan, refusal=refusal, pilot=pilot), decision

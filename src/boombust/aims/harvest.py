@@ -44,7 +44,7 @@ _CLOSE = 1.15
 _POOR = 0.1  # a poor outcome is that of this share of the draws
 # A catch may be promised up to so many times a poor outcome, or today's catch.
 _MOST_HOPED, _FIRST_STEP = 1.75, 2.15
-_MOST_LOST = 0.25  # of today's catch, in a poor outcome
+_MOST_LOST = 0.2  # of today's catch, in a poor outcome
 _UNMODELLED = 0.15  # added in quadrature to each end of the log catch: no family is exactly true
 # An index never shows how large the stock is, so its rule keeps near the record: to so many times
 # the best catch, and above so much of the recent index.

@@ -71,9 +71,9 @@ class Decision(NamedTuple):
         return _small(self.finalists)
 
     @property
-    def if_responsive(self) -> tuple[float, Finalist | None]:
-        """The price and the choice, were the rivals ruled out."""
-        return choose(self.small, 0.0)
+    def if_responsive(self) -> Finalist | None:
+        """The choice, were the rivals ruled out."""
+        return choose(self.small, 0.0)[1]
 
 
 def _small(finalists: list[Finalist]) -> list[Finalist]:

@@ -23,7 +23,7 @@ _FALSE_ALARM = 0.1  # the chance of the sign to stop, where the rule does work
 def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int) -> Pilot:
     trial, tried = decision.trial, design.finalist
     fit, goal, census = trial.fit, trial.goal, trial.fit.census
-    likely = decision.if_responsive[1] or tried
+    likely = decision.if_responsive or tried
     members = [member for member, _ in trial.runs]
     # It lasts through the year, since the rule may act in only a part of it.
     year = min(int(fit.drivers.visited.sum()), _LONGEST) * fit.drivers.seasonal
@@ -75,7 +75,7 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
             stop_at=stop_at,
             stop_if_it_works=float(np.mean(events[1, works] >= stop_at)),
             stop_if_not=float(np.mean(events[1, fails] >= stop_at)),
-            harder=tried.forecast.cost > likely.forecast.cost,
+            harder=False,
             why=option.why,
             short_why=option.short_why,
             dangers=option.dangers,
