@@ -122,11 +122,14 @@ def advise_blind(world: World, seed: int) -> tuple[bb.Plan, Result]:
     return plan, judge(world, plan)
 
 
-def manage(world: World, seed: int) -> list[Result]:
-    """The first plan, and one after each round. Percentiles stay as they first were."""
-    field, goal, results = observe(world, seed), world.goal, []
+def manage(world: World, seed: int, reviews: bool = False) -> list[Result]:
+    """The first plan, and one after each round. Percentiles stay as they first were.
+
+    reviews: each plan is told of the last, as in the app. Otherwise it starts afresh.
+    """
+    field, goal, results, plan = observe(world, seed), world.goal, [], None
     for _ in range(_ROUNDS + 1):
-        plan = bb.advise(field.census(), **goal)
+        plan = bb.advise(field.census(), **goal, following=plan if reviews else None)
         goal = goal | {name: getattr(plan.goal, name) for name in ("crash_below", "outbreak_above")}
         results.append(judge(world, plan))
         for _ in range(_ROUND * (2 if world.seasons else 1)):

@@ -78,6 +78,12 @@ def test_advice_helps_where_it_can_and_abstains_where_it_cannot(world):
         assert sum(result.ruled for result in last) <= 1
 
 
+@pytest.mark.slow
+def test_advice_that_reviews_the_last_plan_holds_where_every_family_is_wrong():
+    last = [manage(NAMED["grazer"], seed, reviews=True)[-1] for seed in range(100, 112)]
+    assert np.median([result.cut for result in last]) > 0.7
+
+
 def test_rates_are_of_the_visits_that_are_made_and_no_rule_waits_for_winter():
     def step(x, t, rng):
         return x * np.exp(0.4 + np.sin(np.pi * t / 6) - x / 900 + rng.normal(0, 0.1))

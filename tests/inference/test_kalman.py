@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from populations import census, ricker, table
-from scipy import stats
+from scipy import special, stats
 from scipy.linalg import solve_discrete_lyapunov
 from statsmodels.tsa.statespace.kalman_filter import KalmanFilter
 
@@ -62,6 +62,18 @@ def test_exact_counts_have_the_lognormal_density():
     counts = ricker(30)
     expected = stats.lognorm.logpdf(counts[1:], 0.1, scale=grown(counts[:-1])).sum()
     assert score(fixed(RICKER), census(counts), noise=0.1) == pytest.approx(expected, 1e-4)
+
+
+def test_exact_counts_with_die_offs_have_the_density_of_a_mixture():
+    counts = ricker(30)
+    expected, typical = grown(counts[:-1]), counts.mean()
+    chance = special.expit(1.702 * 3 * (expected / (1.2 * typical) - 1))
+    spared, struck = (
+        stats.lognorm.pdf(counts[1:], 0.2, scale=expected * np.exp(-fall)) for fall in (0, 0.5)
+    )
+    values = {"noise": 0.2, "die_off": 0.5, "tipping": 1.2, "sharpness": 3, "persistence": 0}
+    found = score(fixed(RICKER, weather="die-offs"), census(counts), **values)
+    assert found == pytest.approx(np.log((1 - chance) * spared + chance * struck).sum(), 1e-3)
 
 
 def test_growth_starts_from_the_size_after_the_part_of_an_action_that_takes():

@@ -25,7 +25,7 @@ class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     wasted: the real animals moved during the pilot, if it does not.
     stop_at: so many events during the pilot are the sign to stop early.
     stop_if_it_works, stop_if_not: the chance of that sign.
-    harder: it pushes harder than the `prospect`, so as to learn sooner.
+    harder: it pushes harder than the `prospect`, so as to learn sooner. Only in older plans.
     why, short_why, dangers, side_effects: as for an option.
     """
 
@@ -36,7 +36,7 @@ class Stakes(msgspec.Struct, frozen=True, kw_only=True):
     stop_at: int
     stop_if_it_works: float
     stop_if_not: float
-    harder: bool
+    harder: bool = False
     why: str
     short_why: str = ""
     dangers: list[str]

@@ -79,7 +79,7 @@ def test_adding_to_the_trouble_counts_for_more_than_failing_to_cut_it():
     assert loss.harms(trouble, 0.5)[1] == pytest.approx([0, 1, 1 + loss.HARM_DONE * 0.5])
 
 
-def test_a_harder_push_must_pay_by_what_it_teaches():
+def test_a_dearer_trial_must_pay_by_what_it_teaches():
     def regret(action, learnt):
         return loss.regret_until_sure(action, RULES, 0.5, 0.5, learnt)
 

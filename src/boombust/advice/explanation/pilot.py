@@ -75,7 +75,6 @@ def describe_pilot(design: Design, decision: Decision, chaotic: bool, seed: int)
             stop_at=stop_at,
             stop_if_it_works=float(np.mean(events[1, works] >= stop_at)),
             stop_if_not=float(np.mean(events[1, fails] >= stop_at)),
-            harder=False,
             why=option.why,
             short_why=option.short_why,
             dangers=option.dangers,
