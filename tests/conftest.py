@@ -68,6 +68,7 @@ def local_cluster():
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",  # its health route listens even so
+        worker_dashboard_address="127.0.0.1:0",  # or in an older Dask, theirs listen everywhere
         scheduler_kwargs={"dashboard": False},
     )
 
